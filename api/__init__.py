@@ -3,9 +3,14 @@
 The names in `__all__` are the public interface. The subpackages are internal, and may change.
 """
 
+from ._moved import keep_old_paths
+from .campaigns.bench import bench
+from .campaigns.run import Run
+from .campaigns.solvers.own_program import Program
+from .campaigns.store import Campaign, load_campaign
 from .formats.best_known import BestKnown, load_best_known
-from .formats.instances import load, save_instance
-from .formats.schedules import load_schedule, save_schedule
+from .formats.instances.loading import load, save_instance
+from .formats.schedules.loading import load_schedule, save_schedule
 from .problem import (
     ApsbenchError,
     InputError,
@@ -25,17 +30,15 @@ from .problem import (
     Transport,
 )
 from .problem.generator import generate
-from .reports.campaign_report import Report, report
+from .reports.campaign.report import Report, report
 from .reports.frames import to_frame
-from .reports.gantt import gantt
-from .runner.campaign import bench
+from .reports.gantt.chart import gantt
 from .runner.certificate import Certificate, CrossCheck, load_certificate
 from .runner.certify import certify
-from .runner.own_program import Program
-from .runner.run import Run
 from .runner.solve import solve
-from .runner.store import Campaign, load_campaign
 from .verify import Verdict, Violation, check
+
+keep_old_paths()
 
 __all__ = [
     "ApsbenchError",

@@ -1,1 +1,4 @@
-"""The methods that the others are compared with: Moon-Kim-Gen and a dispatch rule."""
+"""The methods that the others are compared with: Moon-Kim-Gen and a dispatch rule.
+
+May import problem, engine and moga.
+"""

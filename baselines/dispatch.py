@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..engine.compiled import inline_kernel, kernel
+from ..engine.plan import Plan
+from ..engine.search import Search
+from ..engine.shop import Ints, Shop
+from ..engine.timing import Timeline, append, clear, earliest_start, new_timeline, setup_time
+from ..engine.warming import smallest_shop
 from ..moga.ready import Ready, begin, is_empty, new_ready, pop, release_successors
-from ..moga.warming import smallest_shop
-from ..problem.compiled import inline_kernel, kernel
-from ..problem.plan import Plan
-from ..problem.search import Search
-from ..problem.shop import Ints, Shop
-from ..problem.timing import Timeline, append, clear, earliest_start, new_timeline, setup_time
 from .reservation import Reservation, has_room, reserve, take
 
 # The candidates are as many of the ready operations as keep a pass within about this many look-ups.

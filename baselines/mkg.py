@@ -1,8 +1,8 @@
 """Method `mkg`: Moon-Kim-Gen's approach as section 4.1 of the paper states it."""
 
+from ..engine.search import Search
+from ..engine.shop import Shop
 from ..moga.method import evolve, warm_up
-from ..problem.search import Search
-from ..problem.shop import Shop
 from .reservation import options_by_speed
 
 __all__ = ["solve", "warm_up"]

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ..engine.search import Search
+from ..engine.shop import Shop
 from ..moga.method import evolve, warm_up
-from ..problem.search import Search
-from ..problem.shop import Shop
 
 __all__ = ["solve", "warm_up"]
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..problem.compiled import inline_kernel, kernel
-from ..problem.shop import Ints, Shop
+from ..engine.compiled import inline_kernel, kernel
+from ..engine.shop import Ints, Shop
 
 
 class Reservation(NamedTuple):

@@ -9,12 +9,12 @@ import math
 import statistics
 import time
 
-from apsbench.formats.instances import load
+from apsbench.campaigns.versions import hardware
+from apsbench.formats.instances.loading import load
 from apsbench.problem import ALL_RULES, Instance
 from apsbench.problem.generator import generate
 from apsbench.runner.certificate import Certificate
 from apsbench.runner.certify import certify
-from apsbench.runner.versions import hardware
 
 BUNDLED = ("zg17", "standin21", "standin33")
 TARGET_SECONDS = 5

@@ -12,12 +12,12 @@ import sys
 import time
 from collections.abc import Callable, Sequence
 
-from apsbench.formats.instances import load
+from apsbench.engine.search import Search
+from apsbench.engine.shop import build_shop
+from apsbench.formats.instances.loading import load
 from apsbench.moga import method
 from apsbench.moga.printed import decode
 from apsbench.problem import Budget, GeneticSettings, Instance
-from apsbench.problem.search import Search
-from apsbench.problem.shop import build_shop
 from apsbench.runner.solve import solve
 
 LEAST_RATIO = 100

@@ -9,8 +9,8 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
-from apsbench.formats.instances import save_instance
-from apsbench.formats.schedules import save_schedule
+from apsbench.formats.instances.loading import save_instance
+from apsbench.formats.schedules.loading import save_schedule
 from apsbench.problem import Instance, Schedule
 from apsbench.problem.bundled import BUNDLED_FOLDER
 from apsbench.problem.generator import generate

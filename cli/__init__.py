@@ -1,1 +1,4 @@
-"""The command line: one small file for each command."""
+"""One small file for each command.
+
+May import every other folder.
+"""

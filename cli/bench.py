@@ -66,9 +66,9 @@ def command(
     encoding: options.Encoding = None,
 ) -> None:
     """Run instances x methods x seeds, and verify and store each run. The same command resumes."""
-    from ..runner.campaign import bench, labelled
+    from ..campaigns.bench import bench, labelled
+    from ..campaigns.summary import summary_lines
     from ..runner.methods import DEFAULT_METHOD
-    from ..runner.summary import summary_lines
 
     try:
         with counter("runs") as on_progress:

@@ -5,9 +5,9 @@ from typing import Annotated, cast
 
 import typer
 
-from ..formats.instances import instance_path, load
-from ..formats.output import check_output
-from ..formats.schedules import load_schedule
+from ..formats.files.output import check_output
+from ..formats.instances.loading import instance_path, load
+from ..formats.schedules.loading import load_schedule
 from ..problem import InputError, Interrupted
 from ..reports.result_text import result_lines, schedule_lines
 from ..runner.certificate import Certificate

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import NoReturn
 
-from ..formats.escape import terminal_text
-from ..formats.json_text import dump_json
+from ..formats.files.escape import terminal_text
+from ..formats.files.json_text import dump_json
 from ..problem import Progress
 from ..problem.result import relative_gap
 from ..problem.times import time_text

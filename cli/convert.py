@@ -26,8 +26,8 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Write an instance in another layout, or as a model for a MILP solver."""
-    from ..formats.instances import instance_path, load, save_instance
-    from ..formats.output import check_output
+    from ..formats.files.output import check_output
+    from ..formats.instances.loading import instance_path, load, save_instance
 
     suffix = output.suffix.lower()
     if suffix not in (".json", ".fjs", ".mps", ".lp"):
@@ -35,7 +35,7 @@ def command(
     check_output(output, [instance_path(instance)])
     loaded = load(instance, setup=setup, flow=flow, format=layout, encoding=encoding)
     if suffix in (".mps", ".lp"):
-        from ..models.export import export_model
+        from ..models.mip.export import export_model
 
         export_model(loaded, output)
     else:

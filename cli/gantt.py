@@ -6,10 +6,10 @@ from typing import Annotated
 
 import typer
 
-from ..formats.instances import instance_path, load
-from ..formats.output import check_output
-from ..formats.schedules import load_schedule
-from ..reports.gantt import check_chart_suffix, gantt
+from ..formats.files.output import check_output
+from ..formats.instances.loading import instance_path, load
+from ..formats.schedules.loading import load_schedule
+from ..reports.gantt.chart import check_chart_suffix, gantt
 from ..verify import DEFAULT_TOLERANCE
 from . import options, schedule_options
 from .console import say, say_json

@@ -30,8 +30,8 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Write a random instance with the value ranges of the paper. A seed always gives the same one."""
-    from ..formats.instances import save_instance
-    from ..formats.output import check_output
+    from ..formats.files.output import check_output
+    from ..formats.instances.loading import save_instance
     from ..problem.generator import generate
 
     if output.suffix.lower() not in (".json", ""):

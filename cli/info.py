@@ -13,8 +13,8 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Check an instance, and show its sizes, rules, features and fingerprint."""
-    from ..formats.instance_summary import summarise, summary_lines
-    from ..formats.instances import load
+    from ..formats.instances.loading import load
+    from ..formats.instances.summary import summarise, summary_lines
 
     loaded = load(instance, setup=setup, flow=flow, format=layout, encoding=encoding)
     if as_json:

@@ -22,7 +22,7 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Regenerate the paper's tables and figures on one page, with a verdict on each of its claims."""
-    from ..reports.paper import paper
+    from ..reports.paper.reproduction import paper
 
     try:
         with _counters() as on_progress:

@@ -19,7 +19,7 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Summarise a campaign, finished or not: tables, significance tests, figures and an HTML page."""
-    from ..reports.campaign_report import report
+    from ..reports.campaign.report import report
 
     result = report(folder, out or folder / "report", best_known=best_known)
     if as_json:

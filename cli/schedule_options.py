@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ..formats.table_numbers import DecimalMark
+from ..formats.files.table_numbers import DecimalMark
 
 
 def _counted_from(flag: str, what: str) -> Any:

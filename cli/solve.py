@@ -5,11 +5,11 @@ from typing import Annotated
 
 import typer
 
-from ..formats.instances import instance_path, load
-from ..formats.output import check_output
-from ..formats.schedules import check_schedule_suffix, load_schedule
+from ..formats.files.output import check_output
+from ..formats.instances.loading import instance_path, load
+from ..formats.schedules.loading import check_schedule_suffix, load_schedule
 from ..problem import Interrupted
-from ..reports.gantt import check_chart_suffix, gantt
+from ..reports.gantt.chart import check_chart_suffix, gantt
 from ..reports.result_text import result_lines, schedule_lines
 from ..runner.methods import DEFAULT_METHOD, METHODS
 from ..runner.result_file import save_result

@@ -31,9 +31,9 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Check schedules against every constraint."""
-    from ..formats.garbage import garbage_collection_paused
-    from ..formats.instances import load
-    from ..formats.schedules import ReadOptions
+    from ..formats.files.garbage import garbage_collection_paused
+    from ..formats.instances.loading import load
+    from ..formats.schedules.loading import ReadOptions
     from ..reports.verdict_text import judgement_lines
     from ..runner.verification import Judge
 

@@ -1,1 +1,4 @@
-"""Readers and writers, one for each file layout."""
+"""Readers and writers, one for each file layout.
+
+May import problem and verify.
+"""

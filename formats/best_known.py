@@ -9,15 +9,15 @@ from typing import NamedTuple
 
 from ..problem import InputError, InputWarning, Time
 from ..problem.times import time_text
-from .escape import from_csv_cell
-from .json_text import parse_json, starts_as_json, without_comment_lines
-from .output import PathLike
-from .table import Columns, Table, is_blank
-from .table_numbers import first_difference, number_readings
-from .table_records import table_from_records
-from .table_text import table_from_text
-from .text_file import decode, naming, read_bytes
-from .workbook import is_workbook, table_from_workbook
+from .files.escape import from_csv_cell
+from .files.json_text import parse_json, starts_as_json, without_comment_lines
+from .files.output import PathLike
+from .files.table import Columns, Table, is_blank
+from .files.table_numbers import first_difference, number_readings
+from .files.table_records import table_from_records
+from .files.table_text import table_from_text
+from .files.text_file import decode, naming, read_bytes
+from .files.workbook import is_workbook, table_from_workbook
 
 _BOUNDS = ("lower_bound", "upper_bound", "optimum")
 _COLUMNS = Columns(

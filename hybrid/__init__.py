@@ -1,1 +1,4 @@
-"""Tabu search within a small population, cooperating with CP-SAT."""
+"""Tabu search within a small population, cooperating with CP-SAT.
+
+May import problem, engine, models and baselines.
+"""

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..problem.plan import Plan
-from ..problem.shop import Ints, Shop
+from ..engine.plan import Plan
+from ..engine.shop import Ints, Shop
 
 
 def random_start(shop: Shop, rng: np.random.Generator) -> tuple[Ints, Ints]:

@@ -1,8 +1,8 @@
 """What heads and tails say about a move before it is made."""
 
-from ..problem.compiled import inline_kernel, inner_kernel
-from ..problem.shop import Shop
-from ..problem.timing import NONE, feed_lags, setup_time
+from ..engine.compiled import inline_kernel, inner_kernel
+from ..engine.shop import Shop
+from ..engine.timing import NONE, feed_lags, setup_time
 from .graph import Graph, Record, wide
 
 NEVER = -(2**60)  # The arrival time where there is no feeder: no attached setup waits for it.

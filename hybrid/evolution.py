@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..problem.plan import Plan
-from ..problem.search import Search
-from ..problem.shop import Ints, Shop
+from ..engine.plan import Plan
+from ..engine.search import Search
+from ..engine.shop import Ints, Shop
 from .breeding import between, random_start
 from .population import Member, Population
 from .walker import Walker

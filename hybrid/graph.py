@@ -10,9 +10,9 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from ..problem.compiled import inline_kernel, inner_kernel, kernel
-from ..problem.shop import Ints, Shop
-from ..problem.timing import NONE, feed_lags, setup_time
+from ..engine.compiled import inline_kernel, inner_kernel, kernel
+from ..engine.shop import Ints, Shop
+from ..engine.timing import NONE, feed_lags, setup_time
 
 Records = Any  # A structured array, whose rows kernels read by attribute.
 Record = Any

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..problem.compiled import inline_kernel
-from ..problem.randomness import Random, below
-from ..problem.shop import Ints, Shop
+from ..engine.compiled import inline_kernel
+from ..engine.randomness import Random, below
+from ..engine.shop import Ints, Shop
 from .graph import Records, records
 
 FORBIDDEN = 1e300  # The score of a tabu move: one is drawn at random only if there is no other.

@@ -4,10 +4,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from ..models import cpsat
-from ..moga.warming import smallest_shop
-from ..problem.search import Search
-from ..problem.shop import Shop
+from ..engine.search import Search
+from ..engine.shop import Shop
+from ..engine.warming import smallest_shop
+from ..models.cp import method as cpsat
 from .evolution import Evolution
 from .proofs import Prover
 from .walker import Walker

@@ -1,8 +1,8 @@
 """Carrying out a move: one operation goes to another place on a machine, in its chain, or both."""
 
-from ..problem.compiled import inline_kernel, inner_kernel
-from ..problem.shop import Shop
-from ..problem.timing import NONE
+from ..engine.compiled import inline_kernel, inner_kernel
+from ..engine.shop import Shop
+from ..engine.timing import NONE
 from .graph import Graph, add_load, enqueue, link_chain, link_machine, refresh_arcs_into, update_paths, wide
 
 

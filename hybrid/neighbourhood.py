@@ -6,9 +6,9 @@ recompute the heads or tails of what it passes, after Balas and Vazacopoulos (19
 
 import numpy as np
 
-from ..problem.compiled import inline_kernel, inner_kernel
-from ..problem.shop import Shop
-from ..problem.timing import NONE
+from ..engine.compiled import inline_kernel, inner_kernel
+from ..engine.shop import Shop
+from ..engine.timing import NONE
 from .estimates import NEVER, feed_window, may_follow_from, may_lead_to, ready_after_setup, setup_between
 from .graph import Graph, added_overload, wide
 from .memory import FORBIDDEN, Memory, is_pair_tabu, propose

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..problem.plan import Plan
-from ..problem.shop import Ints, Shop
+from ..engine.plan import Plan
+from ..engine.shop import Ints, Shop
 
 # At first, survivors lie at least this share of the founders' mean distance apart.
 _FIRST_SPACING = 0.75

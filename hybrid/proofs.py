@@ -2,10 +2,10 @@
 
 import math
 
-from ..models.cpsat import model_size, run_cpsat, secure_a_plan
-from ..problem.plan import Plan
-from ..problem.search import Search
-from ..problem.shop import Shop
+from ..engine.plan import Plan
+from ..engine.search import Search
+from ..engine.shop import Shop
+from ..models.cp.method import model_size, run_cpsat, secure_a_plan
 from .evolution import Evolution
 
 _FIRST_TURN_SECONDS = 0.5

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..problem.compiled import inline_kernel, inner_kernel, kernel
-from ..problem.randomness import below
-from ..problem.shop import Shop
-from ..problem.timing import NONE
+from ..engine.compiled import inline_kernel, inner_kernel, kernel
+from ..engine.randomness import below
+from ..engine.shop import Shop
+from ..engine.timing import NONE
 from .graph import Graph, wide
 from .memory import Memory, pair_slot
 from .moves import apply_move

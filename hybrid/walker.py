@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..problem.plan import earliest_plan
-from ..problem.randomness import new_random
-from ..problem.shop import Ints, Shop
+from ..engine.plan import earliest_plan
+from ..engine.randomness import new_random
+from ..engine.shop import Ints, Shop
 from .graph import load, new_graph
 from .memory import new_memory
 from .population import Member

@@ -1,1 +1,4 @@
-"""Exact models, lower bounds and certificates."""
+"""Exact models, lower bounds and the search for proofs.
+
+May import problem, engine and formats.
+"""

@@ -1,7 +1,7 @@
 """A part of a run, with a shorter clock of its own."""
 
-from ..problem.plan import Plan
-from ..problem.search import Search
+from ..engine.plan import Plan
+from ..engine.search import Search
 
 
 class Trial(Search):

@@ -6,10 +6,10 @@ from itertools import permutations
 
 import numpy as np
 
+from ..engine.shop import Ints, Shop
+from ..engine.timing import feed_lags, setup_time
 from ..problem import LimitError
-from ..problem.shop import Ints, Shop
-from ..problem.timing import feed_lags, setup_time
-from .least_times import in_fixed_chain, operation_of_option
+from .bounds.least_times import in_fixed_chain, operation_of_option
 
 Pair = tuple[int, int]
 

@@ -1,1 +1,4 @@
-"""The multistage operation-based genetic algorithm of Zhang and Gen (2006), section 4."""
+"""The multistage operation-based genetic algorithm of Zhang and Gen (2006), section 4.
+
+May import problem and engine.
+"""

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..problem import timing
-from ..problem.compiled import inline_kernel, inner_kernel, kernel
-from ..problem.plan import Plan
-from ..problem.shop import Shop
-from ..problem.timing import Timeline, new_timeline, overload
+from ..engine import timing
+from ..engine.compiled import inline_kernel, inner_kernel, kernel
+from ..engine.plan import Plan
+from ..engine.shop import Shop
+from ..engine.timing import Timeline, new_timeline, overload
 from .encoding import Genes
 from .ready import Ready, new_ready
 from .sequence import Graph, new_graph, pop_sequence, sort_sequence

@@ -6,10 +6,10 @@ import numpy as np
 import psutil
 from numpy.typing import NDArray
 
+from ..engine.compiled import inline_kernel, inner_kernel
+from ..engine.randomness import Random, below
+from ..engine.shop import Ints, Shop
 from ..problem import LimitError
-from ..problem.compiled import inline_kernel, inner_kernel
-from ..problem.randomness import Random, below
-from ..problem.shop import Ints, Shop
 
 Genes = NDArray[np.uint32]
 

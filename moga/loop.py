@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..engine.compiled import inline_kernel, inner_kernel, kernel
+from ..engine.randomness import Random, below, fraction, new_random
+from ..engine.shop import Ints, Shop
 from ..problem import Budget
-from ..problem.compiled import inline_kernel, inner_kernel, kernel
-from ..problem.randomness import Random, below, fraction, new_random
-from ..problem.shop import Ints, Shop
 from .decoder import Decoder, choose_earliest_ends, evaluate, find_sequence
 from .encoding import Genes, Pool, copy_genes, draw_machines, draw_priorities, new_pool
 from .operators import cross, swap

@@ -2,13 +2,13 @@
 
 import time
 
+from ..engine.search import Search
+from ..engine.shop import Ints, Shop
+from ..engine.warming import smallest_shop
 from ..problem import Budget, Generation, GeneticSettings
-from ..problem.search import Search
-from ..problem.shop import Ints, Shop
 from ..problem.times import from_ticks
 from .decoder import new_decoder, to_plan
 from .loop import EARLIEST_END, EVOLVED, FIXED, Run, advance, new_run
-from .warming import smallest_shop
 
 PAPER_GENERATIONS = 200
 SLICE_SECONDS = 0.1

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..problem.compiled import inner_kernel
-from ..problem.randomness import Random, below
+from ..engine.compiled import inner_kernel
+from ..engine.randomness import Random, below
 from .encoding import Genes
 
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..engine.plan import to_schedule
+from ..engine.shop import build_shop
 from ..problem import InputError, Instance, Schedule
-from ..problem.plan import to_schedule
-from ..problem.shop import build_shop
 from .decoder import to_plan
 
 

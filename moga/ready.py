@@ -11,8 +11,8 @@ from numba import boolean
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from ..problem.compiled import inline_kernel
-from ..problem.shop import Ints, Shop
+from ..engine.compiled import inline_kernel
+from ..engine.shop import Ints, Shop
 
 
 class Ready(NamedTuple):

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..problem.compiled import inline_kernel, inner_kernel
-from ..problem.randomness import Random, fraction
-from ..problem.shop import Ints
+from ..engine.compiled import inline_kernel, inner_kernel
+from ..engine.randomness import Random, fraction
+from ..engine.shop import Ints
 from .encoding import Pool
 
 

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..problem.compiled import inline_kernel, inner_kernel, kernel
-from ..problem.shop import Ints, Shop
+from ..engine.compiled import inline_kernel, inner_kernel, kernel
+from ..engine.shop import Ints, Shop
 from .encoding import Genes, copy_genes
 from .ready import Ready, begin, pop, release_successors
 

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..problem.compiled import inline_kernel, kernel
-from ..problem.shop import Ints, Shop
-from ..problem.timing import feed_lags, setup_time
+from ..engine.compiled import inline_kernel, kernel
+from ..engine.shop import Ints, Shop
+from ..engine.timing import feed_lags, setup_time
 from .encoding import Genes
 from .sequence import predecessor_pairs
 

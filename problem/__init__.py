@@ -1,6 +1,6 @@
-"""The problem and its answers as plain data.
+"""What a user builds and gets back, as plain data.
 
-Importing this package loads neither NumPy nor Numba; `shop`, `plan`, `search` and `timing` do.
+Imports no other folder, and neither NumPy nor Numba.
 """
 
 from .budget import Budget, GeneticSettings

@@ -1,1 +1,4 @@
-"""Tables, statistics, figures and pages."""
+"""Results for people: tables, statistics, figures and pages.
+
+May import every folder but cli.
+"""

@@ -18,11 +18,11 @@ if __name__ == "__main__":
     runpy.run_module("apsbench", run_name="__main__")
 
 # Absolute, since a script has no package.
-from apsbench.formats.output import PathLike, check_output, prepare_folder, write_file
-from apsbench.formats.schedules import save_schedule
-from apsbench.reports.table9_data import Table9
-from apsbench.reports.table9_runs import CASES, FULL, QUICK, OnProgress, gather
-from apsbench.reports.tables import SUFFIXES, Table
+from apsbench.formats.files.output import PathLike, check_output, prepare_folder, write_file
+from apsbench.formats.schedules.loading import save_schedule
+from apsbench.reports.layout.tables import SUFFIXES, Table
+from apsbench.reports.paper.table9_data import Table9
+from apsbench.reports.paper.table9_runs import CASES, FULL, QUICK, OnProgress, gather
 
 
 def table9(out: PathLike, *, quick: bool = False, on_progress: OnProgress | None = None) -> Table9:

@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Iterator, Sequence
 
-from ..formats.escape import terminal_text
+from ..formats.files.escape import terminal_text
 from ..problem import Time
 from ..problem.times import time_text
 from ..runner.verification import Judgement

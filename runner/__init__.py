@@ -1,1 +1,4 @@
-"""The table of methods, the gate that verifies every schedule, and campaigns."""
+"""The gate that verifies every answer: the table of methods, `solve`, `certify` and certificates.
+
+May import the solvers, verify, formats, engine and problem.
+"""

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, Literal, NamedTuple, TypeVar, get_args
 
-from ..formats.json_fields import as_list, as_object, as_text, describe, fields
-from ..formats.json_text import dump_json, parse_json
-from ..formats.output import PathLike, write_file
-from ..formats.schedule_json import CERTIFICATE_FORMAT
-from ..formats.text_file import naming, read_text
+from ..formats.files.json_fields import as_list, as_object, as_text, describe, fields
+from ..formats.files.json_text import dump_json, parse_json
+from ..formats.files.output import PathLike, write_file
+from ..formats.files.text_file import naming, read_text
+from ..formats.schedules.json_parts import CERTIFICATE_FORMAT
 from ..problem import InputError, Placement, Result, Rules, Schedule, Status, Time
 from ..problem.times import exact
 

@@ -11,8 +11,8 @@ from .certificate import Certificate
 from .solve import make_budget, run_method
 
 if TYPE_CHECKING:
-    from ..problem.search import Search
-    from ..problem.shop import Shop
+    from ..engine.search import Search
+    from ..engine.shop import Shop
 
 DEFAULT_TIME_LIMIT = 60.0
 # The part of the time limit that the proof leaves to the second opinions, at least.
@@ -66,8 +66,8 @@ def certify(
 
 def _prove(shop: "Shop", search: "Search", seconds: float) -> None:
     from ..hybrid import method as hybrid
-    from ..models import cpsat
-    from ..models.proof import prove
+    from ..models.cp import method as cpsat
+    from ..models.cp.closing import prove
     from ..models.stage import Stage
 
     stage = Stage(search, seconds)

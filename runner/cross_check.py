@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 
-from ..models import cpsat, milp
+from ..engine.search import Search
+from ..engine.shop import Shop
+from ..models.cp import method as cpsat
+from ..models.mip import method as milp
 from ..models.stage import Trial
 from ..problem import LimitError, SolverError
-from ..problem.search import Search
-from ..problem.shop import Shop
 from ..problem.times import from_ticks, time_text
 from .certificate import Answer, CrossCheck
 

@@ -8,8 +8,8 @@ from ..problem import InputError
 from ..problem.errors import did_you_mean
 
 if TYPE_CHECKING:
-    from ..problem.search import Search
-    from ..problem.shop import Shop
+    from ..engine.search import Search
+    from ..engine.shop import Shop
 
 DEFAULT_METHOD = "hybrid"
 DEFAULT_TIME_LIMIT = 10.0
@@ -40,8 +40,8 @@ METHODS = {
     "moga": Method("..moga.method", "genetic"),
     "mkg": Method("..baselines.mkg", "genetic"),
     "mkg-load": Method("..baselines.mkg_load", "genetic"),
-    "cpsat": Method("..models.cpsat", "exact", parallel=True),
-    "milp": Method("..models.milp", "exact"),
+    "cpsat": Method("..models.cp.method", "exact", parallel=True),
+    "milp": Method("..models.mip.method", "exact"),
     "dispatch": Method("..baselines.dispatch", "greedy"),
 }
 

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from ..formats.json_text import dump_json
-from ..formats.output import PathLike, write_file
-from ..formats.schedules import save_schedule
+from ..formats.files.json_text import dump_json
+from ..formats.files.output import PathLike, write_file
+from ..formats.schedules.loading import save_schedule
 from ..problem import InputError, Result
 
 

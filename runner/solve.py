@@ -24,8 +24,8 @@ from ..verify import check
 from .methods import DEFAULT_METHOD, DEFAULT_TIME_LIMIT, METHODS, Method, method_named
 
 if TYPE_CHECKING:
-    from ..problem.search import Search
-    from ..problem.shop import Shop
+    from ..engine.search import Search
+    from ..engine.shop import Shop
 
 _WATCH_SECONDS = 0.1
 # A solver's own code can run on past its limit. After this long, its best plan is taken without it.
@@ -114,10 +114,10 @@ def run_method(
     `solver` stands in for the named method's own function, to chain several methods in one run.
     """
     # These load NumPy and Numba, which commands that solve nothing must not wait for.
-    from ..models.bounds import lower_bound
-    from ..problem.plan import from_ordered
-    from ..problem.search import Search
-    from ..problem.shop import build_shop
+    from ..engine.plan import from_ordered
+    from ..engine.search import Search
+    from ..engine.shop import build_shop
+    from ..models.bounds.quick import lower_bound
 
     method = method_named(name)
     ordered_start = None if start is None else _ordered_start(instance, name, start)
@@ -147,8 +147,8 @@ def run_method(
 
 def warm_up(method: Method) -> "list[Callable[[Shop, Search], None]]":
     """The functions that a run of this method calls in turn, compiled before any clock starts."""
-    from ..models import bounds
-    from ..problem.compiled import announcing_compilation
+    from ..engine.compiled import announcing_compilation
+    from ..models.bounds import quick as bounds
 
     with announcing_compilation():
         bounds.warm_up()
@@ -204,7 +204,7 @@ def _watch(
 
 
 def _verified_result(instance: Instance, name: str, shop: "Shop", search: "Search") -> Result:
-    from ..problem.plan import to_schedule
+    from ..engine.plan import to_schedule
 
     bound, infeasible, plan = search.bound, search.infeasible, search.best
     schedule = None

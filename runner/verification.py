@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from ..formats.best_known import BestKnown, find_best_known, load_best_known
-from ..formats.output import PathLike
-from ..formats.schedule_json import Claims
-from ..formats.schedules import ReadOptions, read_schedule
+from ..formats.files.output import PathLike
+from ..formats.schedules.json_parts import Claims
+from ..formats.schedules.loading import ReadOptions, read_schedule
 from ..problem import InputError, Instance, Time
 from ..problem.fingerprint import fingerprint
 from ..problem.result import relative_gap

@@ -1,4 +1,7 @@
-"""The checker, written straight from the equations."""
+"""The checker of schedules, written straight from the equations.
+
+May import problem alone, so that it shares no arithmetic with any solver.
+"""
 
 from .checker import check
 from .summaries import MachineSummary, OrderSummary

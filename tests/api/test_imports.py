@@ -6,7 +6,20 @@ import pytest
 
 from tests.support.paths import DATA, ROOT
 
-LAYERS = ("problem", "formats", "verify", "models", "moga", "baselines", "hybrid", "runner", "reports", "cli")
+LAYERS = (
+    "problem",
+    "engine",
+    "verify",
+    "formats",
+    "models",
+    "moga",
+    "baselines",
+    "hybrid",
+    "runner",
+    "campaigns",
+    "reports",
+    "cli",
+)
 SOLVERS = ("models", "moga", "baselines", "hybrid")
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from apsbench.baselines import dispatch
-from apsbench.formats.instances import load
+from apsbench.formats.instances.loading import load
 from apsbench.problem import ALL_RULES, Instance, Machine, Operation, Order, Transport
 from apsbench.problem.generator import generate
 from apsbench.runner.solve import solve

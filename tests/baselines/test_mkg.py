@@ -1,6 +1,6 @@
 import pytest
 
-from apsbench.formats.instances import load
+from apsbench.formats.instances.loading import load
 from apsbench.moga import tables
 from apsbench.problem import ALL_RULES, Instance, Machine, Operation, Order, Transport
 from apsbench.runner.solve import solve

@@ -6,9 +6,9 @@ import subprocess
 
 import pytest
 
-from apsbench.formats.instances import save_instance
-from apsbench.runner.store import load_campaign
-from tests.runner.trial_solvers import ONE_BY_ONE, THIS, has_ended, pair, wait_until
+from apsbench.campaigns.store import load_campaign
+from apsbench.formats.instances.loading import save_instance
+from tests.campaigns.trial_solvers import ONE_BY_ONE, THIS, has_ended, pair, wait_until
 from tests.support.command import COMMAND, run
 from tests.support.paths import ROOT
 

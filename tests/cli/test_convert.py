@@ -4,7 +4,7 @@ import pytest
 from typer.testing import CliRunner
 
 from apsbench.cli.app import app
-from apsbench.formats.instances import load
+from apsbench.formats.instances.loading import load
 from apsbench.problem import InputError
 from tests.support.layouts import LAYOUTS
 

@@ -1,4 +1,4 @@
-from apsbench.formats.instances import load
+from apsbench.formats.instances.loading import load
 from apsbench.problem.generator import generate
 from tests.support.command import run
 

@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 
 from apsbench.cli.app import app
 from apsbench.problem import InputError
-from apsbench.reports.table9_runs import CASES, Effort
+from apsbench.reports.paper.table9_runs import CASES, Effort
 from tests.support.browser import open_page
 from tests.support.latex import compile_latex
 
@@ -25,7 +25,7 @@ def written(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("apsbench.reports.table9.QUICK", tiny)
         patch.setattr("apsbench.reports.table9.CASES", CASES[:4])
-        patch.setattr("apsbench.reports.page.FIGURE_FORMATS", ["svg"])
+        patch.setattr("apsbench.reports.layout.page.FIGURE_FORMATS", ["svg"])
         done = invoke("--out", folder, "--json")
     assert done.exit_code == 0
     return folder, json.loads(done.stdout)

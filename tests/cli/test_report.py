@@ -8,7 +8,7 @@ from tests.support.made_campaign import stored_campaign
 
 
 def test_an_unfinished_campaign_is_printed_within_the_terminal_and_written(tmp_path, monkeypatch):
-    monkeypatch.setattr("apsbench.reports.page.FIGURE_FORMATS", ["svg"])  # the quickest
+    monkeypatch.setattr("apsbench.reports.layout.page.FIGURE_FORMATS", ["svg"])  # the quickest
     folder = stored_campaign(tmp_path / "runs", {"007": {"a\x1b[31m": [44, 46], "b": [50, "missing"]}})
     (tmp_path / "known.csv").write_text("instance,lower_bound,upper_bound\n007,40,40\n")
     arguments = ["report", str(folder), "--best-known", str(tmp_path / "known.csv")]

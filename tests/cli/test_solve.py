@@ -8,8 +8,8 @@ import subprocess
 
 import pytest
 
-from apsbench.formats.instances import load
-from apsbench.formats.schedules import load_schedule
+from apsbench.formats.instances.loading import load
+from apsbench.formats.schedules.loading import load_schedule
 from apsbench.verify import check
 from tests.support.command import COMMAND, run
 from tests.support.paths import DATA

@@ -5,7 +5,7 @@ import sys
 from typer.testing import CliRunner
 
 from apsbench.cli.app import app
-from apsbench.reports.table9_runs import CASES, Effort
+from apsbench.reports.paper.table9_runs import CASES, Effort
 from tests.support.paths import ROOT
 
 

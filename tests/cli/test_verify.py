@@ -8,8 +8,8 @@ import pytest
 from typer.testing import CliRunner
 
 from apsbench.cli.app import app
-from apsbench.formats.instances import load
-from apsbench.formats.schedules import load_schedule
+from apsbench.formats.instances.loading import load
+from apsbench.formats.schedules.loading import load_schedule
 from apsbench.problem import InputWarning
 from apsbench.problem.fingerprint import fingerprint
 from tests.support.paths import DATA

@@ -10,8 +10,8 @@ needs_caps = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's r
 
 _PROGRAM = """
 import resource, sys
-from apsbench.formats.instances import load
-from apsbench.formats.schedules import load_schedule
+from apsbench.formats.instances.loading import load
+from apsbench.formats.schedules.loading import load_schedule
 from apsbench.problem import LimitError
 resource.setrlimit(resource.RLIMIT_AS, (600 * 2**20,) * 2)
 resource.setrlimit(resource.RLIMIT_CPU, (30, 30))

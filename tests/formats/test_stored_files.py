@@ -2,8 +2,8 @@
 
 from decimal import Decimal
 
-from apsbench.formats.instances import load
-from apsbench.formats.schedules import load_schedule
+from apsbench.formats.instances.loading import load
+from apsbench.formats.schedules.loading import load_schedule
 from apsbench.problem import Instance, Machine, Operation, Order, Rules, Schedule, Transport
 from apsbench.verify import check
 from tests.support.paths import DATA

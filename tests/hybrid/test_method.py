@@ -1,8 +1,8 @@
 import pytest
 
-from apsbench.formats.instances import load
+from apsbench.formats.instances.loading import load
 from apsbench.hybrid import method, walker
-from apsbench.models import bounds
+from apsbench.models.bounds import quick as bounds
 from apsbench.problem import ALL_RULES, Instance, Machine, Operation, Order, Rules, Schedule
 from apsbench.problem.generator import generate
 from apsbench.runner.solve import solve

@@ -3,14 +3,14 @@
 import numpy as np
 import pytest
 
+from apsbench.engine.plan import earliest_plan, to_schedule
+from apsbench.engine.randomness import new_random
+from apsbench.engine.shop import build_shop
 from apsbench.hybrid.graph import load, new_graph
 from apsbench.hybrid.memory import new_memory
 from apsbench.hybrid.tabu import run_tabu
 from apsbench.problem import ALL_RULES, Instance, Machine, Operation, Order
 from apsbench.problem.generator import generate
-from apsbench.problem.plan import earliest_plan, to_schedule
-from apsbench.problem.randomness import new_random
-from apsbench.problem.shop import build_shop
 from apsbench.verify import check
 from tests.support.tiny import tiny_instance
 

@@ -2,13 +2,14 @@
 
 import pytest
 
-from apsbench.formats.instances import load
-from apsbench.models import cpsat, milp
-from apsbench.models.proof import lift_bound
+from apsbench.engine.plan import to_schedule
+from apsbench.engine.search import Search
+from apsbench.engine.shop import build_shop
+from apsbench.formats.instances.loading import load
+from apsbench.models.cp import method as cpsat
+from apsbench.models.cp.closing import lift_bound
+from apsbench.models.mip import method as milp
 from apsbench.problem import ALL_RULES, Budget
-from apsbench.problem.plan import to_schedule
-from apsbench.problem.search import Search
-from apsbench.problem.shop import build_shop
 from apsbench.verify import check
 from tests.models.instances import tempting_chain
 from tests.support.paths import edge_cases

@@ -4,15 +4,15 @@ import random
 import numpy as np
 import pytest
 
-from apsbench.formats.instances import load
+from apsbench.engine.shop import build_shop
+from apsbench.formats.instances.loading import load
 from apsbench.moga import tables
 from apsbench.moga.decoder import evaluate, find_sequence, new_decoder, to_plan
 from apsbench.moga.printed import decode
 from apsbench.problem import ALL_RULES, InputError, Instance, Machine, Operation, Order, Schedule, Transport
 from apsbench.problem.bundled import BUNDLED_FOLDER
 from apsbench.problem.generator import generate
-from apsbench.problem.shop import build_shop
-from apsbench.reports.published import CHROMOSOMES
+from apsbench.reports.paper.published import CHROMOSOMES
 from apsbench.verify import check
 from tests.support.paths import DATA
 from tests.support.tiny import tiny_instance

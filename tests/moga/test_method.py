@@ -2,7 +2,9 @@ from decimal import Decimal
 
 import pytest
 
-from apsbench.formats.instances import load
+from apsbench.engine.search import Search
+from apsbench.engine.shop import build_shop
+from apsbench.formats.instances.loading import load
 from apsbench.moga import method, tables
 from apsbench.moga.decoder import new_decoder
 from apsbench.moga.loop import EVOLVED, advance, new_run
@@ -16,8 +18,6 @@ from apsbench.problem import (
     Operation,
     Order,
 )
-from apsbench.problem.search import Search
-from apsbench.problem.shop import build_shop
 from apsbench.runner.solve import solve
 from tests.support.paths import edge_cases
 from tests.support.tiny import tiny_instance, tiny_optimum

@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
-from apsbench.formats.instances import load
+from apsbench.engine.randomness import new_random
+from apsbench.engine.shop import build_shop
+from apsbench.formats.instances.loading import load
 from apsbench.moga.encoding import draw_priorities, new_pool
 from apsbench.moga.operators import cross, swap
 from apsbench.moga.selection import new_wheel, select
-from apsbench.problem.randomness import new_random
-from apsbench.problem.shop import build_shop
 
 # These kernels run as plain Python here, where NumPy warns of the wrap-around that the generator means.
 pytestmark = pytest.mark.filterwarnings("ignore:overflow encountered")

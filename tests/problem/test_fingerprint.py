@@ -2,7 +2,7 @@ import hashlib
 
 import pytest
 
-from apsbench.formats.instance_json import instance_from_json
+from apsbench.formats.instances.own_json import instance_from_json
 from apsbench.problem import Instance, Machine, Operation, Order
 from apsbench.problem.fingerprint import fingerprint
 from tests.support.layouts import LAYOUTS

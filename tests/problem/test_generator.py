@@ -1,11 +1,11 @@
 import pytest
 
-from apsbench.formats.instance_json import instance_to_json
-from apsbench.formats.instances import load
+from apsbench.formats.instances.loading import load
+from apsbench.formats.instances.own_json import instance_to_json
 from apsbench.problem import InputError, LimitError, Rules, generator
 from apsbench.problem.fingerprint import fingerprint
 from apsbench.problem.generator import generate
-from apsbench.reports.published import SIZES
+from apsbench.reports.paper.published import SIZES
 
 SMALL = {"orders": 5, "operations": 21, "plants": 2, "machines": 6}
 STAND_IN_SEED = 2006

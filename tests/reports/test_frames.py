@@ -1,6 +1,6 @@
 import pytest
 
-from apsbench.formats.instances import load
+from apsbench.formats.instances.loading import load
 from apsbench.problem import InputError, Schedule
 from apsbench.reports.frames import to_frame
 from tests.support.charts import table_7

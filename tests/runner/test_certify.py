@@ -6,8 +6,9 @@ from decimal import Decimal
 import ortools
 import pytest
 
-from apsbench.formats.instances import load
-from apsbench.models import cpsat, milp
+from apsbench.formats.instances.loading import load
+from apsbench.models.cp import method as cpsat
+from apsbench.models.mip import method as milp
 from apsbench.problem import ALL_RULES, InputError, Interrupted, LimitError, Rules, SolverError
 from apsbench.problem.fingerprint import fingerprint
 from apsbench.runner import certify as certify_module

@@ -6,10 +6,10 @@ import threading
 
 import pytest
 
-from apsbench.formats.instances import load
+from apsbench.engine.plan import earliest_plan
+from apsbench.engine.shop import build_shop
+from apsbench.formats.instances.loading import load
 from apsbench.problem import Budget, InputError, Interrupted, Schedule, SolverError
-from apsbench.problem.plan import earliest_plan
-from apsbench.problem.shop import build_shop
 from apsbench.runner.methods import METHODS
 from apsbench.runner.solve import run_method, solve
 from apsbench.verify import check
@@ -56,7 +56,7 @@ def test_slow_preparation_takes_no_further_time_from_the_search(monkeypatch):
         threading.Event().wait(0.3)
         return build_shop(instance)
 
-    monkeypatch.setattr("apsbench.problem.shop.build_shop", build_slowly)
+    monkeypatch.setattr("apsbench.engine.shop.build_shop", build_slowly)
     deadlines = []
     run_with(lambda shop, search: deadlines.append(search.remaining + search.elapsed), time_limit=1000)
     assert deadlines[0] > 999.9

@@ -2,8 +2,8 @@
 
 from matplotlib.text import Text
 
-from apsbench.formats.instances import load
-from apsbench.formats.schedules import load_schedule
+from apsbench.formats.instances.loading import load
+from apsbench.formats.schedules.loading import load_schedule
 from apsbench.problem import Instance, Machine, Operation, Order, Schedule
 from tests.support.schedules import TABLE_7
 

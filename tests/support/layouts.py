@@ -1,6 +1,6 @@
 """Small instance files in every layout, and loading from text."""
 
-from apsbench.formats.instances import load
+from apsbench.formats.instances.loading import load
 
 from .paths import DATA
 

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from apsbench.campaigns.store import Campaign, Identity, Manifest, Run, Series, write_manifest, write_run
 from apsbench.problem import Progress, Rules
-from apsbench.runner.store import Campaign, Identity, Manifest, Run, Series, write_manifest, write_run
 
 # Names that are markup, a formula or a number somewhere.
 HOSTILE = [

@@ -6,8 +6,8 @@ from decimal import Decimal
 
 import pytest
 
-from apsbench.formats.instances import load
-from apsbench.formats.schedules import load_schedule
+from apsbench.formats.instances.loading import load
+from apsbench.formats.schedules.loading import load_schedule
 from apsbench.problem import (
     ALL_RULES,
     InputError,

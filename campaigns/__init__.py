@@ -1,0 +1,4 @@
+"""Instances × methods × seeds: their plan, their store, and the judging of each run.
+
+May import runner and all that it may.
+"""

@@ -1,0 +1,76 @@
+"""From what a run claims to what is stored: every schedule is verified outside the solver's process."""
+
+import dataclasses
+
+from ..problem import InputError, Instance, Progress, Schedule, Time
+from ..verify import check
+from .run import Run
+from .solvers.messages import Answer
+from .task import Job
+
+
+def judged(job: Job, answer: Answer) -> Run:
+    """The verifier works on the campaign's own instance, which no solver has had in its hands."""
+    run = Run(
+        instance=job.key.instance,
+        instance_hash=job.identity.hash,
+        rules=job.identity.rules,
+        method=job.key.method,
+        seed=job.key.seed,
+        outcome=answer.outcome,
+        lower_bound=answer.lower_bound,
+        seconds=round(answer.seconds, 6),
+        error=answer.error,
+        evaluations=answer.evaluations,
+        settings=job.settings,
+        parameters=answer.parameters,
+        versions=answer.versions,
+        hardware=answer.hardware,
+        trace=answer.trace,
+        generations=answer.generations,
+    )
+    if answer.schedule is None:
+        return run
+    try:
+        schedule = _verified(job.instance, answer.schedule)
+    except InputError as fault:
+        return _rejected(run, answer.schedule, str(fault))
+    makespan = _makespan(schedule)
+    if run.lower_bound is not None and run.lower_bound > makespan:
+        return _rejected(run, schedule, f"its own schedule refutes its lower bound of {run.lower_bound}")
+    trace = run.trace or _trace(job.instance, answer, Progress(run.seconds, makespan, run.lower_bound))
+    return dataclasses.replace(run, makespan=makespan, schedule=schedule, trace=trace)
+
+
+def _verified(instance: Instance, schedule: Schedule) -> Schedule:
+    """The schedule in order and with its ends. Raises `InputError` with the first violation."""
+    verdict = check(instance, schedule)
+    if verdict.feasible:
+        return Schedule(verdict.placements, makespan=verdict.makespan, rules=instance.rules)
+    first, more = verdict.violations[0], len(verdict.violations) - 1
+    equation = "" if first.equation is None else f"equation {first.equation}: "
+    raise InputError(equation + first.message + (f" (and {more} more)" if more else ""))
+
+
+def _makespan(schedule: Schedule) -> Time:
+    assert schedule.makespan is not None and not isinstance(schedule.makespan, float)
+    return schedule.makespan
+
+
+def _rejected(run: Run, schedule: Schedule, error: str) -> Run:
+    kept = Schedule(schedule.operations, rules=run.rules)
+    return dataclasses.replace(run, outcome="invalid", error=error, schedule=kept, lower_bound=None, trace=())
+
+
+def _trace(instance: Instance, answer: Answer, last: Progress) -> tuple[Progress, ...]:
+    """The feasible drafts that were improvements, down to the schedule that counts."""
+    assert last.makespan is not None
+    points: list[tuple[float, Time]] = []
+    for seconds, draft in answer.drafts:
+        try:
+            makespan = _makespan(_verified(instance, draft))
+        except InputError:
+            continue
+        if makespan >= last.makespan and (not points or makespan < points[-1][1]):
+            points.append((seconds, makespan))
+    return (*(Progress(seconds, makespan, None) for seconds, makespan in points), last)

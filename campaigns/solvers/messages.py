@@ -1,0 +1,59 @@
+"""What passes between a campaign and its worker processes."""
+
+import os
+import signal
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from ...problem import Budget, Generation, Instance, Progress, Schedule, Time
+from ..run import Outcome
+
+
+class Surroundings(NamedTuple):
+    """Where the user's code and files are looked for: as in the process that began the campaign."""
+
+    folder: str
+    import_path: tuple[str, ...]
+
+
+class Request(NamedTuple):
+    """The instance is pickled: every run gets a copy of its own, which it may spoil as it likes."""
+
+    instance: bytes
+    budget: Budget
+    kill_after: float | None
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What a run claims, before the campaign has verified it.
+
+    `drafts` are the schedules that a user's function handed in on the way, with the seconds at which
+    it did so. `spent` says that the run left something running, so that its process must go.
+    """
+
+    outcome: Outcome
+    seconds: float = 0.0
+    error: str | None = None
+    schedule: Schedule | None = None
+    lower_bound: Time | None = None
+    evaluations: int | None = None
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    trace: tuple[Progress, ...] = ()
+    generations: tuple[Generation, ...] = ()
+    drafts: tuple[tuple[float, Schedule], ...] = ()
+    versions: Mapping[str, str] = field(default_factory=dict)
+    hardware: Mapping[str, Any] = field(default_factory=dict)
+    spent: bool = False
+
+
+Attempt = Callable[[Instance, Budget], Answer]
+"""A method that is loaded, compiled and ready to run."""
+
+
+def exit_text(code: int) -> str:
+    """How a process ended, from its `returncode`."""
+    if code < 0 and os.name == "posix" and -code in signal.valid_signals():
+        return f"was ended by signal {-code} ({signal.strsignal(-code)})"
+    return f"exited with code {code}"

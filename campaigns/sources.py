@@ -1,0 +1,144 @@
+"""From files, folders and objects to the named instances of a campaign."""
+
+import os
+import re
+import warnings
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+from ..formats.best_known import BestKnown, find_best_known
+from ..formats.files.output import PathLike
+from ..problem import InputError, InputWarning, Instance
+from ..problem.bundled import bundled_path
+from ..problem.fingerprint import fingerprint
+from .store import MANIFEST, Identity
+
+Source = Instance | PathLike
+Loader = Callable[[Source], Instance]
+
+_INSTANCE_SUFFIXES = (".fjs", ".jsp", ".dag")
+# Comments and then a header of numbers, or a key that only instances have.
+_INSTANCE_TEXT = re.compile(
+    rb"\A(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?(?:\s*+#.*+)*+\s*+\d+[ \t]+\d+[\d. \t]*+\r?$"
+    rb'|apsbench-instance|"unit_times"|"precedences"',
+    re.MULTILINE,
+)
+
+
+class _Found(NamedTuple):
+    instance: Instance
+    identity: Identity
+    path: Path | None
+
+    def qualified_names(self) -> list[str]:
+        """Ways to tell the instance from another of its name, the shortest first."""
+        name, rules = self.instance.name, self.identity.rules
+        folders = [] if self.path is None else list(self.path.absolute().parent.parts[1:])
+        by_file = [] if self.path is None or self.path.stem == name else [f"{name} ({self.path.stem})"]
+        by_folder = ["/".join([*folders[-depth:], name]) for depth in range(1, len(folders) + 1)]
+        by_rules, by_hash = f"{name} ({rules.setup}, {rules.flow})", self.identity.hash[-8:]
+        return [*by_file, *by_folder, by_rules, f"{name} #{by_hash}", f"{by_rules} #{by_hash}"]
+
+
+def named_instances(
+    sources: Iterable[Source], load: Loader, stored: Mapping[str, Identity], ignored: Iterable[Path]
+) -> dict[str, Instance]:
+    """Each different instance once, under a name of its own. Those in `stored` keep theirs."""
+    skipped = {path.resolve() for path in ignored}
+    namesakes: dict[str, dict[Identity, _Found]] = defaultdict(dict)
+    for source in sources:
+        for instance, path in _instances(source, load, skipped):
+            identity = Identity(fingerprint(instance), instance.rules)
+            namesakes[instance.name].setdefault(identity, _Found(instance, identity, path))
+    named: dict[str, Instance] = {}
+    for group in namesakes.values():
+        for found in group.values():
+            others = [other for other in group.values() if other is not found]
+            taken = {*named, *namesakes, *(name for other in others for name in other.qualified_names())}
+            named[_name(found, taken, stored, alone=not others)] = found.instance
+    return named
+
+
+def _name(found: _Found, taken: set[str], stored: Mapping[str, Identity], *, alone: bool) -> str:
+    plain, qualified = found.instance.name, found.qualified_names()
+    free = [name for name in qualified if name not in taken]
+    same = [name for name in (plain, *qualified) if stored.get(name) == found.identity]
+    # A stored name with another content is kept too, so that the campaign notices the change.
+    changed = [name for name in free if name in stored]
+    return (same or changed or ([plain] if alone else free))[0]
+
+
+def _instances(source: Source, load: Loader, skipped: set[Path]) -> Iterator[tuple[Instance, Path | None]]:
+    if isinstance(source, Instance):
+        yield load(source), None
+    elif not isinstance(source, str | os.PathLike):
+        raise InputError(f"expected an instance, a file or a folder, not {source!r}")
+    elif not Path(source).is_dir() or _means_bundled(source, skipped):
+        yield load(source), Path(source) if Path(source).is_file() else None
+    elif Path(source).resolve() in skipped:
+        raise InputError(f"{source}: holds the instances, so the results need another folder")
+    else:
+        found = [(each, path) for path in _files(Path(source), skipped) if (each := _try(path, load))]
+        if not found:
+            raise InputError(f"{source}: the folder holds no instance")
+        yield from found
+
+
+def _means_bundled(source: PathLike, skipped: set[Path]) -> bool:
+    """`bench zg17 --out zg17` makes a folder with the name of a bundled instance."""
+    return bundled_path(os.fspath(source)) is not None and Path(source).resolve() in skipped
+
+
+def _files(folder: Path, skipped: set[Path]) -> Iterator[Path]:
+    """All files below a folder, in natural order, but for hidden ones and those of campaigns."""
+    try:
+        entries = sorted(folder.iterdir(), key=_natural_order)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be read: {error.strerror}") from None
+    for path in entries:
+        if path.name.startswith((".", "__pycache__")) or path.resolve() in skipped:
+            continue
+        if not path.is_dir():
+            yield path
+        elif not (path / MANIFEST).exists():
+            yield from _files(path, skipped | {folder.resolve()})  # A link may lead back up.
+
+
+def _natural_order(path: Path) -> tuple[str, str]:
+    return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(20), path.name.casefold()), path.name
+
+
+def _try(path: Path, load: Loader) -> Instance | None:
+    """A broken instance is an error. Any other file is passed over, but never in silence."""
+    try:
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path}: is not a regular file")
+        return load(path)
+    except InputError as error:
+        if _looks_like_an_instance(path):
+            raise
+        warnings.warn(f"skipped, as it is no instance: {error}", InputWarning, stacklevel=2)
+        return None
+
+
+def _looks_like_an_instance(path: Path) -> bool:
+    if path.suffix.lower() in _INSTANCE_SUFFIXES:
+        return True
+    if not path.is_file() or path.suffix.lower() in (".md", ".rst", ".py", ".ipynb"):
+        return False
+    try:
+        with path.open("rb") as file:
+            return _INSTANCE_TEXT.search(file.read(2**16).replace(b"\0", b"")) is not None
+    except OSError:
+        return True
+
+
+def best_known_for(instances: Mapping[str, Instance], known: Mapping[str, BestKnown]) -> dict[str, BestKnown]:
+    """The values by the campaign's names. Namesakes have had theirs lengthened, and so share no value."""
+    found = {name: value for name in instances if (value := find_best_known(known, name))}
+    if absent := [name for name in instances if name not in found]:
+        listed = ", ".join(absent[:5]) + (f" and {len(absent) - 5} more" if len(absent) > 5 else "")
+        warnings.warn(f"there is no best-known value for {listed}", InputWarning, stacklevel=2)
+    return found

@@ -1,0 +1,63 @@
+"""The software and hardware that a run was made with."""
+
+import functools
+import platform
+import warnings
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from importlib import metadata
+from pathlib import Path
+
+from ..problem import InputWarning
+from .run import Run
+from .solvers.solver import Solver
+
+_LIBRARIES = ("apsbench", "numpy", "numba", "ortools", "scipy")
+
+
+def versions_for(solver: Solver) -> dict[str, str]:
+    """Those of this process. A user's solver has a digest of its source file for a version."""
+    found = {"python": platform.python_version()}
+    for name in (*_LIBRARIES, "pyjobshop") if solver.kind == "pyjobshop" else _LIBRARIES:
+        with suppress(metadata.PackageNotFoundError):
+            found[name] = _version(name)
+    return found if solver.source_digest is None else found | {"source": solver.source_digest}
+
+
+_version = functools.cache(metadata.version)
+
+
+@functools.cache
+def hardware() -> dict[str, str]:
+    """Enough to tell whether two runs' seconds can be compared."""
+    processor = platform.machine()
+    with suppress(OSError, StopIteration):
+        lines = Path("/proc/cpuinfo").read_text().splitlines()
+        processor = next(line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
+    return {"system": platform.system(), "processor": processor}
+
+
+class VersionWatch:
+    """Warns, once for each change, when runs of one campaign are made with different software."""
+
+    def __init__(self, runs: Iterable[Run]) -> None:
+        self._seen: dict[str, set[str]] = {}
+        self._told: set[tuple[str, str]] = set()
+        for run in runs:
+            for name, version in _named(run.method, run.versions):
+                self._seen.setdefault(name, set()).add(version)
+
+    def notice(self, label: str, versions: Mapping[str, str]) -> None:
+        for name, version in _named(label, versions):
+            others = self._seen.setdefault(name, {version}) - {version}
+            if others and (name, version) not in self._told:
+                self._told.add((name, version))
+                change = (
+                    f"{name} is now {version}, but stored runs were made with {', '.join(sorted(others))}"
+                )
+                advice = "they are kept, so use a new folder if the results are to be compared"
+                warnings.warn(f"{change}; {advice}", InputWarning, stacklevel=2)
+
+
+def _named(label: str, versions: Mapping[str, str]) -> list[tuple[str, str]]:
+    return [(f"the source of {label}" if name == "source" else name, each) for name, each in versions.items()]

@@ -1,0 +1,89 @@
+"""The part of a campaign that runs inside a Dask worker.
+
+Runs are made in worker processes here too, so that a crash or a hang does not cost the Dask worker. A
+run first locks its cores, so that a node is not oversubscribed however many Dask threads it has.
+"""
+
+import os
+import tempfile
+import threading
+import time
+from collections.abc import Iterator
+from concurrent.futures import CancelledError
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from ...problem import InputError
+from ..solvers.messages import Answer, Request, Surroundings
+from ..solvers.solver import Solver
+from .pool import Slot, core_numbers
+
+_slots: dict[tuple[int, ...], tuple[str, Slot]] = {}
+_ended: set[str] = set()
+_changing = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Order:
+    """`campaign` is a token. Without a request, the method is only loaded."""
+
+    campaign: str
+    folder: str
+    solver: Solver
+    threads: int
+    request: Request | None
+
+
+def run(order: Order) -> Answer | None:
+    """The Dask task."""
+    with _free_cores(order) as cores:
+        process = _slot(order, cores).process_for(order.solver)
+        if order.request is not None:
+            return process.run(order.solver, order.request)
+        process.load(order.solver)
+        return None
+
+
+def leave(campaign: str) -> None:
+    """End a campaign's processes on this worker, busy or not."""
+    with _changing:
+        _ended.add(campaign)
+        for cores in [cores for cores, (owner, _) in _slots.items() if owner == campaign]:
+            _slots.pop(cores)[1].close()
+
+
+def _slot(order: Order, cores: tuple[int, ...]) -> Slot:
+    with _changing:
+        if order.campaign in _ended:
+            raise CancelledError
+        if cores in _slots and _slots[cores][0] != order.campaign:
+            _slots.pop(cores)[1].close()
+        if cores not in _slots:
+            _slots[cores] = order.campaign, Slot(Surroundings(order.folder, ()), order.threads, cores)
+        return _slots[cores][1]
+
+
+@contextmanager
+def _free_cores(order: Order) -> Iterator[tuple[int, ...]]:
+    cores, count = core_numbers(), order.threads
+    if count > len(cores):
+        raise InputError(f"{count} workers for a run are more than the {len(cores)} cores of a Dask worker")
+    blocks = [tuple(cores[first : first + count]) for first in range(0, len(cores) - count + 1, count)]
+    folder = Path(tempfile.gettempdir(), f"apsbench-cores-{os.getuid() if os.name == 'posix' else ''}")
+    folder.mkdir(mode=0o700, exist_ok=True)
+    while order.campaign not in _ended:
+        # Cores on which this worker already has a process save starting another.
+        for block in sorted(blocks, key=lambda block: block not in _slots):
+            with ExitStack() as held:
+                try:
+                    for core in block:
+                        held.enter_context(FileLock(folder / f"{core}.lock", timeout=0))
+                except Timeout:
+                    continue
+                yield block
+                return
+        time.sleep(0.05)
+    raise CancelledError

@@ -1,0 +1,140 @@
+"""Making runs side by side on this machine, each on cores of its own."""
+
+import functools
+import logging
+import os
+import pickle
+import sys
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ThreadPoolExecutor, wait
+from pathlib import Path
+
+from ...problem import InputError
+from ...problem.budget import available_cores
+from ..solvers.messages import Answer, Request, Surroundings
+from ..solvers.solver import Solver
+from ..task import Job
+from .worker_process import WorkerProcess
+
+
+class Slot:
+    """Room for one run at a time. Its processes live on from run to run.
+
+    The built-in methods share one, and every other method has its own, so that no method's imports or
+    leftovers can touch another's runs.
+    """
+
+    def __init__(self, surroundings: Surroundings, threads: int, cores: Sequence[int]) -> None:
+        self._start = functools.partial(WorkerProcess, surroundings, threads, cores)
+        self._processes: dict[Solver | None, WorkerProcess] = {}
+        self._lock = threading.Lock()
+        self._closed = False
+
+    def process_for(self, solver: Solver) -> WorkerProcess:
+        tenant = None if solver.kind == "built-in" else solver
+        with self._lock:
+            if self._closed:
+                raise CancelledError
+            if tenant in self._processes and not self._processes[tenant].alive:
+                self._processes.pop(tenant).close()
+            if tenant not in self._processes:
+                self._processes[tenant] = self._start()
+            return self._processes[tenant]
+
+    def run(self, solver: Solver, request: Request) -> Answer:
+        return self.process_for(solver).run(solver, request)
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+            for process in self._processes.values():
+                process.close()
+
+
+def core_numbers() -> list[int]:
+    """The cores that this process may run on."""
+    return sorted(os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else range(available_cores()))
+
+
+def request_maker(kill_after: float | None) -> Callable[[Job], Request]:
+    """Turns jobs into requests, and pickles each instance only once."""
+    pickled: dict[str, bytes] = {}
+
+    def request(job: Job) -> Request:
+        if job.key.instance not in pickled:
+            pickled[job.key.instance] = pickle.dumps(job.instance)
+        patience, limit = kill_after, job.budget.time_limit
+        if patience is None and limit is not None:
+            patience = 1.5 * limit + 10 + len(job.instance.operations) // 1000
+        return Request(pickled[job.key.instance], job.budget, patience)
+
+    return request
+
+
+class LocalPool:
+    """Runs with the same number of workers are made together, as many at once as the cores allow."""
+
+    def __init__(self, most_at_once: int | None, kill_after: float | None) -> None:
+        self._most_at_once = most_at_once
+        self._request = request_maker(kill_after)
+        self._surroundings = Surroundings(str(Path.cwd()), tuple(entry for entry in sys.path if entry))
+        self._slots: list[Slot] = []
+        self._threads = 0
+
+    def prepare(self, jobs: Sequence[Job]) -> None:
+        """Refuse what cannot run. One process loads every method first, so each is compiled just once."""
+        cores, widths = len(core_numbers()), _widths(jobs)
+        if widths[-1] > cores:
+            raise InputError(f"{widths[-1]} workers for a run are more than the {cores} cores at hand")
+        if (self._most_at_once or 0) * widths[-1] > cores:
+            cut = f"Jobs are cut from {self._most_at_once} to {cores // widths[-1]}"
+            logging.getLogger("apsbench").warning(f"{cut}, which is all that the cores have room for.")
+        self._open_slots(widths[0])
+        for solver in dict.fromkeys(job.solver for job in jobs):
+            self._slots[0].process_for(solver).load(solver)
+
+    def answers(self, jobs: Sequence[Job]) -> Iterator[tuple[Job, Answer]]:
+        """A slot stays idle while its answer is dealt with, so that verifying takes no run's core."""
+        for threads in _widths(jobs):
+            self._open_slots(threads)
+            yield from self._side_by_side(job for job in jobs if job.budget.workers == threads)
+
+    def close(self) -> None:
+        for slot in self._slots:
+            slot.close()
+
+    def _open_slots(self, threads: int) -> None:
+        if threads == self._threads:
+            return
+        self.close()
+        cores = core_numbers()
+        count = min(len(cores) // threads, self._most_at_once or len(cores))
+        share = len(cores) // count
+        self._slots = [Slot(self._surroundings, threads, cores[n * share :][:share]) for n in range(count)]
+        self._threads = threads
+
+    def _side_by_side(self, jobs: Iterable[Job]) -> Iterator[tuple[Job, Answer]]:
+        waiting = iter(jobs)
+        running: dict[Future[Answer], tuple[Job, Slot]] = {}
+        executor = ThreadPoolExecutor(len(self._slots), "apsbench-slot")
+
+        def fill(slot: Slot) -> None:
+            if (job := next(waiting, None)) is not None:
+                running[executor.submit(slot.run, job.solver, self._request(job))] = job, slot
+
+        try:
+            for slot in self._slots:
+                fill(slot)
+            while running:
+                # The timeout lets Ctrl-C through where a signal does not end a wait.
+                for future in wait(running, timeout=0.2, return_when=FIRST_COMPLETED).done:
+                    job, slot = running.pop(future)
+                    yield job, future.result()
+                    fill(slot)
+        finally:
+            executor.shutdown(wait=False)
+
+
+def _widths(jobs: Sequence[Job]) -> list[int]:
+    return sorted({job.budget.workers for job in jobs})

@@ -1,0 +1,149 @@
+"""The program of a worker process: load methods, make runs, and answer over its standard streams."""
+
+import dataclasses
+import faulthandler
+import functools
+import logging
+import os
+import pickle
+import sys
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+from ...problem import Budget, InputError, Instance
+from ...runner.methods import METHODS
+from ...runner.solve import RejectedScheduleError, run_method, warm_up
+from ..solvers.messages import Answer, Attempt, Request, Surroundings
+from ..solvers.own_function import load_function
+from ..solvers.own_program import load_program
+from ..solvers.solver import Solver
+from ..versions import hardware, versions_for
+from .process_tree import family, start_guard
+
+# How long the threads of a finished run may take to end before the process is given up.
+_PARTING_SECONDS = 0.2
+
+
+def main(scratch: str, lifeline: str) -> None:
+    """Serve (solver, surroundings, request) until the input ends. Without a request, only load."""
+    if os.name == "posix":
+        start_guard(int(lifeline), Path(scratch))
+    # The streams are ours alone: what a solver prints goes to standard error, and it reads nothing.
+    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    faulthandler.enable()
+
+    def send(kind: str, content: object = None) -> None:
+        answers.write(pickle.dumps((kind, content)))
+        answers.flush()
+
+    loaded: dict[Solver, Attempt] = {}
+    with suppress(EOFError):
+        while True:
+            solver, surroundings, request = pickle.load(requests)
+            try:
+                if solver not in loaded:
+                    loaded[solver] = _load(solver, surroundings, Path(scratch), send)
+            except BaseException as error:
+                send("refused", str(error) if isinstance(error, InputError) else _described(error))
+                continue
+            if request is None:
+                send("ready")
+            else:
+                send("answer", _answer(solver, loaded[solver], request, send))
+
+
+def _load(solver: Solver, surroundings: Surroundings, scratch: Path, send: Callable[..., None]) -> Attempt:
+    if solver.kind == "built-in":
+        return _load_built_in(solver.name, send)
+    if solver.kind == "pyjobshop":
+        from ..solvers.pyjobshop_method import attempt
+
+        return attempt
+    # Looked up now, before the user's folder can put another module in the place of a standard one.
+    versions_for(solver)
+    with suppress(OSError):  # A node of a cluster may not have the folder.
+        os.chdir(surroundings.folder)
+    if solver.kind == "program":
+        return load_program(solver.name, scratch)
+    sys.path[:0] = [surroundings.folder, *surroundings.import_path]
+    return load_function(solver)
+
+
+def _load_built_in(name: str, send: Callable[..., None]) -> Attempt:
+    class Forward(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            send("log", record.getMessage())
+
+    logger, handler = logging.getLogger("apsbench"), Forward()
+    logger.setLevel(logging.INFO)
+    logger.addHandler(handler)
+    try:
+        warm_up(METHODS[name])
+    finally:
+        logger.removeHandler(handler)
+    return functools.partial(_run_built_in, name)
+
+
+def _run_built_in(name: str, instance: Instance, budget: Budget) -> Answer:
+    began = time.monotonic()
+    try:
+        result = run_method(instance, name, budget)
+    except InputError as error:  # Such as a model that would not fit.
+        return Answer("unsupported", error=str(error))
+    except RejectedScheduleError as error:
+        return Answer("invalid", time.monotonic() - began, str(error))
+    return Answer(
+        "infeasible" if result.status == "infeasible" else "solved" if result.schedule else "no schedule",
+        result.seconds,
+        schedule=result.schedule,
+        lower_bound=result.lower_bound,
+        evaluations=result.evaluations,
+        parameters=result.parameters,
+        trace=result.trace,
+        generations=result.generations,
+    )
+
+
+def _answer(solver: Solver, attempt: Attempt, request: Request, send: Callable[..., None]) -> Answer:
+    instance = pickle.loads(request.instance)
+    me = os.getpid()
+    threads, processes = set(threading.enumerate()), family(me) if solver.is_own else None
+    send("started")
+    began, cpu_before = time.monotonic(), _cpu_seconds()
+    try:
+        answer = attempt(instance, request.budget)
+    except BaseException as error:
+        traceback.print_exc()
+        answer = Answer("crashed", time.monotonic() - began, _described(error))
+    if os.getpid() != me:  # The solver forked, and its child came back here too.
+        os._exit(0)
+    used = {"cpu_seconds": round(_cpu_seconds() - cpu_before, 3)}
+    spent = _threads_remain(threads) or (processes is not None and not family(me) <= processes)
+    return dataclasses.replace(answer, hardware=hardware() | used, versions=versions_for(solver), spent=spent)
+
+
+def _cpu_seconds() -> float:
+    return sum(os.times()[:4])
+
+
+def _threads_remain(before: set[threading.Thread]) -> bool:
+    deadline = time.monotonic() + _PARTING_SECONDS
+    while set(threading.enumerate()) - before:
+        if time.monotonic() > deadline:
+            return True
+        time.sleep(0.001)
+    return False
+
+
+def _described(error: BaseException) -> str:
+    """The exception and the line that raised it."""
+    frames = [each for each in traceback.extract_tb(error.__traceback__) if not each.filename.startswith("<")]
+    ours = not frames or "importlib" in frames[-1].filename
+    place = "" if ours else f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})"
+    return f"{type(error).__name__}: {error}"[:2000] + place

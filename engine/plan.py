@@ -1,0 +1,58 @@
+"""A solver's schedule in numbers and ticks, and its translation to and from ids and the user's units."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..problem.instance import Instance
+from ..problem.schedule import Placement, Schedule
+from ..problem.times import from_ticks
+from .shop import Ints, Shop
+from .timing import lay_out, new_timeline
+
+
+class Plan(NamedTuple):
+    """`sequence` lists the operations in an order that every arc, machine and chain agrees with."""
+
+    sequence: Ints
+    option: Ints  # by operation
+    start: Ints  # by operation
+    makespan: int
+
+
+def earliest_plan(shop: Shop, sequence: Ints, option: Ints) -> Plan:
+    """The plan that starts every operation as early as this sequence and these options allow."""
+    timeline = new_timeline(shop)
+    sequence = np.array(sequence, np.int64)
+    makespan = lay_out(shop, timeline, sequence, np.array(option, np.int64))
+    return Plan(sequence, timeline.option, timeline.start, makespan)
+
+
+def in_time_order(shop: Shop, plan: Plan) -> Ints:
+    """The operations by start, then end, then place in the sequence."""
+    start = plan.start[plan.sequence]
+    return plan.sequence[np.lexsort((start + shop.duration[plan.option[plan.sequence]], start))]
+
+
+def to_schedule(instance: Instance, shop: Shop, plan: Plan) -> Schedule:
+    """The plan with ids and in the user's units."""
+    listed = in_time_order(shop, plan)
+    option, start = plan.option[listed], plan.start[listed]
+    columns = (listed, shop.machine[option], start, start + shop.duration[option])
+    operations, machines, scale = instance.operations, instance.machines, shop.scale
+    placements = [
+        Placement(
+            operations[number].id, machines[machine].id, from_ticks(begin, scale), from_ticks(end, scale)
+        )
+        for number, machine, begin, end in zip(*(column.tolist() for column in columns), strict=True)
+    ]
+    return Schedule(placements, makespan=from_ticks(plan.makespan, scale), rules=instance.rules)
+
+
+def from_ordered(instance: Instance, shop: Shop, ordered: list[tuple[str, str]]) -> Plan:
+    """The earliest plan for (operation, machine) pairs in the order in which a verified schedule runs."""
+    number = {operation.id: index for index, operation in enumerate(instance.operations)}
+    sequence = np.array([number[name] for name, _ in ordered], np.int64)
+    option = shop.option_start[:-1].copy()
+    option[sequence] += [list(instance.operations[number[name]].unit_times).index(on) for name, on in ordered]
+    return earliest_plan(shop, sequence, option)

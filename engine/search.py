@@ -1,0 +1,90 @@
+"""The meeting point of a running method, its threads and whoever watches it."""
+
+import math
+import threading
+import time
+from typing import Any
+
+from ..problem.budget import Budget
+from ..problem.result import Generation, Progress
+from ..problem.times import from_ticks
+from .plan import Plan
+
+
+class Search:
+    """The clock, the best plan and the best bound of one run. Safe to use from several threads.
+
+    A method is a function of a `Shop` and a `Search`. It offers each better plan at once and looks at
+    `stopped` or `finished` about ten times a second, which is what makes time limits and Ctrl-C work.
+    """
+
+    def __init__(self, budget: Budget, scale: int = 1) -> None:
+        self.budget = budget
+        self.best: Plan | None = None
+        self.bound = 0
+        self.infeasible = False
+        self.trace: list[Progress] = []
+        self.evaluations: int | None = None
+        self.generations: list[Generation] = []
+        self.parameters: dict[str, Any] = {}
+        """Settings, versions and counts that the method wants on record; JSON values only."""
+        self._scale = scale
+        self._lock = threading.Lock()
+        self._began = time.monotonic()
+        self._deadline = self._began + (math.inf if budget.time_limit is None else budget.time_limit)
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._began
+
+    @property
+    def remaining(self) -> float:
+        """Seconds left: infinite without a time limit, 0 once stopped."""
+        return max(0.0, self._deadline - time.monotonic())
+
+    @property
+    def stopped(self) -> bool:
+        """Whether time is up or the user has interrupted."""
+        return time.monotonic() >= self._deadline
+
+    @property
+    def proved(self) -> bool:
+        """Whether the best plan meets the bound, or there can be no plan."""
+        return self.infeasible or (self.best is not None and self.best.makespan <= self.bound)
+
+    @property
+    def finished(self) -> bool:
+        return self.proved or self.stopped
+
+    def stop(self) -> None:
+        self._deadline = -math.inf
+
+    def reserve(self, seconds: float) -> None:
+        """Keep some of the time limit for the work that follows the search."""
+        self._deadline -= seconds
+
+    def offer(self, plan: Plan) -> bool:
+        """Keep the plan if it is the best so far. It must keep the capacities, and never change later."""
+        with self._lock:
+            if self.best is not None and plan.makespan >= self.best.makespan:
+                return False
+            self.best = plan
+            self.trace.append(self.progress())
+            return True
+
+    def raise_bound(self, bound: int) -> None:
+        """Record a proof that no plan is shorter than `bound` ticks."""
+        with self._lock:
+            if bound > self.bound:
+                self.bound = int(bound)
+                self.trace.append(self.progress())
+
+    def prove_infeasible(self) -> None:
+        """Record a proof that there is no plan at all."""
+        self.infeasible = True
+
+    def progress(self) -> Progress:
+        """Where the run stands, in the user's units."""
+        best = self.best
+        makespan = None if best is None else from_ticks(best.makespan, self._scale)
+        return Progress(self.elapsed, makespan, from_ticks(self.bound, self._scale))

@@ -1,0 +1,4 @@
+"""Files whatever they hold: encodings, tables, workbooks, JSON, escaping and safe output.
+
+May import problem.
+"""

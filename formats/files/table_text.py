@@ -1,0 +1,135 @@
+"""Delimited text: commas, semicolons, tabs, bars or spaces, under a header that may follow a title."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
+
+from ...problem import InputError, LimitError
+from .table import HEADER_WITHIN, Columns, Table, collect
+from .table_numbers import number_in
+
+_DELIMITERS = ",;\t|， "
+# Twice the rows of a spreadsheet, which may save all its empty ones.
+_MOST_LINES = 2**21
+_LONGEST_LINE = 2**20
+# A quoted title can hold line breaks.
+_HEADER_LINES = 8
+_END = "\0"
+_WHOLE_LINE_QUOTED = re.compile(r'(?m)^"((?:[^"\r\n]|"")*+)"[,;\t]*+(?=\r*$)')
+
+
+def table_from_text(text: str, wanted: Columns) -> Table:
+    """The wanted columns. The delimiter is the one that makes a header of some line."""
+    if max(text.count("\n"), text.count("\r") // 2) > _MOST_LINES:
+        raise LimitError(f"the file is past the limit of {_MOST_LINES:,} lines")
+    if "\n" not in text:
+        text = text.replace("\r", "\n")
+    try:
+        skipped, delimiter = _find_header(text, wanted)
+    except InputError:
+        # A spreadsheet that expects another delimiter puts each line into one cell, and saves it so.
+        text = _WHOLE_LINE_QUOTED.sub(lambda match: match[1].replace('""', '"'), text)
+        skipped, delimiter = _find_header(text, wanted)
+    rows = _rows(islice(_lines(text), skipped, None), delimiter, skipped)
+    header = _over_its_cells(next(rows)[1], list(islice(_lines(text), skipped, skipped + 2)), delimiter)
+    table = collect(wanted, header, _within(header, rows, delimiter), "line")
+    table.delimiter = delimiter
+    return table
+
+
+def _lines(text: str) -> Iterator[str]:
+    for number, match in enumerate(re.finditer(r"[^\n]*+\n|[^\n]++", text), 1):
+        if match.end() - match.start() > _LONGEST_LINE:
+            raise LimitError(f"line {number} is past the limit of {_LONGEST_LINE:,} characters")
+        yield match[0]
+
+
+def _find_header(text: str, wanted: Columns) -> tuple[int, str]:
+    """How many lines stand above the header, and its delimiter."""
+    filled = ((index, line) for index, line in enumerate(_lines(text)) if line.strip(f"{_DELIMITERS}\r\n"))
+    top = list(islice(filled, HEADER_WITHIN))
+    if not top:
+        raise InputError("the file is empty")
+    nearest: tuple[tuple[int, int, int], list[str]] | None = None
+    # NumPy writes the header as a comment, but a comment may also describe the header below it.
+    for position, (index, _) in sorted(enumerate(top), key=lambda entry: entry[1][1].startswith("#")):
+        lines = [line[:20_000] for _, line in top[position : position + _HEADER_LINES]]
+        for delimiter in _DELIMITERS:
+            header = _first_row(lines, delimiter)
+            lacking = len(wanted.lacking(header))
+            if not lacking and (delimiter != " " or _is_spaced(header, lines)):
+                return index, delimiter
+            rank = (lacking or len(wanted.required), index, -len(header) if delimiter != " " else 0)
+            if nearest is None or rank < nearest[0]:
+                nearest = rank, header
+    assert nearest is not None
+    raise InputError(f"line {nearest[0][1] + 1}: {wanted.refusal(nearest[1])}")
+
+
+def _first_row(lines: Sequence[str], delimiter: str) -> list[str]:
+    try:
+        return next(csv.reader(lines, delimiter=delimiter, skipinitialspace=True), [])
+    except csv.Error:
+        return []
+
+
+def _over_its_cells(header: list[str], lines: Sequence[str], delimiter: str) -> list[str]:
+    """R and pandas can leave the column of row labels without a title, and NumPy opens the header with #."""
+    if len(lines) < 2:
+        return header
+    titles, cells = (_first_row([line.strip(" \r\n")], delimiter) for line in lines[:2])
+    if delimiter == " " and titles[:1] == ["#"] and len(cells) == len(titles) - 1:
+        return header[1:]
+    from_pandas = delimiter == " " and lines[0].startswith(" ")
+    from_r = lines[0].startswith('"') and re.match(r'"\d+"', lines[1])
+    return (
+        ["", *header] if (from_pandas or from_r) and len(cells) == len(titles) + 1 and cells[-1] else header
+    )
+
+
+def _is_spaced(header: list[str], lines: Sequence[str]) -> bool:
+    """A title in prose can hold the names of the columns too, but has no rows of its own width below it."""
+    titles = _over_its_cells([title for title in header if title], lines, " ")
+    return any(len(line.split()) == len(titles) and re.search(r"\s\d", line) for line in lines[1:3])
+
+
+def _rows(lines: Iterable[str], delimiter: str, skipped: int) -> Iterator[tuple[int, list[str]]]:
+    """Each row with its first line. An end mark shows whether a quote has swallowed the rest."""
+    reader = csv.reader(chain(lines, [_END]), delimiter=delimiter, skipinitialspace=True)
+    number = skipped + 1
+    try:
+        for row in reader:
+            if row == [_END]:
+                return
+            if row and row[-1].endswith(_END):
+                raise InputError(f"line {number}: a quotation mark is never closed")
+            if any(row):
+                yield number, row
+            number = skipped + reader.line_num + 1
+    except csv.Error as error:
+        cause = "a cell is too long; is a quotation mark not closed?" if "limit" in str(error) else None
+        raise InputError(f"line {number}: {cause or 'a stray carriage return splits the line'}") from None
+
+
+def _within(
+    header: Sequence[str], rows: Iterable[tuple[int, list[str]]], delimiter: str
+) -> Iterator[tuple[int, list[str]]]:
+    """Cells past the header mean that some have slipped into the wrong column."""
+    width = len(header)
+    for number, row in rows:
+        if row[0].startswith("#") and _is_comment(row, width):
+            continue
+        if len(row) > width and "".join(row[width:]).strip():
+            advice = (
+                "; a number or an id with a comma in it needs quotation marks" if delimiter == "," else ""
+            )
+            raise InputError(f"line {number}: there are {len(row)} cells, but the header has {width}{advice}")
+        yield number, row
+
+
+def _is_comment(row: Sequence[str], width: int) -> bool:
+    """An id may start with # too, but then its row has numbers."""
+    if len(row) != width and row[0].startswith("# "):
+        return True
+    return all(number_in(cell) is None and number_in(cell, "comma") is None for cell in row[1:])

@@ -1,0 +1,91 @@
+"""Reading the flexible job shop layout, with or without setup matrices."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from ...problem import Instance, Machine, Order, Time
+from .number_stream import NumberStream
+from .numbered import OptionReader, Options, chain_orders, header_counts, machine_ids
+
+
+def read_fjs(stream: NumberStream, name: str) -> Instance:
+    """`jobs machines [mean flexibility]`, the jobs, and perhaps a setup matrix for each machine."""
+    job_count, machine_count = header_counts(stream, "jobs", "machines")
+    for flexibility in stream.header[2:]:
+        stream.as_time(flexibility, "the mean flexibility")
+    stream.check_size(operations=job_count)
+    reader = OptionReader(stream, machine_count)
+    jobs = _read_jobs(stream, reader, job_count)
+    ids = machine_ids(machine_count, reader.first_machine(usual=1))
+    if not stream.has_more():
+        return Instance([Machine(machine) for machine in ids.values()], chain_orders(jobs, ids), name=name)
+
+    by_job = _matrices_are_by_job(stream, jobs, machine_count)
+    orders = chain_orders(jobs, ids, job_families=by_job)
+    return Instance(_machines_with_setups(stream, orders, ids.values()), orders, name=name)
+
+
+def _read_jobs(stream: NumberStream, reader: OptionReader, job_count: int) -> list[list[Options]]:
+    jobs = []
+    total = 0
+    for job in range(1, job_count + 1):
+        steps = stream.count(f"the number of operations of job {job}")
+        if steps == 0:
+            raise stream.fault(f"job {job} has no operation")
+        total += steps
+        stream.check_size(operations=total)
+        jobs.append([reader.options(f"operation J{job}-{step}") for step in range(1, steps + 1)])
+        stream.end_record(f"the {steps} operations of job {job}" if steps > 1 else f"job {job}")
+    return jobs
+
+
+def _matrices_are_by_job(stream: NumberStream, jobs: Sequence[Sequence[Options]], machines: int) -> bool:
+    """The amount of numbers tells. With one operation a job the two kinds are the same."""
+    sizes = {"job": len(jobs), "operation": sum(map(len, jobs))}
+    left = stream.count_rest()
+    for kind, size in sizes.items():
+        if left == machines * size * size:
+            return kind == "job"
+    needs = " or ".join(f"{machines * size * size:,} ({kind} × {kind})" for kind, size in sizes.items())
+    cause = (
+        f"{left:,} {'number is' if left == 1 else 'numbers are'} left over after the last job, job "
+        f"{len(jobs)}; a setup matrix for each machine would take {needs}"
+    )
+    width = stream.line_length()
+    if width in sizes.values() and left < machines * width * width:
+        while stream.has_more():
+            stream.rest_of_line()
+        cause = f"the file ends here, and may be cut short: {cause}"
+    raise stream.fault(cause)
+
+
+def _machines_with_setups(stream: NumberStream, orders: Sequence[Order], ids: Iterable[str]) -> list[Machine]:
+    operations = [operation for order in orders for operation in order.operations]
+    families = list(dict.fromkeys(operation.setup_family for operation in operations))
+    eligible: dict[str, Counter[str]] = {machine: Counter() for machine in ids}
+    for operation in operations:
+        for machine in operation.unit_times:
+            eligible[machine][operation.setup_family] += 1
+    return [
+        Machine(machine, setups=_read_matrix(stream, machine, families, counts))
+        for machine, counts in eligible.items()
+    ]
+
+
+def _read_matrix(
+    stream: NumberStream, machine: str, families: Sequence[str], eligible: Counter[str]
+) -> dict[str, dict[str, Time]]:
+    """Only the setups that can occur are kept: files fill the other entries with -1 or a huge number."""
+    what = f"a setup on {machine}"
+    columns = [(index, family) for index, family in enumerate(families) if family in eligible]
+    table = {}
+    for earlier in families:
+        entries = stream.tokens(len(families), what)
+        stream.end_record(f"a row of {len(families)} setups on {machine}", may_reflow=False)
+        if earlier in eligible:
+            table[earlier] = {
+                later: stream.as_time(entries[index], what)
+                for index, later in columns
+                if entries[index] != 0 and (later != earlier or eligible[later] > 1)
+            }
+    return {earlier: row for earlier, row in table.items() if row}

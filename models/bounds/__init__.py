@@ -1,0 +1,4 @@
+"""Lower bounds that need no model of the sequences.
+
+May import problem and engine.
+"""

@@ -1,0 +1,132 @@
+"""Times that every schedule must spend before, after and setting up for each option."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...engine.compiled import inner_kernel, kernel
+from ...engine.shop import Ints, Shop
+from ...engine.timing import feed_lags, setup_time
+from ...problem.limits import MAX_HORIZON
+
+# Past this many pairs of options on one arc, trips are left out, which keeps the work linear.
+_MOST_PAIRS = 400
+
+
+class LeastTimes(NamedTuple):
+    """All by option, and true of any schedule that uses the option."""
+
+    head: Ints  # before its start
+    tail: Ints  # after its end
+    setup: Ints  # before it, unless it is the first on its machine
+    changeover: Ints  # into its family from another one, or `setup` if the machine has no other
+
+
+def least_times(shop: Shop) -> LeastTimes:
+    """Longest paths over the least lags, and the cheapest setups."""
+    times = LeastTimes(*(np.zeros(len(shop.machine), np.int64) for _ in LeastTimes._fields))
+    arcs_feed = np.ones(len(shop.order), np.bool_) if not shop.serial else in_fixed_chain(shop)
+    _fill_paths(shop, arcs_feed, least_loads(shop), times.head, times.tail)
+    if shop.family_count > 1:
+        keys = shop.machine * shop.family_count + shop.family[operation_of_option(shop)]
+        groups, first, group_of, sizes = np.unique(
+            keys, return_index=True, return_inverse=True, return_counts=True
+        )
+        group_start = np.searchsorted(groups // shop.family_count, np.arange(len(shop.plant) + 1))
+        setup, changeover = np.zeros_like(groups), np.zeros_like(groups)
+        _fill_setups(shop, group_start, operation_of_option(shop)[first], sizes, setup, changeover)
+        times.setup[:], times.changeover[:] = setup[group_of], changeover[group_of]
+    return times
+
+
+def operation_of_option(shop: Shop) -> Ints:
+    """By option: its operation."""
+    return np.repeat(np.arange(len(shop.order), dtype=np.int64), np.diff(shop.option_start))
+
+
+def least_by_operation(shop: Shop, by_option: Ints) -> Ints:
+    """By operation: the least value among its options."""
+    return np.minimum.reduceat(by_option, shop.option_start[:-1])
+
+
+def least_loads(shop: Shop) -> Ints:
+    """By operation: the smallest unit load anywhere in its order."""
+    by_order = shop.unit_load[shop.order_start[:-1]]
+    np.minimum.at(by_order, shop.order[shop.load_keys % len(shop.order)], shop.loads)
+    return by_order[shop.order]
+
+
+def in_fixed_chain(shop: Shop) -> np.typing.NDArray[np.bool_]:
+    """By operation: whether its order's arcs are one plain chain, so that serial flow has no choice."""
+    ins, outs = np.diff(shop.predecessor_start), np.diff(shop.successor_start)
+    firsts = shop.order_start[:-1]
+    unbranched = np.maximum.reduceat(np.maximum(ins, outs), firsts) <= 1
+    connected = np.add.reduceat(ins, firsts) == np.diff(shop.order_start) - 1
+    return np.asarray((unbranched & connected)[shop.order], np.bool_)
+
+
+@inner_kernel
+def _few_pairs(shop: Shop, earlier: int, later: int) -> bool:
+    starts = shop.option_start
+    return bool((starts[earlier + 1] - starts[earlier]) * (starts[later + 1] - starts[later]) <= _MOST_PAIRS)
+
+
+@inner_kernel
+def _pass_exactly(shop: Shop, known: int, other: int, forward: bool, times: Ints) -> None:
+    """Carry heads forward, or tails backward, along an arc whose first operation feeds its second."""
+    for option in range(shop.option_start[other], shop.option_start[other + 1]):
+        least = MAX_HORIZON
+        for near in range(shop.option_start[known], shop.option_start[known + 1]):
+            arc = (known, near, other, option) if forward else (other, option, known, near)
+            arrival, last_load = feed_lags(shop, arc[0], arc[1], arc[2], arc[3])
+            between_ends = 0 if forward else shop.duration[near] - shop.duration[option]
+            least = min(least, times[near] + max(arrival, last_load) + between_ends)
+        times[option] = max(times[option], least)
+
+
+@inner_kernel
+def _pass_loosely(shop: Shop, known: int, other: int, load: int, times: Ints) -> None:
+    """The same without trips. That is symmetric in time, and holds whatever is chained in between."""
+    one_load = whole_lot = MAX_HORIZON
+    for near in range(shop.option_start[known], shop.option_start[known + 1]):
+        one_load = min(one_load, times[near] + load * shop.unit_time[near])
+        whole_lot = min(whole_lot, times[near] + shop.duration[near])
+    for option in range(shop.option_start[other], shop.option_start[other + 1]):
+        overlap = shop.duration[option] - load * shop.unit_time[option]
+        times[option] = max(times[option], max(one_load, whole_lot - overlap))
+
+
+@kernel
+def _fill_paths(
+    shop: Shop, arcs_feed: np.typing.NDArray[np.bool_], load: Ints, head: Ints, tail: Ints
+) -> None:
+    count = len(shop.order)
+    for step in range(2 * count):
+        forward = step < count
+        operation = shop.topological[step if forward else 2 * count - 1 - step]
+        starts = shop.predecessor_start if forward else shop.successor_start
+        neighbours = shop.predecessors if forward else shop.successors
+        times = head if forward else tail
+        for arc in range(starts[operation], starts[operation + 1]):
+            if arcs_feed[operation] and _few_pairs(shop, neighbours[arc], operation):
+                _pass_exactly(shop, neighbours[arc], operation, forward, times)
+            else:
+                _pass_loosely(shop, neighbours[arc], operation, load[operation], times)
+
+
+@kernel
+def _fill_setups(
+    shop: Shop, group_start: Ints, member: Ints, size: Ints, setup: Ints, changeover: Ints
+) -> None:
+    """A group is one family on one machine, and `member` is one of its operations."""
+    for machine in range(len(shop.plant)):
+        for group in range(group_start[machine], group_start[machine + 1]):
+            least = MAX_HORIZON
+            for earlier in range(group_start[machine], group_start[machine + 1]):
+                if earlier != group:
+                    least = min(least, setup_time(shop, machine, member[earlier], member[group]))
+                    if least == 0:
+                        break
+            within = setup_time(shop, machine, member[group], member[group])
+            setup[group] = min(least, within) if size[group] > 1 or least == MAX_HORIZON else least
+            changeover[group] = setup[group] if least == MAX_HORIZON else least

@@ -1,0 +1,49 @@
+"""Closing the gap from both sides: one CP-SAT seeks a shorter plan while another lifts the bound."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+from ...engine.search import Search
+from ...engine.shop import Shop
+from .assignment import raise_assignment_bound
+from .method import run_cpsat, secure_a_plan, solver_parameters
+
+# With a single worker, the part of the time that goes to the proof before the rest goes to the bound.
+_PROOF_SHARE = 3 / 4
+
+
+def prove(shop: Shop, search: Search) -> None:
+    """Work until the best plan meets the bound or time is up."""
+    workers = max(1, search.budget.workers - 1)
+    search.parameters["cpsat"] = solver_parameters(workers, "proof")
+    secure_a_plan(shop, search)
+    if search.budget.workers == 1:
+        run_cpsat(shop, search, workers=1, seconds=_PROOF_SHARE * search.remaining, improve_only=True)
+        lift_bound(shop, search)
+        return
+    with ThreadPoolExecutor(1, thread_name_prefix="apsbench-bound") as pool:
+        lifting = pool.submit(lift_bound, shop, search)
+        try:
+            run_cpsat(shop, search, workers=workers, seconds=search.remaining, improve_only=True)
+        except BaseException:
+            search.stop()  # Or else the fault would not show until the other thread's time is up.
+            raise
+        lifting.result()
+
+
+def lift_bound(shop: Shop, search: Search) -> None:
+    """Rule out ever longer makespans. Left to itself, CP-SAT reports no bound until its proof is whole.
+
+    The cost of a refutation grows steeply with the makespan, so the steps shrink as they get slow.
+    """
+    raise_assignment_bound(shop, search, seconds=search.remaining / 20)
+    share = 1 / 16
+    while not search.finished and search.best is not None:
+        ceiling = search.bound + int(share * (search.best.makespan - search.bound))
+        began, allowed = search.elapsed, max(search.remaining / 2, search.elapsed / 4)
+        run_cpsat(shop, search, workers=1, seconds=allowed, ceiling=ceiling)
+        if search.bound <= ceiling:
+            share /= 4
+        elif search.elapsed - began < allowed / 8:
+            share = min(2 * share, 1 / 3)
+        else:
+            share /= 2

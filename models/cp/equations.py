@@ -1,0 +1,185 @@
+"""Equations 1 to 14 of Zhang and Gen (2006) as CP-SAT constraints."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise, permutations
+from typing import Literal
+
+import numpy as np
+from ortools.sat.python.cp_model import IntVar, LinearExpr, LiteralT
+
+from ...engine.shop import UNLIMITED, Ints
+from ...engine.timing import NONE
+from ..structure import Pair
+from .variables import Variables
+
+Form = Literal["plain", "search", "proof"]
+"""How a machine with setups is stated. `plain`: intervals and a circuit. `search`: the paper's pairs in
+place of the circuit where they are equivalent. `proof`: pairs in place of the intervals, which only
+CP-SAT's neighbourhood searches miss."""
+
+_MOST_OPTIONS_WITHOUT_INTERVALS = 40
+
+
+def add_equations(v: Variables, least_setup: Sequence[int], form: Form) -> None:
+    """The whole model. `least_setup` is by option, and may be all zeros."""
+    equation_1_makespan(v)
+    equations_10_11_one_machine(v)
+    equation_6_capacity(v)
+    for machine in range(len(v.shop.plant)):
+        equation_2_machine(v, machine, least_setup, form)
+    equation_7_precedence(v)
+    for order in v.structure.orders:
+        if v.structure.free_chain[order.start]:
+            _serial_chain(v, order)
+
+
+def equation_1_makespan(v: Variables) -> None:
+    """Minimise the last end."""
+    for start, options in zip(v.start, v.structure.options, strict=True):
+        v.checkpoint()
+        v.model.add(v.makespan >= start + v.of_choice(options, [v.structure.duration[o] for o in options]))
+    v.model.minimize(v.makespan)
+
+
+def equations_10_11_one_machine(v: Variables) -> None:
+    """Each operation runs on exactly one of its eligible machines."""
+    for options in v.structure.options:
+        v.checkpoint()
+        v.model.add_exactly_one(v.chosen[option] for option in options)
+
+
+def equation_6_capacity(v: Variables) -> None:
+    """A machine's processing time is at most its capacity."""
+    for options, capacity in zip(v.structure.options_on, v.shop.capacity.tolist(), strict=True):
+        if options and capacity < UNLIMITED:
+            v.model.add(v.total(options, [v.structure.duration[o] for o in options]) <= capacity)
+
+
+def equation_2_machine(v: Variables, machine: int, least_setup: Sequence[int], form: Form) -> None:
+    """A machine does one thing at a time, with a setup between neighbours."""
+    v.checkpoint()
+    s = v.structure
+    if not s.has_setups[machine] or not (setups := s.setups(machine)).any():
+        _equation_2_for_intervals(v, machine, least_setup)
+        return
+    least = s.setups_with_detours(machine, setups)
+    pairs_suffice = form != "plain" and not v.shop.attached and np.array_equal(least, setups)
+    pairs_lead = form == "proof" and len(setups) <= _MOST_OPTIONS_WITHOUT_INTERVALS
+    if not pairs_lead:
+        _equation_2_for_intervals(v, machine, least_setup)
+    if pairs_lead or pairs_suffice:
+        _equation_2_for_pairs(v, machine, least)
+    if not pairs_suffice:
+        _equation_2_for_neighbours(v, machine, setups)
+
+
+def _equation_2_for_intervals(v: Variables, machine: int, least_setup: Sequence[int]) -> None:
+    s = v.structure
+    v.model.add_no_overlap(
+        v.model.new_optional_fixed_size_interval_var(
+            v.start[s.operation[o]] - least_setup[o], least_setup[o] + s.duration[o], v.chosen[o], ""
+        )
+        for o in s.options_on[machine]
+    )
+
+
+def _equation_2_for_pairs(v: Variables, machine: int, setups: Ints) -> None:
+    s = v.structure
+    for (row, first), (column, second) in permutations(enumerate(s.options_on[machine]), 2):
+        v.checkpoint()
+        earlier, later = s.operation[first], s.operation[second]
+        if (before := v.before(earlier, later)) is not False:
+            conditions = [before, v.chosen[first], v.chosen[second]]
+            lag = s.duration[first] + int(setups[row, column])
+            v.model.add(v.start[later] >= v.start[earlier] + lag).only_enforce_if(conditions)
+            v.keep_ranks(earlier, later, conditions)
+
+
+def _equation_2_for_neighbours(v: Variables, machine: int, setups: Ints) -> None:
+    s = v.structure
+    options = s.options_on[machine]
+    place = {s.operation[option]: index for index, option in enumerate(options)}
+    pairs = [(earlier, later) for earlier, later in permutations(place, 2) if not s.precedes(later, earlier)]
+    ends = [(NONE, NONE), *((NONE, j) for j in place), *((j, NONE) for j in place)]
+    absent = {s.operation[option]: ~v.chosen[option] for option in options}
+    steps = equations_8_9_sequence(v, [*pairs, *ends], v.incumbent.on_machine[machine], absent)
+    v.neighbours[machine] = steps
+    for earlier, later in pairs:
+        v.checkpoint()
+        step = steps[earlier, later]
+        lag = s.duration[options[place[earlier]]] + int(setups[place[earlier], place[later]])
+        v.model.add(v.start[later] >= v.start[earlier] + lag).only_enforce_if(step)
+    if v.shop.attached:
+        for later, column in place.items():
+            paid = [
+                (steps[j, later], int(setups[row, column])) for j, row in place.items() if (j, later) in steps
+            ]
+            _attach_setup(v, later, paid)
+
+
+def _attach_setup(v: Variables, operation: int, paid: list[tuple[IntVar, int]]) -> None:
+    v.checkpoint()
+    if operation not in v.wait:
+        v.wait[operation] = v.integer(v.longest_setup, v.incumbent.setup[operation])
+    v.model.add(v.wait[operation] >= sum(step * setup for step, setup in paid))
+
+
+def equations_8_9_sequence(
+    v: Variables, candidates: Iterable[Pair], hint: Sequence[int], absent: Mapping[int, LiteralT]
+) -> dict[Pair, IntVar]:
+    """Literals for steps that form one sequence from NONE to NONE, through all but the absent operations."""
+    taken = set(pairwise([NONE, *hint, NONE]))
+    steps = {pair: v.boolean(pair in taken) for pair in candidates}
+    node = {operation: index for index, operation in enumerate(sorted({j for pair in steps for j in pair}))}
+    loops = [(node[operation], node[operation], literal) for operation, literal in absent.items()]
+    v.model.add_circuit([*((node[a], node[b], literal) for (a, b), literal in steps.items()), *loops])
+    if (NONE, NONE) in steps:  # Or else operations that take no time could form the circuit among themselves.
+        v.model.add_bool_and(absent.values()).only_enforce_if(steps[NONE, NONE])
+    for (earlier, later), literal in steps.items():
+        if earlier != later:
+            v.keep_ranks(earlier, later, [literal])
+    return steps
+
+
+def equation_7_precedence(v: Variables) -> None:
+    """An operation follows its predecessors. They feed it, unless its order's chain is to be chosen."""
+    for earlier, later in v.structure.arcs():
+        v.keep_ranks(earlier, later, [])
+        if v.structure.free_chain[later]:
+            # Starting together, one that takes no time would come first; only ranks can rule that out.
+            v.model.add(v.start[later] >= v.start[earlier] + int(earlier not in v.rank))
+        else:
+            equations_3_4_5_transport(v, earlier, later, [])
+
+
+def _serial_chain(v: Variables, order: range) -> None:
+    s = v.structure
+    pairs = list(s.chain_steps(order))
+    ends = [*((NONE, j) for j in order if s.can_begin(j)), *((j, NONE) for j in order if s.can_end(j))]
+    steps = equations_8_9_sequence(v, [*pairs, *ends], v.incumbent.in_order[s.order[order.start]], {})
+    for feeder, fed in pairs:
+        equations_3_4_5_transport(v, feeder, fed, [steps[feeder, fed]])
+
+
+def equations_3_4_5_transport(v: Variables, feeder: int, fed: int, conditions: list[LiteralT]) -> None:
+    """The first load or the whole lot arrives before any attached setup, and the last load in time."""
+    v.checkpoint()
+    s = v.structure
+    lags = np.array([[s.lags(source, target) for target in s.options[fed]] for source in s.options[feeder]])
+    _keep_apart(v, feeder, fed, v.start[fed] - v.start[feeder], lags.max(axis=2), conditions)
+    if fed in v.wait:
+        _keep_apart(v, feeder, fed, v.start[fed] - v.start[feeder] - v.wait[fed], lags[:, :, 0], conditions)
+
+
+def _keep_apart(
+    v: Variables, feeder: int, fed: int, gap: LinearExpr, lag: Ints, conditions: list[LiteralT]
+) -> None:
+    """Hold `gap` to the lag of the chosen machines: a row for the feeder's, and a column for the other's."""
+    sources, targets = v.structure.options[feeder], v.structure.options[fed]
+    least = lag.min(axis=1)
+    v.model.add(gap >= v.of_choice(sources, least.tolist())).only_enforce_if(conditions)
+    if (lag == least[:, None]).all():
+        return
+    v.model.add(gap >= v.of_choice(targets, lag.min(axis=0).tolist())).only_enforce_if(conditions)
+    for source, row in zip(sources, lag.tolist(), strict=True):
+        v.model.add(gap >= v.of_choice(targets, row)).only_enforce_if([*conditions, v.chosen[source]])

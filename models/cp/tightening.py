@@ -1,0 +1,91 @@
+"""Constraints that every schedule meets anyway, and that let CP-SAT prove its bound sooner."""
+
+from itertools import permutations
+from operator import mul
+
+from ortools.sat.python.cp_model import LinearExpr
+
+from ...engine.timing import NONE, setup_time
+from ..bounds.least_times import LeastTimes, least_loads
+from ..bounds.quick import machine_idle_times, weighted_load
+from .variables import Variables
+
+_HEAVIEST_WEIGHT = 32
+_LARGEST_SUM = 2**60  # CP-SAT refuses a constraint whose terms could overflow 64 bits.
+
+
+def tighten(v: Variables, times: LeastTimes, bound: int) -> None:
+    """Add all of them. `bound` is a proved lower bound."""
+    v.model.add(v.makespan >= bound)
+    _heads_and_tails(v, times)
+    _machine_loads(v, times, bound)
+    _mean_load(v, times, bound)
+    for machine in v.neighbours:
+        _machine_sequence_length(v, times, machine)
+    load = least_loads(v.shop).tolist()
+    for order in v.structure.orders:
+        if v.structure.free_chain[order.start]:
+            _chain_overlaps(v, order, load[order.start])
+
+
+def _heads_and_tails(v: Variables, times: LeastTimes) -> None:
+    head, rest = times.head.tolist(), (v.shop.duration + times.tail).tolist()
+    for start, options in zip(v.start, v.structure.options, strict=True):
+        v.checkpoint()
+        v.model.add(start >= v.of_choice(options, [head[o] for o in options]))
+        v.model.add(v.makespan >= start + v.of_choice(options, [rest[o] for o in options]))
+
+
+def _machine_loads(v: Variables, times: LeastTimes, bound: int) -> None:
+    busy = v.shop.duration + times.setup
+    idle_times = machine_idle_times(v.shop, times, bound).tolist()
+    for options, idle in zip(v.structure.options_on, idle_times, strict=True):
+        if options:
+            v.model.add(v.makespan >= v.total(options, busy[options].tolist()) + idle)
+
+
+def _mean_load(v: Variables, times: LeastTimes, bound: int) -> None:
+    """The loads' weighted sum. It tells a solver without the LP how little room slow machines leave."""
+    _, shares = weighted_load(v.shop, times, bound)
+    weight = [round(_HEAVIEST_WEIGHT * share) for share in (shares / shares.max()).tolist()]
+    busy = (v.shop.duration + times.setup).tolist()
+    cost = [weight[machine] * time for machine, time in zip(v.structure.machine, busy, strict=True)]
+    if sum(cost) + sum(weight) * max(v.horizon, bound) > _LARGEST_SUM:
+        return
+    idle = sum(map(mul, weight, machine_idle_times(v.shop, times, bound).tolist()))
+    work = [v.of_choice(options, cost[options.start : options.stop]) for options in v.structure.options]
+    v.model.add(sum(weight) * v.makespan >= LinearExpr.sum(work) + idle)
+
+
+def _machine_sequence_length(v: Variables, times: LeastTimes, machine: int) -> None:
+    """The head of the first operation, all work, the setups that are really paid, and the last one's tail."""
+    s, steps = v.structure, v.neighbours[machine]
+    options = s.options_on[machine]
+    option_of = {s.operation[option]: option for option in options}
+
+    def length(earlier: int, later: int) -> int:
+        if earlier == NONE:
+            return 0 if later == NONE else int(times.head[option_of[later]])
+        return (
+            int(times.tail[option_of[earlier]])
+            if later == NONE
+            else setup_time(v.shop, machine, earlier, later)
+        )
+
+    v.checkpoint()
+    between = LinearExpr.weighted_sum(list(steps.values()), [length(*pair) for pair in steps])
+    v.model.add(v.makespan >= v.total(options, [s.duration[o] for o in options]) + between)
+
+
+def _chain_overlaps(v: Variables, order: range, load: int) -> None:
+    """Along a chain, starts lie a load of the earlier operation apart, and ends a load of the later one."""
+    s = v.structure
+    one_load = {o: load * int(v.shop.unit_time[o]) for j in order for o in s.options[j]}
+    first = {j: v.of_choice(s.options[j], [one_load[o] for o in s.options[j]]) for j in order}
+    whole = {j: v.of_choice(s.options[j], [s.duration[o] for o in s.options[j]]) for j in order}
+    for earlier, later in permutations(order, 2):
+        v.checkpoint()
+        if (before := v.before(earlier, later)) is not False:
+            gap = v.start[later] - v.start[earlier]
+            v.model.add(gap >= first[earlier]).only_enforce_if(before)
+            v.model.add(gap >= whole[earlier] - whole[later] + first[later]).only_enforce_if(before)

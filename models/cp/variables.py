@@ -1,0 +1,110 @@
+"""The decision variables of the CP-SAT model, each with its value in the incumbent as a hint."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr, LiteralT
+
+from ...engine.plan import Plan, earliest_plan
+from ...engine.shop import Shop
+from ...engine.timing import NONE, setup_time
+from ..structure import Abandoned, Pair, Structure, running_order
+
+
+class Incumbent:
+    """A plan, read as the values of the model's variables. Without a plan they mean nothing."""
+
+    def __init__(self, structure: Structure, plan: Plan | None) -> None:
+        count = len(structure.operations)
+        self.makespan = 0 if plan is None else plan.makespan
+        self.start: list[int] = [0] * count if plan is None else plan.start.tolist()
+        self.option: list[int] = [NONE] * count if plan is None else plan.option.tolist()
+        self.place: list[int] = [0] * count if plan is None else np.argsort(plan.sequence).tolist()
+        self.setup = [0] * count
+        self.on_machine: list[list[int]] = [[] for _ in structure.options_on]
+        self.in_order: list[list[int]] = [[] for _ in structure.orders]
+        for operation in [] if plan is None else plan.sequence.tolist():
+            machine = structure.machine[self.option[operation]]
+            if queue := self.on_machine[machine]:
+                self.setup[operation] = setup_time(structure.shop, machine, queue[-1], operation)
+            queue.append(operation)
+            self.in_order[structure.order[operation]].append(operation)
+
+
+class Variables:
+    """Equations 12 to 14 are the domains of these variables."""
+
+    def __init__(self, shop: Shop, horizon: int, hint: Plan | None, ended: Callable[[], bool]) -> None:
+        self.model = CpModel()
+        self.shop = shop
+        self.horizon = horizon
+        self.structure = structure = Structure(shop)
+        self.longest_setup = int(shop.setup_times.max())
+        self.incumbent = known = Incumbent(structure, hint)
+        self._hinted = hint is not None
+        self._ended = ended
+        self.makespan = self.integer(horizon, known.makespan)
+        self.start = [self.integer(horizon, start) for start in known.start]
+        self.chosen = [self.boolean(known.option[j] == o) for o, j in enumerate(structure.operation)]
+        self.rank = {j: self.integer(len(self.start), known.place[j]) for j in sorted(structure.instant)}
+        self.wait: dict[int, IntVar] = {}
+        """By operation: the attached setup that precedes it, where there can be one."""
+        self.neighbours: dict[int, dict[Pair, IntVar]] = {}
+        """By machine that has a circuit: its steps between operations, with NONE at both ends."""
+        self._order_literals: dict[Pair, IntVar] = {}
+
+    def checkpoint(self) -> None:
+        """Give up building if the run has ended."""
+        if self._ended():
+            raise Abandoned
+
+    def integer(self, most: int, hint: int) -> IntVar:
+        """A new variable from 0 to `most`."""
+        self.checkpoint()
+        variable = self.model.new_int_var(0, most, "")
+        if self._hinted:
+            self.model.add_hint(variable, min(hint, most))
+        return variable
+
+    def boolean(self, hint: bool) -> IntVar:
+        """A new literal."""
+        return self.integer(1, int(hint))
+
+    def of_choice(self, options: Sequence[int], values: Sequence[int]) -> LinearExpr | int:
+        """The value that goes with whichever of an operation's options is chosen."""
+        least = min(values)
+        if least == max(values):
+            return least
+        return self.total(options, [value - least for value in values]) + least
+
+    def total(self, options: Sequence[int], values: Sequence[int]) -> LinearExpr:
+        """The sum of the values of the chosen ones among these options."""
+        return LinearExpr.weighted_sum([self.chosen[option] for option in options], values)
+
+    def before(self, earlier: int, later: int) -> LiteralT:
+        """The paper's y, with one literal for each pair, which is equations 8 and 9."""
+        if self.structure.precedes(earlier, later) or self.structure.precedes(later, earlier):
+            return self.structure.precedes(earlier, later)
+        if earlier > later:
+            return ~self._order_literal(later, earlier)
+        return self._order_literal(earlier, later)
+
+    def _order_literal(self, low: int, high: int) -> IntVar:
+        if (low, high) not in self._order_literals:
+            self._order_literals[low, high] = self.boolean(
+                self.incumbent.place[low] < self.incumbent.place[high]
+            )
+        return self._order_literals[low, high]
+
+    def keep_ranks(self, earlier: int, later: int, conditions: Sequence[LiteralT]) -> None:
+        """Order two operations that may take no time, so that no cycle can form at one instant."""
+        if earlier in self.rank and later in self.rank:
+            self.model.add(self.rank[earlier] < self.rank[later]).only_enforce_if(conditions)
+
+    def plan(self, value: Callable[[IntVar], int]) -> Plan:
+        """A solution's sequence and machines, timed afresh."""
+        option = np.flatnonzero([value(literal) for literal in self.chosen])
+        start = np.array([value(start) for start in self.start], np.int64)
+        rank = np.zeros_like(start)
+        rank[list(self.rank)] = [value(variable) for variable in self.rank.values()]
+        return earliest_plan(self.shop, running_order(self.shop, option, start, rank), option)

@@ -1,0 +1,96 @@
+"""The numbers behind the convergence curves and the performance profile."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ...campaigns.store import Campaign, Run
+from .references import Reference
+
+Floats = NDArray[np.float64]
+_POINTS = 240
+_EARLIEST = 1e-3
+# The axis runs on a little, so that a schedule found at the very end still shows as a line.
+_MARGIN = 1.3
+
+
+@dataclass(frozen=True)
+class Convergence:
+    """`makespans[instance, method]` has a row for each planned run, and a column for each of `seconds`.
+
+    It holds the run's best makespan by then: infinity before its first schedule, and throughout for a run
+    that ended without a valid one.
+    """
+
+    seconds: Floats
+    makespans: Mapping[tuple[str, str], Floats]
+    references: Mapping[str, Reference]
+
+    def of(self, instance: str, method: str) -> Floats:
+        """A pair that was never planned is like one run without a schedule."""
+        return self.makespans.get((instance, method), np.full((1, len(self.seconds)), np.inf))
+
+    def mean_gap(self, method: str) -> Floats:
+        """The gap of the median run, averaged over the instances."""
+        gaps = [
+            _ratio(np.median(self.of(name, method), axis=0), float(reference.value or 0)) - 1
+            for name, reference in self.references.items()
+        ]
+        return np.asarray(np.mean(gaps, axis=0))
+
+    def hit_rate(self, method: str) -> Floats:
+        """The share of runs that have reached the target, averaged over the instances."""
+        rates = [
+            np.mean(self.of(name, method) <= float(reference.target or 0), axis=0)
+            for name, reference in self.references.items()
+        ]
+        return np.asarray(np.mean(rates, axis=0))
+
+
+def convergence(campaign: Campaign, references: Mapping[str, Reference]) -> Convergence:
+    """The compared instances' runs, sampled on a logarithmic clock. Some run must have a schedule."""
+    solved = {run.key: run for run in campaign.runs if run.makespan is not None}
+    steps = {key: _steps(run) for key, run in solved.items()}
+    first = max(_EARLIEST, min(moments[0] for moments, _ in steps.values()))
+    last = max(first, *(run.seconds for run in solved.values()), *(each[-1] for each, _ in steps.values()))
+    seconds = np.geomspace(first, _MARGIN * last, _POINTS)
+    rows: dict[tuple[str, str], list[Floats]] = {}
+    for key in campaign.planned:
+        moments, makespans = steps.get(key, ([], []))
+        row = np.array([np.inf, *makespans])[np.searchsorted(moments, seconds, side="right")]
+        rows.setdefault((key.instance, key.method), []).append(row)
+    compared = {name: reference for name, reference in references.items() if reference.compared}
+    return Convergence(seconds, {pair: np.array(each) for pair, each in rows.items()}, compared)
+
+
+def performance_ratios(medians: pd.DataFrame) -> pd.DataFrame:
+    """Dolan and Moré's ratios: each method's median makespan over the best median on that instance."""
+    scores = medians.fillna(np.inf).to_numpy(dtype=float)
+    ratios = _ratio(scores, scores.min(axis=1, keepdims=True))
+    return pd.DataFrame(ratios, index=medians.index, columns=medians.columns)
+
+
+def profile(ratios: Floats, factors: Floats) -> Floats:
+    """For each factor, the share of instances whose ratio is at most that."""
+    return np.searchsorted(np.sort(ratios), factors, side="right") / len(ratios)
+
+
+def _steps(run: Run) -> tuple[list[float], list[float]]:
+    """The moments and makespans of a solved run, which ends on the makespan that was verified."""
+    end, final = run.time_to_best or 0.0, float(run.makespan or 0)
+    earlier = [
+        (point.seconds, float(point.makespan))
+        for point in run.trace
+        if point.makespan is not None and point.seconds < end and point.makespan > final
+    ]
+    moments, makespans = zip(*sorted(earlier), (end, final), strict=True)
+    return list(moments), list(makespans)
+
+
+def _ratio(values: Floats, base: Floats | float) -> Floats:
+    """0 / 0 is 1, and infinity stays infinity whatever the base."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(np.isinf(values), np.inf, np.where(values == base, 1.0, values / base))

@@ -1,0 +1,166 @@
+"""A campaign's figures: convergence, overall and by instance, and the performance profile."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, NullLocator
+from numpy.typing import NDArray
+
+from ..layout.page import Picture
+from ..layout.style import MUTED, house_style, line_style, new_figure, plot_text
+from .curves import Convergence, Floats, performance_ratios, profile
+
+MOST_INSTANCES = 48
+_WIDTH = 7.0  # inches: both columns of a journal's page
+_LETTERS = 90  # that a line of the legend holds
+_ACROSS, _PANELS = 3, 12
+_PLAIN = FuncFormatter(lambda value, _: f"{value:.10g}")
+
+
+@house_style()
+def campaign_pictures(curves: Convergence, medians: pd.DataFrame) -> dict[str, Picture]:
+    """By file stem. `medians` has a row for each compared instance and a column for each method."""
+    methods, instances = list(medians.columns), list(medians.index)
+    pictures = {"convergence": _overall(curves, methods), "profile": _profile(medians)}
+    for page, start in enumerate(range(0, min(len(instances), MOST_INSTANCES), _PANELS), 1):
+        pictures[f"convergence-{page}"] = _by_instance(curves, methods, instances[start : start + _PANELS])
+    for picture in pictures.values():
+        # Laid out once, not again for each format.
+        ConstrainedLayoutEngine(w_pad=0.07, h_pad=0.05).execute(picture.figure)
+        picture.figure.set_layout_engine(None)
+    return pictures
+
+
+def _overall(curves: Convergence, methods: Sequence[str]) -> Picture:
+    figure = _figure_with_legend(2.8, methods)
+    left, right = figure.subplots(1, 2)
+    gaps = [100 * curves.mean_gap(method) for method in methods]
+    for number, method in enumerate(methods):
+        _draw_from_first(left, curves.seconds, gaps[number], number)
+        right.step(curves.seconds, 100 * curves.hit_rate(method), where="post", **line_style(number))
+    _gap_axis(left, np.concatenate(gaps))
+    right.set(ylabel="Runs that reached the target (%)", ylim=(-3, 103))
+    for axes in (left, right):
+        _time_axis(axes, curves.seconds)
+        axes.set_xlabel("Time (s)")
+    caption = (
+        "Convergence. Left: the gap of the median run, averaged over the instances, from the moment (dot) "
+        "when it has a schedule on all of them. Right: the share of runs that have reached the target."
+    )
+    if absent := [method for method, gap in zip(methods, gaps, strict=True) if np.isinf(gap[-1])]:
+        caption += f" That moment never comes for {', '.join(absent)}."
+    return Picture(figure, caption)
+
+
+def _by_instance(curves: Convergence, methods: Sequence[str], instances: Sequence[str]) -> Picture:
+    across = min(_ACROSS, len(instances)) if len(instances) != 4 else 2
+    down = math.ceil(len(instances) / across)
+    figure = _figure_with_legend(0.3 + (2.5 if down == 1 else 1.8) * down, methods)
+    for place, name in enumerate(instances):
+        axes = figure.add_subplot(down, across, place + 1)
+        for number, method in enumerate(methods):
+            _draw_runs(axes, curves.seconds, curves.of(name, method), number)
+        reference = curves.references[name]
+        if reference.value is not None:
+            axes.axhline(float(reference.value), color=MUTED, linewidth=0.7, zorder=1.5)
+        kind = "" if reference.value is None else f" ({reference.kind})"
+        axes.set_title(plot_text(name, 54 // across) + kind, fontsize=8.5, loc="left")
+        axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
+        _time_axis(axes, curves.seconds)
+        axes.set_xlabel("Time (s)" if place + across >= len(instances) else "")
+        axes.set_ylabel("" if place % across else "Makespan")
+    caption = (
+        "Convergence by instance: the median run's best makespan so far, in a band from the lower to the "
+        "upper quartile of the seeds. A curve starts (dot) once more than half of the runs have a schedule. "
+        "The thin grey line is the reference, of the kind named in the title."
+    )
+    if len(curves.references) > MOST_INSTANCES:
+        caption += f" Only the first {MOST_INSTANCES} of {len(curves.references)} instances are drawn."
+    return Picture(figure, caption)
+
+
+def _profile(medians: pd.DataFrame) -> Picture:
+    ratios = performance_ratios(medians).to_numpy()
+    steps = np.unique([1.0, *ratios[np.isfinite(ratios)]])
+    end = 1 + max(0.01, 1.08 * (steps[-1] - 1))
+    factors = np.append(steps, end)
+    figure = _figure_with_legend(3.0, list(medians.columns))
+    axes = figure.subplots()
+    for number, column in enumerate(ratios.T):
+        axes.step(factors, 100 * profile(column, factors), where="post", **line_style(number))
+    if end > 4:
+        axes.set_xscale("log", base=2)
+        axes.xaxis.set_major_formatter(_PLAIN)
+    axes.set(xlim=(1, end), ylim=(-3, 103), ylabel="Instances within the factor (%)")
+    axes.set_xlabel("Factor τ over the best method's median makespan")
+    axes.grid(True)
+    caption = (
+        "Performance profile, after Dolan and Moré: the share of instances on which a method's median "
+        "makespan is within a factor τ of the best method's. Higher is better. The height at τ = 1 is the "
+        "share on which it is best or tied; a curve that ends below 100% has infinite medians."
+    )
+    return Picture(figure, caption)
+
+
+def _figure_with_legend(height: float, methods: Sequence[str]) -> Figure:
+    labels = [plot_text(method, 40) for method in methods]
+    widths = [len(label) + 9 for label in labels]  # in letters, with the sample of the line
+    rows = 1 if sum(widths) <= _LETTERS else math.ceil(len(labels) / (_LETTERS // max(widths)))
+    figure = new_figure(_WIDTH, height + 0.2 * rows)
+    handles = [Line2D([], [], **line_style(number)) for number in range(len(labels))]
+    columns = math.ceil(len(labels) / rows)
+    figure.legend(handles, labels, loc="outside upper center", ncols=columns, handlelength=2.8)
+    return figure
+
+
+def _draw_runs(axes: Axes, seconds: Floats, makespans: Floats, number: int) -> None:
+    # Quartiles that are runs themselves, rounded outward, since infinity cannot be interpolated.
+    low = np.quantile(makespans, 0.25, axis=0, method="lower")
+    high = np.quantile(makespans, 0.75, axis=0, method="higher")
+    shown = _changes(low) | _changes(high)
+    if np.any(np.isfinite(high) & (high > low)):
+        colour = line_style(number)["color"]
+        band = seconds[shown], low[shown], high[shown]
+        axes.fill_between(*band, step="post", color=colour, alpha=0.15, linewidth=0)
+    _draw_from_first(axes, seconds, np.median(makespans, axis=0), number)
+
+
+def _draw_from_first(axes: Axes, seconds: Floats, values: Floats, number: int) -> None:
+    shown = np.isfinite(values) & _changes(values)
+    if shown.any():
+        style: dict[str, Any] = line_style(number) | {"marker": "o", "markevery": [0], "markersize": 3.5}
+        axes.step(seconds[shown], values[shown], where="post", **style)
+
+
+def _changes(values: Floats) -> NDArray[np.bool_]:
+    """The points that a step curve needs: the ends, and each change."""
+    return np.concatenate([[True], values[1:-1] != values[:-2], [True]])
+
+
+def _time_axis(axes: Axes, seconds: Floats) -> None:
+    axes.set_xscale("log")
+    axes.set_xlim(min(seconds[0] / 1.3, seconds[-1] / 12), seconds[-1])
+    axes.xaxis.set_major_locator(LogLocator(subs=(1,) if seconds[-1] / seconds[0] > 100 else (1, 3)))
+    axes.xaxis.set_major_formatter(_PLAIN)
+    axes.xaxis.set_minor_locator(NullLocator())
+    axes.grid(True)
+
+
+def _gap_axis(axes: Axes, gaps: Floats) -> None:
+    """Logarithmic above 1% where the first schedules' gaps would flatten the last ones."""
+    finite = gaps[np.isfinite(gaps)]
+    if len(finite) and finite.max() > 20 * max(1, finite.min()):
+        axes.set_yscale("symlog", linthresh=1, linscale=0.5)
+        axes.set_ylim(min(0, 1.2 * finite.min()) - 0.1, 1.3 * finite.max())
+        ticks = [0, *(step * 10**power for power in range(7) for step in (1, 3))]
+        axes.set_yticks([tick for tick in ticks if tick < 1.3 * finite.max()])
+        axes.yaxis.set_major_formatter(_PLAIN)
+        axes.yaxis.set_minor_formatter(NullFormatter())
+    axes.set_ylabel("Gap to the reference (%)")

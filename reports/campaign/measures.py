@@ -1,0 +1,145 @@
+"""A campaign's runs as DataFrames: each run, each instance and method, and each method.
+
+One rule holds throughout: a planned run without a schedule is infinitely long. pandas skips NaN but not
+infinity, so no such run can improve a figure here, nor one that a user derives from these frames.
+"""
+
+import math
+import statistics
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from typing import Any
+
+import pandas as pd
+
+from ...campaigns.run import FAILURES
+from ...campaigns.store import Campaign, Run, RunKey
+from ...problem import Time
+from ...problem.result import relative_gap
+from ...problem.times import exact
+from .references import Reference
+from .significance import mean_ranks
+
+MISSING = "missing"
+# Every planned run is counted under exactly one of these.
+COUNTS = {
+    "solved": ("solved",),
+    "no_schedule": ("no schedule",),
+    "infeasible": ("infeasible",),
+    "failed": FAILURES,
+    "unsupported": ("unsupported",),
+    "missing": (MISSING,),
+}
+GAPS = ("best_gap", "median_gap", "mean_gap")
+
+
+def instance_frame(campaign: Campaign, references: Mapping[str, Reference]) -> pd.DataFrame:
+    """A row for each instance, with what its runs are measured against."""
+    return pd.DataFrame(
+        {
+            "instance": name,
+            **campaign.manifest.instances[name].rules.to_dict(),
+            "lower_bound": _number(reference.bound, math.nan),
+            "best_found": _number(reference.best_found, math.nan),
+            "reference": _number(reference.value, math.nan),
+            "reference_kind": reference.kind,
+            "target": _number(reference.target, math.nan),
+            "compared": reference.compared,
+        }
+        for name, reference in references.items()
+    )
+
+
+def run_frame(campaign: Campaign, references: Mapping[str, Reference]) -> pd.DataFrame:
+    """A row for each planned run, finished or not, by instance and then by method."""
+    finished = {run.key: run for run in campaign.runs}
+    instances, methods = (
+        {name: place for place, name in enumerate(names)} for names in (references, campaign.methods)
+    )
+    keys = sorted(campaign.planned, key=lambda key: (instances[key.instance], methods[key.method]))
+    return pd.DataFrame(_run_row(key, finished.get(key), references[key.instance]) for key in keys)
+
+
+def summary_frame(runs: pd.DataFrame, references: Mapping[str, Reference]) -> pd.DataFrame:
+    """A row for each instance and method."""
+    return pd.DataFrame(
+        {"instance": name, "method": method, **_summary_row(group, references[str(name)])}
+        for (name, method), group in runs.groupby(["instance", "method"], sort=False)
+    )
+
+
+def by_method(summary: pd.DataFrame, column: str, instances: Iterable[str]) -> pd.DataFrame:
+    """One column of the summary as instances × methods; NaN where the pair was never planned."""
+    table = summary.pivot(index="instance", columns="method", values=column)
+    return table.reindex(index=list(instances), columns=summary["method"].unique()).astype(float)
+
+
+def method_frame(runs: pd.DataFrame, summary: pd.DataFrame, compared: list[str]) -> pd.DataFrame:
+    """A row for each method. The counts cover all runs; elsewhere each compared instance weighs the same."""
+
+    def table(column: str, unplanned: float = math.inf) -> pd.DataFrame:
+        return by_method(summary, column, compared).fillna(unplanned)
+
+    counts = pd.DataFrame.from_dict(
+        {method: _counts(group) for method, group in runs.groupby("method", sort=False)}, orient="index"
+    )
+    measures = {
+        **{gap: table(gap).mean() for gap in GAPS},
+        "hit_rate": table("hit_rate", 0).mean(),
+        "time_to_best": table("time_to_best").median(),
+        "mean_rank": mean_ranks(table("median")),
+    }
+    return counts.assign(**measures).rename_axis("method").reset_index()
+
+
+def _run_row(key: RunKey, run: Run | None, reference: Reference) -> dict[str, Any]:
+    makespan = run.makespan if run else None
+    return {
+        **key._asdict(),
+        "outcome": run.outcome if run else MISSING,
+        "makespan": _number(makespan, math.inf),
+        "lower_bound": _number(run.lower_bound if run else None, math.nan),
+        "gap": _gap(makespan, reference),
+        "hit": makespan is not None and reference.target is not None and makespan <= reference.target,
+        "optimal": run is not None and run.optimal,
+        "time_to_best": _number(run.time_to_best if run else None, math.inf),
+        "seconds": run.seconds if run else math.nan,
+        "overran": run is not None and run.overran,
+        "evaluations": _number(run.evaluations if run else None, math.nan),
+        "error": run.error if run else None,
+    }
+
+
+def _summary_row(runs: pd.DataFrame, reference: Reference) -> dict[str, Any]:
+    # In decimals, equal medians are equal, and so tie.
+    makespans = [Decimal(exact(each) if each < math.inf else each) for each in runs["makespan"].tolist()]
+    best, median, worst = min(makespans), statistics.median(makespans), max(makespans)
+    mean = sum(makespans, Decimal(0)) / len(makespans)
+    spread = statistics.stdev(makespans) if len(makespans) > 1 and worst.is_finite() else math.nan
+    return {
+        **_counts(runs),
+        "best": float(best),
+        "median": float(median),
+        "mean": float(mean),
+        "sd": float(spread),
+        "worst": float(worst),
+        "reference": _number(reference.value, math.nan),
+        "reference_kind": reference.kind,
+        **{name: _gap(value, reference) for name, value in zip(GAPS, (best, median, mean), strict=True)},
+        "hit_rate": runs["hit"].mean(),
+        "time_to_best": statistics.median(runs["time_to_best"].tolist()),
+    }
+
+
+def _counts(runs: pd.DataFrame) -> dict[str, int]:
+    outcomes = runs["outcome"].tolist()
+    counts = {name: sum(map(outcomes.count, kinds)) for name, kinds in COUNTS.items()}
+    return {"runs": len(runs), **counts, "optimal": int(runs["optimal"].sum())}
+
+
+def _gap(makespan: Time | None, reference: Reference) -> float:
+    return _number(relative_gap(makespan, reference.value), math.inf)
+
+
+def _number(value: Time | float | None, absent: float) -> float:
+    return absent if value is None else float(value)

@@ -1,0 +1,170 @@
+"""A report's DataFrames as tables for people: short headers, rounded figures, and notes that define them."""
+
+import pandas as pd
+
+from ..layout.phrases import counted, listed
+from ..layout.tables import Format, Table, paragraph
+from .contents import Contents
+from .measures import COUNTS, by_method
+from .significance import ALPHA, NOT_SIGNIFICANT, TOO_FEW, instances_needed, p_text
+
+_INFINITE = "A run without a schedule counts as infinitely long (inf), so it never improves a figure."
+_KINDS = {
+    "best known": "the best-known makespan",
+    "optimum": "the proved optimum",
+    "bound": "the best proved lower bound",
+    "best found": "the best makespan found in this campaign",
+}
+_HEADERS = {
+    "best_gap": "best gap %",
+    "median_gap": "median gap %",
+    "mean_gap": "mean gap %",
+    "hit_rate": "hit %",
+    "time_to_best": "time to best",
+    "reference_kind": "kind",
+    "p_holm": "Holm p",
+    "instances": "n",
+}
+_LONGEST_MESSAGE = 200
+_FORMATS: dict[str, Format] = {
+    **dict.fromkeys(("best_gap", "median_gap", "mean_gap"), lambda gap: f"{100 * gap:.2f}"),
+    **dict.fromkeys(("p", "p_holm"), p_text),
+    "hit_rate": lambda rate: f"{100 * rate:.{1 if 0 < rate < 0.01 or 0.99 < rate < 1 else 0}f}",
+    "time_to_best": lambda seconds: f"{seconds:.2f}" if seconds >= 0.01 else "<.01",
+    "mean_rank": ".2f",
+    "effect": "+.2f",
+}
+
+
+def campaign_tables(report: Contents) -> dict[str, Table]:
+    """By file stem. Tables without rows are left out."""
+    tables = {
+        "methods": _methods(report),
+        "pairs": _pairs(report),
+        "medians": _medians(report),
+        "summary": _summary(report),
+        "instances": _instances(report),
+        "unsolved": _unsolved(report),
+    }
+    return {stem: table for stem, table in tables.items() if len(table.frame)}
+
+
+def terminal_report(report: Contents) -> str:
+    """The details first, so that the overall figures and the alerts stay on the screen."""
+    tables = campaign_tables(report)
+    stems = ("instances", "summary", "unsolved", "methods", "pairs")
+    notes = [paragraph(f"Note: {alert}") for alert in report.alerts]
+    parts = [tables[stem].terminal() for stem in stems if stem in tables]
+    return "\n\n\n".join([*parts, "\n".join(notes)]).rstrip()
+
+
+def _methods(report: Contents) -> Table:
+    frame = report.methods
+    unsolved = [name for name in COUNTS if name != "solved" and frame[name].any()]
+    measures = ["best_gap", "median_gap", "mean_gap", "hit_rate", "time_to_best", "mean_rank"]
+    notes = [
+        "Gaps of the best, median and mean run, and the hit rate, are averaged over the instances. "
+        "Time to best is the median, in seconds. Ranks are those of the median makespan; 1 is best.",
+        *_reference_notes(report),
+        report.friedman.text,
+    ]
+    shown = _with_share_solved(frame)[["method", "solved", *unsolved, "optimal", *measures]]
+    compared = counted(int(report.instances["compared"].sum()), "instance")
+    return _table(shown, f"Methods over {compared}", notes)
+
+
+def _pairs(report: Contents) -> Table:
+    frame = report.pairs
+    notes = [
+        "Two-sided Wilcoxon signed-rank tests on the relative differences of the median makespans, with "
+        f"the n instances as pairs, and Holm's correction at the {ALPHA:.0%} level. "
+        "Wins are the first method's. The effect is the rank-biserial correlation: +1 if the first method "
+        "wins wherever they differ."
+    ]
+    if (frame["verdict"] == TOO_FEW).any():
+        notes.append(
+            f"Too few data: with {counted(len(frame), 'comparison')}, two methods must differ on at least "
+            f"{instances_needed(len(frame))} instances for a clean sweep to be sure of significance. "
+            "More seeds do not add to that number."
+        )
+    if (frame["verdict"] == NOT_SIGNIFICANT).any():
+        notes.append("Not significant does not mean equally good.")
+    record = [f"{w}/{t}/{lost}" for w, t, lost in frame[["wins", "ties", "losses"]].to_numpy()]
+    shown = frame.assign(**{"win/tie/loss": record})
+    columns = ["method", "other", "instances", "win/tie/loss", "p", "p_holm", "effect", "verdict"]
+    return _table(shown[columns], "Paired tests", notes, keys=2)
+
+
+def _medians(report: Contents) -> Table:
+    medians = by_method(report.summary, "median", report.instances["instance"])
+    lowest = medians.eq(medians.min(axis="columns"), axis="index") & medians.lt(float("inf"))
+    bold = frozenset(
+        (int(row), medians.columns[column]) for row, column in zip(*lowest.to_numpy().nonzero(), strict=True)
+    )
+    frame = pd.concat([report.instances[["instance", "reference"]], medians.reset_index(drop=True)], axis=1)
+    notes = ["The best median of each instance is in bold.", *_infinity_note(report)]
+    return Table(frame, "Median makespan", notes, bold=bold)
+
+
+def _summary(report: Contents) -> Table:
+    measures = ["best", "median", "mean", "sd", "best_gap", "mean_gap", "hit_rate", "time_to_best"]
+    notes = [
+        "Makespans over the seeds; sd is their sample standard deviation. Time to best is the median, "
+        "in seconds, of the time a run took to reach its own final makespan.",
+        *_reference_notes(report),
+    ]
+    shown = _with_share_solved(report.summary)[["instance", "method", "solved", *measures]]
+    # As many decimals as give the smallest instance three digits.
+    smallest = min((best for best in report.summary["best"] if best > 0), default=1)
+    places = f".{next((n for n in range(1, 8) if smallest >= 10 ** (2 - n)), 8)}f"
+    return _table(shown, "Results by instance and method", notes, keys=2, mean=places, sd=places)
+
+
+def _instances(report: Contents) -> Table:
+    notes = ["Gaps are taken to the reference. A run that reaches the target is a hit."]
+    return _table(report.instances.drop(columns="compared"), "Instances and references", notes)
+
+
+def _unsolved(report: Contents) -> Table:
+    runs = report.runs[report.runs["outcome"] != "solved"]
+    rows = [
+        (*key, len(group), listed(map(str, group["seed"])), _message(group["error"]))
+        for key, group in runs.groupby(["instance", "method", "outcome"], sort=False)
+    ]
+    frame = pd.DataFrame(rows, columns=["instance", "method", "outcome", "runs", "seeds", "first message"])
+    return Table(frame, "Runs without a schedule", keys=2)
+
+
+def _message(errors: "pd.Series[str]") -> str | None:
+    text = next((" ".join(error.split()) for error in errors.dropna()), None)
+    if text is None or len(text) <= _LONGEST_MESSAGE:
+        return text
+    return f"{text[: _LONGEST_MESSAGE // 2]} ... {text[-_LONGEST_MESSAGE // 2 :]}"
+
+
+def _reference_notes(report: Contents) -> list[str]:
+    kinds = report.instances["reference_kind"].tolist()
+    used = [
+        f"{text} ({counted(kinds.count(kind), 'instance')})" for kind, text in _KINDS.items() if kind in kinds
+    ]
+    hits = "A hit reaches the best-known makespan or, without one, the best found in this campaign."
+    return [*([f"Gaps are to {' or '.join(used)}. {hits}"] if used else []), *_infinity_note(report)]
+
+
+def _infinity_note(report: Contents) -> list[str]:
+    return [] if (report.runs["outcome"] == "solved").all() else [_INFINITE]
+
+
+def _with_share_solved(frame: pd.DataFrame) -> pd.DataFrame:
+    return frame.assign(solved=frame["solved"].astype(str) + "/" + frame["runs"].astype(str))
+
+
+def _header(column: str) -> str:
+    return _HEADERS.get(column, column.replace("_", " "))
+
+
+def _table(frame: pd.DataFrame, caption: str, notes: list[str], *, keys: int = 1, **more: Format) -> Table:
+    formats = {_header(column): form for column, form in (_FORMATS | more).items()}
+    return Table(
+        frame.rename(columns=_header), caption, notes, formats, keys, right=("solved", "win/tie/loss")
+    )

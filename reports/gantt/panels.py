@@ -1,0 +1,101 @@
+"""What a Gantt chart says about one schedule, all of it taken from the verifier."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ...problem import Instance, Schedule
+from ...problem.times import time_text
+from ...verify import Verdict, check
+from ...verify.trace import TracedOperation, trace
+from ..layout.phrases import counted
+
+_MOST_LANES = 4
+
+
+class Bar(NamedTuple):
+    """One operation. Its times are floats, for drawing; `row` has the exact ones."""
+
+    row: TracedOperation
+    order_number: int
+    start: float
+    end: float
+    setup: float
+    critical: bool
+    moved_from: tuple[str, ...]
+    """Its feeders in other plants."""
+    faults: tuple[int, ...]
+    """Places in the panel's `faults`."""
+    lane: int
+    lanes: int
+
+
+class Panel(NamedTuple):
+    """One schedule: a line that sums it up, its operations, and its violations in words."""
+
+    caption: str
+    bars: Sequence[Bar]
+    faults: Sequence[str]
+
+
+def make_panel(
+    instance: Instance, title: str, schedule: Schedule, *, critical_path: bool, moves: bool, tolerance: float
+) -> Panel:
+    """An infeasible or incomplete schedule has a bar for all that can be placed, but no critical path."""
+    verdict = check(instance, schedule, tolerance=tolerance)
+    rows = trace(instance, schedule)
+    order_numbers = {order.id: number for number, order in enumerate(instance.orders)}
+    plants = {row.operation: row.plant for row in rows}
+    faults = defaultdict(list)
+    for number, violation in enumerate(verdict.violations):
+        for operation in violation.operations:
+            faults[operation].append(number)
+    lanes = _lanes([row for row in rows if row.operation in faults])
+    bars = [
+        Bar(
+            row,
+            order_numbers[row.order],
+            float(row.start),
+            float(row.end),
+            float(row.setup),
+            critical_path and verdict.feasible and row.critical,
+            tuple(feeder for feeder in row.feeders if moves and plants[feeder] != row.plant),
+            tuple(faults.get(row.operation, ())),
+            *lanes.get(row.operation, (0, 1)),
+        )
+        for row in rows
+    ]
+    return Panel(_caption(title, verdict), bars, [str(violation) for violation in verdict.violations])
+
+
+def _caption(title: str, verdict: Verdict) -> str:
+    facts = [] if verdict.makespan is None else [f"makespan {time_text(verdict.makespan)}"]
+    if count := len(verdict.violations):
+        facts.insert(0, f"infeasible, {counted(count, 'violation')}")
+    if verdict.feasible_under:
+        facts.append(f"feasible under {verdict.feasible_under[0]}")
+    summary = "; ".join(facts)
+    return f"{title}: {summary}" if title else summary[0].upper() + summary[1:]
+
+
+def _lanes(rows: Sequence[TracedOperation]) -> dict[str, tuple[int, int]]:
+    """For operations listed by start: the lane of each, and how many its pile of overlaps needs."""
+    piles: list[dict[str, int]] = []
+    latest: dict[str, tuple[dict[str, int], list[float]]] = {}
+    for row in rows:
+        if row.end == row.start:
+            continue
+        if row.machine not in latest or float(row.start) >= max(latest[row.machine][1]):
+            piles.append({})
+            latest[row.machine] = piles[-1], []
+        pile, ends = latest[row.machine]
+        if len(ends) < _MOST_LANES and all(end > float(row.start) for end in ends):
+            ends.append(float(row.start))
+        lane = pile[row.operation] = ends.index(min(ends))
+        ends[lane] = max(ends[lane], float(row.end))
+    return {
+        operation: (lane, count)
+        for pile in piles
+        for count in [max(pile.values()) + 1]
+        for operation, lane in pile.items()
+    }

@@ -1,0 +1,65 @@
+"""PyJobShop gets the same problem as every other method, or none."""
+
+import dataclasses
+
+import pytest
+
+from apsbench.campaigns.bench import bench
+from apsbench.formats.instances.loading import load
+from apsbench.problem import ALL_RULES, Budget, Instance, Machine, Transport
+from apsbench.verify import check
+from tests.campaigns.trial_solvers import pair
+from tests.support.paths import edge_cases
+from tests.support.tiny import brute_force, tiny_instance
+
+attempt = pytest.importorskip("apsbench.campaigns.solvers.pyjobshop_method").attempt
+
+
+def agrees(instance, optimum):
+    """Whether PyJobShop took the instance. If so, it must find the optimum."""
+    answer = attempt(instance, Budget(time_limit=60))
+    if answer.outcome == "unsupported":
+        return False
+    if optimum is None:
+        assert answer.outcome == "infeasible"
+    else:
+        verdict = check(instance, answer.schedule)
+        assert (verdict.feasible, verdict.makespan, answer.lower_bound) == (True, optimum, optimum)
+    return True
+
+
+def without_logistics(instance):
+    machines = [Machine(each.id, capacity=each.capacity, setups=each.setups) for each in instance.machines]
+    orders = [
+        dataclasses.replace(
+            order,
+            unit_load=None,
+            operations=[dataclasses.replace(each, unit_load_from={}) for each in order.operations],
+        )
+        for order in instance.orders
+    ]
+    return Instance(machines, orders, setups=instance.setups, rules=instance.rules, transport=Transport())
+
+
+@pytest.mark.parametrize("rules", ALL_RULES, ids=str)
+def test_it_equals_brute_force_wherever_it_is_offered(rules):
+    instances = [tiny_instance(seed, rules, operations=4) for seed in range(25)]
+    instances += map(without_logistics, list(instances))
+    assert sum(agrees(instance, brute_force(instance)) for instance in instances) >= 3
+
+
+def test_setups_graphs_and_capacities_are_always_expressed():
+    for seed in range(15):
+        instance = without_logistics(tiny_instance(seed, ALL_RULES[0], zero_times=False))
+        assert agrees(instance, brute_force(instance))
+
+
+def test_the_edge_cases():
+    cases = [(load(path, setup=rules.setup, flow=rules.flow), best) for path, rules, best in edge_cases()]
+    assert sum(agrees(instance, optimum) for instance, optimum in cases) >= 8
+
+
+def test_in_a_campaign(tmp_path):
+    solved, paper = bench([pair(), "zg17"], "pyjobshop", time_limit=60, out=tmp_path, jobs=1).runs
+    assert (solved.makespan, solved.optimal, "pyjobshop" in solved.versions) == (6, True, True)
+    assert (paper.outcome, paper.failed) == ("unsupported", False)

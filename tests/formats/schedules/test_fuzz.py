@@ -1,0 +1,93 @@
+"""Whatever is done to a schedule file, the outcome is a verdict or the project's own input error."""
+
+import json
+import random
+
+import pytest
+
+from apsbench.formats.best_known import load_best_known
+from apsbench.formats.instances.loading import load
+from apsbench.formats.schedules.loading import ReadOptions
+from apsbench.problem import InputError
+from apsbench.reports.verdict_text import judgement_lines
+from apsbench.runner.verification import Judge
+from tests.formats.schedules.messy_schedules import RECORDS, SAME_AS_CLEAN, rezipped, text, workbook
+from tests.support.mutation import mutated, replacements
+
+pytestmark = pytest.mark.filterwarnings("ignore::apsbench.problem.InputWarning")
+
+CERTIFICATE = {
+    "format": "apsbench-certificate/1",
+    "instance_hash": "sha256:00",
+    "rules": {"flow": "serial"},
+    "status": "optimal",
+    "makespan": 1,
+    "lower_bound": 1,
+    "operations": RECORDS[:1],
+}
+NUMBERED = [
+    text("job,op,resources,start,end", "{0[1]},{0[2]},[{1[1]}],{2},{3}"),
+    text("job,op,machine,start", "J{0[1]},O{0[2]},{1},{2}"),
+]
+
+
+def damaged(sample, generator):
+    data = sample if isinstance(sample, bytes) else sample.encode()
+    if data.startswith(b"PK") and generator.random() < 0.7:
+        return rezipped(data, lambda xml: mutated(xml, generator) if b"<sheetData" in xml else xml)
+    return mutated(data, generator)
+
+
+def outcomes(path, contents, options=None):
+    """True for a feasible file, False for an infeasible one, and None for one that is refused."""
+    judge, seen = Judge(load("zg17"), 1e-6, options or ReadOptions()), set()
+    for content in contents:
+        path.write_bytes(content)
+        judged = judge.judge(path)
+        if isinstance(judged, InputError):
+            assert str(judged).startswith(f"{path}: "), content
+            seen.add(None)
+        else:
+            assert list(judgement_lines(judged, summaries=True, everything=True))
+            seen.add(judged.to_dict()["feasible"])
+    return seen
+
+
+@pytest.mark.parametrize("options", [None, ReadOptions(jobs_from=1, operations_from=1, machines_from=0)])
+def test_mutated_bytes(tmp_path, options):
+    generator = random.Random(repr(options))
+    samples = [*SAME_AS_CLEAN.values(), *NUMBERED, json.dumps(CERTIFICATE)] * 8
+    contents = (damaged(sample, generator) for sample in samples)
+    assert outcomes(tmp_path / "plan", contents, options) == {True, False, None}
+
+
+@pytest.mark.parametrize(
+    "document",
+    [
+        CERTIFICATE,
+        {"solution": {"tasks": [{"task": 0, "mode": 0, "resources": [3], "start": 0, "present": True}]}},
+        {"M4": [{"operation": "o11", "start": 0}]},
+        {"columns": ["operation", "machine", "start"], "index": [0], "data": [["o11", "M4", 0]]},
+    ],
+    ids=["certificate", "wrapped", "by machine", "split"],
+)
+def test_every_json_value_replaced_by_every_kind(tmp_path, document):
+    contents = (json.dumps(changed).encode() for changed in replacements(document))
+    assert outcomes(tmp_path / "plan", contents) == {False, None}
+
+
+def test_mutated_best_known_files(tmp_path):
+    samples = [
+        "instance;lb;ub\none;40;40\ntwo;189,5;2.193\n",
+        '[{"instance": "one", "lower_bound": 40, "upper_bound": 41}]',
+        '{"one": 40, "two": 41.5}',
+        workbook(best=[("name", "optimum"), ("one", 40)]),
+    ] * 60
+    generator, loaded = random.Random(1), 0
+    for sample in samples:
+        (path := tmp_path / "best").write_bytes(damaged(sample, generator))
+        try:
+            loaded += bool(load_best_known(path))
+        except InputError as error:
+            assert str(error).startswith(f"{path}: ")
+    assert 0 < loaded < len(samples)
