@@ -7,6 +7,8 @@ from .numbered import OptionReader, Options, chain_orders, header_counts, machin
 
 def read_jsp(stream: NumberStream, name: str) -> Instance:
     """`jobs machines`, then for each job as many `machine time` pairs as there are machines."""
+    if stream.has_end_marks():
+        return read_marked_jsp(stream, name)
     job_count, machine_count = header_counts(stream, "jobs", "machines")
     reader = OptionReader(stream, machine_count)
     stream.check_size(operations=job_count * machine_count)
@@ -46,6 +48,27 @@ def read_uneven_jsp(stream: NumberStream, name: str, *, odd_jobs: int) -> Instan
     odd = [len(steps) != machine_count for steps in jobs]
     if sum(odd) < odd_jobs or not any(odd[:-1]):
         raise stream.fault(f"a job does not have {machine_count} pairs")
+    return _instance(jobs, reader, machine_count, name)
+
+
+def read_marked_jsp(stream: NumberStream, name: str) -> Instance:
+    """Each job ends with `-1 -1`, and may skip machines or come back to them."""
+    job_count, machine_count = header_counts(stream, "jobs", "machines")
+    reader = OptionReader(stream, machine_count)
+    stream.check_size(operations=job_count)
+    jobs: list[list[Options]] = []
+    total = 0
+    for job in range(1, job_count + 1):
+        steps: list[Options] = []
+        while not stream.skip(-1):
+            steps.append(dict([reader.pair(f"operation J{job}-{len(steps) + 1}")]))
+            stream.check_size(operations=total + len(steps))
+        if not stream.skip(-1):
+            raise stream.fault(f"job {job} does not end with `-1 -1`")
+        stream.end_record(f"job {job}")
+        total += len(steps)
+        jobs.append(steps)
+    stream.end_file(f"the last job, job {job_count}")
     return _instance(jobs, reader, machine_count, name)
 
 

@@ -73,6 +73,17 @@ class NumberStream:
             raise self.fault(f"the file ends before {what}; is it cut short?")
         return self._waiting.pop()
 
+    def skip(self, token: Token) -> bool:
+        """Pass over the next token if it is this one."""
+        if self.has_more() and self._waiting[-1] == token:
+            self._waiting.pop()
+            return True
+        return False
+
+    def has_end_marks(self) -> bool:
+        """Whether some line ends with `-1 -1`."""
+        return re.search(r"(?m)-1[ \t]+-1[ \t]*$", self._text) is not None
+
     def tokens(self, count: int, what: str) -> list[Token]:
         """So many of them."""
         return (

@@ -8,6 +8,7 @@ from ...problem import InputError, Instance, LimitError
 from .dag import read_dag
 from .fjs import read_fjs
 from .jsp import read_jsp, read_uneven_jsp
+from .matrix import read_matrix
 from .number_stream import NumberStream, without_comments
 
 
@@ -24,6 +25,7 @@ LAYOUTS = {
     "fjs": Layout("flexible job shop", "jobs machines [mean flexibility]", (2, 3), read_fjs),
     "jsp": Layout("job shop", "jobs machines", (2,), read_jsp),
     "dag": Layout("precedence graph", "operations arcs machines", (3,), read_dag),
+    "matrix": Layout("zero matrix", "jobs", (1,), read_matrix),
 }
 
 
@@ -91,8 +93,8 @@ def _likeliest_fault(text: str, failures: dict[str, _Failure]) -> InputError:
     stream = NumberStream(text)
     header, lengths = stream.header, [len(stream.rest_of_line()) for _ in range(2)]
     suggested = {
-        "jsp": isinstance(header[1], int) and 2 * header[1] in lengths,
-        "dag": isinstance(header[-1], int) and (lengths[0] in (2, 3) or header[1] == 0),
+        "jsp": isinstance(header[-1], int) and 2 * header[-1] in lengths,
+        "dag": isinstance(header[-1], int) and (lengths[0] in (2, 3) or header[1:2] == [0]),
     }
     key = max(failures, key=lambda key: (failures[key].understood, suggested.get(key, 0.5)))
     error = failures[key].error
