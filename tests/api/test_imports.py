@@ -1,11 +1,17 @@
+"""The plan of the source: who may import whom, at the top of a file or late, and how full a folder may be."""
+
 import ast
+import graphlib
+import importlib.util
 import subprocess
 import sys
+import tomllib
 
 import pytest
 
 from tests.support.paths import DATA, ROOT
 
+# From the ground up. A folder may import only those before it.
 LAYERS = (
     "problem",
     "engine",
@@ -19,29 +25,109 @@ LAYERS = (
     "campaigns",
     "reports",
     "cli",
+    "api",
 )
-SOLVERS = ("models", "moga", "baselines", "hybrid")
+SOLVERS = ("engine", "models", "moga", "baselines", "hybrid")
+HEAVY = {"ortools", "numba", "numpy", "scipy", "pandas", "matplotlib", "dask"}
+TOP_FOLDERS = {path.parent.name for path in ROOT.glob("*/__init__.py")} - {"tests"}
+FILES = sorted(path.relative_to(ROOT) for top in TOP_FOLDERS for path in (ROOT / top).rglob("*.py"))
+FOLDERS = sorted({path.parent for path in FILES})
 
 
-def imported_folders(folder):
+def module_name(path):
+    parts = [part for part in path.with_suffix("").parts if part not in ("api", "__init__")]
+    return ".".join(["apsbench", *parts])
+
+
+MODULES = {module_name(path): path for path in FILES}
+
+
+def imports_of(path):
+    """The modules that a file names in any import statement, ours or not."""
     names = set()
-    for path in (ROOT / folder).glob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.level == 2:
-                names |= {node.module} if node.module else {alias.name for alias in node.names}
-            elif isinstance(node, ast.ImportFrom) and node.level == 0 and node.module.startswith("apsbench."):
-                names.add(node.module.removeprefix("apsbench."))
-    return {name.split(".")[0] for name in names} - {folder}
+    for node in ast.walk(ast.parse((ROOT / path).read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            names |= {alias.name for alias in node.names}
+        elif isinstance(node, ast.ImportFrom):
+            relative = "." * node.level + (node.module or "")
+            base = importlib.util.resolve_name(relative, module_name(path.with_name("__init__.py")))
+            names |= {name if (name := f"{base}.{alias.name}") in MODULES else base for alias in node.names}
+    return names
 
 
-@pytest.mark.parametrize("folder", LAYERS)
-def test_imports_run_one_way(folder):
-    assert imported_folders(folder) <= set(LAYERS[: LAYERS.index(folder)])
+IMPORTS = {name: imports_of(path) for name, path in MODULES.items()}
 
 
-def test_the_verifier_shares_no_code_with_the_solvers():
-    assert imported_folders("verify") == {"problem"}
-    assert [folder for folder in SOLVERS if "verify" in imported_folders(folder)] == []
+def home(name):
+    """The top folder of one of our modules, or the library of any other."""
+    return MODULES[name].parts[0] if name in MODULES else name.partition(".")[0]
+
+
+def reached_from(folder):
+    """The folders and libraries that any chain of imports leads to."""
+    seen = {name for name in MODULES if home(name) == folder}
+    waiting = list(seen)
+    while waiting:
+        name = waiting.pop()
+        # Importing a module runs its package's __init__.py as well.
+        package = {name.rpartition(".")[0]} - {"apsbench", ""} if name in MODULES else set()
+        waiting += (new := (IMPORTS.get(name, set()) | package) - seen)
+        seen |= new
+    return set(map(home, seen)) - {folder}
+
+
+def test_every_import_of_ours_leads_to_a_module():
+    """A late import that a move has broken would otherwise show only when it is reached."""
+    assert [(name, to) for name in MODULES for to in IMPORTS[name] if home(to) == "apsbench"] == []
+
+
+def test_imports_run_one_way():
+    ours = [(name, to) for name in MODULES for to in IMPORTS[name] if to in MODULES]
+    assert [(name, to) for name, to in ours if LAYERS.index(home(to)) > LAYERS.index(home(name))] == []
+
+
+def test_there_is_no_circle_of_imports():
+    graphlib.TopologicalSorter(IMPORTS).prepare()  # Its error lists the circle.
+
+
+def test_the_verifier_reaches_no_solvers_arithmetic():
+    assert reached_from("verify") & {*LAYERS, *HEAVY} == {"problem"}
+
+
+def test_no_solver_imports_the_verifier():
+    solvers = [name for name in MODULES if home(name) in SOLVERS]
+    assert [name for name in solvers if "verify" in map(home, IMPORTS[name])] == []
+
+
+def test_the_problem_needs_only_the_standard_library():
+    assert reached_from("problem") <= sys.stdlib_module_names
+
+
+def test_the_hybrid_does_not_stand_on_the_genetic_algorithm():
+    assert "moga" not in reached_from("hybrid")
+
+
+def test_no_folder_has_more_than_20_modules():
+    assert [str(folder) for folder in FOLDERS if sum(path.parent == folder for path in FILES) > 20] == []
+
+
+@pytest.mark.parametrize("folder", [each for each in FOLDERS if each.name != "api"], ids=str)
+def test_a_folder_says_what_lives_there_and_what_it_may_import(folder):
+    text = ast.get_docstring(ast.parse((ROOT / folder / "__init__.py").read_text(encoding="utf-8")))
+    what, _, rule = (text or "").partition("\n\n")
+    assert what.endswith(".")
+    assert "import" in rule.lower()
+
+
+def test_the_tests_mirror_the_folders():
+    tested = {path.parent.relative_to(ROOT / "tests") for path in (ROOT / "tests").rglob("test_*.py")}
+    assert tested <= set(FOLDERS)
+
+
+def test_every_top_folder_is_packaged_and_has_a_layer():
+    packaged = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["package-dir"]
+    assert packaged == {"apsbench" if top == "api" else f"apsbench.{top}": top for top in TOP_FOLDERS}
+    assert set(LAYERS) == TOP_FOLDERS
 
 
 @pytest.mark.parametrize("arguments", [["--help"], ["verify", "zg10", DATA / "zg10-as-printed.csv"]])
@@ -50,5 +136,4 @@ def test_light_commands_load_no_heavy_library(arguments):
     lines = subprocess.run(command, capture_output=True, text=True, check=False).stderr.splitlines()
     loaded = {line.rpartition("|")[2].strip() for line in lines}
     assert "apsbench.verify" in loaded
-    # The solvers' timing arithmetic needs NumPy, so this also shows that the verifier does not use it.
-    assert not loaded & {"ortools", "numba", "numpy", "scipy", "pandas", "matplotlib", "dask"}
+    assert not loaded & HEAVY
