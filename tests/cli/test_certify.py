@@ -68,7 +68,7 @@ def test_a_bad_output_is_refused_first(tmp_path, output, message):
 ANNOUNCING = """
 import sys, threading
 from apsbench.cli.app import main
-from apsbench.models import {module} as module
+import apsbench.models.{module} as module
 
 def announcing(*arguments, real=module.{function}, **options):
     threading.Timer(0.2, print, ["solving"], {{"file": sys.stderr, "flush": True}}).start()
@@ -82,7 +82,7 @@ main()
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
 @pytest.mark.parametrize(
     ("arguments", "module", "function"),
-    [(["certify"], "cpsat", "check_size"), (["solve", "--method", "milp"], "highs", "run_highs")],
+    [(["certify"], "cp.method", "check_size"), (["solve", "--method", "milp"], "mip.highs", "run_highs")],
 )
 def test_ctrl_c_prints_and_saves_the_best_so_far(tmp_path, arguments, module, function):
     program = ANNOUNCING.format(module=module, function=function)
