@@ -7,15 +7,16 @@ import typer
 
 from ..formats.files.output import check_output
 from ..formats.instances.loading import instance_path, load
-from ..formats.schedules.loading import load_schedule
+from ..formats.schedules.loading import ReadOptions, load_schedule
 from ..problem import InputError, Interrupted
 from ..reports.result_text import result_lines, schedule_lines
 from ..runner.certificate import Certificate
 from ..runner.certify import DEFAULT_TIME_LIMIT, certify
-from . import options
+from . import options, schedule_options
 from .console import exit_interrupted, say, say_json, search_status
 
 
+@schedule_options.reads_schedules
 def command(
     source: options.InstanceArgument,
     time_limit: Annotated[
@@ -30,6 +31,8 @@ def command(
     start: Annotated[Path | None, typer.Option("--start", help="A feasible schedule to begin from.")] = None,
     seed: options.Seed = 0,
     workers: options.Workers = None,
+    *,
+    reading: ReadOptions,
     setup: options.Setup = None,
     flow: options.Flow = None,
     layout: options.Layout = None,
@@ -42,7 +45,7 @@ def command(
         if output.suffix.lower() in (".csv", ".tsv", ".xlsx"):
             raise InputError(f"{output}: a certificate is a JSON file, not a table; end its name in .json")
     instance = load(source, setup=setup, flow=flow, format=layout, encoding=encoding)
-    given = None if start is None else load_schedule(start, instance, encoding=encoding)
+    given = None if start is None else load_schedule(start, instance, **vars(reading))
     interrupted = False
     try:
         with search_status() as on_progress:

@@ -8,13 +8,14 @@ import typer
 
 from ..formats.files.output import check_output
 from ..formats.instances.loading import instance_path, load
-from ..formats.schedules.loading import load_schedule
+from ..formats.schedules.loading import ReadOptions, load_schedule
 from ..reports.gantt.chart import check_chart_suffix, gantt
 from ..verify import DEFAULT_TOLERANCE
 from . import options, schedule_options
 from .console import say, say_json
 
 
+@schedule_options.reads_schedules
 def command(
     source: options.InstanceArgument,
     schedules: schedule_options.Schedules,
@@ -28,11 +29,8 @@ def command(
     critical_path: Annotated[bool, typer.Option(help="Outline the critical path.")] = True,
     moves: Annotated[bool, typer.Option(help="Mark the moves between plants.")] = True,
     tolerance: schedule_options.Tolerance = DEFAULT_TOLERANCE,
-    jobs_from: schedule_options.JobsFrom = None,
-    operations_from: schedule_options.OperationsFrom = None,
-    machines_from: schedule_options.MachinesFrom = None,
-    decimal: schedule_options.Decimal = None,
-    sheet: schedule_options.Sheet = None,
+    *,
+    reading: ReadOptions,
     setup: options.Setup = None,
     flow: options.Flow = None,
     layout: options.Layout = None,
@@ -43,16 +41,7 @@ def command(
     check_output(output, [instance_path(source), *schedules])
     check_chart_suffix(output)
     instance = load(source, setup=setup, flow=flow, format=layout, encoding=encoding)
-    read = partial(
-        load_schedule,
-        instance=instance,
-        jobs_from=jobs_from,
-        operations_from=operations_from,
-        machines_from=machines_from,
-        decimal=decimal,
-        sheet=sheet,
-        encoding=encoding,
-    )
+    read = partial(load_schedule, instance=instance, **vars(reading))
     namesakes = len({path.name for path in schedules}) < len(schedules)
     gantt(
         instance,

@@ -1,11 +1,15 @@
 """The arguments and flags of the commands that read schedule files."""
 
+import functools
+import inspect
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from ..formats.files.table_numbers import DecimalMark
+from ..formats.schedules.loading import ReadOptions
 
 
 def _counted_from(flag: str, what: str) -> Any:
@@ -20,12 +24,42 @@ Schedules = Annotated[
 Tolerance = Annotated[
     float, typer.Option("--tolerance", help="How much too early a start may be. 0 forgives nothing.")
 ]
-JobsFrom = Annotated[int | None, _counted_from("--jobs-from", "numbered jobs")]
-OperationsFrom = Annotated[int | None, _counted_from("--operations-from", "numbered operations or tasks")]
-MachinesFrom = Annotated[int | None, _counted_from("--machines-from", "numbered machines")]
-Decimal = Annotated[
-    DecimalMark | None, typer.Option("--decimal", help="The schedules' decimal mark, where it is unclear.")
-]
-Sheet = Annotated[
-    str | None, typer.Option("--sheet", help="The sheet of a workbook in which several hold a schedule.")
-]
+
+_READING_FLAGS = {
+    "jobs_from": Annotated[int | None, _counted_from("--jobs-from", "numbered jobs")],
+    "operations_from": Annotated[
+        int | None, _counted_from("--operations-from", "numbered operations or tasks")
+    ],
+    "machines_from": Annotated[int | None, _counted_from("--machines-from", "numbered machines")],
+    "decimal": Annotated[
+        DecimalMark | None, typer.Option("--decimal", help="A schedule's decimal mark, where it is unclear.")
+    ],
+    "sheet": Annotated[
+        str | None, typer.Option("--sheet", help="The sheet of a workbook in which several hold a schedule.")
+    ],
+}
+
+
+def reads_schedules(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the flags that say how to read a schedule, in place of its parameter `reading`.
+
+    The command declares `encoding` itself, since that serves its instance too.
+    """
+
+    @functools.wraps(command)
+    def with_flags(**arguments: Any) -> None:
+        flags = {name: arguments.pop(name) for name in _READING_FLAGS}
+        command(**arguments, reading=ReadOptions(**flags, encoding=arguments["encoding"]))
+
+    parameters = []
+    for own in inspect.signature(command).parameters.values():
+        if own.name == "reading":
+            parameters += [
+                own.replace(name=name, annotation=flag, default=getattr(ReadOptions, name))
+                for name, flag in _READING_FLAGS.items()
+            ]
+        else:
+            parameters.append(own)
+    with_flags.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return with_flags

@@ -7,17 +7,18 @@ import typer
 
 from ..formats.files.output import check_output
 from ..formats.instances.loading import instance_path, load
-from ..formats.schedules.loading import check_schedule_suffix, load_schedule
+from ..formats.schedules.loading import ReadOptions, check_schedule_suffix, load_schedule
 from ..problem import Interrupted
 from ..reports.gantt.chart import check_chart_suffix, gantt
 from ..reports.result_text import result_lines, schedule_lines
 from ..runner.methods import DEFAULT_METHOD, METHODS
 from ..runner.result_file import save_result
 from ..runner.solve import solve
-from . import options
+from . import options, schedule_options
 from .console import exit_interrupted, say, say_json, search_status
 
 
+@schedule_options.reads_schedules
 def command(
     source: options.InstanceArgument,
     method: Annotated[str, typer.Option("--method", help=f"One of {', '.join(METHODS)}.")] = DEFAULT_METHOD,
@@ -46,6 +47,8 @@ def command(
     population: options.Population = None,
     crossover: options.Crossover = None,
     mutation: options.Mutation = None,
+    *,
+    reading: ReadOptions,
     setup: options.Setup = None,
     flow: options.Flow = None,
     layout: options.Layout = None,
@@ -59,7 +62,7 @@ def command(
             check_output(path, inputs)
             check_suffix(path)
     instance = load(source, setup=setup, flow=flow, format=layout, encoding=encoding)
-    given = None if start is None else load_schedule(start, instance, encoding=encoding)
+    given = None if start is None else load_schedule(start, instance, **vars(reading))
     interrupted = False
     try:
         with search_status() as on_progress:

@@ -5,12 +5,14 @@ from typing import Annotated
 
 import typer
 
+from ..formats.schedules.loading import ReadOptions
 from ..problem import InputError
 from ..verify import DEFAULT_TOLERANCE
 from . import options, schedule_options
 from .console import say, say_json, warn
 
 
+@schedule_options.reads_schedules
 def command(
     source: options.InstanceArgument,
     schedules: schedule_options.Schedules,
@@ -19,11 +21,8 @@ def command(
     everything: Annotated[
         bool, typer.Option("--all", help="List every violation, machine and order of every schedule.")
     ] = False,
-    jobs_from: schedule_options.JobsFrom = None,
-    operations_from: schedule_options.OperationsFrom = None,
-    machines_from: schedule_options.MachinesFrom = None,
-    decimal: schedule_options.Decimal = None,
-    sheet: schedule_options.Sheet = None,
+    *,
+    reading: ReadOptions,
     setup: options.Setup = None,
     flow: options.Flow = None,
     layout: options.Layout = None,
@@ -33,19 +32,10 @@ def command(
     """Check schedules against every constraint."""
     from ..formats.files.garbage import garbage_collection_paused
     from ..formats.instances.loading import load
-    from ..formats.schedules.loading import ReadOptions
     from ..reports.verdict_text import judgement_lines
     from ..runner.verification import Judge
 
     instance = load(source, setup=setup, flow=flow, format=layout, encoding=encoding)
-    reading = ReadOptions(
-        jobs_from=jobs_from,
-        operations_from=operations_from,
-        machines_from=machines_from,
-        decimal=decimal,
-        sheet=sheet,
-        encoding=encoding,
-    )
     judge = Judge(instance, tolerance, reading)
     if best_known is not None:
         judge.compare_with(best_known, source)
