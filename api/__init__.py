@@ -13,6 +13,7 @@ from .formats.instances.loading import load, save_instance
 from .formats.schedules.loading import load_schedule, save_schedule
 from .problem import (
     ApsbenchError,
+    Fixed,
     InputError,
     InputWarning,
     Instance,
@@ -46,6 +47,7 @@ __all__ = [
     "Campaign",
     "Certificate",
     "CrossCheck",
+    "Fixed",
     "InputError",
     "InputWarning",
     "Instance",

@@ -4,9 +4,10 @@ Imports no other folder, and neither NumPy nor Numba.
 """
 
 from .budget import Budget, GeneticSettings
-from .entities import Machine, Operation, Order, SetupTable, Transport
+from .entities import Fixed, Machine, Operation, Order, SetupTable, Transport
 from .errors import ApsbenchError, InputError, InputWarning, LimitError, SolverError
 from .instance import Instance
+from .objectives import OBJECTIVES, Objective
 from .result import Generation, Interrupted, Progress, Result, Status
 from .rules import ALL_RULES, FlowRule, Rules, SetupRule
 from .schedule import Placement, Schedule
@@ -14,8 +15,10 @@ from .times import Number, Time
 
 __all__ = [
     "ALL_RULES",
+    "OBJECTIVES",
     "ApsbenchError",
     "Budget",
+    "Fixed",
     "FlowRule",
     "Generation",
     "GeneticSettings",
@@ -26,6 +29,7 @@ __all__ = [
     "LimitError",
     "Machine",
     "Number",
+    "Objective",
     "Operation",
     "Order",
     "Placement",

@@ -31,3 +31,9 @@ def did_you_mean(name: str, known: Iterable[str]) -> str:
     by_folded = {word.casefold()[:100]: word for word in islice(known, 5000)}
     nearest = difflib.get_close_matches(name.casefold()[:100], by_folded, n=1)
     return f"; did you mean {by_folded[nearest[0]]!r}?" if nearest else ""
+
+
+def listed(names: Iterable[str], most: int = 8) -> str:
+    """The first few names, for a message."""
+    shown = list(islice(names, most + 1))
+    return ", ".join(shown if len(shown) <= most else [*shown[:most], "..."])

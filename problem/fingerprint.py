@@ -10,11 +10,11 @@ from .times import Number, time_text
 
 
 def fingerprint(instance: Instance) -> str:
-    """SHA-256 of everything but the name, the description and the rules, whatever file it came from.
+    """SHA-256 of everything but the name, the description, the rules and the objective.
 
     Certificates and campaigns store this value, so what is hashed must never change.
     """
-    content = {
+    content: dict[str, object] = {
         "machines": [
             [machine.id, machine.plant, _text(machine.capacity), _table(machine.setups)]
             for machine in instance.machines
@@ -36,7 +36,24 @@ def fingerprint(instance: Instance) -> str:
             for order in instance.orders
         ],
     }
+    # Only what is used is hashed, so that an instance without these keys does not depend on them.
+    content |= {key: values for key, values in _dated(instance).items() if values}
     return "sha256:" + hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+
+def _dated(instance: Instance) -> dict[str, object]:
+    machines, orders = instance.machines, instance.orders
+    return {
+        "now": _text(instance.now or None),
+        "breaks": {
+            m.id: [list(map(_text, pair)) for pair in sorted(set(m.breaks))] for m in machines if m.breaks
+        },
+        "initial_family": {m.id: m.initial_family for m in machines if m.initial_family is not None},
+        "release_date": {order.id: _text(order.release_date) for order in orders if order.release_date},
+        "deadline": {order.id: _text(order.deadline) for order in orders if order.deadline is not None},
+        "weight": {order.id: _text(order.weight) for order in orders if order.weight != 1},
+        "fixed": {op.id: [op.fixed.machine, _text(op.fixed.start)] for op in instance.operations if op.fixed},
+    }
 
 
 def _text(value: Number | None) -> str | None:

@@ -3,13 +3,14 @@
 import copy
 import warnings
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Self
 
 from .entities import Machine, Operation, Order, SetupTable, Transport
 from .errors import InputError, InputWarning
+from .objectives import NEED_DUE_DATES, Objective, objective_named
 from .rules import FlowRule, Rules, SetupRule
-from .times import MAX_PLACES
+from .times import MAX_PLACES, Number
 from .validation import Validator
 
 
@@ -28,33 +29,61 @@ class Instance:
     rules: Rules = field(default_factory=Rules)
     name: str = "instance"
     description: str = ""
+    now: Number | None = None
+    """Only fixed operations start before this moment."""
+    objective: Objective = "makespan"
 
     operations: tuple[Operation, ...] = field(init=False, compare=False)
     """The operations of all orders, in the order given."""
     scale: int = field(init=False, compare=False)
-    """The power of ten that makes every unit time, setup and trip a whole number."""
+    """The power of ten that makes every time whole on which a start or the objective's value depends.
+
+    That leaves out capacities, deadlines, and due dates unless the objective is one of tardiness.
+    """
     rounded: bool = field(init=False, compare=False)
-    """Whether a time had more than six decimal places."""
+    """Whether a number had more than six decimal places."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.rules, Rules):
             raise InputError(f"rules: expected Rules, not {self.rules!r}")
         if not isinstance(self.name, str) or not isinstance(self.description, str):
             raise InputError("the name and the description must be text")
-        checked = Validator(self.machines, self.orders, self.transport, self.setups)
-        for name in ("machines", "orders", "transport", "setups", "operations", "scale"):
+        counts_due_dates = objective_named(self.objective) in NEED_DUE_DATES
+        checked = Validator(
+            self.machines, self.orders, self.transport, self.setups, self.now, counts_due_dates
+        )
+        for name in ("machines", "orders", "transport", "setups", "now", "operations", "scale", "rounded"):
             object.__setattr__(self, name, getattr(checked, name))
-        object.__setattr__(self, "rounded", checked.first_rounded is not None)
-        if self.rounded:
-            message = f"{self.name}: times were rounded to {MAX_PLACES} decimal places"
+        self._check_objective()
+        if checked.first_rounded is not None:
+            kind = "weights" if checked.first_rounded.endswith(", weight") else "times"
+            message = f"{self.name}: {kind} were rounded to {MAX_PLACES} decimal places"
             warnings.warn(f"{message}, the first at {checked.first_rounded}", InputWarning, stacklevel=3)
 
     def __repr__(self) -> str:
         sizes = f"{len(self.orders)} orders, {len(self.operations)} operations, {len(self.machines)} machines"
-        return f"<Instance {self.name!r}: {sizes}, {self.rules}>"
+        objective = "" if self.objective == "makespan" else f", objective={self.objective}"
+        return f"<Instance {self.name!r}: {sizes}, {self.rules}{objective}>"
 
     def with_rules(self, setup: SetupRule | None = None, flow: FlowRule | None = None) -> Self:
         """The same instance under other rules. A switch that is not given stays as it is."""
         changed = copy.copy(self)
         object.__setattr__(changed, "rules", Rules(setup or self.rules.setup, flow or self.rules.flow))
         return changed
+
+    def with_objective(self, objective: Objective | None) -> Self:
+        """The same instance under another objective, or under its own if none is given."""
+        if objective is None or objective_named(objective) == self.objective:
+            return self
+        if any(order.due_date is not None and type(order.due_date) is not int for order in self.orders):
+            return replace(self, objective=objective)  # The scale may change with it.
+        changed = copy.copy(self)
+        object.__setattr__(changed, "objective", objective)
+        changed._check_objective()
+        return changed
+
+    def _check_objective(self) -> None:
+        if self.objective in NEED_DUE_DATES and all(order.due_date is None for order in self.orders):
+            raise InputError(
+                f"objective: {self.objective} needs a due_date, and no order of {self.name} has one"
+            )

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from .objectives import Objective
 from .rules import Rules
 from .schedule import Schedule
 from .times import Time
@@ -12,7 +13,7 @@ Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 
 class Progress(NamedTuple):
-    """The best makespan and the lower bound at one moment of a run."""
+    """The best value and its lower bound at one moment of a run. `makespan` holds the objective's value."""
 
     seconds: float
     makespan: Time | None
@@ -43,11 +44,21 @@ class Result:
     parameters: Mapping[str, Any] = field(default_factory=dict, repr=False)
     trace: tuple[Progress, ...] = field(default=(), repr=False)
     generations: tuple[Generation, ...] = field(default=(), repr=False)
+    objective: Objective = "makespan"
+    value: Time | None = None
+    """The schedule's value under the objective. `lower_bound`, `gap` and `optimal` refer to this."""
+
+    def __post_init__(self) -> None:
+        if self.objective == "makespan":
+            object.__setattr__(self, "value", self.makespan)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"objective": "makespan", "value": state["makespan"], **state})
 
     @property
     def gap(self) -> float | None:
-        """How far the makespan is above the lower bound, as a fraction of the bound."""
-        return relative_gap(self.makespan, self.lower_bound)
+        """How far the value is above the lower bound, as a fraction of the bound."""
+        return relative_gap(self.value, self.lower_bound)
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `solve --json` prints, which is also a schedule file."""
@@ -55,7 +66,9 @@ class Result:
             "instance": self.instance,
             "method": self.method,
             "rules": self.rules.to_dict(),
+            "objective": self.objective,
             "status": self.status,
+            "value": self.value,
             "makespan": self.makespan,
             "lower_bound": self.lower_bound,
             "seconds": round(self.seconds, 3),

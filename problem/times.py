@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 from numbers import Integral, Real
+from typing import Self
 
 from .errors import InputError
 
@@ -9,6 +10,26 @@ Time = int | Decimal
 Number = int | float | Decimal
 
 MAX_PLACES = 6
+
+
+class Rounded(Decimal):
+    """A number of an instance that had too many decimal places. Arithmetic on it gives plain decimals."""
+
+    __slots__ = ("written",)
+    written: Decimal
+
+    def __new__(cls, value: Time, written: Decimal) -> Self:
+        number = super().__new__(cls, value)
+        number.written = written
+        return number
+
+    def __reduce__(self) -> tuple[type[Self], tuple[Time, Decimal]]:  # type: ignore[override]
+        return type(self), (Decimal(self), self.written)
+
+
+def as_written(value: Number) -> Number:
+    """An instance's number before rounding. A file must hold this one, or its verdicts would differ."""
+    return value.written if isinstance(value, Rounded) else value
 
 
 def exact(value: object) -> Time:

@@ -1,14 +1,14 @@
 """Checks an instance's parts and copies them with exact numbers."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Set
 from decimal import Decimal
 from typing import Any, TypeVar
 
-from .entities import Machine, Operation, Order, SetupTable, Transport
-from .errors import InputError, LimitError, did_you_mean
+from .entities import Fixed, Machine, Operation, Order, SetupTable, Transport
+from .errors import InputError, LimitError, did_you_mean, listed
 from .limits import MAX_HORIZON, check_size
 from .precedence import topological_order
-from .times import MAX_PLACES, Time, exact
+from .times import MAX_PLACES, Rounded, Time, exact, time_text
 
 Part = TypeVar("Part", Machine, Order, Operation)
 
@@ -19,10 +19,18 @@ class Validator:
     """Holds the checked parts once built. The first fault raises an `InputError` that names its place."""
 
     def __init__(
-        self, machines: Iterable[Machine], orders: Iterable[Order], transport: Transport, setups: SetupTable
+        self,
+        machines: Iterable[Machine],
+        orders: Iterable[Order],
+        transport: Transport,
+        setups: SetupTable,
+        now: object,
+        counts_due_dates: bool,
     ) -> None:
         self.scale = 1
+        self.rounded = False
         self.first_rounded: str | None = None
+        self._latest_date: Time = 0
         self._work: Time = 0
         self._longest = {"setup": exact(0), "trip": exact(0)}
         self._order_of: dict[str, str] = {}
@@ -32,10 +40,15 @@ class Validator:
         self._machine_ids = machines_by_id.keys()
         self.orders = tuple(self._order(order) for order in _by_id(orders, Order, "orders").values())
         self.operations = tuple(operation for order in self.orders for operation in order.operations)
-        self._families = dict.fromkeys(operation.setup_family for operation in self.operations).keys()
+        families = [operation.setup_family for operation in self.operations]
+        self._families = dict.fromkeys([*families, *_initial_families(machines_by_id.values())]).keys()
         self.machines = tuple(self._machine(machine) for machine in machines_by_id.values())
         self.setups = self._table(setups, "setup", "setups")
         self.transport = self._transport(transport)
+        self.now = None if now is None else self._date(now, "now")
+        if counts_due_dates:
+            for order in self.orders:
+                self._make_whole(min(exact(order.due_date or 0), MAX_HORIZON))
         self._check_horizon()
 
     def _order(self, order: Order) -> Order:
@@ -58,6 +71,11 @@ class Validator:
             lot_size=lot,
             unit_load=None if order.unit_load is None else _count(order.unit_load, f"{place}, unit_load"),
             due_date=None if order.due_date is None else self._time(order.due_date, f"{place}, due_date"),
+            release_date=0
+            if order.release_date is None
+            else self._date(order.release_date, f"{place}, release_date"),
+            deadline=None if order.deadline is None else self._time(order.deadline, f"{place}, deadline"),
+            weight=1 if order.weight is None else self._weight(order.weight, f"{place}, weight"),
         )
 
     def _operation(self, operation: Operation, members: Collection[str], lot: int) -> Operation:
@@ -86,7 +104,20 @@ class Validator:
             unit_load_from={
                 name: _count(load, f"{place}, unit_load_from, {name!r}") for name, load in loads.items()
             },
+            fixed=None
+            if operation.fixed is None
+            else self._fixed(operation.fixed, unit_times, f"{place}, fixed"),
         )
+
+    def _fixed(self, fixed: object, eligible: Collection[str], place: str) -> Fixed:
+        if isinstance(fixed, Mapping) and fixed.keys() == set(Fixed._fields):
+            fixed = Fixed(**fixed)
+        machine, start = _pair(fixed, "a machine and a start", place)
+        if not isinstance(machine, str) or machine not in self._machine_ids:
+            raise _unknown(machine, self._machine_ids, "machine", place)
+        if machine not in eligible:
+            raise InputError(f"{place}: it cannot run on {machine!r}, only on {listed(eligible)}")
+        return Fixed(machine, self._date(start, f"{place}, start"))
 
     def _machine(self, machine: Machine) -> Machine:
         place = f"machine {machine.id!r}"
@@ -98,7 +129,23 @@ class Validator:
             plant=machine.plant,
             capacity=None if capacity is None else self._time(capacity, f"{place}, capacity"),
             setups=None if setups is None else self._table(setups, "setup", f"{place}, setups"),
+            breaks=() if machine.breaks is None else self._breaks(machine.breaks, f"{place}, breaks"),
+            initial_family=machine.initial_family,
         )
+
+    def _breaks(self, breaks: object, place: str) -> tuple[tuple[Time, Time], ...]:
+        if isinstance(breaks, str | Mapping) or not isinstance(breaks, Iterable):
+            raise InputError(f"{place}: expected a list of pairs [from, to], not {breaks!r}")
+        checked = []
+        for number, entry in enumerate(breaks, 1):
+            at = f"{place}, entry {number}"
+            begins, ends = (self._date(time, at) for time in _pair(entry, "a pair [from, to]", at))
+            if ends < begins:
+                raise InputError(
+                    f"{at}: it ends at {time_text(ends)}, before it starts at {time_text(begins)}"
+                )
+            checked.append((begins, ends))
+        return tuple(checked)
 
     def _transport(self, transport: Transport) -> Transport:
         if not isinstance(transport, Transport):
@@ -139,27 +186,50 @@ class Validator:
         time = self._time(value, place)
         if time >= MAX_HORIZON:
             raise LimitError(f"{place}: {Decimal(time):.3e} is past the horizon limit of 2^53")
-        while time * self.scale % 1:
-            self.scale *= 10
+        self._make_whole(time)
         return time
 
+    def _make_whole(self, time: Time) -> None:
+        while time * self.scale % 1:
+            self.scale *= 10
+
+    def _date(self, value: object, place: str) -> Time:
+        """A moment that an operation may have to wait for."""
+        date = self._scaled_time(value, place)
+        self._latest_date = max(self._latest_date, date)
+        return date
+
+    def _weight(self, value: object, place: str) -> Time:
+        weight = self._time(value, place)
+        if weight >= MAX_HORIZON:
+            raise LimitError(f"{place}: {Decimal(weight):.3e} is past the limit of 2^53")
+        return weight
+
     def _time(self, value: object, place: str) -> Time:
+        if isinstance(value, Rounded):
+            self.rounded = True
+            return value
         time = _number(value, place)
         if time < 0:
             raise InputError(f"{place}: {time} is negative")
         if isinstance(time, Decimal) and time < MAX_HORIZON:
             rounded = time.quantize(_SMALLEST_STEP)
             if rounded != time:
-                self.first_rounded = self.first_rounded or place
-                return exact(rounded)
+                self.rounded, self.first_rounded = True, self.first_rounded or place
+                return Rounded(exact(rounded), time)
         return time
 
     def _check_horizon(self) -> None:
-        horizon = (self._work + (len(self.operations) - 1) * sum(self._longest.values())) * self.scale
+        waits = (len(self.operations) - 1) * sum(self._longest.values())
+        if any(machine.initial_family is not None for machine in self.machines):
+            waits += self._longest["setup"]
+        horizon = (self._latest_date + self._work + waits) * self.scale
         if horizon >= MAX_HORIZON:
+            after = f" after the last date, {time_text(self._latest_date)}" if self._latest_date else ""
             raise LimitError(
-                f"the horizon (all work, setups and trips in a row, times {self.scale:,} to make them whole) "
-                f"is {Decimal(horizon):.3e}, past the limit of 2^53; use a coarser unit of time"
+                f"the horizon (all work, setups and trips in a row{after}, times {self.scale:,} "
+                f"to make them whole) is {Decimal(horizon):.3e}, past the limit of 2^53; "
+                "use a coarser unit of time"
             )
 
 
@@ -177,6 +247,21 @@ def _by_id(parts: Iterable[Part], kind: type[Part], place: str) -> dict[str, Par
     if not found:
         raise InputError(f"{place}: there must be at least one")
     return found
+
+
+def _initial_families(machines: Iterable[Machine]) -> Iterable[str]:
+    for machine in machines:
+        if machine.initial_family is not None:
+            _check_name(machine.initial_family, f"machine {machine.id!r}, initial_family")
+            yield machine.initial_family
+
+
+def _pair(value: object, expected: str, place: str) -> tuple[object, ...]:
+    if isinstance(value, str | Mapping | Set) or not isinstance(value, Collection):
+        raise InputError(f"{place}: expected {expected}, not {value}")
+    if len(value) != 2:
+        raise InputError(f"{place}: expected {expected}, not a list of {len(value)}")
+    return tuple(value)
 
 
 def _check_name(name: object, place: str) -> None:

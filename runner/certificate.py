@@ -11,7 +11,7 @@ from ..formats.files.json_text import dump_json, parse_json
 from ..formats.files.output import PathLike, write_file
 from ..formats.files.text_file import naming, read_text
 from ..formats.schedules.json_parts import CERTIFICATE_FORMAT
-from ..problem import InputError, Placement, Result, Rules, Schedule, Status, Time
+from ..problem import OBJECTIVES, InputError, Placement, Result, Rules, Schedule, Status, Time
 from ..problem.times import exact
 
 Answer = Literal["confirmed", "timeout", "interrupted", "too large"]
@@ -61,7 +61,12 @@ def load_certificate(path: PathLike) -> Certificate:
             found = describe(document.get("format"))
             raise InputError(f"format: this version reads {CERTIFICATE_FORMAT!r}, not {found}")
         return _certificate(
-            fields(document, "top level", (*_KEYS, *_NESTED_KEYS), ("makespan", "lower_bound"))
+            fields(
+                document,
+                "top level",
+                (*_KEYS, *_NESTED_KEYS),
+                ("makespan", "lower_bound", "objective", "value"),
+            )
         )
 
 
@@ -80,6 +85,8 @@ def _certificate(stored: dict[str, Any]) -> Certificate:
         rules=rules,
         status=_one_of(get_args(Status), stored["status"], "status"),
         makespan=makespan,
+        objective=_one_of(OBJECTIVES, stored.get("objective", "makespan"), "objective"),
+        value=_number(stored, "value") if "value" in stored else None,
         lower_bound=bound,
         seconds=float(_number(stored, "seconds")),
         seed=int(_number(stored, "seed")),

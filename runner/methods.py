@@ -21,6 +21,8 @@ class Method(NamedTuple):
     module: str
     kind: Literal["search", "exact", "genetic", "greedy"]
     parallel: bool = False
+    dated: bool = False
+    """Whether it honours dates, machine states and every objective."""
 
     @property
     def improves_a_start(self) -> bool:

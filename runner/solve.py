@@ -19,6 +19,7 @@ from ..problem import (
     Status,
 )
 from ..problem.budget import available_cores
+from ..problem.keys import refuse_keys
 from ..problem.times import from_ticks
 from ..verify import check
 from .methods import DEFAULT_METHOD, DEFAULT_TIME_LIMIT, METHODS, Method, method_named
@@ -120,6 +121,9 @@ def run_method(
     from ..models.bounds.quick import lower_bound
 
     method = method_named(name)
+    if not method.dated:
+        # Like a due date, a weight has no bearing on the makespan.
+        refuse_keys(instance, name, expressed=["weight"], advice="hybrid, cpsat, milp and dispatch can")
     ordered_start = None if start is None else _ordered_start(instance, name, start)
     solvers = warm_up(method)
     if solver is not None:

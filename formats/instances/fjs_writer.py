@@ -4,9 +4,10 @@ import warnings
 from collections.abc import Iterator, Sequence
 
 from ...problem import InputError, InputWarning, Instance, LimitError, Machine, Operation, Rules
+from ...problem.keys import refuse_keys
 from ...problem.limits import MAX_FILE_BYTES
 from ...problem.precedence import topological_order
-from ...problem.times import time_text
+from ...problem.times import as_written, time_text
 from .summary import FEATURE_TITLES, features, flexibility
 
 Jobs = Sequence[Sequence[Operation]]
@@ -16,6 +17,7 @@ _FEATURES_HELD = ("setups", "machine_setups", "decimal_times")
 
 def instance_to_fjs(instance: Instance) -> str:
     """Machines count from 1. Raises `InputError` if data would be lost, and warns if only names are."""
+    refuse_keys(instance, "the .fjs layout", advice="write .json instead")
     if lost := _losses(instance):
         raise InputError(f"the .fjs layout would lose the instance's {', '.join(lost)}; write .json instead")
     jobs = [topological_order(order.operations) for order in instance.orders]
@@ -37,7 +39,9 @@ def _losses(instance: Instance) -> list[str]:
 
 
 def _options(operation: Operation, numbers: dict[str, int]) -> str:
-    pairs = (f"{numbers[machine]} {time_text(time)}" for machine, time in operation.unit_times.items())
+    pairs = (
+        f"{numbers[machine]} {time_text(as_written(time))}" for machine, time in operation.unit_times.items()
+    )
     return " ".join([str(len(operation.unit_times)), *pairs])
 
 
@@ -58,7 +62,7 @@ def _matrices(instance: Instance, jobs: Jobs) -> Iterator[str]:
 def _matrix(instance: Instance, machine: Machine, families: Sequence[str]) -> Iterator[str]:
     table = instance.setups if machine.setups is None else machine.setups
     for earlier in families:
-        row = {later: time_text(time) for later, time in table.get(earlier, {}).items()}
+        row = {later: time_text(as_written(time)) for later, time in table.get(earlier, {}).items()}
         yield " ".join([row.get(later, "0") for later in families])
 
 

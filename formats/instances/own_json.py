@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ...problem import (
+    Fixed,
     InputError,
     InputWarning,
     Instance,
@@ -18,6 +19,7 @@ from ...problem import (
     Transport,
 )
 from ...problem.limits import MAX_MACHINES, MAX_OPERATIONS, check_size
+from ...problem.times import Rounded
 from ..files.json_fields import as_list, as_object, as_text, describe, fields
 from ..files.json_text import dump_json, parse_json, without_comment_lines
 
@@ -55,7 +57,7 @@ def instance_from_document(document: object, *, name: str) -> Instance:
         document,
         "top level",
         ("machines", "orders", "format"),
-        ("name", "description", "rules", "transport", "setups"),
+        ("name", "description", "rules", "objective", "now", "transport", "setups"),
     )
     instance = Instance(
         [_machine(entry, f"machines[{i}]") for i, entry in enumerate(as_list(top["machines"], "machines"))],
@@ -65,9 +67,12 @@ def instance_from_document(document: object, *, name: str) -> Instance:
         rules=Rules(**fields(top.get("rules", {}), "rules", (), ("setup", "flow"))),
         name=as_text(top.get("name", ""), "name") or name,
         description=as_text(top.get("description", ""), "description"),
+        now=top.get("now"),
+        objective=top.get("objective", "makespan"),
     )
     _warn_of_lookalikes(instance, "plants", (machine.plant for machine in instance.machines))
-    _warn_of_lookalikes(instance, "families", (operation.family for operation in instance.operations))
+    families = [operation.family for operation in instance.operations]
+    _warn_of_lookalikes(instance, "families", families + [each.initial_family for each in instance.machines])
     return instance
 
 
@@ -83,22 +88,30 @@ def _warn_of_lookalikes(instance: Instance, kind: str, names: Iterable[str | Non
 
 
 def _machine(entry: object, place: str) -> Machine:
-    found = fields(entry, place, ("id",), ("plant", "capacity", "setups"))
-    return Machine(**_with_text(found, place, "id", "plant"))
+    found = fields(entry, place, ("id",), ("plant", "capacity", "setups", "breaks", "initial_family"))
+    return Machine(**_with_text(found, place, "id", "plant", "initial_family"))
 
 
 def _order(entry: object, place: str) -> Order:
-    found = fields(entry, place, ("id", "operations"), ("lot_size", "unit_load", "due_date"))
+    found = fields(
+        entry,
+        place,
+        ("id", "operations"),
+        ("lot_size", "unit_load", "release_date", "due_date", "deadline", "weight"),
+    )
     members = as_list(found["operations"], f"{place}.operations")
     found["operations"] = [_operation(member, f"{place}.operations[{i}]") for i, member in enumerate(members)]
     return Order(**_with_text(found, place, "id"))
 
 
 def _operation(entry: object, place: str) -> Operation:
-    found = fields(entry, place, ("id", "unit_times"), ("after", "family", "unit_load_from"))
+    found = fields(entry, place, ("id", "unit_times"), ("after", "family", "unit_load_from", "fixed"))
     if "after" in found:
         at = f"{place}.after"
         found["after"] = [as_text(name, at) for name in as_list(found["after"], at)]
+    if "fixed" in found:
+        at = f"{place}.fixed"
+        found["fixed"] = Fixed(**_with_text(fields(found["fixed"], at, Fixed._fields, ()), at, "machine"))
     return Operation(**_with_text(found, place, "id", "family"))
 
 
@@ -112,9 +125,10 @@ def _with_text(found: dict[str, Any], place: str, *keys: str) -> dict[str, Any]:
 def instance_to_json(instance: Instance) -> str:
     """The whole instance, with a line for each machine, operation and table row. Defaults are left out."""
     top = _stated(format=FORMAT, name=instance.name, description=instance.description or None)
-    parts = _members({**top, "rules": instance.rules.to_dict()})
+    objective = None if instance.objective == "makespan" else instance.objective
+    parts = _members(top | _stated(rules=instance.rules.to_dict(), objective=objective, now=instance.now))
     parts.append(_block('"machines": [', map(_machine_text, instance.machines), "]"))
-    transport = _members(_stated(between_plants=instance.transport.between_plants or None))
+    transport = _members(_stated(between_plants=_unless(0, instance.transport.between_plants)))
     if instance.transport.times:
         transport.append(_block('"times": {', _members(instance.transport.times), "}"))
     if transport:
@@ -127,15 +141,28 @@ def instance_to_json(instance: Instance) -> str:
 
 
 def _machine_text(machine: Machine) -> str:
-    stated = _stated(id=machine.id, plant=machine.plant, capacity=machine.capacity)
+    stated = _stated(
+        id=machine.id,
+        plant=machine.plant,
+        capacity=machine.capacity,
+        breaks=machine.breaks or None,
+        initial_family=machine.initial_family,
+    )
     if machine.setups is None:
         return _line(stated)
     return _block("{", [*_members(stated), _block('"setups": {', _members(machine.setups), "}")], "}")
 
 
 def _order_text(order: Order) -> str:
-    lot_size = None if order.lot_size == 1 else order.lot_size
-    stated = _stated(id=order.id, lot_size=lot_size, unit_load=order.unit_load, due_date=order.due_date)
+    stated = _stated(
+        id=order.id,
+        lot_size=_unless(1, order.lot_size),
+        unit_load=order.unit_load,
+        release_date=_unless(0, order.release_date),
+        due_date=order.due_date,
+        deadline=order.deadline,
+        weight=_unless(1, order.weight),
+    )
     operations = _block('"operations": [', map(_operation_text, order.operations), "]")
     return _block("{", [*_members(stated), operations], "}")
 
@@ -148,6 +175,7 @@ def _operation_text(operation: Operation) -> str:
             after=operation.after or None,
             family=operation.family,
             unit_load_from=operation.unit_load_from or None,
+            fixed=operation.fixed and operation.fixed._asdict(),
         )
     )
 
@@ -156,8 +184,20 @@ def _stated(**values: object) -> dict[str, object]:
     return {key: value for key, value in values.items() if value is not None}
 
 
+def _unless(default: int, value: object) -> object:
+    return None if value == default and not isinstance(value, Rounded) else value
+
+
 def _line(value: object) -> str:
-    return dump_json(value, ascii_only=False)
+    return dump_json(_unrounded(value), ascii_only=False)
+
+
+def _unrounded(value: object) -> object:
+    if isinstance(value, dict):
+        return {key: entry if type(entry) is int else _unrounded(entry) for key, entry in value.items()}
+    if isinstance(value, tuple):
+        return list(map(_unrounded, value))
+    return value.written if isinstance(value, Rounded) else value
 
 
 def _members(values: Mapping[str, object]) -> list[str]:

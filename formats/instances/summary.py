@@ -5,6 +5,7 @@ from typing import Any
 
 from ...problem import Instance, Order, SetupTable
 from ...problem.fingerprint import fingerprint
+from ...problem.keys import dated_keys
 from ...problem.precedence import topological_order
 
 FEATURE_TITLES = {
@@ -18,6 +19,13 @@ FEATURE_TITLES = {
     "capacities": "capacities",
     "due_dates": "due dates",
     "decimal_times": "decimal times",
+    "release_date": "release dates",
+    "deadline": "deadlines",
+    "weight": "weights",
+    "breaks": "breaks",
+    "initial_family": "initial families",
+    "fixed": "fixed operations",
+    "now": "now",
 }
 
 
@@ -36,7 +44,9 @@ def features(instance: Instance) -> list[str]:
         "due_dates": any(order.due_date is not None for order in orders),
         "decimal_times": instance.scale > 1,
     }
-    return [feature for feature, applies in present.items() if applies]
+    return [feature for feature, applies in present.items() if applies] + [
+        key for key in dated_keys(instance) if key in FEATURE_TITLES
+    ]
 
 
 def summarise(instance: Instance) -> dict[str, Any]:
@@ -52,6 +62,7 @@ def summarise(instance: Instance) -> dict[str, Any]:
         "arcs": sum(len(operation.after) for operation in operations),
         "flexibility": flexibility(instance),
         "rules": instance.rules.to_dict(),
+        "objective": instance.objective,
         "features": features(instance),
         "instance_hash": fingerprint(instance),
     }
@@ -65,6 +76,7 @@ def summary_lines(instance: Instance) -> list[str]:
         **{key: str(summary[key]) for key in ("orders", "operations", "machines", "plants", "arcs")},
         "flexibility": f"{summary['flexibility']:.2f} eligible machines an operation",
         "rules": str(instance.rules),
+        "objective": instance.objective,
         "features": ", ".join(FEATURE_TITLES[feature] for feature in summary["features"]) or "none",
         "fingerprint": summary["instance_hash"],
     }

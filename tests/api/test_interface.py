@@ -59,7 +59,7 @@ def test_public_functions_and_classes_are_documented():
 
 
 RESULT_KEYS = {"instance", "method", "rules", "status", "makespan", "lower_bound", "seconds", "seed"}
-RESULT_KEYS |= {"operations", "parameters"}
+RESULT_KEYS |= {"operations", "parameters", "objective", "value"}
 
 
 @pytest.mark.parametrize(

@@ -19,6 +19,7 @@ def test_json_gives_sizes_rules_and_features():
         "description": "Uses every key of the format.",
         **{"orders": 2, "operations": 4, "machines": 3, "plants": 2, "arcs": 2, "flexibility": 1.25},
         "rules": {"setup": "attached", "flow": "parallel"},
+        "objective": "makespan",
         "features": [
             *("lots", "unit_loads", "precedence_graphs", "plants", "transport", "setups"),
             *("machine_setups", "capacities", "due_dates", "decimal_times"),
