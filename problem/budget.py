@@ -2,8 +2,12 @@
 
 import math
 import os
+import re
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from numbers import Integral, Real
+from pathlib import Path, PurePosixPath
 
 from .errors import InputError
 
@@ -11,11 +15,50 @@ MAX_SEED = 2**31 - 1  # CP-SAT's seed is a 32-bit integer.
 MAX_WORKERS = 1024
 
 
-def available_cores() -> int:
-    """The cores that this process may run on."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+def available_cores(root: Path = Path("/")) -> int:
+    """The cores that this process can keep busy. A quota of 1.5 is one core: it would slow two threads."""
+    return max(1, math.floor(min([len(core_numbers()), *_cpu_quotas(root)])))
+
+
+def core_numbers() -> list[int]:
+    """The cores that this process may run on. Under a quota, it may not use all of them at once."""
+    return sorted(os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else range(os.cpu_count() or 1))
+
+
+def _cpu_quotas(root: Path) -> Iterator[float]:
+    """In cores. Version 2 of Linux's control groups has one file for them, and version 1 has two."""
+    for group in _control_groups(root):
+        for files in (["cpu.max"], ["cpu.cfs_quota_us", "cpu.cfs_period_us"]):
+            with suppress(ValueError):  # Without a quota there is no file, or "max".
+                quota, period = (int(word) for name in files for word in _text(group / name).split())
+                if quota > 0 and period > 0:
+                    yield quota / period
+
+
+def _control_groups(root: Path) -> Iterator[Path]:
+    """The folders of this process's groups and of all above them, whose quotas bind it too."""
+    memberships = re.findall(r"^\d+:(.*?):(.*)", _text(root / "proc/self/cgroup"), re.MULTILINE)
+    own = {"cgroup2" if not names else "cgroup": path for names, path in memberships if _rules_cpu(names)}
+    usual = [("/", "/sys/fs/cgroup", "cgroup2"), ("/", "/sys/fs/cgroup/cpu", "cgroup")]
+    mounts = re.findall(
+        r"^\S+ \S+ \S+ (\S+) (\S+) .* - (cgroup2?) ", _text(root / "proc/self/mountinfo"), re.M
+    )
+    for top, place, version in {*usual, *mounts}:
+        # A container may see only a part of the tree, from `top` down.
+        path = PurePosixPath(own.get(version, top))
+        below = path.relative_to(top) if path.is_relative_to(top) else PurePosixPath()
+        yield from (root / place.lstrip("/") / each for each in (below, *below.parents))
+
+
+def _rules_cpu(controllers: str) -> bool:
+    return not controllers or "cpu" in controllers.split(",")
+
+
+def _text(path: Path) -> str:
+    try:
+        return path.read_text(errors="surrogateescape")
+    except OSError:
+        return ""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -19,7 +19,7 @@ from filelock import FileLock, Timeout
 from ...problem import InputError
 from ..solvers.messages import Answer, Request, Surroundings
 from ..solvers.solver import Solver
-from .pool import Slot, core_numbers
+from .pool import Slot, core_shares
 
 _slots: dict[tuple[int, ...], tuple[str, Slot]] = {}
 _ended: set[str] = set()
@@ -68,10 +68,10 @@ def _slot(order: Order, cores: tuple[int, ...]) -> Slot:
 
 @contextmanager
 def _free_cores(order: Order) -> Iterator[tuple[int, ...]]:
-    cores, count = core_numbers(), order.threads
-    if count > len(cores):
-        raise InputError(f"{count} workers for a run are more than the {len(cores)} cores of a Dask worker")
-    blocks = [tuple(cores[first : first + count]) for first in range(0, len(cores) - count + 1, count)]
+    try:
+        blocks = core_shares(order.threads)
+    except InputError as error:
+        raise InputError(f"on a Dask worker, {error}") from None
     folder = Path(tempfile.gettempdir(), f"apsbench-cores-{os.getuid() if os.name == 'posix' else ''}")
     folder.mkdir(mode=0o700, exist_ok=True)
     while order.campaign not in _ended:

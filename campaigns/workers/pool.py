@@ -2,7 +2,6 @@
 
 import functools
 import logging
-import os
 import pickle
 import sys
 import threading
@@ -11,7 +10,7 @@ from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ThreadPo
 from pathlib import Path
 
 from ...problem import InputError
-from ...problem.budget import available_cores
+from ...problem.budget import available_cores, core_numbers
 from ..solvers.messages import Answer, Request, Surroundings
 from ..solvers.solver import Solver
 from ..task import Job
@@ -52,9 +51,19 @@ class Slot:
                 process.close()
 
 
-def core_numbers() -> list[int]:
-    """The cores that this process may run on."""
-    return sorted(os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else range(available_cores()))
+def core_shares(threads: int, most: int | None = None) -> list[tuple[int, ...]]:
+    """The cores of each run that there is room for at once. Raises `InputError` if there is room for none.
+
+    A quota lowers the number of shares, and not their width: if each container kept to as few cores as its
+    quota, all those of a host would crowd on the same ones.
+    """
+    cores, usable = core_numbers(), available_cores()
+    if threads > usable:
+        limit = "that the CPU quota allows" if usable < len(cores) else "at hand"
+        raise InputError(f"{threads} workers for a run are more than the {usable} cores {limit}")
+    count = min(usable // threads, most or usable)
+    width = len(cores) // count
+    return [tuple(cores[n * width :][:width]) for n in range(count)]
 
 
 def request_maker(kill_after: float | None) -> Callable[[Job], Request]:
@@ -84,11 +93,9 @@ class LocalPool:
 
     def prepare(self, jobs: Sequence[Job]) -> None:
         """Refuse what cannot run. One process loads every method first, so each is compiled just once."""
-        cores, widths = len(core_numbers()), _widths(jobs)
-        if widths[-1] > cores:
-            raise InputError(f"{widths[-1]} workers for a run are more than the {cores} cores at hand")
-        if (self._most_at_once or 0) * widths[-1] > cores:
-            cut = f"Jobs are cut from {self._most_at_once} to {cores // widths[-1]}"
+        widths = _widths(jobs)
+        if (self._most_at_once or 0) > (room := len(core_shares(widths[-1]))):
+            cut = f"Jobs are cut from {self._most_at_once} to {room}"
             logging.getLogger("apsbench").warning(f"{cut}, which is all that the cores have room for.")
         self._open_slots(widths[0])
         for solver in dict.fromkeys(job.solver for job in jobs):
@@ -108,10 +115,8 @@ class LocalPool:
         if threads == self._threads:
             return
         self.close()
-        cores = core_numbers()
-        count = min(len(cores) // threads, self._most_at_once or len(cores))
-        share = len(cores) // count
-        self._slots = [Slot(self._surroundings, threads, cores[n * share :][:share]) for n in range(count)]
+        shares = core_shares(threads, self._most_at_once)
+        self._slots = [Slot(self._surroundings, threads, cores) for cores in shares]
         self._threads = threads
 
     def _side_by_side(self, jobs: Iterable[Job]) -> Iterator[tuple[Job, Answer]]:
