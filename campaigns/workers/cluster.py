@@ -1,7 +1,9 @@
 """Making a campaign's runs on a Dask cluster. Everything travels in messages, so no folder is shared."""
 
 import dataclasses
+import functools
 import logging
+import pickle
 import queue
 import secrets
 import sys
@@ -29,6 +31,11 @@ _ASK_VERSION = (
     "next((each.version for each in __import__('importlib.metadata').metadata"
     ".distributions(name='apsbench')), None)"
 )
+# The Dask task. A worker may have joined since the last question, so each run asks again before it unpickles.
+_CHECK_AND_RUN = (
+    f"(__import__('distributed').get_worker().address, found := {_ASK_VERSION},"
+    " __import__('pickle').loads(call)() if found == ours else None)"
+)
 
 
 class ClusterPool:
@@ -46,6 +53,7 @@ class ClusterPool:
         self._most_at_once = most_at_once
         self._request = request_maker(kill_after)
         self._token = secrets.token_hex(8)
+        self._version = metadata.version("apsbench")
         self._client: Any = None
         self._portable: dict[Solver, Solver] = {}
 
@@ -56,7 +64,8 @@ class ClusterPool:
             self._client = self._dask.Client(self._address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, RuntimeError) as error:
             raise InputError(f"the Dask scheduler at {self._address} cannot be reached: {error}") from None
-        self._check_workers()
+        for worker, version in self._client.run(eval, _ASK_VERSION, {}, on_error="ignore").items():
+            self._check_version(worker, version)
         trials = {job.solver: job for job in jobs}
         for _, answer in self._answers(list(trials.values()), trial=True):
             if answer is not None:
@@ -75,12 +84,11 @@ class ClusterPool:
         with suppress(Exception):
             self._client.close(timeout=5)
 
-    def _check_workers(self) -> None:
-        ours = metadata.version("apsbench")
-        for worker, theirs in self._client.run(eval, _ASK_VERSION, {}, on_error="ignore").items():
-            if theirs != ours:
-                found = "no apsbench" if theirs is None else f"apsbench {theirs}"
-                raise InputError(f"the Dask worker {worker} has {found}; install apsbench {ours} there")
+    def _check_version(self, worker: str, version: object) -> None:
+        if version != self._version:
+            found = "no apsbench" if version is None else f"apsbench {version}"
+            advice = f"install apsbench {self._version} there, and the same command resumes"
+            raise InputError(f"the Dask worker {worker} has {found}; {advice}")
 
     def _answers(self, jobs: Sequence[Job], *, trial: bool) -> Iterator[tuple[Job, Any]]:
         """Only a few tasks are out at a time, as each carries its instance."""
@@ -119,14 +127,19 @@ class ClusterPool:
             job.budget.workers,
             None if trial else self._request(job),
         )
-        return self._client.submit(cluster_node.run, order, key=f"apsbench-{secrets.token_hex(16)}")
+        names = {"ours": self._version, "call": pickle.dumps(functools.partial(cluster_node.run, order))}
+        return self._client.submit(eval, _CHECK_AND_RUN, names, key=f"apsbench-{secrets.token_hex(16)}")
 
     def _result(self, future: Any) -> Any:
         try:
-            return future.result()
+            worker, version, answer = future.result()
         except self._dask.KilledWorker as error:
             lost = f"{error.allowed_failures + 1} Dask workers were lost while they held this run"
             return Answer("crashed", error=lost)
+        except ImportError as error:
+            raise InputError(f"a Dask worker has another apsbench, or lacks a library: {error}") from None
+        self._check_version(worker, version)
+        return answer
 
     def _lost(self, error: BaseException) -> ApsbenchError:
         cause = f"the Dask scheduler at {self._address} was lost ({type(error).__name__})"

@@ -38,7 +38,7 @@ class Order:
 
 
 def run(order: Order) -> Answer | None:
-    """The Dask task."""
+    """Make one run, as soon as cores are free for it."""
     with _free_cores(order) as cores:
         process = _slot(order, cores).process_for(order.solver)
         if order.request is not None:

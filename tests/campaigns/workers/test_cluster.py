@@ -38,7 +38,7 @@ ROWS = "def rows(s): return [('a1', 'M1', s), ('b1', 'M2', s), ('a2', 'M2', s + 
 
 @pytest.fixture
 def dask(tmp_path, monkeypatch):
-    """The scheduler's address and process, and the worker processes by pid."""
+    """The scheduler's address and process, the worker processes by pid, and a way to start more."""
     nodes = tmp_path / "nodes"
     nodes.mkdir()
     monkeypatch.setenv("TMPDIR", str(nodes))
@@ -56,11 +56,13 @@ def dask(tmp_path, monkeypatch):
         workers = [start("worker", address, "--no-nanny", "--nthreads", "1") for _ in range(2)]
         with distributed.Client(address, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=120)
-        yield address, scheduler, {worker.pid: worker for worker in workers}
+        yield address, scheduler, {worker.pid: worker for worker in workers}, start
 
 
-def test_a_campaign_outlives_a_worker_and_reports_a_lost_scheduler(tmp_path, monkeypatch, dask):
-    address, scheduler, workers = dask
+def test_a_campaign_outlives_a_worker_refuses_an_old_one_and_reports_a_lost_scheduler(
+    tmp_path, monkeypatch, dask
+):
+    address, scheduler, workers, start = dask
     home, marker, out = tmp_path / "home", tmp_path / "marker", tmp_path / "out"
     home.mkdir()
     monkeypatch.chdir(home)
@@ -86,21 +88,31 @@ def test_a_campaign_outlives_a_worker_and_reports_a_lost_scheduler(tmp_path, mon
     assert sorted(worker.poll() is None for worker in workers.values()) == [False, True]
     wait_until(lambda: has_ended(marker.read_text().split()[1]))
 
+    def swap_in_an_old_worker(done, total):
+        if done == 8:  # The workers at hand have passed the check.
+            (old := tmp_path / "old" / "apsbench-0.9.dist-info").mkdir(parents=True)
+            (old / "METADATA").write_text("Name: apsbench\nVersion: 0.9\n")
+            for worker in workers.values():
+                worker.kill()
+            with monkeypatch.context() as patch:
+                patch.setenv("PYTHONPATH", str(old.parent))
+                late.append(start("worker", address, "--no-nanny", "--nthreads", "1"))
+
+    late, settings = [], {"seeds": 99, "time_limit": 100, "out": out, "scheduler": address}
+    with pytest.raises(InputError, match=r"worker tcp://127\.0\.0\.1:\d+ has apsbench 0\.9; install"):
+        bench(pair(), solve, **settings, on_progress=swap_in_an_old_worker)
+    assert len(load_campaign(out).runs) == 8
+    late[0].kill()
+    late[0].wait()
+    start("worker", address, "--no-nanny", "--nthreads", "1")
+
     def lose_the_scheduler(done, total):
         if done == 10:
             scheduler.kill()
 
     monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 3)
     with pytest.raises(InputError, match="was lost"):
-        bench(
-            pair(),
-            solve,
-            seeds=99,
-            time_limit=100,
-            out=out,
-            scheduler=address,
-            on_progress=lose_the_scheduler,
-        )
+        bench(pair(), solve, **settings, on_progress=lose_the_scheduler)
     assert 10 <= len(load_campaign(out).runs) < 99
 
 
