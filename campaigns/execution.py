@@ -3,7 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing
 from numbers import Real
 from pathlib import Path
 from typing import Any, Protocol
@@ -14,6 +14,7 @@ from ..formats.instances.own_json import instance_to_json
 from ..problem import InputError
 from ..problem.budget import check_whole
 from .judging import judged
+from .locking import locked
 from .planning import joined, plan_of
 from .run import Run, RunKey
 from .solvers.messages import Answer
@@ -51,7 +52,7 @@ def run_campaign(
     planned = checked_jobs(tasks)
     plan = dataclasses.replace(plan_of(planned), settings=settings or {}, best_known=best_known or {})
     unique = {job.key: job for job in planned}
-    with closing(_pool(jobs, scheduler, kill_after)) as pool, _locked(out) as folder:
+    with closing(_pool(jobs, scheduler, kill_after)) as pool, locked(out) as folder:
         manifest = joined(read_manifest(folder) or Manifest(), plan, folder)
         stored = {run.key: run for run in read_runs(folder, manifest)}
         due = [
@@ -89,25 +90,6 @@ def _pool(jobs: int | None, scheduler: str | None, kill_after: object) -> Pool:
     from .workers.cluster import ClusterPool
 
     return ClusterPool(scheduler, jobs, patience)
-
-
-@contextmanager
-def _locked(out: PathLike) -> Iterator[Path]:
-    """The operating system holds the lock, and so frees it however the campaign ends."""
-    from filelock import FileLock, Timeout
-
-    folder = prepare_folder(out)
-    lock = FileLock(folder / ".lock")
-    try:
-        lock.acquire(timeout=0)
-    except Timeout:
-        raise InputError(f"{folder}: another campaign is running in this folder") from None
-    except (OSError, NotImplementedError) as error:
-        raise InputError(f"{folder}: cannot be locked: {error}") from None
-    try:
-        yield folder
-    finally:
-        lock.release()
 
 
 def _write_plan(folder: Path, manifest: Manifest, jobs: Sequence[Job]) -> None:

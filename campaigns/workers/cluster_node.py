@@ -5,6 +5,7 @@ run first locks its cores, so that a node is not oversubscribed however many Das
 """
 
 import os
+import platform
 import tempfile
 import threading
 import time
@@ -72,7 +73,9 @@ def _free_cores(order: Order) -> Iterator[tuple[int, ...]]:
         blocks = core_shares(order.threads)
     except InputError as error:
         raise InputError(f"on a Dask worker, {error}") from None
-    folder = Path(tempfile.gettempdir(), f"apsbench-cores-{os.getuid() if os.name == 'posix' else ''}")
+    # Nodes may share their temporary folder, and one node's locks say nothing of another's cores.
+    user = os.getuid() if os.name == "posix" else ""
+    folder = Path(tempfile.gettempdir(), f"apsbench-cores-{platform.node()}-{user}")
     folder.mkdir(mode=0o700, exist_ok=True)
     while order.campaign not in _ended:
         # Cores on which this worker already has a process save starting another.
