@@ -1,7 +1,10 @@
 """The software and hardware that a run was made with."""
 
 import functools
+import importlib
 import platform
+import shutil
+import subprocess
 import warnings
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -30,11 +33,24 @@ _version = functools.cache(metadata.version)
 @functools.cache
 def hardware() -> dict[str, str]:
     """Enough to tell whether two runs' seconds can be compared."""
-    processor = platform.machine()
-    with suppress(OSError, StopIteration):
-        lines = Path("/proc/cpuinfo").read_text().splitlines()
-        processor = next(line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
-    return {"system": platform.system(), "processor": processor}
+    name = ""
+    with suppress(OSError, ImportError, subprocess.SubprocessError):
+        name = " ".join(_processor_name().split())
+    return {"system": platform.system(), "processor": name or platform.machine()}
+
+
+def _processor_name() -> str:
+    """`platform.processor` gives only the family, such as "arm"."""
+    if platform.system() == "Darwin":
+        command = [shutil.which("sysctl") or "/usr/sbin/sysctl", "-n", "machdep.cpu.brand_string"]
+        return subprocess.run(command, capture_output=True, text=True, timeout=5, check=True).stdout
+    if platform.system() == "Windows":
+        registry = importlib.import_module("winreg")
+        place = r"HARDWARE\DESCRIPTION\System\CentralProcessor\0"
+        with registry.OpenKey(registry.HKEY_LOCAL_MACHINE, place) as key:
+            return str(registry.QueryValueEx(key, "ProcessorNameString")[0])
+    lines = Path("/proc/cpuinfo").read_text().splitlines()
+    return next((line.partition(":")[2] for line in lines if line.startswith("model name")), "")
 
 
 class VersionWatch:
