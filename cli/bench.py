@@ -1,5 +1,8 @@
 """`apsbench bench`"""
 
+import os
+import platform
+import re
 import shlex
 from pathlib import Path
 from typing import Annotated
@@ -101,4 +104,12 @@ def command(
     say(*summary_lines(campaign))
     if any(run.failed for run in campaign.runs):
         say("To repeat the failed runs, add --retry-failed.")
-    say(f"For tables and statistics: apsbench report {shlex.quote(str(out))}")
+    say(f"For tables and statistics: apsbench report {_as_typed(out)}")
+
+
+def _as_typed(path: Path) -> str:
+    """For the user's shell. Double quotes are what cmd and PowerShell have in common."""
+    text = f"{os.curdir}{os.sep}{path}" if str(path).startswith("-") else str(path)
+    if platform.system() != "Windows":
+        return shlex.quote(text)
+    return text if re.fullmatch(r"[\w.:\\/-]+", text) else f'"{text}"'

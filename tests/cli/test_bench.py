@@ -3,10 +3,12 @@
 import os
 import signal
 import subprocess
+from pathlib import Path
 
 import pytest
 
 from apsbench.campaigns.store import load_campaign
+from apsbench.cli.bench import _as_typed
 from apsbench.formats.instances.loading import save_instance
 from tests.campaigns.trial_solvers import ONE_BY_ONE, THIS, has_ended, pair, wait_until
 from tests.support.command import COMMAND, run
@@ -68,3 +70,18 @@ def test_kills_amid_the_writing_lose_and_double_nothing(tmp_path):
     assert before.items() <= stored().items()
     assert [each.makespan for each in load_campaign("out").runs] == list(range(10, 130))
     assert len(list((tmp_path / "out" / "runs").iterdir())) == 120
+
+
+@pytest.mark.parametrize(
+    ("system", "folder", "typed"),
+    [
+        ("Linux", "my runs", "'my runs'"),
+        ("Linux", "-x", "./-x"),
+        ("Windows", r"C:\runs\a", r"C:\runs\a"),
+        ("Windows", r"C:\my runs", r'"C:\my runs"'),
+        ("Windows", "R&D", '"R&D"'),
+    ],
+)
+def test_the_hint_is_quoted_for_the_systems_shell(monkeypatch, system, folder, typed):
+    monkeypatch.setattr("platform.system", lambda: system)
+    assert _as_typed(Path(folder)) == typed
