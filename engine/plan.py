@@ -7,7 +7,9 @@ import numpy as np
 from ..problem.instance import Instance
 from ..problem.schedule import Placement, Schedule
 from ..problem.times import from_ticks
-from .shop import Ints, Shop
+from .dated_timing import lay_out_dated
+from .objectives import breach_of, value_of
+from .shop import Ints, Shop, eligible
 from .timing import lay_out, new_timeline
 
 
@@ -18,13 +20,36 @@ class Plan(NamedTuple):
     option: Ints  # by operation
     start: Ints  # by operation
     makespan: int
+    dated_value: int | None = None
+    breach: int = 0  # the ticks past deadlines and fixed starts; only a plan without any is a schedule
+
+    @property
+    def value(self) -> int:
+        """The objective's value, times `Shop.value_scale`."""
+        return self.makespan if self.dated_value is None else self.dated_value
+
+    @property
+    def rank(self) -> tuple[int, int]:
+        """Lower is better: among equal values, the shorter makespan."""
+        return self.value, self.makespan
+
+
+def timed_plan(shop: Shop, sequence: Ints, option: Ints, start: Ints) -> Plan:
+    """The plan with these starts, judged by the shop's objective and dates."""
+    makespan = int((start + shop.duration[option]).max())
+    return Plan(
+        sequence, option, start, makespan, value_of(shop, option, start), breach_of(shop, option, start)
+    )
 
 
 def earliest_plan(shop: Shop, sequence: Ints, option: Ints) -> Plan:
     """The plan that starts every operation as early as this sequence and these options allow."""
     timeline = new_timeline(shop)
-    sequence = np.array(sequence, np.int64)
-    makespan = lay_out(shop, timeline, sequence, np.array(option, np.int64))
+    sequence, option = np.array(sequence, np.int64), np.array(option, np.int64)
+    if shop.is_dated:
+        lay_out_dated(shop, shop.dates, timeline, sequence, option)
+        return timed_plan(shop, sequence, timeline.option, timeline.start)
+    makespan = lay_out(shop, timeline, sequence, option)
     return Plan(sequence, timeline.option, timeline.start, makespan)
 
 
@@ -54,5 +79,5 @@ def from_ordered(instance: Instance, shop: Shop, ordered: list[tuple[str, str]])
     number = {operation.id: index for index, operation in enumerate(instance.operations)}
     sequence = np.array([number[name] for name, _ in ordered], np.int64)
     option = shop.option_start[:-1].copy()
-    option[sequence] += [list(instance.operations[number[name]].unit_times).index(on) for name, on in ordered]
+    option[sequence] += [list(eligible(instance.operations[number[name]])).index(on) for name, on in ordered]
     return earliest_plan(shop, sequence, option)

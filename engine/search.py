@@ -28,7 +28,8 @@ class Search:
         self.generations: list[Generation] = []
         self.parameters: dict[str, Any] = {}
         """Settings, versions and counts that the method wants on record; JSON values only."""
-        self._scale = scale
+        self.scale = scale
+        """The shop's `value_scale`."""
         self._lock = threading.Lock()
         self._began = time.monotonic()
         self._deadline = self._began + (math.inf if budget.time_limit is None else budget.time_limit)
@@ -50,7 +51,7 @@ class Search:
     @property
     def proved(self) -> bool:
         """Whether the best plan meets the bound, or there can be no plan."""
-        return self.infeasible or (self.best is not None and self.best.makespan <= self.bound)
+        return self.infeasible or (self.best is not None and self.best.value <= self.bound)
 
     @property
     def finished(self) -> bool:
@@ -64,16 +65,21 @@ class Search:
         self._deadline -= seconds
 
     def offer(self, plan: Plan) -> bool:
-        """Keep the plan if it is the best so far. It must keep the capacities, and never change later."""
+        """Keep the plan if it keeps its dates and is the best so far.
+
+        It must keep the capacities, and never change later.
+        """
         with self._lock:
-            if self.best is not None and plan.makespan >= self.best.makespan:
+            before = self.best
+            if plan.breach > 0 or (before is not None and plan.rank >= before.rank):
                 return False
             self.best = plan
-            self.trace.append(self.progress())
+            if before is None or plan.value < before.value:
+                self.trace.append(self.progress())
             return True
 
     def raise_bound(self, bound: int) -> None:
-        """Record a proof that no plan is shorter than `bound` ticks."""
+        """Record a proof that no plan's value is below `bound`."""
         with self._lock:
             if bound > self.bound:
                 self.bound = int(bound)
@@ -86,5 +92,5 @@ class Search:
     def progress(self) -> Progress:
         """Where the run stands, in the user's units."""
         best = self.best
-        makespan = None if best is None else from_ticks(best.makespan, self._scale)
-        return Progress(self.elapsed, makespan, from_ticks(self.bound, self._scale))
+        value = None if best is None else from_ticks(best.value, self.scale)
+        return Progress(self.elapsed, value, from_ticks(self.bound, self.scale))

@@ -1,28 +1,35 @@
 """An instance as flat integer arrays, which is how every solver sees it."""
 
-from collections.abc import Iterable, Sequence
-from itertools import accumulate, chain, repeat
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..problem.entities import Operation
+from ..problem.errors import LimitError
 from ..problem.instance import Instance
+from ..problem.keys import dated_keys
 from ..problem.limits import MAX_HORIZON
+from ..problem.objectives import WEIGHTED, Objective
 from ..problem.precedence import topological_order
 from ..problem.times import Number, to_ticks
+from .arrays import Ints, ints, run_starts, ticks
+from .dates import Dates, build_dates
 
-Ints = NDArray[np.int64]
+__all__ = ["UNLIMITED", "Ints", "Shop", "build_shop", "eligible", "is_dated"]
 
 UNLIMITED = MAX_HORIZON  # The capacity of a machine that has none: no load can reach it.
 _SMALL_TABLE = 2**20
+_MAX_VALUE = 2**62
 
 
-class Shop(NamedTuple):
+class _Arrays(NamedTuple):
     """Operations, orders and machines are numbered from 0 in the instance's order. Times are in ticks.
 
     An *option* is one operation on one eligible machine. Each `*_start` array cuts a list into runs: the
-    options of operation `j` are `range(option_start[j], option_start[j + 1])`.
+    options of operation `j` are `range(option_start[j], option_start[j + 1])`. A fixed operation has one.
     """
 
     attached: bool
@@ -63,22 +70,75 @@ class Shop(NamedTuple):
     loads: Ints
 
 
+class Shop(_Arrays):
+    """Kernels see only the tuple, and so are the same with dates and without. `_replace` keeps only that."""
+
+    dates: Dates
+    objective: Objective
+    value_scale: int  # a plan's value for one unit of the user's
+    is_dated: bool
+    horizon: int  # no plan without needless waiting ends later
+
+
+def is_dated(instance: Instance) -> bool:
+    """Whether there is more to it than the paper's equations and the makespan. Weights alone are nothing."""
+    return any(key != "weight" for key in dated_keys(instance))
+
+
+def eligible(operation: Operation) -> Mapping[str, Number]:
+    """The operation's options: the unit times on the machines that are open to it."""
+    fixed = operation.fixed
+    return operation.unit_times if fixed is None else {fixed.machine: operation.unit_times[fixed.machine]}
+
+
 def build_shop(instance: Instance) -> Shop:
-    """The arrays for an instance under its own rules."""
+    """The arrays for an instance under its own rules and objective."""
+    family_number = _family_numbers(instance)
+    shop = _build_arrays(instance, family_number)
+    shop.dates, shop.objective = build_dates(instance, family_number), instance.objective
+    shop.value_scale = shop.dates.weight_scale * (1 if shop.objective == "tardy-orders" else shop.scale)
+    shop.is_dated = is_dated(instance)
+    shop.horizon = _horizon(shop)
+    _check_sums(shop)
+    return shop
+
+
+def _horizon(shop: Shop) -> int:
+    dates = shop.dates
+    last_date = max(dates.now, dates.release.max(), dates.fixed_start.max(), dates.break_to.max(initial=0))
+    work = int(np.maximum.reduceat(shop.duration, shop.option_start[:-1]).sum())
+    setup, trip = int(shop.setup_times.max()), max(int(shop.trip_times.max()), shop.between_plants)
+    first_setup = setup if dates.initial_family.any() else 0
+    return int(last_date) + work + (len(shop.order) - 1) * (setup + trip) + first_setup
+
+
+def _check_sums(shop: Shop) -> None:
+    dates = shop.dates
+    most = sum(dates.weight.tolist()) * (1 if shop.objective == "tardy-orders" else shop.horizon)
+    if shop.objective in WEIGHTED and most >= _MAX_VALUE:
+        raise LimitError(
+            f"the {shop.objective} could reach {Decimal(most):.3e} once times (× {shop.scale:,}) and weights "
+            f"(× {dates.weight_scale:,}) are whole, past the limit of 2^62; "
+            "use smaller weights, or fewer decimal places in them or in the times"
+        )
+
+
+def _build_arrays(instance: Instance, family_number: dict[str | None, int]) -> Shop:
     operations, orders, scale = instance.operations, instance.orders, instance.scale
+    options = list(map(eligible, operations))
     number = {operation.id: index for index, operation in enumerate(operations)}
     machine_number = {machine.id: index for index, machine in enumerate(instance.machines)}
     plant_number = _numbered(machine.plant for machine in instance.machines)
 
     order = np.repeat(np.arange(len(orders), dtype=np.int64), [len(each.operations) for each in orders])
-    lot = _ints(each.lot_size for each in orders)[order]
-    option_start = _run_starts(len(operation.unit_times) for operation in operations)
-    unit_time = _ticks((time for op in operations for time in op.unit_times.values()), scale)
-    predecessor_start = _run_starts(len(operation.after) for operation in operations)
-    predecessors = _ints(number[name] for operation in operations for name in operation.after)
+    lot = ints(each.lot_size for each in orders)[order]
+    option_start = run_starts(map(len, options))
+    unit_time = ticks((time for times in options for time in times.values()), scale)
+    predecessor_start = run_starts(len(operation.after) for operation in operations)
+    predecessors = ints(number[name] for operation in operations for name in operation.after)
     arc_heads = np.repeat(np.arange(len(operations), dtype=np.int64), np.diff(predecessor_start))
-    plant = _ints(plant_number[machine.plant] for machine in instance.machines)
-    family, family_count, setup_table, setup_keys, setup_times = _setup_arrays(instance)
+    plant = ints(plant_number[machine.plant] for machine in instance.machines)
+    setup_table, setup_keys, setup_times = _setup_arrays(instance, family_number)
     between_plants = to_ticks(instance.transport.between_plants, scale)
     trip_keys, trip_times = _trip_arrays(instance, machine_number, plant, between_plants)
     load_keys, loads = _sparse(
@@ -93,27 +153,27 @@ def build_shop(instance: Instance) -> Shop:
         attached=instance.rules.setup == "attached",
         serial=instance.rules.flow == "serial",
         scale=scale,
-        order_start=_run_starts(len(each.operations) for each in orders),
+        order_start=run_starts(len(each.operations) for each in orders),
         order=order,
         lot=lot,
-        unit_load=np.minimum(_ints(each.unit_load or each.lot_size for each in orders)[order], lot),
-        family=family,
+        unit_load=np.minimum(ints(each.unit_load or each.lot_size for each in orders)[order], lot),
+        family=ints(family_number.get(operation.setup_family, 0) for operation in operations),
         option_start=option_start,
         predecessor_start=predecessor_start,
         predecessors=predecessors,
-        successor_start=_run_starts(np.bincount(predecessors, minlength=len(operations)).tolist()),
+        successor_start=run_starts(np.bincount(predecessors, minlength=len(operations)).tolist()),
         successors=arc_heads[np.argsort(predecessors, kind="stable")],
-        topological=_ints(number[op.id] for each in orders for op in topological_order(each.operations)),
-        machine=_ints(machine_number[name] for operation in operations for name in operation.unit_times),
+        topological=ints(number[op.id] for each in orders for op in topological_order(each.operations)),
+        machine=ints(machine_number[name] for times in options for name in times),
         unit_time=unit_time,
         duration=unit_time * np.repeat(lot, np.diff(option_start)),
         plant=plant,
-        capacity=_ints(
+        capacity=ints(
             UNLIMITED if machine.capacity is None else min(to_ticks(machine.capacity, scale), UNLIMITED)
             for machine in instance.machines
         ),
         setup_table=setup_table,
-        family_count=family_count,
+        family_count=len(family_number),
         setup_keys=setup_keys,
         setup_times=setup_times,
         between_plants=between_plants,
@@ -124,7 +184,12 @@ def build_shop(instance: Instance) -> Shop:
     )
 
 
-def _setup_arrays(instance: Instance) -> tuple[Ints, int, Ints, Ints, Ints]:
+def _family_numbers(instance: Instance) -> dict[str | None, int]:
+    tables = [instance.setups, *(machine.setups or {} for machine in instance.machines)]
+    return _numbered(chain([None], *((earlier, *row) for table in tables for earlier, row in table.items())))
+
+
+def _setup_arrays(instance: Instance, family_number: dict[str | None, int]) -> tuple[Ints, Ints, Ints]:
     tables = [instance.setups]
     table_of_machine = []
     for machine in instance.machines:
@@ -133,18 +198,16 @@ def _setup_arrays(instance: Instance) -> tuple[Ints, int, Ints, Ints, Ints]:
             tables.append(machine.setups)
     # A table can have millions of entries, so they go straight into arrays, row by row.
     rows = [(index, earlier, row) for index, table in enumerate(tables) for earlier, row in table.items()]
-    family_number = _numbered(chain([None], *((earlier, *row) for _, earlier, row in rows)))
     count = len(family_number)
-    row_keys = _ints((index * count + family_number[earlier]) * count for index, earlier, _ in rows)
-    keys = np.repeat(row_keys, _ints(len(row) for *_, row in rows))
-    keys += _ints(map(family_number.__getitem__, chain.from_iterable(row for *_, row in rows)))
-    times = _ticks(chain.from_iterable(row.values() for *_, row in rows), instance.scale)
+    row_keys = ints((index * count + family_number[earlier]) * count for index, earlier, _ in rows)
+    keys = np.repeat(row_keys, ints(len(row) for *_, row in rows))
+    keys += ints(map(family_number.__getitem__, chain.from_iterable(row for *_, row in rows)))
+    times = ticks(chain.from_iterable(row.values() for *_, row in rows), instance.scale)
     if (cells := len(tables) * count * count) <= max(_SMALL_TABLE, 4 * len(keys)):
         keys, times = _dense(np.zeros(cells, np.int64), keys, times)
     else:
         keys, times = _by_key(keys, times)
-    family = _ints(family_number.get(operation.setup_family, 0) for operation in instance.operations)
-    return family, count, _ints(table_of_machine), keys, times
+    return ints(table_of_machine), keys, times
 
 
 def _trip_arrays(instance: Instance, number: dict[str, int], plant: Ints, between: int) -> tuple[Ints, Ints]:
@@ -163,7 +226,7 @@ def _trip_arrays(instance: Instance, number: dict[str, int], plant: Ints, betwee
 
 
 def _sparse(entries: dict[int, int]) -> tuple[Ints, Ints]:
-    return _by_key(_ints(entries), _ints(entries.values()))
+    return _by_key(ints(entries), ints(entries.values()))
 
 
 def _by_key(keys: Ints, values: Ints) -> tuple[Ints, Ints]:
@@ -173,20 +236,8 @@ def _by_key(keys: Ints, values: Ints) -> tuple[Ints, Ints]:
 
 def _dense(defaults: Ints, keys: Ints, values: Ints) -> tuple[Ints, Ints]:
     defaults[keys] = values
-    return _ints(()), defaults
+    return ints(()), defaults
 
 
 def _numbered(names: Iterable[str | None]) -> dict[str | None, int]:
     return {name: index for index, name in enumerate(dict.fromkeys(names))}
-
-
-def _run_starts(lengths: Iterable[int] | Sequence[int]) -> Ints:
-    return _ints(accumulate(lengths, initial=0))
-
-
-def _ticks(times: Iterable[Number], scale: int) -> Ints:
-    return np.fromiter(times if scale == 1 else map(to_ticks, times, repeat(scale)), np.int64)
-
-
-def _ints(values: Iterable[int]) -> Ints:
-    return np.fromiter(values, np.int64)

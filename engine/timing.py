@@ -29,7 +29,8 @@ def new_timeline(shop: Shop) -> Timeline:
 
 
 @inner_kernel
-def _listed(keys: Ints, values: Ints, key: int, default: int) -> int:
+def listed(keys: Ints, values: Ints, key: int, default: int) -> int:
+    """The entry of a table with sorted keys."""
     low, high = 0, len(keys)
     while low < high:
         middle = (low + high) >> 1
@@ -49,7 +50,7 @@ def setup_time(shop: Shop, machine: int, earlier: int, later: int) -> int:
     key = row * shop.family_count + shop.family[later]
     if len(shop.setup_keys) == 0:
         return int(shop.setup_times[key])
-    return _listed(shop.setup_keys, shop.setup_times, key, 0)
+    return listed(shop.setup_keys, shop.setup_times, key, 0)
 
 
 @inline_kernel
@@ -59,7 +60,7 @@ def trip_time(shop: Shop, source: int, target: int) -> int:
     if len(shop.trip_keys) == 0:
         return int(shop.trip_times[key])
     default = 0 if shop.plant[source] == shop.plant[target] else shop.between_plants
-    return _listed(shop.trip_keys, shop.trip_times, key, default)
+    return listed(shop.trip_keys, shop.trip_times, key, default)
 
 
 @inline_kernel
@@ -67,7 +68,7 @@ def unit_load(shop: Shop, feeder: int, fed: int) -> int:
     """The units that one trip within a plant carries from `feeder` to `fed`."""
     if len(shop.load_keys) == 0:
         return int(shop.unit_load[fed])
-    return _listed(shop.load_keys, shop.loads, feeder * len(shop.order) + fed, shop.unit_load[fed])
+    return listed(shop.load_keys, shop.loads, feeder * len(shop.order) + fed, shop.unit_load[fed])
 
 
 @inline_kernel
@@ -98,7 +99,8 @@ def clear(timeline: Timeline) -> None:
 
 
 @inline_kernel
-def _fed_start(shop: Shop, timeline: Timeline, feeder: int, operation: int, option: int, wait: int) -> int:
+def fed_start(shop: Shop, timeline: Timeline, feeder: int, operation: int, option: int, wait: int) -> int:
+    """The start that one feeder allows. `wait` is the setup if that is attached."""
     arrival, last_load = feed_lags(shop, feeder, timeline.option[feeder], operation, option)
     return int(timeline.start[feeder] + max(arrival + wait, last_load))
 
@@ -113,10 +115,10 @@ def earliest_start(shop: Shop, timeline: Timeline, operation: int, option: int) 
     if shop.serial:
         feeder = timeline.order_last[shop.order[operation]]
         if feeder != NONE:
-            start = max(start, _fed_start(shop, timeline, feeder, operation, option, wait))
+            start = max(start, fed_start(shop, timeline, feeder, operation, option, wait))
     else:
         for arc in range(shop.predecessor_start[operation], shop.predecessor_start[operation + 1]):
-            start = max(start, _fed_start(shop, timeline, shop.predecessors[arc], operation, option, wait))
+            start = max(start, fed_start(shop, timeline, shop.predecessors[arc], operation, option, wait))
     return start
 
 

@@ -29,10 +29,10 @@ class Method(NamedTuple):
         """Whether it begins from the dispatch rule's schedule, or from one that the user gives."""
         return self.kind in ("search", "exact")
 
-    def load(self) -> "Callable[[Shop, Search], None]":
-        """The method's function, compiled and ready."""
+    def load(self, dated: bool = False) -> "Callable[[Shop, Search], None]":
+        """The method's function, compiled and ready. For dates a module may have a `warm_up_dated()`."""
         module = importlib.import_module(self.module, __package__)
-        module.warm_up()
+        (getattr(module, "warm_up_dated", module.warm_up) if dated else module.warm_up)()
         solve: Callable[[Shop, Search], None] = module.solve
         return solve
 

@@ -117,7 +117,7 @@ def run_method(
     # These load NumPy and Numba, which commands that solve nothing must not wait for.
     from ..engine.plan import from_ordered
     from ..engine.search import Search
-    from ..engine.shop import build_shop
+    from ..engine.shop import build_shop, is_dated
     from ..models.bounds.quick import lower_bound
 
     method = method_named(name)
@@ -125,11 +125,12 @@ def run_method(
         # Like a due date, a weight has no bearing on the makespan.
         refuse_keys(instance, name, expressed=["weight"], advice="hybrid, cpsat, milp and dispatch can")
     ordered_start = None if start is None else _ordered_start(instance, name, start)
-    solvers = warm_up(method)
+    solvers = warm_up(method, is_dated(instance))
     if solver is not None:
         solvers[-1] = solver
-    search = Search(budget, instance.scale)
+    search = Search(budget)
     shop = build_shop(instance)
+    search.scale = shop.value_scale
     most_finishing = _MOST_FINISHING_SECONDS_AN_OPERATION * len(instance.operations)
     search.reserve(min(_FINISHING_COST * search.elapsed, most_finishing))
     if ordered_start is not None:
@@ -149,14 +150,15 @@ def run_method(
     return result
 
 
-def warm_up(method: Method) -> "list[Callable[[Shop, Search], None]]":
+def warm_up(method: Method, dated: bool = False) -> "list[Callable[[Shop, Search], None]]":
     """The functions that a run of this method calls in turn, compiled before any clock starts."""
     from ..engine.compiled import announcing_compilation
     from ..models.bounds import quick as bounds
 
     with announcing_compilation():
         bounds.warm_up()
-        return [METHODS["dispatch"].load(), method.load()] if method.improves_a_start else [method.load()]
+        in_turn = [METHODS["dispatch"], method] if method.improves_a_start else [method]
+        return [each.load(dated) for each in in_turn]
 
 
 def _ordered_start(instance: Instance, name: str, start: Schedule) -> list[tuple[str, str]]:
@@ -220,9 +222,9 @@ def _verified_result(instance: Instance, name: str, shop: "Shop", search: "Searc
             raise RejectedScheduleError(
                 f"{name} made a schedule that fails the verifier: {verdict.violations[0].message}"
             )
-        if infeasible or bound > plan.makespan:
+        if infeasible or bound > plan.value:
             raise SolverError(f"{name} gave a proof that its own verified schedule refutes")
-        status = "optimal" if bound == plan.makespan else "feasible"
+        status = "optimal" if bound == plan.value else "feasible"
     budget = search.budget
     return Result(
         instance=instance.name,
@@ -230,7 +232,9 @@ def _verified_result(instance: Instance, name: str, shop: "Shop", search: "Searc
         rules=instance.rules,
         status=status,
         makespan=None if plan is None else from_ticks(plan.makespan, shop.scale),
-        lower_bound=None if infeasible else from_ticks(bound, shop.scale),
+        objective=instance.objective,
+        value=None if plan is None else from_ticks(plan.value, shop.value_scale),
+        lower_bound=None if infeasible else from_ticks(bound, shop.value_scale),
         seconds=search.elapsed,
         seed=budget.seed,
         schedule=schedule,

@@ -1,0 +1,44 @@
+"""The value of a timed plan under the shop's objective, and by how much it misses its hard dates."""
+
+import numpy as np
+
+from .arrays import Ints
+from .dates import FREE
+from .shop import Shop
+
+
+def order_ends(shop: Shop, option: Ints, start: Ints) -> Ints:
+    return np.maximum.reduceat(start + shop.duration[option], shop.order_start[:-1])
+
+
+def machine_loads(shop: Shop, option: Ints) -> Ints:
+    loads = np.zeros_like(shop.capacity)
+    np.add.at(loads, shop.machine[option], shop.duration[option])
+    return loads
+
+
+def value_of(shop: Shop, option: Ints, start: Ints) -> int:
+    """A whole number: the user's value times `shop.value_scale`."""
+    dates, ends = shop.dates, order_ends(shop, option, start)
+    tardiness = np.maximum(ends - dates.due, 0)
+    match shop.objective:
+        case "tardiness":
+            return int(dates.weight @ tardiness)
+        case "max-tardiness":
+            return int((dates.weight * tardiness).max())
+        case "tardy-orders":
+            return int(dates.weight[tardiness > 0].sum())
+        case "flow-time":
+            return int(dates.weight @ (ends - dates.release))
+        case "max-load":
+            return int(machine_loads(shop, option).max())
+        case "makespan":
+            return int(ends.max())
+
+
+def breach_of(shop: Shop, option: Ints, start: Ints) -> int:
+    """The ticks past deadlines and past fixed starts, in all."""
+    dates = shop.dates
+    delays = (start - dates.fixed_start)[dates.fixed_start != FREE]
+    overdue = np.maximum(order_ends(shop, option, start) - dates.deadline, 0)
+    return int(sum(delays.tolist()) + sum(overdue.tolist()))
