@@ -25,11 +25,54 @@ def command(
             show_default="a setup for each pair of operations",
         ),
     ] = None,
+    max_setup: Annotated[
+        int | None, typer.Option("--max-setup", help="The longest setup; 0 for none.", show_default="49")
+    ] = None,
+    trip: Annotated[
+        int | None, typer.Option("--trip", help="The time of a trip between plants.", show_default="50")
+    ] = None,
+    depth: Annotated[
+        int | None,
+        typer.Option(
+            "--depth",
+            help="The stages of each order's graph: 1 gives no arcs, and its number of operations a chain.",
+            show_default="stages of one or two operations",
+        ),
+    ] = None,
+    eligible: Annotated[
+        int | None,
+        typer.Option("--eligible", help="The machines that can do each operation.", show_default="2 to 4"),
+    ] = None,
+    unit_load: Annotated[
+        int | None,
+        typer.Option("--unit-load", help="The transfer batch; from 70, lots move whole.", show_default="10"),
+    ] = None,
+    spare_capacity: Annotated[
+        float | None,
+        typer.Option(
+            "--spare-capacity",
+            help="Tight capacities: a machine can take the work that is fastest on it, and this share of the"
+            " mean load more, such as 0.2.",
+        ),
+    ] = None,
+    due_dates: Annotated[
+        float | None,
+        typer.Option(
+            "--due-dates",
+            help="Give orders weights, and due dates with a slack of up to this share of the estimated"
+            " makespan: 0.5 is tight, and 2 loose.",
+        ),
+    ] = None,
+    releases: Annotated[
+        float | None,
+        typer.Option("--releases", help="Release orders within this share of the estimated makespan."),
+    ] = None,
+    breaks: Annotated[int | None, typer.Option("--breaks", help="The breaks of each machine.")] = None,
     setup: options.Setup = None,
     flow: options.Flow = None,
     as_json: options.Json = False,
 ) -> None:
-    """Write a random instance with the value ranges of the paper. A seed always gives the same one."""
+    """Write a random instance like the paper's, or a variation. A seed always gives the same one."""
     from ..formats.files.output import check_output
     from ..formats.instances.loading import save_instance
     from ..problem.generator import generate
@@ -37,8 +80,23 @@ def command(
     if output.suffix.lower() not in (".json", ""):
         raise InputError(f"{output}: the name must end in .json, the one layout that holds such an instance")
     check_output(output)
-    sizes = {"orders": orders, "operations": operations, "plants": plants, "machines": machines}
-    instance = generate(**sizes, seed=seed, families=families).with_rules(setup, flow)
+    instance = generate(
+        orders=orders,
+        operations=operations,
+        plants=plants,
+        machines=machines,
+        seed=seed,
+        families=families,
+        max_setup=max_setup,
+        trip=trip,
+        depth=depth,
+        eligible=eligible,
+        unit_load=unit_load,
+        spare_capacity=spare_capacity,
+        due_dates=due_dates,
+        releases=releases,
+        breaks=breaks,
+    ).with_rules(setup, flow)
     save_instance(instance, output)
     if output.is_char_device() or output.is_fifo():
         return  # Standard output may be the instance itself.

@@ -1,10 +1,12 @@
+from dataclasses import replace
+
 import pytest
 
 from apsbench.formats.instances.loading import load
 from apsbench.formats.instances.own_json import instance_to_json
-from apsbench.problem import InputError, LimitError, Rules, generator
+from apsbench.problem import InputError, LimitError, Rules
 from apsbench.problem.fingerprint import fingerprint
-from apsbench.problem.generator import generate
+from apsbench.problem.generator import generate, shops
 from apsbench.reports.paper.published import SIZES
 
 SMALL = {"orders": 5, "operations": 21, "plants": 2, "machines": 6}
@@ -91,6 +93,13 @@ def test_stand_ins_never_drift(size):
         ({"operations": 10_000}, "10,000 × 10,000 .* use --families"),
         ({"operations": 10_000, "families": 9_000}, "9,000 × 9,000 .* use --families"),
         ({"plants": 1, "machines": 5000}, "use more --plants"),
+        ({"depth": 0}, "depth must be a whole number from 1"),
+        ({"eligible": 7}, "eligible cannot be 7 with 6 machines"),
+        ({"max_setup": 1.5}, "max_setup must be a whole number"),
+        ({"spare_capacity": -0.1}, "spare_capacity must be a number from 0 to 100"),
+        ({"due_dates": float("nan")}, "due_dates must be a number"),
+        ({"releases": True}, "releases must be a number"),
+        ({"breaks": 10**6}, "lower --eligible or --breaks"),
     ],
 )
 def test_impossible_sizes_are_refused(change, message):
@@ -99,10 +108,72 @@ def test_impossible_sizes_are_refused(change, message):
 
 
 @pytest.mark.parametrize(
-    "change", [{"operations": 150}, {"machines": 200}, {"operations": 900, "families": 3}]
+    "change",
+    [
+        {"operations": 150},
+        {"machines": 200},
+        {"operations": 900, "families": 3},
+        {"operations": 150, "max_setup": 10**6},
+        {"machines": 60, "plants": 30, "eligible": 60},
+        {"breaks": 500, "due_dates": 1, "releases": 1},
+    ],
 )
 def test_nothing_is_generated_that_would_pass_the_file_limit(change, monkeypatch):
     written = instance_to_json(generate(**SMALL | change))
-    monkeypatch.setattr(generator, "MAX_FILE_BYTES", len(written) - 1)
+    monkeypatch.setattr(shops, "MAX_FILE_BYTES", len(written) - 1)
     with pytest.raises(LimitError):
         generate(**SMALL | change)
+
+
+def test_setups_trips_and_loads_vary_on_the_same_shop():
+    plain, varied = generate(**SMALL), generate(**SMALL, max_setup=3, trip=400, unit_load=45)
+    assert (varied.operations, varied.machines) == (plain.operations, plain.machines)
+    assert values(varied.setups) == {0, 1, 2, 3}
+    assert varied.transport == replace(plain.transport, between_plants=400)
+    assert [order.unit_load for order in varied.orders] == [min(45, o.lot_size) for o in plain.orders]
+    assert generate(**SMALL, max_setup=0).setups == {}
+
+
+@pytest.mark.parametrize("depth", [1, 2, 3, 100])
+def test_depth_is_the_longest_path_of_every_order(depth):
+    instance = generate(**SMALL | {"operations": 50}, depth=depth, eligible=5)
+    assert {len(operation.unit_times) for operation in instance.operations} == {5}
+    for order in instance.orders:
+        level = {}
+        for operation in order.operations:
+            level[operation.id] = 1 + max((level[name] for name in operation.after), default=0)
+        assert max(level.values()) == min(depth, len(order.operations))
+
+
+@pytest.mark.parametrize("spare", [0, 0.5])
+def test_spare_capacity_is_all_that_the_fastest_machines_leave(spare):
+    plain, tight = generate(**SMALL), generate(**SMALL, spare_capacity=spare)
+    assert (tight.orders, tight.setups) == (plain.orders, plain.setups)
+    loads = dict.fromkeys((machine.id for machine in tight.machines), 0)
+    for order in tight.orders:
+        for operation in order.operations:
+            machine, unit_time = min(operation.unit_times.items(), key=lambda item: item[1])
+            loads[machine] += order.lot_size * unit_time
+    for machine in tight.machines:
+        assert machine.capacity - loads[machine.id] == pytest.approx(spare * sum(loads.values()) / 6, abs=2)
+
+
+def test_dates_lie_over_the_same_shop_and_leave_each_other_alone():
+    plain, dated = generate(**SMALL, seed=3), generate(**SMALL, seed=3, due_dates=1, releases=0.5, breaks=3)
+    assert (dated.operations, dated.setups, dated.transport) == (plain.operations, plain.setups, plain.transport)
+    assert [replace(machine, breaks=()) for machine in dated.machines] == list(plain.machines)
+    assert dated.machines == generate(**SMALL, seed=3, breaks=3).machines
+    released = generate(**SMALL, seed=3, releases=0.5).orders
+    assert [order.release_date for order in dated.orders] == [order.release_date for order in released]
+    assert all(order.due_date is None for order in released)
+    assert all(order.due_date > order.release_date for order in dated.orders)
+    assert 1 < len({order.weight for order in dated.orders}) <= 3
+    for machine in dated.machines:
+        times = [time for pair in machine.breaks for time in pair]
+        assert (len(times), times) == (6, sorted(set(times)))
+
+
+def test_the_description_holds_the_flags_and_the_name_tells_variations_apart():
+    instance = generate(**SMALL, trip=0, spare_capacity=0.25, breaks=2)
+    assert instance.description.endswith("--seed 0 --trip 0 --spare-capacity 0.25 --breaks 2")
+    assert instance.name == "gen-5x21x2x6-s0-trip0-spare-capacity0.25-breaks2"
