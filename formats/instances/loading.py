@@ -7,8 +7,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from ...problem import FlowRule, InputError, Instance, SetupRule
-from ...problem.bundled import bundled_names, bundled_path
-from ...problem.errors import did_you_mean
+from ...problem.bundled import bundled_path, name_hint
+from ...problem.generator.suite import SUITE, suite_instance
 from ..files.escape import terminal_text
 from ..files.garbage import garbage_collection_paused
 from ..files.json_text import JSON_STRING, starts_as_json
@@ -42,6 +42,9 @@ def load(
     if format is not None and format not in LAYOUTS:
         raise InputError(f"format must be one of {', '.join(LAYOUTS)}, not {format!r}")
     path = instance_path(source)
+    if _means_suite(os.fspath(source)):
+        with garbage_collection_paused():
+            return suite_instance(path.name.lower()).with_rules(setup, flow)
     data = read_bytes(path)
     with naming(source), garbage_collection_paused():
         instance = _from_bytes(data, path, format, encoding)
@@ -49,17 +52,19 @@ def load(
 
 
 def instance_path(source: PathLike) -> Path:
-    """The file that `source` stands for. A file of the user's wins over a bundled name."""
+    """The file that `source` stands for; the suite has none. A user's file wins over a bundled name."""
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"expected a path or a bundled name, not {type(source).__name__}")
     given = os.fspath(source)
     if not os.path.isfile(given) and (bundled := bundled_path(given.lower())):  # noqa: PTH113
         return bundled
-    if not os.path.lexists(given):
-        names = bundled_names()
-        hint = did_you_mean(Path(given).stem, names) or f" ({', '.join(names)})"
-        raise InputError(f"{given or repr(given)}: no such file, and no bundled instance{hint}")
+    if not os.path.lexists(given) and not _means_suite(given):
+        raise InputError(f"{given or repr(given)}: no such file, and no bundled instance{name_hint(given)}")
     return Path(given)
+
+
+def _means_suite(given: str) -> bool:
+    return given.lower() in SUITE and not os.path.isfile(given)  # noqa: PTH113
 
 
 def save_instance(instance: Instance, path: PathLike) -> None:

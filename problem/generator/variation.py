@@ -31,7 +31,9 @@ class Variation:
                 continue
             if name in _LEAST_WHOLE:
                 check_whole(name, value, _LEAST_WHOLE[name], _MOST_WHOLE)
-            elif isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= _MOST_SHARE:
+            elif (
+                isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= _MOST_SHARE
+            ):
                 raise InputError(f"{name} must be a number from 0 to {_MOST_SHARE}, not {value!r}")
             object.__setattr__(self, name, int(value) if value == int(value) else float(value))
 

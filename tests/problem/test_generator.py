@@ -99,7 +99,7 @@ def test_stand_ins_never_drift(size):
         ({"spare_capacity": -0.1}, "spare_capacity must be a number from 0 to 100"),
         ({"due_dates": float("nan")}, "due_dates must be a number"),
         ({"releases": True}, "releases must be a number"),
-        ({"breaks": 10**6}, "lower --eligible or --breaks"),
+        ({"breaks": 10**6, "machines": 50}, "lower --eligible or --breaks"),
     ],
 )
 def test_impossible_sizes_are_refused(change, message):
@@ -160,7 +160,11 @@ def test_spare_capacity_is_all_that_the_fastest_machines_leave(spare):
 
 def test_dates_lie_over_the_same_shop_and_leave_each_other_alone():
     plain, dated = generate(**SMALL, seed=3), generate(**SMALL, seed=3, due_dates=1, releases=0.5, breaks=3)
-    assert (dated.operations, dated.setups, dated.transport) == (plain.operations, plain.setups, plain.transport)
+    assert (dated.operations, dated.setups, dated.transport) == (
+        plain.operations,
+        plain.setups,
+        plain.transport,
+    )
     assert [replace(machine, breaks=()) for machine in dated.machines] == list(plain.machines)
     assert dated.machines == generate(**SMALL, seed=3, breaks=3).machines
     released = generate(**SMALL, seed=3, releases=0.5).orders

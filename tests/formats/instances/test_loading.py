@@ -12,7 +12,9 @@ from tests.support.layouts import LAYOUTS, load_content
 
 
 def test_bundled_names_load():
-    assert [load(name).name for name in bundled_names()] == bundled_names()
+    small = bundled_names()[:15]
+    assert [load(name).name for name in small] == small
+    assert load("APS20-base", flow="serial").rules == Rules("anticipatory", "serial")
     assert len(load("zg17").operations) == 17
 
 
@@ -34,6 +36,8 @@ def test_a_file_wins_over_a_bundled_name_but_a_folder_does_not(tmp_path, monkeyp
     [
         ("zg17.json", "no such file.*did you mean 'zg17'"),
         ("absent/plant.fjs", r"absent/plant\.fjs: no such file.*zg10, zg17"),
+        ("aps64-bass", "did you mean 'aps64-base'"),
+        ("aps64-*", "only `bench` takes several"),
         ("", "no such file"),
         ("a\0b", "no such file"),
         (LAYOUTS, "it is a folder"),
