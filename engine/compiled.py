@@ -1,40 +1,48 @@
-"""Compiling kernels with Numba, into a cache that cannot go stale."""
+"""Compiling kernels with Numba, into a cache that cannot go stale.
+
+This module, `linking` and `references` use private parts of Numba, so pyproject.toml caps its version.
+"""
 
 import functools
 import hashlib
-import importlib.util
 import logging
 import os
-import re
 import sys
 import tempfile
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.extending import is_jitted
+
+from .linking import LinkOnlyCompiler
+from .references import is_named_tuple, pass_by_reference
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_RELATIVE_IMPORT = re.compile(rb"^from (\.[.\w]*) import", re.MULTILINE)
+_PACKAGE = __name__.partition(".")[0] + "."
 _configuring = threading.Lock()
 # Reference counting is off, because counting every array of a tuple at every call costs several times
 # the work of a small kernel. So a kernel writes into arrays that its caller owns.
-_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+_OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
 
 
 def kernel(function: Function) -> Function:
     """Compile a function for Python to call. It releases the GIL and cannot allocate."""
+    for named_tuple in filter(is_named_tuple, function.__annotations__.values()):
+        pass_by_reference(named_tuple)
     root = _cache_root()
     with _configuring:
         configured = numba.config.CACHE_DIR
         if root is not None:
             numba.config.CACHE_DIR = str(root / _source_digest(function.__module__))
         try:
-            compiler = numba.njit(cache=root is not None, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)
+            compiler = numba.njit(cache=root is not None, nogil=True, **_OPTIONS)
             return cast(Function, compiler(function))
         finally:
             numba.config.CACHE_DIR = configured
@@ -53,22 +61,34 @@ def inline_kernel(function: Function) -> Function:
 def _for_kernels(function: Function, **options: bool) -> Function:
     # Kernels that meet the function see the compiled form. `register_jitable` does the same, but compiles
     # the function again for each kind of caller.
-    compiled = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **options, **_OPTIONS)(function)
+    compiled = numba.njit(pipeline_class=LinkOnlyCompiler, no_cpython_wrapper=True, **options, **_OPTIONS)(
+        function
+    )
     vars(function).update(_numba_type_=numba.typeof(compiled), compiled=compiled)
     return function
 
 
 @functools.cache
 def _source_digest(module_name: str) -> str:
-    """Numba watches only a kernel's own file, so the cache folder is named after all that it imports."""
+    """Numba watches only a kernel's own file, so the cache folder is named after all that it can use.
+
+    That is the file, the numbers that it imports, and in turn the files of its kernels and named tuples.
+    """
     module = sys.modules[module_name]
-    source = Path(module.__file__ or "").read_bytes()
-    digest = hashlib.sha256(source)
-    for relative in _RELATIVE_IMPORT.findall(source):
-        imported = importlib.util.resolve_name(relative.decode(), module.__package__)
-        if imported in sys.modules:
-            digest.update(_source_digest(imported).encode())
+    compiler = (Path(__file__).with_name(name) for name in ("compiled.py", "linking.py", "references.py"))
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in (*compiler, Path(module.__file__ or ""))))
+    for name, value in list(vars(module).items()):
+        if isinstance(value, int | float):
+            digest.update(f"{name}={value!r}".encode())
+        elif (home := _home(value)) != module_name and home.startswith(_PACKAGE):
+            digest.update(_source_digest(home).encode())
     return digest.hexdigest()[:16]
+
+
+def _home(value: object) -> str:
+    """The module that defines a kernel or a named tuple. Empty for anything else."""
+    is_kernel = isinstance(value, FunctionType) and "compiled" in vars(value)
+    return value.__module__ if is_named_tuple(value) or is_kernel or is_jitted(value) else ""
 
 
 @functools.cache
