@@ -7,14 +7,24 @@ from itertools import pairwise, permutations, product
 import numpy as np
 from pyjobshop import MAX_VALUE, Model, SolveStatus, Task  # type: ignore[import-untyped]
 
-from ...engine.plan import Plan, to_schedule
+from ...engine.dated_timing import dated_setup
+from ...engine.dates import FREE
+from ...engine.plan import timed_plan, to_schedule
 from ...engine.shop import UNLIMITED, Shop, build_shop
-from ...engine.timing import feed_lags, setup_time
+from ...engine.timing import NONE, feed_lags, setup_time
 from ...problem import Budget, Instance
 from ...problem.times import from_ticks
 from .messages import Answer
 
 _MAX_SETUP_CELLS = 2**28  # PyJobShop keeps a dense array of machines × operations × operations.
+_MAX_TRIP_MODES = 20_000  # Past this, it spends longer on building its model than a run may take.
+_OBJECTIVES = {
+    "makespan": "weight_makespan",
+    "tardiness": "weight_total_tardiness",
+    "max-tardiness": "weight_max_tardiness",
+    "tardy-orders": "weight_tardy_jobs",
+    "flow-time": "weight_total_flow_time",
+}
 
 
 class _Inexpressible(Exception):
@@ -26,8 +36,9 @@ def attempt(instance: Instance, budget: Budget) -> Answer:
     began = time.monotonic()
     shop = build_shop(instance)
     fits = shop.duration <= shop.capacity[shop.machine]
-    if not np.logical_or.reduceat(fits, shop.option_start[:-1]).all():
-        return Answer("infeasible")  # PyJobShop raises an error for an operation that fits no machine.
+    in_time = shop.dates.release <= shop.dates.deadline
+    if not np.logical_or.reduceat(fits, shop.option_start[:-1]).all() or not in_time.all():
+        return Answer("infeasible")  # PyJobShop raises an error for these.
     try:
         model = _model(shop)
     except _Inexpressible as reason:
@@ -45,31 +56,71 @@ def attempt(instance: Instance, budget: Budget) -> Answer:
     if result.status in (SolveStatus.INFEASIBLE, SolveStatus.TIME_LIMIT):
         proved = result.status == SolveStatus.INFEASIBLE
         return Answer("infeasible" if proved else "no schedule", seconds, parameters=parameters)
-    # Modes were added in the order of the options.
-    option, start = np.array([(task.mode, task.start) for task in result.best.tasks], np.int64).T
-    plan = Plan(shop.topological, option, start, int((start + shop.duration[option]).max()))
-    bound = from_ticks(math.ceil(result.lower_bound - 1e-6), shop.scale)
-    schedule = to_schedule(instance, shop, plan)
+    # The operations' tasks come first, and their modes in the order of the options.
+    tasks = result.best.tasks[: len(shop.order)]
+    option, start = np.array([(task.mode, task.start) for task in tasks], np.int64).T
+    bound = from_ticks(max(0, math.ceil(result.lower_bound - 1e-6)), shop.value_scale)
+    schedule = to_schedule(instance, shop, timed_plan(shop, shop.topological, option, start))
     return Answer("solved", seconds, schedule=schedule, lower_bound=bound, parameters=parameters)
 
 
 def _model(shop: Shop) -> Model:
+    if shop.objective not in _OBJECTIVES:
+        raise _Inexpressible(f"the objective {shop.objective}")
     arcs, setups = _arcs(shop), _setups(shop)
-    longest = sum(max(shop.duration[_options(shop, each)].tolist()) for each in range(len(shop.order)))
-    waits = sum(max(0, delay) for *_, delay in arcs) + len(shop.order) * max(setups.values(), default=0)
-    if longest + waits > MAX_VALUE:
+    if shop.horizon > MAX_VALUE:
         raise _Inexpressible(f"times past {MAX_VALUE:,}")
     model = Model()
-    machines = [model.add_machine() for _ in shop.plant]
-    jobs = [model.add_job() for _ in shop.order_start[1:]]
-    tasks = [model.add_task(jobs[order]) for order in shop.order]
+    machines = [model.add_machine(_breaks(shop, machine)) for machine in range(len(shop.plant))]
+    tasks = _add_tasks(model, shop)
     _add_modes(model, shop, tasks)
-    for feeder, fed, delay in arcs:
-        model.add_end_before_start(tasks[feeder], tasks[fed], delay)
+    _add_arcs(model, shop, tasks, arcs)
+    # An initial family is a task that ends at 0.
+    initial = {}
+    for machine in sorted({machine for machine, earlier, _ in setups if earlier is None}):
+        if any(begin == 0 for begin, _ in machines[machine].breaks):
+            raise _Inexpressible("an initial_family on a machine with a break from 0")
+        initial[machine] = model.add_task(latest_end=0)
+        model.add_mode(initial[machine], machines[machine], 0)
     for (machine, earlier, later), setup in setups.items():
-        model.add_setup_time(machines[machine], tasks[earlier], tasks[later], setup)
-    model.set_objective(weight_makespan=1)
+        before = initial[machine] if earlier is None else tasks[earlier]
+        model.add_setup_time(machines[machine], before, tasks[later], setup)
+    model.set_objective(**{_OBJECTIVES[shop.objective]: 1})
     return model
+
+
+def _add_tasks(model: Model, shop: Shop) -> list[Task]:
+    dates = shop.dates
+    deadlines, dues = (np.minimum(times, MAX_VALUE).tolist() for times in (dates.deadline, dates.due))
+    orders = zip(_weights(shop), dates.release.tolist(), deadlines, dues, strict=True)
+    jobs = [model.add_job(*order) for order in orders]
+    return [
+        model.add_task(jobs[order], *((dates.now, MAX_VALUE) if start == FREE else (start, start)))
+        for order, start in zip(shop.order, dates.fixed_start.tolist(), strict=True)
+    ]
+
+
+def _weights(shop: Shop) -> list[int]:
+    """Its variables reach MAX_VALUE, their weighted sum must fit 64 bits, and its bound is a float."""
+    weights: list[int] = shop.dates.weight.tolist()
+    most = {"makespan": 0, "tardy-orders": sum(weights)}.get(shop.objective, sum(weights) * shop.horizon)
+    fits = shop.objective in ("makespan", "tardy-orders") or sum(weights) * MAX_VALUE < 2**62
+    if shop.objective == "max-tardiness":
+        fits &= max(weights) * shop.horizon <= MAX_VALUE
+    if most >= 2**53 or not fits:
+        raise _Inexpressible(f"the objective {shop.objective} with weights so large or so fine")
+    return weights
+
+
+def _breaks(shop: Shop, machine: int) -> list[tuple[int, int]]:
+    dates = shop.dates
+    own = slice(dates.break_start[machine], dates.break_start[machine + 1])
+    breaks = list(zip(dates.break_from[own].tolist(), dates.break_to[own].tolist(), strict=True))
+    if any(begin == end for begin, end in breaks):
+        raise _Inexpressible("breaks that take no time")
+    if breaks and not shop.duration[shop.machine == machine].all():
+        raise _Inexpressible("breaks on a machine with operations that take no time")
+    return breaks
 
 
 def _add_modes(model: Model, shop: Shop, tasks: list[Task]) -> None:
@@ -89,8 +140,8 @@ def _options(shop: Shop, operation: int) -> range:
     return range(shop.option_start[operation], shop.option_start[operation + 1])
 
 
-def _arcs(shop: Shop) -> list[tuple[int, int, int]]:
-    """(feeder, fed, the delay from the end of one to the start of the other)."""
+def _arcs(shop: Shop) -> list[tuple[int, int]]:
+    """(feeder, fed)."""
     pairs = [
         (int(feeder), fed)
         for fed, (first, end) in enumerate(pairwise(shop.predecessor_start))
@@ -100,22 +151,35 @@ def _arcs(shop: Shop) -> list[tuple[int, int, int]]:
         chain = [(i, j) for i, j in pairwise(shop.topological.tolist()) if shop.order[i] == shop.order[j]]
         if not set(chain) <= set(pairs):
             raise _Inexpressible("serial flow in an order whose sequence is open")
-        pairs = chain
-    return [(feeder, fed, _delay(shop, feeder, fed)) for feeder, fed in pairs]
+        return chain
+    return pairs
 
 
-def _delay(shop: Shop, feeder: int, fed: int) -> int:
-    delays = {
-        int(max(feed_lags(shop, feeder, source, fed, target)) - shop.duration[source])
-        for source, target in product(_options(shop, feeder), _options(shop, fed))
-    }
-    if len(delays) > 1:
-        raise _Inexpressible("trips or unit loads whose delay depends on the choice of machines")
-    return delays.pop()
+def _add_arcs(model: Model, shop: Shop, tasks: list[Task], arcs: list[tuple[int, int]]) -> None:
+    """A delay that depends on the machines is a task between the two, with a mode for each pair of theirs."""
+    modes = list(model.modes)
+    for feeder, fed in arcs:
+        lags = {
+            (source, target): int(max(feed_lags(shop, feeder, source, fed, target)))
+            for source, target in product(_options(shop, feeder), _options(shop, fed))
+        }
+        delays = {lag - int(shop.duration[source]) for (source, _), lag in lags.items()}
+        if len(delays) == 1:
+            model.add_end_before_start(tasks[feeder], tasks[fed], delays.pop())
+            continue
+        if len(model.modes) - len(modes) + len(lags) > _MAX_TRIP_MODES:
+            raise _Inexpressible("so many trips or unit loads whose delay depends on the choice of machines")
+        trip = model.add_task()
+        model.add_start_at_start(tasks[feeder], trip)
+        model.add_end_before_start(trip, tasks[fed])
+        for options, lag in lags.items():
+            mode = model.add_mode(trip, [], lag)
+            for option in options:
+                model.add_mode_dependency(mode, [modes[option]])
 
 
-def _setups(shop: Shop) -> dict[tuple[int, int, int], int]:
-    """The setups that take time, by (machine, earlier, later)."""
+def _setups(shop: Shop) -> dict[tuple[int, int | None, int], int]:
+    """The setups that take time, by (machine, earlier, later). None stands for the initial family."""
     if not shop.setup_times.any():
         return {}
     if len(shop.plant) * len(shop.order) ** 2 > _MAX_SETUP_CELLS:
@@ -124,12 +188,16 @@ def _setups(shop: Shop) -> dict[tuple[int, int, int], int]:
     for operation in range(len(shop.order)):
         for option in _options(shop, operation):
             eligible[shop.machine[option]].append(operation)
-    setups = {
+    setups: dict[tuple[int, int | None, int], int] = {
         (machine, earlier, later): setup
         for machine, operations in enumerate(eligible)
         for earlier, later in permutations(operations, 2)
         if (setup := setup_time(shop, machine, earlier, later))
     }
+    for machine, operations in enumerate(eligible):
+        for later in operations:
+            if setup := dated_setup(shop, shop.dates, machine, NONE, later):
+                setups[machine, None, later] = setup
     if setups and shop.attached:
         raise _Inexpressible("attached setups")
     if setups and not shop.duration.all():

@@ -1,15 +1,17 @@
 """PyJobShop gets the same problem as every other method, or none."""
 
+import csv
 import dataclasses
+from itertools import product
 
 import pytest
 
 from apsbench.campaigns.bench import bench
 from apsbench.formats.instances.loading import load
-from apsbench.problem import ALL_RULES, Budget, Instance, Machine, Transport
+from apsbench.problem import ALL_RULES, OBJECTIVES, Budget, Instance, Machine, Transport
 from apsbench.verify import check
 from tests.campaigns.trial_solvers import pair
-from tests.support.paths import edge_cases
+from tests.support.paths import DATA, edge_cases
 from tests.support.tiny import brute_force, tiny_instance
 
 attempt = pytest.importorskip("apsbench.campaigns.solvers.pyjobshop_method").attempt
@@ -48,15 +50,37 @@ def test_it_equals_brute_force_wherever_it_is_offered(rules):
     assert sum(agrees(instance, brute_force(instance)) for instance in instances) >= 3
 
 
-def test_setups_graphs_and_capacities_are_always_expressed():
+def test_setups_graphs_capacities_and_trips_are_always_expressed():
     for seed in range(15):
-        instance = without_logistics(tiny_instance(seed, ALL_RULES[0], zero_times=False))
+        instance = tiny_instance(seed, ALL_RULES[0], zero_times=False)
         assert agrees(instance, brute_force(instance))
 
 
 def test_the_edge_cases():
     cases = [(load(path, setup=rules.setup, flow=rules.flow), best) for path, rules, best in edge_cases()]
     assert sum(agrees(instance, optimum) for instance, optimum in cases) >= 8
+
+
+def test_the_dated_cases():
+    with (DATA / "cases" / "dated" / "optima.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    solved, refusals = 0, set()
+    for row, objective in product(rows, OBJECTIVES):
+        instance = load(
+            DATA / "cases" / "dated" / f"{row['case']}.json", setup=row["setup"], flow=row["flow"]
+        )
+        answer = attempt(instance.with_objective(objective), Budget(time_limit=60))
+        if answer.outcome == "unsupported":
+            refusals.add(answer.error.removeprefix("PyJobShop cannot express "))
+        else:
+            assert str(answer.lower_bound) == row[objective]
+            solved += 1
+    assert solved == 60
+    assert refusals == {
+        "the objective max-load",
+        "attached setups",
+        "serial flow in an order whose sequence is open",
+    }
 
 
 def test_in_a_campaign(tmp_path):
