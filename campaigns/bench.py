@@ -9,7 +9,7 @@ from ..formats.best_known import BestKnown, load_best_known
 from ..formats.files.output import PathLike
 from ..formats.instances.loading import load
 from ..problem import FlowRule, InputError, Instance, SetupRule
-from ..problem.budget import check_whole
+from ..problem.budget import Fitness, check_whole
 from ..runner.methods import DEFAULT_METHOD, METHODS
 from .execution import run_campaign
 from .solvers.own_program import Program
@@ -41,6 +41,7 @@ def bench(
     population: int | None = None,
     crossover: float | None = None,
     mutation: float | None = None,
+    fitness: Fitness | None = None,
     setup: SetupRule | None = None,
     flow: FlowRule | None = None,
     format: str | None = None,
@@ -49,12 +50,12 @@ def bench(
 ) -> Campaign:
     """Run every method on every instance with every seed. The same call resumes the folder `out`.
 
-    Instances are objects, files, folders or bundled names. A method is a name, `"module:function"`, a
-    function or a `Program`; a mapping gives them labels. `seeds=N` means the seeds 0 to N − 1. Each run
-    has `workers` threads, and at most `jobs` runs are made at once, never more than the cores allow.
-    `iterations` and the genetic settings go to the methods that take them. A run counts as hung after
-    `kill_after` seconds, by default 1.5 times its time limit and 10 more. `on_progress` is called with
-    the number of finished runs and the number of all runs.
+    Instances are objects, files, folders, bundled names, patterns of those such as `"aps64-*"`, or `"suite"`.
+    A method is a name, `"module:function"`, a function or a `Program`; a mapping gives them labels. `seeds=N`
+    means the seeds 0 to N − 1. Each run has `workers` threads, and at most `jobs` runs are made at once,
+    never more than the cores allow. `iterations` and the genetic settings go to the methods that take them. A
+    run counts as hung after `kill_after` seconds, by default 1.5 times its time limit and 10 more.
+    `on_progress` is called with the number of finished runs and the number of all runs.
     """
     special = {
         "iterations": iterations,
@@ -62,6 +63,7 @@ def bench(
         "population": population,
         "crossover": crossover,
         "mutation": mutation,
+        "fitness": fitness,
     }
     entries, numbers = _entries(labelled(methods), special), _seed_numbers(seeds)
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..problem import InputError
 from .store import Identity, Manifest, Series
-from .task import Job
+from .task import UNSTORED, Job
 
 
 def plan_of(jobs: Sequence[Job]) -> Manifest:
@@ -58,7 +58,8 @@ def _first_change(stored: Manifest, new: Manifest) -> str | None:
 
 def _changed_setting(before: Mapping[str, Any], now: Mapping[str, Any]) -> str | None:
     """The first setting that both have and that differs. A mapping among them is one method's settings."""
-    for name, value in now.items():
+    before = {**UNSTORED, **before}
+    for name, value in {**UNSTORED, **now}.items():
         earlier = before.get(name, value)
         if isinstance(value, Mapping) and isinstance(earlier, Mapping):
             if change := _changed_setting(earlier, value):

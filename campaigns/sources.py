@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..formats.best_known import BestKnown, find_best_known
+from ..formats.catalogue.records import bundled_instance
 from ..formats.files.output import PathLike
 from ..problem import InputError, InputWarning, Instance
-from ..problem.bundled import bundled_path
+from ..problem.bundled import names_matching
 from ..problem.fingerprint import fingerprint
 from .store import MANIFEST, Identity
 
@@ -75,7 +76,10 @@ def _instances(source: Source, load: Loader, skipped: set[Path]) -> Iterator[tup
         yield load(source), None
     elif not isinstance(source, str | os.PathLike):
         raise InputError(f"expected an instance, a file or a folder, not {source!r}")
-    elif not Path(source).is_dir() or _means_bundled(source, skipped):
+    elif names := _bundled_names(source, skipped):
+        # Loaded by name, a file of the user's with that name would take the place of one of a group.
+        yield from ((load(bundled_instance(name)), None) for name in names)
+    elif not Path(source).is_dir():
         yield load(source), Path(source) if Path(source).is_file() else None
     elif Path(source).resolve() in skipped:
         raise InputError(f"{source}: holds the instances, so the results need another folder")
@@ -86,9 +90,13 @@ def _instances(source: Source, load: Loader, skipped: set[Path]) -> Iterator[tup
         yield from found
 
 
-def _means_bundled(source: PathLike, skipped: set[Path]) -> bool:
-    """`bench zg17 --out zg17` makes a folder with the name of a bundled instance."""
-    return bundled_path(os.fspath(source)) is not None and Path(source).resolve() in skipped
+def _bundled_names(source: PathLike, skipped: set[Path]) -> list[str]:
+    """A user's file or folder wins, unless the folder holds only results: `bench suite --out suite`."""
+    names, path = names_matching(os.fspath(source)), Path(source)
+    if not names or path.is_file():
+        return []
+    holds_results = path.resolve() in skipped or (path / MANIFEST).exists()
+    return names if holds_results or not path.is_dir() or not any(_files(path, skipped)) else []
 
 
 def _files(folder: Path, skipped: set[Path]) -> Iterator[Path]:

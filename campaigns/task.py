@@ -6,6 +6,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any, NamedTuple
 
 from ..problem import Budget, GeneticSettings, InputError, Instance
+from ..problem.budget import Fitness
 from ..problem.fingerprint import fingerprint
 from ..runner.methods import DEFAULT_TIME_LIMIT, METHODS
 from ..runner.solve import make_budget
@@ -14,6 +15,8 @@ from .solvers.solver import MethodLike, Solver, solver_for
 from .store import Identity
 
 GENETIC_SETTINGS = tuple(each.name for each in dataclasses.fields(GeneticSettings))
+# These values are left out of the stored settings, so that a campaign older than a setting still matches.
+UNSTORED = {"fitness": "inverse"}
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,7 @@ class Task:
     population: int | None = None
     crossover: float | None = None
     mutation: float | None = None
+    fitness: Fitness | None = None
 
 
 class Job(NamedTuple):
@@ -56,12 +60,17 @@ class Job(NamedTuple):
         genetic = dataclasses.asdict(budget.genetic)
         numbers = {"time_limit": budget.time_limit, "workers": budget.workers}
         numbers |= {name: genetic.get(name, budget.iterations) for name in taken}
-        return {"solver": self.solver.name} | {name: _plain_number(value) for name, value in numbers.items()}
+        kept = {
+            name: _plain(value) for name, value in numbers.items() if (name, value) not in UNSTORED.items()
+        }
+        return {"solver": self.solver.name} | kept
 
 
-def _plain_number(value: Any) -> int | float | None:
+def _plain(value: Any) -> int | float | str | None:
     """NumPy's numbers, and 10.0 for 10, would read back from JSON as something else."""
-    return None if value is None else int(value) if value == int(value) else float(value)
+    if value is None or isinstance(value, str):
+        return value
+    return int(value) if value == int(value) else float(value)
 
 
 def settings_taken(solver: Solver) -> tuple[str, ...]:

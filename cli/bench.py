@@ -25,7 +25,10 @@ _PROGRAM = (
 def command(
     instances: Annotated[
         list[str],
-        typer.Argument(metavar="INSTANCE_OR_FOLDER...", help="Instance files, folders, or bundled names."),
+        typer.Argument(
+            metavar="INSTANCE_OR_FOLDER...",
+            help="Instance files, folders, bundled names, patterns such as 'aps64-*', or suite.",
+        ),
     ],
     out: Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder to store or resume.")],
     methods: Annotated[
@@ -63,6 +66,7 @@ def command(
     population: options.Population = None,
     crossover: options.Crossover = None,
     mutation: options.Mutation = None,
+    fitness: options.Fitness = None,
     setup: options.Setup = None,
     flow: options.Flow = None,
     layout: options.Layout = None,
@@ -92,6 +96,7 @@ def command(
                 population=population,
                 crossover=crossover,
                 mutation=mutation,
+                fitness=fitness,
                 setup=setup,
                 flow=flow,
                 format=layout,

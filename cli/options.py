@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from ..problem import FlowRule, SetupRule
+from ..problem import FlowRule, SetupRule, budget
 
 InstanceArgument = Annotated[
     str, typer.Argument(metavar="INSTANCE", help="An instance file, or a bundled name such as zg17.")
@@ -37,4 +37,8 @@ Crossover = Annotated[
 ]
 Mutation = Annotated[
     float | None, typer.Option("--mutation", help="Genetic methods: mutation rate.", show_default="0.3")
+]
+Fitness = Annotated[
+    budget.Fitness | None,
+    typer.Option("--fitness", help="Genetic methods: the roulette wheel's scaling.", show_default="inverse"),
 ]

@@ -47,6 +47,7 @@ def command(
     population: options.Population = None,
     crossover: options.Crossover = None,
     mutation: options.Mutation = None,
+    fitness: options.Fitness = None,
     *,
     reading: ReadOptions,
     setup: options.Setup = None,
@@ -78,6 +79,7 @@ def command(
                 population=population,
                 crossover=crossover,
                 mutation=mutation,
+                fitness=fitness,
                 on_progress=on_progress,
             )
     except Interrupted as interruption:

@@ -81,7 +81,7 @@ def new_run(shop: Shop, budget: Budget, machine_rule: int, fixed: Ints | None, h
     return Run(
         breeding,
         pool,
-        new_wheel(pool, population),
+        new_wheel(pool, population, settings.fitness, shop.scale),
         np.zeros(1, _CURSOR),
         np.zeros(history, _RECORD),
         np.argsort(options, kind="stable").astype(np.int64),

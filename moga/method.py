@@ -65,6 +65,7 @@ def _report(shop: Shop, search: Search, run: Run) -> None:
         population=breeding.population,
         crossover=breeding.crossover,
         mutation=breeding.mutation,
+        fitness=search.budget.genetic.fitness,
     )
     search.generations.extend(
         Generation(from_ticks(best, shop.scale), mean / shop.scale) if feasible else Generation(None, None)

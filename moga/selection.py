@@ -1,6 +1,6 @@
 """Roulette-wheel selection from parents and offspring (section 4.4), with one elite."""
 
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,23 +8,68 @@ from numpy.typing import NDArray
 from ..engine.compiled import inline_kernel, inner_kernel
 from ..engine.randomness import Random, fraction
 from ..engine.shop import Ints
+from ..problem.budget import Fitness
 from .encoding import Pool
+
+_INVERSE, _WINDOW, _RANK, _EXCESS = map(get_args(Fitness).index, ("inverse", "window", "rank", "excess"))
 
 
 class Wheel(NamedTuple):
     edges: NDArray[np.float64]  # by member: the sum of the fitnesses up to its own
     winners: Ints
     taken: Ints  # by slot
+    fitness: int
+    unit: float  # the ticks in one unit of time
+    ranked: NDArray[np.float64]  # the members' costs, ascending, and then infinity
 
 
-def new_wheel(pool: Pool, population: int) -> Wheel:
-    return Wheel(np.zeros(len(pool.members)), np.zeros(population, np.int64), np.zeros_like(pool.members))
+def new_wheel(pool: Pool, population: int, fitness: Fitness = "inverse", unit: int = 1) -> Wheel:
+    return Wheel(
+        np.zeros(len(pool.members)),
+        np.zeros(population, np.int64),
+        np.zeros_like(pool.members),
+        get_args(Fitness).index(fitness),
+        float(unit),
+        np.zeros(len(pool.members) + 1),
+    )
 
 
 @inline_kernel
-def fitness(makespan: int, overload: int) -> float:
-    """1 / makespan. A chromosome that overloads a machine counts as twice as long, plus the overload."""
-    return 1 / max(makespan if overload == 0 else 2 * makespan + overload, 0.5)
+def _cost(pool: Pool, member: int) -> float:
+    """The makespan. A chromosome that overloads a machine counts as twice as long, plus the overload."""
+    makespan, overload = pool.makespan[pool.members[member]], pool.overload[pool.members[member]]
+    return float(makespan if overload == 0 else 2 * makespan + overload)
+
+
+@inline_kernel
+def _fitness(wheel: Wheel, count: int, cost: float) -> float:
+    if wheel.fitness == _INVERSE:
+        return 1 / max(cost, 0.5)
+    best, worst = wheel.ranked[0], wheel.ranked[count - 1]
+    if wheel.fitness == _WINDOW:
+        return float(worst - cost) if worst > best else 1.0
+    if wheel.fitness == _EXCESS:
+        return float(1 / (cost - best + wheel.unit))
+    # The worst has the rank 1, and equals share the mean of their ranks. Costs are whole.
+    better, no_worse = _landing(wheel.ranked, count + 1, cost - 0.5), _landing(wheel.ranked, count + 1, cost)
+    return count - (better + no_worse - 1) / 2
+
+
+@inline_kernel
+def _rank(pool: Pool, ranked: NDArray[np.float64], count: int) -> None:
+    """Shell's sort, since NumPy's sorts allocate."""
+    for member in range(count):
+        ranked[member] = _cost(pool, member)
+    ranked[count] = np.inf
+    gap = count
+    while gap > 1:
+        gap = (gap + 1) // 3 | 1
+        for first in range(gap, count):
+            cost, place = ranked[first], first
+            while place >= gap and ranked[place - gap] > cost:
+                ranked[place] = ranked[place - gap]
+                place -= gap
+            ranked[place] = cost
 
 
 @inline_kernel
@@ -38,9 +83,11 @@ def is_better(pool: Pool, slot: int, other: int) -> bool:
 @inner_kernel
 def select(random: Random, pool: Pool, wheel: Wheel, count: int, elite: int) -> None:
     """Make the elite slot and a draw from the first `count` members the parents, and free the other slots."""
+    if wheel.fitness != _INVERSE:
+        _rank(pool, wheel.ranked, count)
     total = 0.0
     for member in range(count):
-        total += fitness(pool.makespan[pool.members[member]], pool.overload[pool.members[member]])
+        total += _fitness(wheel, count, _cost(pool, member))
         wheel.edges[member] = total
     wheel.winners[0] = elite
     for member in range(1, len(wheel.winners)):

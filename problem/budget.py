@@ -8,11 +8,14 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from numbers import Integral, Real
 from pathlib import Path, PurePosixPath
+from typing import Literal, get_args
 
 from .errors import InputError
 
 MAX_SEED = 2**31 - 1  # CP-SAT's seed is a 32-bit integer.
 MAX_WORKERS = 1024
+
+Fitness = Literal["inverse", "window", "rank", "excess"]
 
 
 def available_cores(root: Path = Path("/")) -> int:
@@ -69,6 +72,7 @@ class GeneticSettings:
     population: int = 100
     crossover: float = 0.7
     mutation: float = 0.3
+    fitness: Fitness = "inverse"  # The paper leaves this one open.
 
     def __post_init__(self) -> None:
         if self.generations is not None:
@@ -78,6 +82,8 @@ class GeneticSettings:
             rate = getattr(self, name)
             if not isinstance(rate, Real) or not 0 <= float(rate) <= 1:
                 raise InputError(f"{name} must be a probability from 0 to 1, not {rate!r}")
+        if not isinstance(self.fitness, str) or self.fitness not in get_args(Fitness):
+            raise InputError(f"fitness must be one of {', '.join(get_args(Fitness))}, not {self.fitness!r}")
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -18,7 +18,7 @@ from ..problem import (
     SolverError,
     Status,
 )
-from ..problem.budget import available_cores
+from ..problem.budget import Fitness, available_cores
 from ..problem.keys import refuse_keys
 from ..problem.times import from_ticks
 from ..verify import check
@@ -54,6 +54,7 @@ def solve(
     population: int | None = None,
     crossover: float | None = None,
     mutation: float | None = None,
+    fitness: Fitness | None = None,
     on_progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     """Solve an instance under its rules, and return a result whose schedule the verifier has passed.
@@ -69,6 +70,7 @@ def solve(
         "population": population,
         "crossover": crossover,
         "mutation": mutation,
+        "fitness": fitness,
     }
     budget = make_budget(method, time_limit, seed, workers, iterations, genetic)
     return run_method(instance, method, budget, start, on_progress)

@@ -2,6 +2,7 @@ from decimal import Decimal
 
 import pytest
 
+from apsbench import InputError
 from apsbench.engine.search import Search
 from apsbench.engine.shop import build_shop
 from apsbench.formats.instances.loading import load
@@ -147,3 +148,20 @@ def test_a_time_limit_or_the_generations_end_the_run_whichever_comes_first(
 def test_a_population_that_cannot_fit_in_memory_is_refused():
     with pytest.raises(LimitError, match="choose a smaller population"):
         solve(load("zg17"), "moga", population=10**13)
+
+
+@pytest.mark.parametrize("name", ["moga", "mkg", "mkg-load"])
+def test_each_fitness_takes_its_own_course_and_the_inverse_is_the_default(name):
+    instance, readings = load("standin33"), ("inverse", "window", "rank", "excess")
+    results = [solve(instance, name, generations=10, fitness=fitness) for fitness in readings]
+    assert [result.parameters["fitness"] for result in results] == list(readings)
+    assert len({result.generations for result in results}) == 4
+    assert results[0].generations == solve(instance, name, generations=10).generations
+
+
+@pytest.mark.parametrize(
+    ("name", "message"), [("moga", "one of inverse, window"), ("hybrid", "not of hybrid")]
+)
+def test_a_wrong_fitness_is_refused(name, message):
+    with pytest.raises(InputError, match=message):
+        solve(load("zg10"), name, fitness="linear")

@@ -52,6 +52,32 @@ def test_every_permutation_can_be_drawn():
     assert len(drawn) == 24
 
 
+@pytest.mark.parametrize(
+    ("fitness", "makespans", "weights"),
+    [
+        ("window", (120, 100, 200, 160, 120), (80, 100, 0, 40, 80)),
+        ("window", (7, 7, 7, 7, 7), (1, 1, 1, 1, 1)),
+        ("rank", (120, 100, 900, 160, 120), (3.5, 5, 1, 2, 3.5)),
+        ("rank", (5, 4, 3, 2, 1), (1, 2, 3, 4, 5)),
+        ("excess", (110, 100, 130, 190, 100), (1 / 2, 1, 1 / 4, 1 / 10, 1)),  # in tenths of a unit
+    ],
+)
+def test_each_fitness_gives_the_wheel_its_shares(fitness, makespans, weights):
+    pool = new_pool(build_shop(load("zg10")), 5)
+    pool.makespan[:5], pool.overload[:5] = makespans, 0
+    wheel = new_wheel(pool, 5, fitness, unit=10)
+    select(new_random(0), pool, wheel, 5, 1)
+    assert wheel.edges[:5] / wheel.edges[4] == pytest.approx(np.cumsum(weights) / sum(weights))
+
+
+def test_ranks_hold_in_a_large_pool():
+    pool, makespans = new_pool(build_shop(load("zg10")), 100), np.random.default_rng(0).permutation(230)
+    pool.makespan[:230], pool.overload[:230] = makespans, 0
+    wheel = new_wheel(pool, 100, "rank")
+    select(new_random(0), pool, wheel, 230, 0)
+    assert list(wheel.edges[:230]) == list(np.cumsum(230 - makespans))
+
+
 def test_the_wheel_favours_in_proportion_to_one_over_the_makespan():
     population = 4000
     pool = new_pool(build_shop(load("zg10")), population)
