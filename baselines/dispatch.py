@@ -15,6 +15,7 @@ from ..engine.shop import Ints, Shop
 from ..engine.timing import Timeline, append, clear, earliest_start, new_timeline, setup_time
 from ..engine.warming import smallest_shop
 from ..moga.ready import Ready, begin, is_empty, new_ready, pop, release_successors
+from .dated import method as dated
 from .reservation import Reservation, has_room, reserve, take
 
 # The candidates are as many of the ready operations as keep a pass within about this many look-ups.
@@ -44,13 +45,18 @@ class _Pass(NamedTuple):
 
 def solve(shop: Shop, search: Search) -> None:
     """Offer the rule's plan, unless it overloads a machine."""
-    plan = dispatch(shop)
-    if plan is not None:
+    if shop.is_dated:
+        dated.solve(shop, search)
+    elif (plan := dispatch(shop)) is not None:
         search.offer(plan)
 
 
 def warm_up() -> None:
     dispatch(smallest_shop())
+
+
+def warm_up_dated() -> None:
+    dated.warm_up()
 
 
 def dispatch(shop: Shop) -> Plan | None:

@@ -17,6 +17,11 @@ def machine_loads(shop: Shop, option: Ints) -> Ints:
     return loads
 
 
+def overload_of(shop: Shop, option: Ints) -> int:
+    """The work above the machines' capacities, in all."""
+    return int(np.maximum(machine_loads(shop, option) - shop.capacity, 0).sum())
+
+
 def value_of(shop: Shop, option: Ints, start: Ints) -> int:
     """A whole number: the user's value times `shop.value_scale`."""
     dates, ends = shop.dates, order_ends(shop, option, start)
