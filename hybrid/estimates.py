@@ -6,6 +6,7 @@ from ..engine.timing import NONE, feed_lags, setup_time
 from .graph import Graph, Record, wide
 
 NEVER = -(2**60)  # The arrival time where there is no feeder: no attached setup waits for it.
+REACH = 64  # The most slots that a move spans, which bounds an iteration's work on crowded machines.
 
 
 @inline_kernel
@@ -14,6 +15,14 @@ def setup_between(shop: Shop, graph: Graph, machine: int, earlier: int, later: i
     if graph.longest_setup == 0 or later == NONE:
         return 0
     return setup_time(shop, machine, earlier, later)
+
+
+@inline_kernel
+def gap_left(shop: Shop, graph: Graph, operation: int) -> tuple[int, int]:
+    """Taking an operation off its machine: (the setup across the gap, the setups saved)."""
+    node = graph.nodes[operation]
+    setup = setup_between(shop, graph, wide(node.machine), wide(node.previous), wide(node.next))
+    return setup, node.setup + graph.nodes[node.next].setup - setup
 
 
 @inline_kernel

@@ -9,7 +9,8 @@ from ..engine.timing import NONE
 from .graph import Graph, wide
 from .memory import Memory, pair_slot
 from .moves import apply_move
-from .neighbourhood import propose_reinsertions, propose_shifts
+from .reinsertions import propose_reinsertions
+from .shifts import propose_shifts
 
 # The least and most iterations for which two operations may not swap back, or one return to its machine.
 _PAIR_TENURE = (10, 30)
@@ -68,28 +69,47 @@ def _choose_move(shop: Shop, graph: Graph, memory: Memory) -> None:
         operation = path[place]
         node = nodes[operation]
         if place == begin or path[place - 1] != node.next:
-            opener = closer = place
-            while closer > 0 and path[closer - 1] == nodes[path[closer]].next:
-                closer -= 1
-            while opener + 1 < length and path[opener + 1] == nodes[path[opener]].previous:
-                opener += 1
-            first, last = wide(nodes[path[opener]].slot), wide(nodes[path[closer]].slot)
+            first, last = _block_around(graph, memory, place, length)
         if first < last or graph.longest_setup > 0:
             propose_shifts(shop, graph, memory, operation, first, last)
         if shop.option_start[operation + 1] - shop.option_start[operation] > 1:
             propose_reinsertions(shop, graph, memory, operation, wide(NONE))
         if shop.serial:
-            feeder, fed = wide(graph.arcs[operation].source), wide(node.first_out)
-            if feeder != NONE and not _has_arc(shop, feeder, operation):
-                propose_reinsertions(shop, graph, memory, operation, feeder)
-            if fed != NONE and not _has_arc(shop, operation, fed):
-                propose_reinsertions(shop, graph, memory, operation, fed)
+            _propose_jumps(shop, graph, memory, operation)
     if graph.totals[0].overload > 0:
-        for number in range(len(graph.machines)):
-            machine = graph.machines[number]
-            if machine.load > shop.capacity[number]:
-                for slot in range(machine.first, machine.end):
-                    propose_reinsertions(shop, graph, memory, graph.queues[slot], wide(NONE))
+        _propose_relief(shop, graph, memory)
+
+
+@inline_kernel
+def _block_around(graph: Graph, memory: Memory, place: int, length: int) -> tuple[int, int]:
+    """The first and last slot of the run on one machine that holds this place of the path."""
+    nodes, path = graph.nodes, memory.path
+    opener = closer = place
+    while closer > 0 and path[closer - 1] == nodes[path[closer]].next:
+        closer -= 1
+    while opener + 1 < length and path[opener + 1] == nodes[path[opener]].previous:
+        opener += 1
+    return wide(nodes[path[opener]].slot), wide(nodes[path[closer]].slot)
+
+
+@inline_kernel
+def _propose_jumps(shop: Shop, graph: Graph, memory: Memory, operation: int) -> None:
+    """Changes of place with a neighbour in the serial chain, where no arc forbids it."""
+    feeder, fed = wide(graph.arcs[operation].source), wide(graph.nodes[operation].first_out)
+    if feeder != NONE and not _has_arc(shop, feeder, operation):
+        propose_reinsertions(shop, graph, memory, operation, feeder)
+    if fed != NONE and not _has_arc(shop, operation, fed):
+        propose_reinsertions(shop, graph, memory, operation, fed)
+
+
+@inline_kernel
+def _propose_relief(shop: Shop, graph: Graph, memory: Memory) -> None:
+    """Moves off the machines that are over their capacity."""
+    for number in range(len(graph.machines)):
+        machine = graph.machines[number]
+        if machine.load > shop.capacity[number]:
+            for slot in range(machine.first, machine.end):
+                propose_reinsertions(shop, graph, memory, graph.queues[slot], wide(NONE))
 
 
 @inline_kernel
