@@ -4,14 +4,14 @@ import copy
 import warnings
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
-from typing import Self
+from typing import Any, Self
 
 from .entities import Machine, Operation, Order, SetupTable, Transport
 from .errors import InputError, InputWarning
 from .objectives import NEED_DUE_DATES, Objective, objective_named
 from .rules import FlowRule, Rules, SetupRule
-from .times import MAX_PLACES, Number
-from .validation import Validator
+from .times import MAX_PLACES, Number, exact_arithmetic
+from .validation import Validator, as_if_rounded
 
 
 @dataclass(frozen=True, repr=False)
@@ -49,9 +49,10 @@ class Instance:
         if not isinstance(self.name, str) or not isinstance(self.description, str):
             raise InputError("the name and the description must be text")
         counts_due_dates = objective_named(self.objective) in NEED_DUE_DATES
-        checked = Validator(
-            self.machines, self.orders, self.transport, self.setups, self.now, counts_due_dates
-        )
+        with exact_arithmetic():
+            checked = Validator(
+                self.machines, self.orders, self.transport, self.setups, self.now, counts_due_dates
+            )
         for name in ("machines", "orders", "transport", "setups", "now", "operations", "scale", "rounded"):
             object.__setattr__(self, name, getattr(checked, name))
         self._check_objective()
@@ -59,6 +60,11 @@ class Instance:
             kind = "weights" if checked.first_rounded.endswith(", weight") else "times"
             message = f"{self.name}: {kind} were rounded to {MAX_PLACES} decimal places"
             warnings.warn(f"{message}, the first at {checked.first_rounded}", InputWarning, stacklevel=3)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if state["rounded"] and "objective" not in state:  # Such a pickle does not say which were rounded.
+            state = as_if_rounded(state)
+        vars(self).update(state)
 
     def __repr__(self) -> str:
         sizes = f"{len(self.orders)} orders, {len(self.operations)} operations, {len(self.machines)} machines"

@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 from .objectives import Objective
 from .rules import Rules
 from .schedule import Schedule
-from .times import Time
+from .times import Time, exact_arithmetic
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
@@ -90,6 +90,7 @@ class Interrupted(KeyboardInterrupt):
         self.result = result
 
 
+@exact_arithmetic()
 def relative_gap(makespan: Time | None, reference: Time | None) -> float | None:
     """(makespan − reference) / reference, or None where that has no meaning."""
     if makespan is None or reference is None:

@@ -1,5 +1,8 @@
 """Exact times: whole numbers or decimals, never binary fractions."""
 
+import decimal
+from collections.abc import Iterator
+from contextlib import contextmanager
 from decimal import Decimal
 from numbers import Integral, Real
 from typing import Self
@@ -10,6 +13,28 @@ Time = int | Decimal
 Number = int | float | Decimal
 
 MAX_PLACES = 6
+
+# Every setting is stated, since one that is left out would come from the caller's `DefaultContext`.
+_EXACT = decimal.Context(
+    prec=1000,  # More digits than lie between the largest and the smallest number that `exact` lets in.
+    rounding=decimal.ROUND_HALF_EVEN,
+    Emin=-999_999,
+    Emax=999_999,
+    capitals=1,
+    clamp=0,
+    flags=[],
+    traps=[decimal.InvalidOperation, decimal.DivisionByZero, decimal.Overflow],
+)
+
+
+@contextmanager
+def exact_arithmetic() -> Iterator[None]:
+    """Sums and products of times never round in here, whatever decimal context the caller has set.
+
+    It also decorates every public function that calculates with times. The functions below need no context.
+    """
+    with decimal.localcontext(_EXACT):
+        yield
 
 
 class Rounded(Decimal):
@@ -48,7 +73,7 @@ def exact(value: object) -> Time:
         return 0
     if number.adjusted() > 400:
         raise InputError(f"{number:.3e} is too large")
-    return int(number) if number == number.to_integral_value() else number.normalize()
+    return int(number) if number == number.to_integral_value(context=_EXACT) else number.normalize(_EXACT)
 
 
 def time_text(value: Number) -> str:
@@ -59,10 +84,10 @@ def time_text(value: Number) -> str:
 
 def to_ticks(value: Number, scale: int) -> int:
     """A time in the solvers' integer unit, rounded down."""
-    return value * scale if type(value) is int else int(exact(value) * scale)
+    return value * scale if type(value) is int else int(_EXACT.multiply(exact(value), scale))
 
 
 def from_ticks(ticks: int, scale: int) -> Time:
     """A time in the user's unit."""
     whole, rest = divmod(int(ticks), scale)
-    return Decimal(int(ticks)) / scale if rest else whole
+    return _EXACT.divide(int(ticks), scale) if rest else whole

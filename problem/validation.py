@@ -1,6 +1,7 @@
 """Checks an instance's parts and copies them with exact numbers."""
 
 from collections.abc import Collection, Iterable, Mapping, Set
+from dataclasses import fields, replace
 from decimal import Decimal
 from typing import Any, TypeVar
 
@@ -8,11 +9,11 @@ from .entities import Fixed, Machine, Operation, Order, SetupTable, Transport
 from .errors import InputError, LimitError, did_you_mean, listed
 from .limits import MAX_HORIZON, check_size
 from .precedence import topological_order
-from .times import MAX_PLACES, Rounded, Time, exact, time_text
+from .times import MAX_PLACES, Rounded, Time, exact, exact_arithmetic, time_text
 
 Part = TypeVar("Part", Machine, Order, Operation)
 
-_SMALLEST_STEP = Decimal(1).scaleb(-MAX_PLACES)
+_SMALLEST_STEP = Decimal(f"1e-{MAX_PLACES}")
 
 
 class Validator:
@@ -231,6 +232,20 @@ class Validator:
                 f"to make them whole) is {Decimal(horizon):.3e}, past the limit of 2^53; "
                 "use a coarser unit of time"
             )
+
+
+@exact_arithmetic()
+def as_if_rounded(part: Any) -> Any:
+    """A copy of an instance's parts in which every number that uses all six places counts as rounded."""
+    if isinstance(part, Machine | Order | Operation | Transport):
+        return replace(part, **{each.name: as_if_rounded(getattr(part, each.name)) for each in fields(part)})
+    if isinstance(part, dict):
+        return {key: as_if_rounded(value) for key, value in part.items()}
+    if isinstance(part, tuple):
+        return tuple(map(as_if_rounded, part))
+    if isinstance(part, Decimal) and part.as_tuple().exponent == -MAX_PLACES:
+        return Rounded(part, part + _SMALLEST_STEP / 1000)
+    return part
 
 
 def _by_id(parts: Iterable[Part], kind: type[Part], place: str) -> dict[str, Part]:

@@ -4,13 +4,12 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from ..problem import Instance, Schedule, Time
-from ..problem.errors import did_you_mean
+from ..problem.errors import did_you_mean, listed
 from ..problem.times import exact, time_text
 from .runs import Run, checked
 from .tolerance import Tolerance
 from .violations import Violation
 
-_MACHINES_SHOWN = 8
 # Looking for a near miss is slow, and the first few tell what went wrong.
 _HINTS = 5
 
@@ -40,12 +39,11 @@ def eligible_and_ended(runs: Sequence[Run], tolerance: Tolerance) -> Iterator[Vi
     """Equation 11, and each stated end."""
     for run in runs:
         if run.unit_time is None:
-            names = list(run.operation.unit_times)
-            choices = ", ".join(names[:_MACHINES_SHOWN]) + (", ..." if len(names) > _MACHINES_SHOWN else "")
+            choices = listed(run.operation.unit_times)
             yield Violation(11, (run.id,), f"{run.id} cannot run on {run.machine.id}, only on {choices}")
         elif run.stated_end is not None and run.stated_end != run.end:
             error = _distance(run.stated_end, run.end)
-            if error > tolerance.noise + tolerance.rounding * run.order.lot_size:
+            if error > tolerance.noise + tolerance.doubt(run.unit_time, run.order.lot_size):
                 times = (run.stated_end, run.start, run.end - run.start, run.end)
                 stated, start, length, end = (time_text(tolerance.tidy(time)) for time in times)
                 message = (
@@ -58,22 +56,20 @@ def eligible_and_ended(runs: Sequence[Run], tolerance: Tolerance) -> Iterator[Vi
 def capacities(instance: Instance, runs: Sequence[Run], tolerance: Tolerance) -> Iterator[Violation]:
     """Equation 6. A load is a sum of the instance's own times, so it holds no float noise to forgive."""
     limited = [
-        (machine.id, checked(machine.capacity))
-        for machine in instance.machines
+        (machine.id, checked(machine.capacity), checked(enforced.capacity or 0))
+        for machine, enforced in zip(instance.machines, tolerance.limits.machines, strict=True)
         if machine.capacity is not None
     ]
     if not limited:
         return
-    members: dict[str, list[Run]] = {name: [] for name, _ in limited}
+    members: dict[str, list[Run]] = {name: [] for name, _, _ in limited}
     for run in runs:
         if run.machine.capacity is not None and run.unit_time is not None:
             members[run.machine.id].append(run)
-    for name, capacity in limited:
+    for name, capacity, enforced in limited:
         load = sum(run.end - run.start for run in members[name])
         excess = load - capacity
-        if excess > 0 and excess > tolerance.rounding * (
-            1 + sum(run.order.lot_size for run in members[name])
-        ):
+        if load > enforced:
             message = (
                 f"{name}: its operations take {time_text(load)}, "
                 f"but its capacity is {time_text(capacity)} ({time_text(excess)} too much)"
@@ -87,8 +83,11 @@ def stated_makespan(
     """The makespan that a schedule claims, against the run that ends last."""
     if schedule.makespan is None:
         return
-    error = _distance(checked(schedule.makespan), last.end)
-    if error and error > tolerance.noise + tolerance.rounding * max(run.order.lot_size for run in runs):
+    claimed = checked(schedule.makespan)
+    if (error := _distance(claimed, last.end)) <= tolerance.noise:
+        return
+    doubts = [(run.end, tolerance.noise + tolerance.doubt(run.unit_time, run.order.lot_size)) for run in runs]
+    if not max(end - by for end, by in doubts) <= claimed <= max(end + by for end, by in doubts):
         stated, end = time_text(schedule.makespan), time_text(tolerance.tidy(last.end))
         message = f"the makespan is said to be {stated}, but the last operation, {last.id}, ends at {end}"
         yield Violation(None, (last.id,), message, tolerance.tidy(error))

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from operator import attrgetter
 
 from ..problem import ALL_RULES, InputError, Instance, Number, Result, Rules, Schedule
+from ..problem.times import exact_arithmetic
 from . import assignment
 from .runs import Run, in_order, in_order_despite_noise, runs_of
 from .sequence import SequenceCheck
-from .tolerance import DEFAULT_TOLERANCE, Tolerance, exact_arithmetic
+from .tolerance import DEFAULT_TOLERANCE, Tolerance
 from .verdict import Evidence, Verdict
 
 
@@ -16,8 +17,8 @@ def check(
 ) -> Verdict:
     """Check a schedule, or a result's, under the instance's rules and report every violation, exactly.
 
-    A start may be up to `tolerance` too early, once along any chain of operations. The rounding of an
-    instance's times is forgiven too, unless `tolerance` is 0.
+    A start may be up to `tolerance` too early, once along any chain of operations, and an end as much too
+    late. The rounding of an instance's times is forgiven too, unless `tolerance` is 0.
     """
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance first, not {type(instance).__name__}; `load` reads one")

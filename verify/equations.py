@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ..problem import Instance, Machine, Rules, Time
+from ..problem.rounding import doubt
 from .runs import Run, checked
 
 Demand = tuple[int, Run, Time]
@@ -21,6 +22,11 @@ class Step(NamedTuple):
     feeders: Sequence[Run]
     demands: list[Demand]
 
+    @property
+    def is_first(self) -> bool:
+        """Whether no run comes before it on its machine."""
+        return not self.demands or self.demands[0][0] != 2
+
 
 def steps(instance: Instance, rules: Rules, ordered: Sequence[Run]) -> Iterator[Step]:
     """Walk the one ordering, which fixes each machine's sequence and each order's chain."""
@@ -32,8 +38,10 @@ def steps(instance: Instance, rules: Rules, ordered: Sequence[Run]) -> Iterator[
         demands: list[Demand] = []
         setup: Time = 0
         if (before := last_on_machine.get(run.machine.id)) is not None:
-            setup = setup_time(instance, before, run)
+            setup = setup_time(instance, before.operation.setup_family, run)
             demands.append((2, before, before.end + setup))
+        elif run.machine.initial_family is not None:
+            setup = setup_time(instance, run.machine.initial_family, run)
         last_on_machine[run.machine.id] = run
 
         if serial:
@@ -70,10 +78,10 @@ def unit_load(feeder: Run, run: Run) -> int:
     return order.lot_size if load is None or load > order.lot_size else load
 
 
-def setup_time(instance: Instance, before: Run, run: Run) -> Time:
-    """The setup between direct neighbours on a machine."""
+def setup_time(instance: Instance, family: str, run: Run) -> Time:
+    """The setup before a run, on a machine that is set up for `family`."""
     table = instance.setups if run.machine.setups is None else run.machine.setups
-    row = table.get(before.operation.setup_family) if table else None
+    row = table.get(family) if table else None
     return checked(row.get(run.operation.setup_family, 0)) if row else 0
 
 
@@ -87,11 +95,14 @@ def trip_time(instance: Instance, origin: Machine, destination: Machine) -> Time
     return 0 if origin.plant == destination.plant else checked(instance.transport.between_plants)
 
 
-def rounded_terms(equation: int, other: Run, run: Run, rules: Rules) -> int:
-    """How many of the instance's times an equation adds up, each of which may have been rounded."""
+def doubt_about(equation: int, other: Run, step: Step, instance: Instance, rules: Rules) -> Time:
+    """How far rounding may have moved the earliest start: the doubt about each time in the equation."""
+    run = step.run
     if equation == 2:
-        return other.order.lot_size + 1
+        return other.order.lot_size * doubt(other.unit_time) + doubt(step.setup)
     lot, load = run.order.lot_size, unit_load(other, run)
+    feeding = (load if equation == 3 else lot) * doubt(other.unit_time)
+    arrival = feeding + doubt(trip_time(instance, other.machine, run.machine))
     if equation == 4:
-        return lot + 1 + lot - load
-    return (load if equation == 3 else lot) + 1 + (rules.setup == "attached")
+        return arrival + (lot - load) * doubt(run.unit_time)
+    return arrival + (doubt(step.setup) if rules.setup == "attached" else 0)

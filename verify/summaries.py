@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..problem import Instance, Time
+from ..problem.times import exact
 from .equations import steps, unit_load
-from .runs import Run, checked
+from .runs import Run
 from .tolerance import Tolerance
 
 
@@ -69,7 +70,7 @@ def summarise(
     orders = []
     for order in instance.orders:
         end = tidy(ends[order.id]) if order.id in ends else None
-        due = None if order.due_date is None else checked(order.due_date)
+        due = None if order.due_date is None else exact(order.due_date)
         lateness = None if end is None or due is None else tidy(end - due)
         orders.append(OrderSummary(order.id, end, trips[order.id], changes[order.id], due, lateness))
     return machines, tuple(orders)

@@ -1,26 +1,20 @@
 """What the verifier forgives: float noise in a schedule, and the rounding of an instance's times."""
 
-from contextlib import AbstractContextManager
-from decimal import Context, Decimal, localcontext
+from decimal import Decimal
 
 from ..problem import InputError, Instance, Number, Time
-from ..problem.times import MAX_PLACES, exact
+from ..problem.rounding import doubt, widened
+from ..problem.times import MAX_PLACES, exact, exact_arithmetic
 
 DEFAULT_TOLERANCE = 1e-6
 
-_LAST_PLACE = Decimal(1).scaleb(-MAX_PLACES)
-# More digits than lie between the largest and the smallest number that a schedule can hold.
-_DIGITS = 1000
-
-
-def exact_arithmetic() -> AbstractContextManager[Context]:
-    """Sums and products of times never round in here, whatever decimal context the caller has set."""
-    return localcontext(Context(prec=_DIGITS))
+_LAST_PLACE = Decimal(f"1e-{MAX_PLACES}")
 
 
 class Tolerance:
     """A tolerance of 0 forgives nothing at all."""
 
+    @exact_arithmetic()
     def __init__(self, instance: Instance, tolerance: Number) -> None:
         try:
             self.noise = exact(tolerance)
@@ -28,11 +22,17 @@ class Tolerance:
             raise InputError(f"tolerance: {error}") from None
         if self.noise < 0:
             raise InputError(f"tolerance: {tolerance} is negative")
-        self.rounding: Time = _LAST_PLACE / 2 if instance.rounded and self.noise else 0
-        """How far one of the instance's times may be from what its file says."""
+        self.rounding = instance.rounded and self.noise > 0
+        """Whether there is any rounding to forgive."""
+        self.limits = widened(instance) if self.rounding else instance
+        """Holds the capacities, deadlines and breaks to enforce."""
         self._step = Decimal(1) / instance.scale
         self.tie = min(self.noise, self._step / 2)
         """Starts this close together may be one moment, told apart by noise alone."""
+
+    def doubt(self, unit_time: Time | None, units: int) -> Time:
+        """How much of the time that so many units take is forgiven, as rounding."""
+        return units * doubt(unit_time) if self.rounding else 0
 
     def tidy(self, time: Time) -> Time:
         """The time without its float noise: 0.30000000000000004 is 0.3."""

@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 from ..problem import Instance, Schedule, Time
+from ..problem.times import exact_arithmetic
 from .checker import check
-from .equations import steps
+from .equations import Step, doubt_about, steps
 from .runs import Run
-from .tolerance import exact_arithmetic
 
 
 class TracedOperation(NamedTuple):
@@ -31,15 +31,23 @@ def trace(instance: Instance, schedule: Schedule) -> tuple[TracedOperation, ...]
     _, ordered, tolerance = check(instance, schedule)._evidence
     with exact_arithmetic():
         walked = list(steps(instance, instance.rules, ordered))
-        longest_lot = max(order.lot_size for order in instance.orders)
-        slack = tolerance.noise + tolerance.rounding * 2 * (longest_lot + 1)
-        waits_for = {
-            run: dict.fromkeys(other for _, other, earliest in demands if earliest >= run.start - slack)
-            for run, _, _, demands in walked
-        }
+
+        def holding_up(step: Step) -> dict[Run, None]:
+            return dict.fromkeys(
+                other
+                for equation, other, earliest in step.demands
+                if step.run.start - earliest - tolerance.noise
+                <= (doubt_about(equation, other, step, instance, instance.rules) if tolerance.rounding else 0)
+            )
+
+        waits_for = {step.run: holding_up(step) for step in walked}
         makespan = max((run.end for run in ordered), default=0)
         critical: set[Run] = set()
-        pending = [run for run in ordered if run.end >= makespan - slack]
+        pending = [
+            run
+            for run in ordered
+            if makespan - run.end <= tolerance.noise + 2 * tolerance.doubt(run.unit_time, run.order.lot_size)
+        ]
         while pending:
             if (run := pending.pop()) not in critical:
                 critical.add(run)

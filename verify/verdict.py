@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from ..problem import Instance, Placement, Rules, Time
-from ..problem.times import exact
+from ..problem import Instance, Objective, Placement, Rules, Time
+from ..problem.times import exact, exact_arithmetic
+from .objectives import LateOrder, late_orders, objective_values
 from .runs import Run
 from .summaries import MachineSummary, OrderSummary, summarise
-from .tolerance import Tolerance, exact_arithmetic
+from .tolerance import Tolerance
 from .violations import Violation
 
 
@@ -39,6 +40,29 @@ class Verdict:
     def feasible(self) -> bool:
         """Whether there is no violation."""
         return not self.violations
+
+    @property
+    def objective(self) -> Objective:
+        """The instance's objective."""
+        return self._evidence.instance.objective
+
+    @property
+    def value(self) -> Time | None:
+        """The schedule's value under that objective. None if the makespan is."""
+        return self.makespan if self.objective == "makespan" else self.objectives[self.objective]
+
+    @cached_property
+    def objectives(self) -> dict[Objective, Time | None]:
+        """The value under each of the six objectives. Like the makespan, they count what is placed."""
+        with exact_arithmetic():
+            values = objective_values(*self._evidence)
+        return {name: None if self.makespan is None else value for name, value in values.items()}
+
+    @cached_property
+    def late_orders(self) -> tuple[LateOrder, ...]:
+        """The orders that end after their due dates, and by how much."""
+        with exact_arithmetic():
+            return late_orders(*self._evidence)
 
     @cached_property
     def placements(self) -> tuple[Placement, ...]:
@@ -71,6 +95,9 @@ class Verdict:
             "feasible": self.feasible,
             "makespan": self.makespan,
             "rules": self.rules.to_dict(),
+            "objective": self.objective,
+            "value": self.value,
+            "objectives": dict(self.objectives),
             "violations": [violation.to_dict() for violation in self.violations],
         }
         if self.stated_rules is not None:
@@ -78,6 +105,7 @@ class Verdict:
         if self.feasible:
             fields["machines"] = [machine._asdict() for machine in self.machines]
             fields["orders"] = [order._asdict() for order in self.orders]
+            fields["late_orders"] = [order._asdict() for order in self.late_orders]
         else:
             fields["feasible_under"] = [rules.to_dict() for rules in self.feasible_under]
         return fields
@@ -88,4 +116,6 @@ class Verdict:
     def __repr__(self) -> str:
         answer = "feasible" if self.feasible else "infeasible"
         detail = f"makespan {self.makespan}" if self.feasible else f"violations: {len(self.violations)}"
+        if self.feasible and self.objective != "makespan":
+            detail = f"{self.objective} {self.value}, {detail}"
         return f"<Verdict: {answer} under {self.rules}; {detail}>"

@@ -4,27 +4,37 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from ..problem import Instance, Rules, Time
+from ..problem import Fixed, Instance, Rules, Time
+from ..problem.pickling import with_later_fields
+from .dates import Rule
 from .equations import Step, trip_time, unit_load, work
-from .runs import Run
+from .runs import Run, checked
 
 
+@with_later_fields
 @dataclass(frozen=True, slots=True)
 class Violation:
-    """`equation` is the paper's number, or None for a fault of form. `by` is the shortfall, if any."""
+    """`equation` is the paper's number, and `rule` names a rule about dates. A fault of form has neither.
+
+    `by` is the shortfall, if any.
+    """
 
     equation: int | None
     operations: tuple[str, ...]
     message: str
     by: Time | None = None
+    rule: Rule | None = None
 
     def __str__(self) -> str:
-        return f"{'form' if self.equation is None else f'equation {self.equation}'}  {self.message}"
+        broken = self.rule or ("form" if self.equation is None else f"equation {self.equation}")
+        return f"{broken}  {self.message}"
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `verify --json` prints."""
         fields = {"equation": self.equation, "operations": list(self.operations), "message": self.message}
-        return fields if self.by is None else {**fields, "by": self.by}
+        return fields | {
+            key: value for key, value in (("rule", self.rule), ("by", self.by)) if value is not None
+        }
 
 
 @dataclass(frozen=True)
@@ -76,3 +86,37 @@ class Wording:
             return f"{opening}: it starts at {start}, and {predecessor.id} at {other_start}"
         reason = "is listed first" if run.end == predecessor.end else "ends first"
         return f"{opening}: both start at {start}, and {run.id} {reason}"
+
+    def wait(self, rule: Rule | None, step: Step) -> str:
+        """What the release date, `now`, or else the initial setup objects to."""
+        run, text = step.run, self.text
+        opening = f"{run.machine.id}: {run.id} starts at {text(run.start)}, but"
+        if rule == "now":
+            return f"{opening} it is not fixed and now is {text(checked(self.instance.now or 0))}"
+        if rule == "release":
+            attached = step.setup and self.rules.setup == "attached"
+            setup = f" and the attached setup takes {text(step.setup)}" if attached else ""
+            release = text(checked(run.order.release_date))
+            return f"{opening} order {run.order.id} is released at {release}{setup}"
+        family = run.machine.initial_family
+        return f"{opening} the setup from the initial family {family} takes {text(step.setup)}"
+
+    def during(self, run: Run, end: Time, begins: Time, ends: Time) -> str:
+        """A run in a break."""
+        opening = f"{run.machine.id}: {run.id} runs from {self.text(run.start)} to {self._end(run, end)}"
+        return f"{opening}, but the machine has a break from {self.text(begins)} to {self.text(ends)}"
+
+    def moved(self, run: Run, fixed: Fixed) -> str:
+        """A run away from its fixed place."""
+        opening = f"{run.machine.id}: {run.id} starts at {self.text(run.start)}"
+        machine = "" if fixed.machine == run.machine.id else f" on {fixed.machine}"
+        return f"{opening}, but it is fixed{machine} at {self.text(checked(fixed.start))}"
+
+    def overdue(self, run: Run, end: Time, deadline: Time) -> str:
+        """A run past its order's deadline."""
+        opening = f"{run.machine.id}: {run.id} ends at {self._end(run, end)}"
+        return f"{opening}, but the deadline of order {run.order.id} is {self.text(deadline)}"
+
+    def _end(self, run: Run, drifted: Time) -> str:
+        stated, later = self.text(run.end), self.text(drifted)
+        return stated if stated == later else f"{stated}, or {later} by the rounded times before it"

@@ -5,6 +5,7 @@ The enumeration is written from the equations alone and shares no code with the 
 
 import functools
 import random
+from dataclasses import replace
 
 from apsbench.problem import Instance, Machine, Operation, Order, Transport
 
@@ -57,13 +58,88 @@ def tiny_instance(seed, rules, *, operations=5, zero_times=True, capacities=True
     return Instance(machines, orders, transport=transport, setups=table(), rules=rules, name=f"tiny-{seed}")
 
 
+def tiny_dated_instance(seed, rules, objective="makespan", **options):
+    """A tiny instance with all dated keys mixed. About 30% have no schedule, whatever the objective."""
+    plain = tiny_instance(seed, rules, **options)
+    rng = random.Random(f"dated-{seed}")
+    span = 4 + sum(
+        order.lot_size * min(op.unit_times.values()) for order in plain.orders for op in order.operations
+    )
+    families = sorted({op.setup_family for op in plain.operations})
+
+    def sometimes(chance, value):
+        return value if rng.random() < chance else None
+
+    def with_clean_row(table):
+        return (
+            None if table is None else {**table, "clean": {name: rng.choice([0, 2, 7]) for name in families}}
+        )
+
+    def pause():
+        begins = rng.randint(0, span)
+        return begins, begins + rng.choice([0, 1, 3, 6])
+
+    def maybe_fixed(op, release):
+        start = release + rng.randint(span // 2 if op.after else 0, span)
+        return replace(op, fixed=sometimes(0.12, (rng.choice(sorted(op.unit_times)), start)))
+
+    orders = []
+    for order in plain.orders:
+        release = sometimes(0.5, rng.randint(1, span // 2)) or 0
+        dates = {
+            "release_date": release,
+            "due_date": sometimes(0.8 if orders else 1, release + rng.randint(0, span)),
+            "deadline": sometimes(0.3, release + rng.randint(span, 2 * span)),
+            "weight": rng.choice([0, 0.5, 1, 1, 2, 3, 4]),
+        }
+        orders.append(
+            replace(order, operations=[maybe_fixed(op, release) for op in order.operations], **dates)
+        )
+    machines = [
+        replace(
+            machine,
+            breaks=[pause() for _ in range(rng.choice([0, 1, 1, 3]))],
+            initial_family=sometimes(0.5, rng.choice([*families, "clean", "clean"])),
+        )
+        for machine in plain.machines
+    ]
+    setups = plain.setups
+    if any(machine.initial_family == "clean" for machine in machines):
+        machines = [replace(machine, setups=with_clean_row(machine.setups)) for machine in machines]
+        setups = with_clean_row(setups)
+    now = sometimes(0.4, rng.randint(1, span // 2))
+    return replace(plain, machines=machines, orders=orders, setups=setups, now=now, objective=objective)
+
+
+@functools.cache
+def tiny_dated_optimum(seed, rules, objective="makespan", **options):
+    return brute_force(tiny_dated_instance(seed, rules, objective, **options))
+
+
 @functools.cache
 def tiny_optimum(seed, rules, **options):
     return brute_force(tiny_instance(seed, rules, **options))
 
 
+def value_of(instance, placed):
+    """The objective's value of (operation, machine, start, end) entries. More entries never lower it."""
+    if instance.objective == "makespan":
+        return max((end for *_, end in placed), default=0)
+    if instance.objective == "max-load":
+        return max(sum(c - s for _, m, s, c in placed if m == machine.id) for machine in instance.machines)
+    costs = [0]
+    for order in instance.orders:
+        ids = {op.id for op in order.operations}
+        end = max((c for op, _, _, c in placed if op.id in ids), default=None)
+        if end is not None and instance.objective == "flow-time":
+            costs.append(order.weight * (end - order.release_date))
+        elif end is not None and order.due_date is not None and end > order.due_date:
+            costs.append(order.weight * (1 if instance.objective == "tardy-orders" else end - order.due_date))
+    return max(costs) if instance.objective == "max-tardiness" else sum(costs)
+
+
 def brute_force(instance):
-    """The least makespan over every sequence and choice of machines, or None if no choice fits."""
+    """The objective's least value over every sequence and choice of machines, or None if no choice fits."""
     machines = {machine.id: machine for machine in instance.machines}
     order_of = {op.id: order for order in instance.orders for op in order.operations}
     best = None
@@ -75,9 +151,10 @@ def brute_force(instance):
     def start_of(op, n, placed):
         order, start, setup = order_of[op.id], 0, 0
         lot = order.lot_size
-        for h, _, _, end in [entry for entry in placed if entry[1] == n][-1:]:
+        before = [(h.setup_family, end) for h, m, _, end in placed if m == n]
+        for family, end in [(machines[n].initial_family, 0), *before][-1:]:
             table = instance.setups if machines[n].setups is None else machines[n].setups
-            setup = table.get(h.setup_family, {}).get(op.setup_family, 0)
+            setup = table.get(family, {}).get(op.setup_family, 0)
             start = end + setup
         wait = setup if instance.rules.setup == "attached" else 0
         if instance.rules.flow == "serial":
@@ -91,14 +168,23 @@ def brute_force(instance):
                 start = max(start, c + trip(m, n) - (lot - u) * op.unit_times[n])
             else:
                 start = max(start, c + trip(m, n) + wait)
+        start = max(start, order.release_date + wait, op.fixed.start if op.fixed else instance.now or 0)
+        for begins, ends in sorted(machines[n].breaks):
+            if start < ends and start + lot * op.unit_times[n] > begins:
+                start = ends
         return start
 
-    def extend(placed, makespan):
+    def keeps_dates(op, n, start, end):
+        deadline = order_of[op.id].deadline
+        return op.fixed in (None, (n, start)) and (deadline is None or end <= deadline)
+
+    def extend(placed):
         nonlocal best
-        if best is not None and makespan >= best:
+        value = value_of(instance, placed)
+        if best is not None and value >= best:
             return
         if len(placed) == len(instance.operations):
-            best = makespan
+            best = value
             return
         done = {entry[0].id for entry in placed}
         for op in instance.operations:
@@ -109,7 +195,8 @@ def brute_force(instance):
                 load = length + sum(c - s for _, m, s, c in placed if m == n)
                 if machines[n].capacity is None or load <= machines[n].capacity:
                     start = start_of(op, n, placed)
-                    extend([*placed, (op, n, start, start + length)], max(makespan, start + length))
+                    if keeps_dates(op, n, start, start + length):
+                        extend([*placed, (op, n, start, start + length)])
 
-    extend([], 0)
+    extend([])
     return best

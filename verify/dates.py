@@ -1,0 +1,52 @@
+"""What the dates and the state of a machine ask of a run: release, now, the initial setup and breaks."""
+
+from bisect import bisect_left
+from collections.abc import Iterator
+from itertools import accumulate
+from typing import Literal, NamedTuple
+
+from ..problem import Instance, Machine, Rules, Time
+from ..problem.rounding import doubt
+from .equations import Step
+from .runs import checked
+
+Rule = Literal["release", "deadline", "break", "fixed", "now"]
+
+
+class Wait(NamedTuple):
+    """An earliest start that no other run causes. `rule` is None for the setup from the initial family."""
+
+    rule: Rule | None
+    earliest: Time
+    doubt: Time
+
+
+def waits(instance: Instance, rules: Rules, step: Step) -> Iterator[Wait]:
+    """The initial setup, the release date and `now`, where they apply."""
+    run, setup = step.run, step.setup
+    if setup and step.is_first:
+        yield Wait(None, setup, doubt(setup))
+    if release := checked(run.order.release_date):
+        attached = setup if rules.setup == "attached" else 0
+        yield Wait("release", release + attached, doubt(release) + doubt(attached))
+    if instance.now and run.operation.fixed is None:
+        yield Wait("now", checked(instance.now), doubt(instance.now))
+
+
+class Breaks:
+    """One machine's breaks, which may overlap."""
+
+    def __init__(self, machine: Machine) -> None:
+        ordered = sorted(
+            (checked(begins), checked(ends), n) for n, (begins, ends) in enumerate(machine.breaks)
+        )
+        self._begins = [begins for begins, _, _ in ordered]
+        self._last_to_end = list(accumulate(((ends, n) for _, ends, n in ordered), max))
+
+    def met(self, start: Time, end: Time) -> int | None:
+        """Of the breaks that a run between these times runs into, the number of the one that ends last."""
+        if begun := bisect_left(self._begins, end):
+            ends, number = self._last_to_end[begun - 1]
+            if ends > start:
+                return number
+        return None

@@ -1,0 +1,60 @@
+"""The six values of a schedule."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from ..problem import Instance, Objective, Order, Time
+from ..problem.times import exact
+from .runs import Run, checked
+from .tolerance import Tolerance
+
+
+class LateOrder(NamedTuple):
+    """An order that ends `tardiness` after its due date."""
+
+    id: str
+    end: Time
+    due_date: Time
+    tardiness: Time
+    weight: Time
+
+
+def late_orders(instance: Instance, runs: Sequence[Run], tolerance: Tolerance) -> tuple[LateOrder, ...]:
+    """In the instance's order."""
+    return _late(_ends(instance, runs, tolerance))
+
+
+def objective_values(instance: Instance, runs: Sequence[Run], tolerance: Tolerance) -> dict[Objective, Time]:
+    """Each objective's value over the runs that there are."""
+    ends = _ends(instance, runs, tolerance)
+    late = _late(ends)
+    loads: dict[str, Any] = Counter()
+    for run in runs:
+        loads[run.machine.id] += run.end - run.start
+    values: dict[Objective, Time] = {
+        "makespan": max((end for _, end in ends), default=0),
+        "tardiness": sum(order.weight * order.tardiness for order in late),
+        "max-tardiness": max((order.weight * order.tardiness for order in late), default=0),
+        "tardy-orders": sum(order.weight for order in late),
+        "flow-time": sum(checked(order.weight) * (end - checked(order.release_date)) for order, end in ends),
+        "max-load": max(loads.values(), default=0),
+    }
+    return {objective: exact(value) for objective, value in values.items()}
+
+
+def _ends(instance: Instance, runs: Sequence[Run], tolerance: Tolerance) -> list[tuple[Order, Time]]:
+    ends: dict[str, Time] = {}
+    for run in runs:
+        ends[run.order.id] = max(run.end, ends.get(run.order.id, run.end))
+    return [(order, tolerance.tidy(ends[order.id])) for order in instance.orders if order.id in ends]
+
+
+def _late(ends: Sequence[tuple[Order, Time]]) -> tuple[LateOrder, ...]:
+    return tuple(
+        LateOrder(
+            order.id, end, exact(order.due_date), exact(end - exact(order.due_date)), exact(order.weight)
+        )
+        for order, end in ends
+        if order.due_date is not None and end > checked(order.due_date)
+    )
