@@ -30,7 +30,7 @@ def warn(line: str) -> None:
 
 @contextmanager
 def search_status() -> Iterator[Callable[[Progress], None] | None]:
-    """On a terminal, a callback that shows the best makespan, the bound and the gap as they move."""
+    """On a terminal, a callback that shows the best value, the bound and the gap as they move."""
     if not sys.stderr.isatty():
         yield None
         return

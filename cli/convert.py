@@ -21,6 +21,7 @@ def command(
     ],
     setup: options.Setup = None,
     flow: options.Flow = None,
+    objective: options.Objective = None,
     layout: options.Layout = None,
     encoding: options.Encoding = None,
     as_json: options.Json = False,
@@ -33,7 +34,9 @@ def command(
     if suffix not in (".json", ".fjs", ".mps", ".lp"):
         raise InputError(f"{output}: the name must end in .json, .fjs, .mps or .lp, which says what to write")
     check_output(output, [instance_path(instance)])
-    loaded = load(instance, setup=setup, flow=flow, format=layout, encoding=encoding)
+    loaded = load(instance, setup=setup, flow=flow, format=layout, encoding=encoding).with_objective(
+        objective
+    )
     if suffix in (".mps", ".lp"):
         from ..models.mip.export import export_model
 

@@ -33,6 +33,7 @@ def command(
     reading: ReadOptions,
     setup: options.Setup = None,
     flow: options.Flow = None,
+    objective: options.Objective = None,
     layout: options.Layout = None,
     encoding: options.Encoding = None,
     as_json: options.Json = False,
@@ -40,7 +41,9 @@ def command(
     """Draw schedules on one time axis, with any violations in red."""
     check_output(output, [instance_path(source), *schedules])
     check_chart_suffix(output)
-    instance = load(source, setup=setup, flow=flow, format=layout, encoding=encoding)
+    instance = load(source, setup=setup, flow=flow, format=layout, encoding=encoding).with_objective(
+        objective
+    )
     read = partial(load_schedule, instance=instance, **vars(reading))
     namesakes = len({path.name for path in schedules}) < len(schedules)
     gantt(

@@ -6,12 +6,16 @@ from typing import Annotated, Literal
 import typer
 
 from ..problem import FlowRule, SetupRule, budget
+from ..problem import Objective as ObjectiveName
 
 InstanceArgument = Annotated[
     str, typer.Argument(metavar="INSTANCE", help="An instance file, or a bundled name such as zg17.")
 ]
 Setup = Annotated[SetupRule | None, typer.Option("--setup", help="Override the instance's setup rule.")]
 Flow = Annotated[FlowRule | None, typer.Option("--flow", help="Override the instance's flow rule.")]
+Objective = Annotated[
+    ObjectiveName | None, typer.Option("--objective", help="Override the instance's objective.")
+]
 Layout = Annotated[
     Literal["fjs", "jsp", "dag"] | None,
     typer.Option("--format", help="The layout of a text instance, where two would fit."),
@@ -24,7 +28,7 @@ Quick = Annotated[bool, typer.Option("--quick", help="Take 3 seeds instead of 30
 Seed = Annotated[int, typer.Option("--seed", help="The seed of the random choices.")]
 Workers = Annotated[int | None, typer.Option("--workers", help="Threads to use.", show_default="all cores")]
 BestKnown = Annotated[
-    Path | None, typer.Option("--best-known", help="A CSV or JSON file of best-known makespans and bounds.")
+    Path | None, typer.Option("--best-known", help="A CSV or JSON file of best-known values and bounds.")
 ]
 Generations = Annotated[
     int | None, typer.Option("--generations", help="Genetic methods: generations.", show_default="200")

@@ -52,17 +52,20 @@ def command(
     reading: ReadOptions,
     setup: options.Setup = None,
     flow: options.Flow = None,
+    objective: options.Objective = None,
     layout: options.Layout = None,
     encoding: options.Encoding = None,
     as_json: options.Json = False,
 ) -> None:
-    """Find a short schedule, and verify it."""
+    """Find a good schedule, and verify it."""
     inputs = [instance_path(source), *([] if start is None else [start])]
     for path, check_suffix in ((output, check_schedule_suffix), (chart, check_chart_suffix)):
         if path is not None:
             check_output(path, inputs)
             check_suffix(path)
-    instance = load(source, setup=setup, flow=flow, format=layout, encoding=encoding)
+    instance = load(source, setup=setup, flow=flow, format=layout, encoding=encoding).with_objective(
+        objective
+    )
     given = None if start is None else load_schedule(start, instance, **vars(reading))
     interrupted = False
     try:

@@ -25,6 +25,7 @@ def command(
     reading: ReadOptions,
     setup: options.Setup = None,
     flow: options.Flow = None,
+    objective: options.Objective = None,
     layout: options.Layout = None,
     encoding: options.Encoding = None,
     as_json: options.Json = False,
@@ -35,7 +36,9 @@ def command(
     from ..reports.verdict_text import judgement_lines
     from ..runner.verification import Judge
 
-    instance = load(source, setup=setup, flow=flow, format=layout, encoding=encoding)
+    instance = load(source, setup=setup, flow=flow, format=layout, encoding=encoding).with_objective(
+        objective
+    )
     judge = Judge(instance, tolerance, reading)
     if best_known is not None:
         judge.compare_with(best_known, source)

@@ -14,6 +14,7 @@ from ..problem.keys import dated_keys
 from ..problem.limits import MAX_HORIZON
 from ..problem.objectives import WEIGHTED, Objective
 from ..problem.precedence import topological_order
+from ..problem.rounding import widened
 from ..problem.times import Number, to_ticks
 from .arrays import Ints, ints, run_starts, ticks
 from .dates import Dates, build_dates
@@ -92,7 +93,8 @@ def eligible(operation: Operation) -> Mapping[str, Number]:
 
 
 def build_shop(instance: Instance) -> Shop:
-    """The arrays for an instance under its own rules and objective."""
+    """The arrays for an instance under its rules and objective, with the limits that the verifier enforces."""
+    instance = widened(instance)
     family_number = _family_numbers(instance)
     shop = _build_arrays(instance, family_number)
     shop.dates, shop.objective = build_dates(instance, family_number), instance.objective

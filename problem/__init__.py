@@ -8,7 +8,7 @@ from .entities import Fixed, Machine, Operation, Order, SetupTable, Transport
 from .errors import ApsbenchError, InputError, InputWarning, LimitError, SolverError
 from .instance import Instance
 from .objectives import OBJECTIVES, Objective
-from .result import Generation, Interrupted, Progress, Result, Status
+from .result import Generation, Interrupted, LateOrder, Progress, Result, Status
 from .rules import ALL_RULES, FlowRule, Rules, SetupRule
 from .schedule import Placement, Schedule
 from .times import Number, Time
@@ -26,6 +26,7 @@ __all__ = [
     "InputWarning",
     "Instance",
     "Interrupted",
+    "LateOrder",
     "LimitError",
     "Machine",
     "Number",

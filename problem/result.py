@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
-from .objectives import Objective
+from .objectives import NEED_DUE_DATES, Objective
 from .rules import Rules
 from .schedule import Schedule
 from .times import Time, exact_arithmetic
@@ -27,6 +27,16 @@ class Generation(NamedTuple):
     mean: float | None
 
 
+class LateOrder(NamedTuple):
+    """An order that ends `tardiness` after its due date."""
+
+    id: str
+    end: Time
+    due_date: Time
+    tardiness: Time
+    weight: Time
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """`optimal` and `infeasible` are proved. `unknown` means that no schedule was found."""
@@ -47,6 +57,9 @@ class Result:
     objective: Objective = "makespan"
     value: Time | None = None
     """The schedule's value under the objective. `lower_bound`, `gap` and `optimal` refer to this."""
+    late_orders: tuple[LateOrder, ...] = field(default=(), repr=False)
+    reasons: tuple[str, ...] = field(default=(), repr=False)
+    """Why there is no schedule, where one order or a few fixed operations are the cause by themselves."""
 
     def __post_init__(self) -> None:
         if self.objective == "makespan":
@@ -76,6 +89,10 @@ class Result:
             "parameters": dict(self.parameters),
             "operations": [placement._asdict() for placement in self.schedule or ()],
         }
+        if self.late_orders or self.objective in NEED_DUE_DATES:
+            fields["late_orders"] = [order._asdict() for order in self.late_orders]
+        if self.reasons:
+            fields["reasons"] = list(self.reasons)
         if self.evaluations is not None:
             fields["evaluations"] = self.evaluations
             fields["generations"] = [generation._asdict() for generation in self.generations]

@@ -1,17 +1,23 @@
 """A result in words, for the terminal."""
 
-from ..problem import Result, Schedule
+from collections.abc import Iterator, Sequence
+from operator import attrgetter
+
+from ..problem import LateOrder, Result, Schedule
 from ..problem.times import time_text
+
+_LATE_ORDERS_SHOWN = 30
 
 
 def result_lines(result: Result) -> list[str]:
     """What was found, under which rules, and by what."""
     if result.makespan is not None:
-        found = f"makespan {time_text(result.makespan)}, {result.status}"
+        value = f"{result.objective} {time_text(result.value or 0)}, {result.status}"
+        found = value if result.objective == "makespan" else f"{value}; makespan {time_text(result.makespan)}"
     elif result.status == "infeasible":
-        found = "infeasible: no choice of machines keeps the capacities"
+        found = "infeasible: no schedule keeps all capacities, deadlines and fixed operations"
     else:
-        found = "unknown: no schedule was found within the capacities"
+        found = "unknown: no schedule was found within the capacities, deadlines and fixed operations"
     facts = [f"method {result.method}", f"seed {result.seed}", f"{result.seconds:.2f} s"]
     if result.status == "feasible" and result.lower_bound is not None:
         facts.append(f"lower bound {time_text(result.lower_bound)}")
@@ -19,7 +25,24 @@ def result_lines(result: Result) -> list[str]:
             facts.append(f"gap {result.gap:.2%}")
     if result.evaluations is not None:
         facts.append(f"{result.evaluations:,} evaluations")
-    return [f"{result.instance} under {result.rules}: {found}", f"  {', '.join(facts)}"]
+    return [
+        f"{result.instance} under {result.rules}: {found}",
+        *(f"  {reason}" for reason in result.reasons),
+        f"  {', '.join(facts)}",
+        *late_lines(result.late_orders, _LATE_ORDERS_SHOWN),
+    ]
+
+
+def late_lines(orders: Sequence[LateOrder], most: int | None) -> Iterator[str]:
+    """The late orders, the latest first."""
+    if orders:
+        yield f"  {len(orders):,} late order{'s' * (len(orders) > 1)}:"
+    for order in sorted(orders, key=attrgetter("tardiness"), reverse=True)[:most]:
+        end, due, by, weight = map(time_text, order[1:])
+        weighing = "" if order.weight == 1 else f", weight {weight}"
+        yield f"    {order.id} is {by} late: due at {due}, ends at {end}{weighing}"
+    if most is not None and len(orders) > most:
+        yield f"    ... and {len(orders) - most:,} more; --json lists them"
 
 
 def schedule_lines(schedule: Schedule | None) -> list[str]:

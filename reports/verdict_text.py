@@ -8,6 +8,7 @@ from ..problem import Time
 from ..problem.times import time_text
 from ..runner.verification import Judgement
 from ..verify import Verdict
+from .result_text import late_lines
 
 _VIOLATIONS_SHOWN = 200
 _ROWS_SHOWN = 30
@@ -17,8 +18,10 @@ def judgement_lines(judgement: Judgement, *, summaries: bool, everything: bool) 
     """The verdict first. Long lists are cut, unless `everything` is wanted."""
     verdict = judgement.verdict
     if verdict.feasible:
-        yield f"{judgement.file} is feasible under {verdict.rules}: makespan {_time(verdict.makespan)}"
+        value = "" if verdict.objective == "makespan" else f"{verdict.objective} {_time(verdict.value)}, "
+        yield f"{judgement.file} is feasible under {verdict.rules}: {value}makespan {_time(verdict.makespan)}"
         yield from _comparison(judgement)
+        yield from late_lines(verdict.late_orders, None if everything else _ROWS_SHOWN)
     else:
         count = len(verdict.violations)
         yield f"{judgement.file} is infeasible under {verdict.rules}: {count:,} violation{'s' * (count > 1)}"
@@ -29,7 +32,12 @@ def judgement_lines(judgement: Judgement, *, summaries: bool, everything: bool) 
             yield f"  it is feasible under {rules} (--setup {rules.setup} --flow {rules.flow})"
     yield from (f"  note: {note}" for note in judgement.notes)
     if verdict.feasible and (summaries or everything):
-        for rows in (_machine_rows(verdict), _order_rows(verdict)):
+        tables = [_machine_rows(verdict), _order_rows(verdict)]
+        if verdict.objective != "makespan" or any(row.due_date is not None for row in verdict.orders):
+            tables.append(
+                [("objective", "value"), *((name, _time(v)) for name, v in verdict.objectives.items())]
+            )
+        for rows in tables:
             shown_rows = rows[: None if everything else _ROWS_SHOWN + 1]
             yield ""
             yield from _aligned(shown_rows)
@@ -54,8 +62,9 @@ def _comparison(judgement: Judgement) -> Iterator[str]:
     yield f"  {', '.join(parts) or 'no best-known value is listed'}"
     if judgement.below_lower_bound:
         yield (
-            f"  WARNING: the makespan is below the proved lower bound {_time(lower_bound)}; "
-            "either the instance or the rules are not those of the bound, or the bound is wrong"
+            f"  WARNING: the {judgement.verdict.objective} is below the proved lower bound "
+            f"{_time(lower_bound)}; either the instance or the rules are not those of the bound, "
+            "or the bound is wrong"
         )
 
 

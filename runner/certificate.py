@@ -11,7 +11,7 @@ from ..formats.files.json_text import dump_json, parse_json
 from ..formats.files.output import PathLike, write_file
 from ..formats.files.text_file import naming, read_text
 from ..formats.schedules.json_parts import CERTIFICATE_FORMAT
-from ..problem import OBJECTIVES, InputError, Placement, Result, Rules, Schedule, Status, Time
+from ..problem import OBJECTIVES, InputError, LateOrder, Placement, Result, Rules, Schedule, Status, Time
 from ..problem.times import exact
 
 Answer = Literal["confirmed", "timeout", "interrupted", "too large"]
@@ -65,7 +65,7 @@ def load_certificate(path: PathLike) -> Certificate:
                 document,
                 "top level",
                 (*_KEYS, *_NESTED_KEYS),
-                ("makespan", "lower_bound", "objective", "value"),
+                ("makespan", "lower_bound", "objective", "value", "late_orders", "reasons"),
             )
         )
 
@@ -87,6 +87,11 @@ def _certificate(stored: dict[str, Any]) -> Certificate:
         makespan=makespan,
         objective=_one_of(OBJECTIVES, stored.get("objective", "makespan"), "objective"),
         value=_number(stored, "value") if "value" in stored else None,
+        late_orders=tuple(
+            LateOrder(**fields(entry, "late_orders", LateOrder._fields, ()))
+            for entry in as_list(stored.get("late_orders", []), "late_orders")
+        ),
+        reasons=tuple(as_text(entry, "reasons") for entry in as_list(stored.get("reasons", []), "reasons")),
         lower_bound=bound,
         seconds=float(_number(stored, "seconds")),
         seed=int(_number(stored, "seed")),

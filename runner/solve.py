@@ -12,16 +12,19 @@ from ..problem import (
     InputError,
     Instance,
     Interrupted,
+    Objective,
     Progress,
     Result,
     Schedule,
     SolverError,
     Status,
+    Time,
 )
 from ..problem.budget import Fitness, available_cores
 from ..problem.keys import refuse_keys
-from ..problem.times import from_ticks
-from ..verify import check
+from ..problem.rounding import widened
+from ..problem.times import exact_arithmetic, from_ticks
+from ..verify import Verdict, check
 from .methods import DEFAULT_METHOD, DEFAULT_TIME_LIMIT, METHODS, Method, method_named
 
 if TYPE_CHECKING:
@@ -45,6 +48,7 @@ def solve(
     instance: Instance,
     method: str = DEFAULT_METHOD,
     *,
+    objective: Objective | None = None,
     time_limit: float | None = None,
     seed: int = 0,
     workers: int | None = None,
@@ -59,6 +63,7 @@ def solve(
 ) -> Result:
     """Solve an instance under its rules, and return a result whose schedule the verifier has passed.
 
+    `objective` overrides the instance's.
     Without `time_limit`, a run takes at most 10 s, unless it counts `iterations` or generations.
     `workers` defaults to all cores. The result is never worse than a feasible `start`. `on_progress` is
     called about ten times a second. Ctrl-C raises `Interrupted`, which holds the result so far.
@@ -73,7 +78,7 @@ def solve(
         "fitness": fitness,
     }
     budget = make_budget(method, time_limit, seed, workers, iterations, genetic)
-    return run_method(instance, method, budget, start, on_progress)
+    return run_method(instance.with_objective(objective), method, budget, start, on_progress)
 
 
 def make_budget(
@@ -103,6 +108,7 @@ def make_budget(
     return budget if chosen.parallel else dataclasses.replace(budget, workers=1)
 
 
+@exact_arithmetic()
 def run_method(
     instance: Instance,
     name: str,
@@ -180,6 +186,7 @@ def _watch(
     failures: list[BaseException] = []
     done = threading.Event()
 
+    @exact_arithmetic()
     def guarded() -> None:
         try:
             work()
@@ -211,19 +218,27 @@ def _watch(
     return interrupted
 
 
+def _passed(instance: Instance, name: str, schedule: Schedule, value: Time) -> Verdict:
+    # Nothing is forgiven but the widened limits, which the method saw too.
+    verdict = check(widened(instance), schedule, tolerance=0)
+    if not verdict.feasible:
+        fault = verdict.violations[0].message
+    elif verdict.value != value:
+        fault = f"its {instance.objective} is {verdict.value}, not {value}"
+    else:
+        return verdict
+    raise RejectedScheduleError(f"{name} made a schedule that fails the verifier: {fault}")
+
+
 def _verified_result(instance: Instance, name: str, shop: "Shop", search: "Search") -> Result:
     from ..engine.plan import to_schedule
 
     bound, infeasible, plan = search.bound, search.infeasible, search.best
-    schedule = None
+    schedule = verdict = None
     status: Status = "infeasible" if infeasible else "unknown"
     if plan is not None:
         schedule = to_schedule(instance, shop, plan)
-        verdict = check(instance, schedule, tolerance=0)
-        if not verdict.feasible:
-            raise RejectedScheduleError(
-                f"{name} made a schedule that fails the verifier: {verdict.violations[0].message}"
-            )
+        verdict = _passed(instance, name, schedule, from_ticks(plan.value, shop.value_scale))
         if infeasible or bound > plan.value:
             raise SolverError(f"{name} gave a proof that its own verified schedule refutes")
         status = "optimal" if bound == plan.value else "feasible"
@@ -233,9 +248,10 @@ def _verified_result(instance: Instance, name: str, shop: "Shop", search: "Searc
         method=name,
         rules=instance.rules,
         status=status,
-        makespan=None if plan is None else from_ticks(plan.makespan, shop.scale),
+        makespan=None if verdict is None else verdict.makespan,
         objective=instance.objective,
-        value=None if plan is None else from_ticks(plan.value, shop.value_scale),
+        value=None if verdict is None else verdict.value,
+        late_orders=() if verdict is None else verdict.late_orders,
         lower_bound=None if infeasible else from_ticks(bound, shop.value_scale),
         seconds=search.elapsed,
         seed=budget.seed,

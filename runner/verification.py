@@ -1,4 +1,4 @@
-"""Judging a schedule file: its operations, its claims, and its makespan beside the best known."""
+"""Judging a schedule file: its operations, its claims, and its value beside the best known."""
 
 import dataclasses
 import os
@@ -34,8 +34,8 @@ class Judgement:
 
     @property
     def gap(self) -> float | None:
-        """How far the makespan is above the best known, as a fraction of it."""
-        return relative_gap(self.verdict.makespan, self.best_known.upper_bound if self.best_known else None)
+        """How far the value is above the best known, as a fraction of it."""
+        return relative_gap(self.verdict.value, self.best_known.upper_bound if self.best_known else None)
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `verify --json` prints."""
@@ -87,8 +87,7 @@ class Judge:
             verdict=verdict,
             notes=(*notes, *self._notes),
             best_known=best_known,
-            below_lower_bound=best_known is not None
-            and self._exceeds(best_known.lower_bound, verdict.makespan),
+            below_lower_bound=best_known is not None and self._exceeds(best_known.lower_bound, verdict.value),
         )
 
     @cached_property

@@ -2,26 +2,18 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
-from ..problem import Instance, Objective, Order, Time
+from ..problem import Instance, LateOrder, Objective, Order, Time
 from ..problem.times import exact
 from .runs import Run, checked
 from .tolerance import Tolerance
 
 
-class LateOrder(NamedTuple):
-    """An order that ends `tardiness` after its due date."""
-
-    id: str
-    end: Time
-    due_date: Time
-    tardiness: Time
-    weight: Time
-
-
 def late_orders(instance: Instance, runs: Sequence[Run], tolerance: Tolerance) -> tuple[LateOrder, ...]:
     """In the instance's order."""
+    if all(order.due_date is None for order in instance.orders):
+        return ()
     return _late(_ends(instance, runs, tolerance))
 
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from ..problem import Instance, Objective, Placement, Rules, Time
+from ..problem import Instance, LateOrder, Objective, Placement, Rules, Time
 from ..problem.times import exact, exact_arithmetic
-from .objectives import LateOrder, late_orders, objective_values
+from .objectives import late_orders, objective_values
 from .runs import Run
 from .summaries import MachineSummary, OrderSummary, summarise
 from .tolerance import Tolerance
