@@ -1,11 +1,15 @@
 """Checks on parsed JSON that name the place of a fault."""
 
+import re
 from collections.abc import Collection
 from decimal import Decimal
 from typing import Any
 
-from ...problem import InputError
+from ...problem import InputError, Time
 from ...problem.errors import did_you_mean
+from ...problem.times import exact
+
+_NUMBER = re.compile(r"\s*+[-+]?(?:\d{1,100}(?:\.\d{0,100})?|\.\d{1,100})(?:[eE][-+]?\d{1,2})?\s*+", re.ASCII)
 
 
 def fields(value: object, place: str, required: Collection[str], optional: Collection[str]) -> dict[str, Any]:
@@ -22,6 +26,14 @@ def fields(value: object, place: str, required: Collection[str], optional: Colle
         if key not in found:
             raise InputError(f"{place}: the key {key!r} is missing")
     return found
+
+
+def describing_keys(document: dict[str, Any], *also: str) -> Collection[str]:
+    """Other keys may describe the file. They may not hold tables, which could be constraints."""
+    return [
+        *also,
+        *(key for key, value in document.items() if not value or not isinstance(value, list | dict)),
+    ]
 
 
 def as_object(value: object, place: str) -> dict[str, Any]:
@@ -45,6 +57,34 @@ def as_text(value: object, place: str) -> str:
     if type(value) is not int:
         raise InputError(f"{place}: expected text, not {describe(value)}")
     return str(value)
+
+
+def unquoted(value: Any) -> Any:
+    """A number that is kept as text, such as "12", as that number. Anything else stays as it is."""
+    return exact(Decimal(value.strip())) if type(value) is str and _NUMBER.fullmatch(value) else value
+
+
+def as_time(value: object, place: str) -> Time:
+    """The value, if it is a number of 0 or more, also one kept as text."""
+    number = _number(value, place)
+    if number < 0:
+        raise InputError(f"{place}: {number} is negative")
+    return number
+
+
+def as_index(value: object, place: str) -> int:
+    """The value, if it is a whole number of 0 or more, also one kept as text."""
+    number = _number(value, place)
+    if not isinstance(number, int) or number < 0:
+        raise InputError(f"{place}: expected a whole number of 0 or more, not {describe(number)}")
+    return number
+
+
+def _number(value: object, place: str) -> Time:
+    try:
+        return exact(unquoted(value))
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
 
 
 def describe(value: object) -> str:

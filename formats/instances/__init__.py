@@ -1,4 +1,4 @@
-"""The layouts of instance files, and the choice among them.
+"""The layouts of instance files: JSON and MiniZinc here, bare numbers in text/, tables in tables/.
 
 May import problem and formats.files.
 """

@@ -4,16 +4,14 @@ from typing import Any
 
 from ...problem import InputError, Instance, Machine
 from ...problem.limits import check_size
-from ...problem.times import exact
-from ..files.json_fields import as_list, describe, fields
+from ..files.json_fields import as_index, as_list, describing_keys, fields, unquoted
 from ..files.text_file import naming
 from .numbered import Options, graph_orders, machine_ids
 
 
 def instance_from_fjsplib(document: dict[str, Any], *, name: str) -> Instance:
-    """Other keys may describe the file. They may not hold tables, which could be constraints."""
-    labels = [key for key, value in document.items() if not value or not isinstance(value, list | dict)]
-    fields(document, "top level", ("operations", "precedences"), labels)
+    """The orders are the connected parts of the graph."""
+    fields(document, "top level", ("operations", "precedences"), describing_keys(document))
     options = _read_options(as_list(document["operations"], "operations"))
     first = 0 if 0 in options else 1
     for number in range(first, first + len(options)):
@@ -39,27 +37,22 @@ def _read_options(entries: list[Any]) -> dict[int, Options]:
     for index, entry in enumerate(entries):
         place = f"operations[{index}]"
         found = fields(entry, place, ("operation", "machine", "duration"), ("option", "job"))
-        operation, machine = _index(found, "operation", place), _index(found, "machine", place)
+        operation, machine = (
+            as_index(found["operation"], f"{place}.operation"),
+            as_index(found["machine"], f"{place}.machine"),
+        )
         with naming(place):
             check_size(operations=operation, machines=machine)
         if machine in options.setdefault(operation, {}):
             raise InputError(f"{place}: operation {operation} lists machine {machine} twice")
-        options[operation][machine] = found["duration"]
+        options[operation][machine] = unquoted(found["duration"])
     return options
 
 
 def _read_arc(entry: object, place: str, options: dict[int, Options]) -> tuple[int, int]:
     found = fields(entry, place, ("before", "after"), ("job",))
-    arc = _index(found, "before", place), _index(found, "after", place)
+    arc = as_index(found["before"], f"{place}.before"), as_index(found["after"], f"{place}.after")
     for operation in arc:
         if operation not in options:
             raise InputError(f"{place}: unknown operation {operation}")
     return arc
-
-
-def _index(found: dict[str, Any], key: str, place: str) -> int:
-    with naming(f"{place}.{key}"):
-        number = exact(found[key])
-        if not isinstance(number, int) or number < 0:
-            raise InputError(f"expected a whole number of 0 or more, not {describe(number)}")
-    return number

@@ -1,29 +1,40 @@
-"""Loading an instance from any layout, and saving one."""
+"""Loading instances from any layout, and saving one."""
 
 import os
 import re
-import unicodedata
+import warnings
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
+from typing import get_args
 
-from ...problem import FlowRule, InputError, Instance, SetupRule
+from ...problem import FlowRule, InputError, InputWarning, Instance, SetupRule, Time
 from ...problem.bundled import bundled_path, name_hint
+from ...problem.errors import did_you_mean
 from ...problem.generator.suite import SUITE, suite_instance
 from ..files.escape import terminal_text
 from ..files.garbage import garbage_collection_paused
-from ..files.json_text import JSON_STRING, starts_as_json
+from ..files.json_text import starts_as_json
 from ..files.output import PathLike, write_file
+from ..files.table_numbers import number_in
 from ..files.text_file import decode, naming, read_bytes
+from .any_json import parts_of_json
 from .fjs_writer import instance_to_fjs
-from .fjsplib_json import instance_from_fjsplib
-from .own_json import instance_from_document, instance_to_json, parse_instance_json
-from .text_layouts import LAYOUTS, instance_from_text
+from .minizinc import instance_from_minizinc, is_minizinc
+from .own_json import instance_to_json
+from .request import SWAPPED, Format, Part, Request
+from .text.collection import parts_of_text
 
-_WRITERS = {".json": instance_to_json, ".fjs": instance_to_fjs, "": instance_to_json}
-_SWAPPED = (
-    "this looks like a schedule, not an instance; are the two arguments swapped? The instance comes first"
+_WRITERS: dict[str, Callable[[Instance], str | bytes]] = {
+    ".json": instance_to_json,
+    ".fjs": instance_to_fjs,
+    "": instance_to_json,
+}
+_SCHEDULE_HEADER = re.compile(
+    r"(?im)^(?![ \t]*#)(?=.*(?:machine|resource))(?=.*(?:start|begin))(?!.*\.\s*$).{0,200}$"
 )
-_SCHEDULE_HEADER = re.compile(r"(?im)^(?![ \t]*#)(?=.*(?:machine|resource))(?=.*(?:start|begin))")
+_NAMES_SHOWN = 10
 
 
 def load(
@@ -33,98 +44,153 @@ def load(
     flow: FlowRule | None = None,
     format: str | None = None,
     encoding: str | None = None,
+    ineligible: Time | float | str | None = None,
 ) -> Instance:
     """Read an instance from a file in any layout, or by its bundled name, such as "zg17".
 
-    `setup` and `flow` override its rules. `format` ("fjs", "jsp" or "dag") and `encoding` settle what the
-    content leaves unclear. Raises `InputError`, which names the file, the place and the cause.
+    `FILE#NAME` or `FILE#1` picks one from a file of several. `setup` and `flow` override its rules. `format`
+    (such as "taillard"), `encoding` and `ineligible` (the cell that marks an ineligible machine in a table, or
+    "none") settle what the content leaves unclear. Raises `InputError`, which names the file, the place and
+    the cause.
     """
-    if format is not None and format not in LAYOUTS:
-        raise InputError(f"format must be one of {', '.join(LAYOUTS)}, not {format!r}")
-    path = instance_path(source)
-    if _means_suite(os.fspath(source)):
-        with garbage_collection_paused():
-            return suite_instance(path.name.lower()).with_rules(setup, flow)
-    data = read_bytes(path)
-    with naming(source), garbage_collection_paused():
-        instance = _from_bytes(data, path, format, encoding)
+    [instance] = _instances(source, format, encoding, ineligible, several=False)
     return instance.with_rules(setup, flow)
 
 
+def load_all(
+    source: PathLike,
+    *,
+    setup: SetupRule | None = None,
+    flow: FlowRule | None = None,
+    format: str | None = None,
+    encoding: str | None = None,
+    ineligible: Time | float | str | None = None,
+) -> list[Instance]:
+    """As `load`, but every instance of a file that holds several, in their order."""
+    instances = _instances(source, format, encoding, ineligible, several=True)
+    return [instance.with_rules(setup, flow) for instance in instances]
+
+
 def instance_path(source: PathLike) -> Path:
-    """The file that `source` stands for; the suite has none. A user's file wins over a bundled name."""
+    """The file that `source` stands for; the suite has none."""
+    return _locate(source)[0]
+
+
+def save_instance(instance: Instance, path: PathLike) -> None:
+    """Write .json, .xlsx, or .fjs if that layout can hold the instance. A name without a suffix gets JSON."""
+    with naming(path):
+        suffix = Path(path).suffix.lower()
+        if suffix not in _WRITERS:
+            raise InputError(
+                f"an instance is written as .json or .fjs, or as an .xlsx workbook, not as {suffix}"
+            )
+        content = _WRITERS[suffix](instance)
+    write_file(path, content)
+
+
+def _locate(source: PathLike) -> tuple[Path, str | None]:
+    """The file, and what follows its `#`. A file of the user's wins over a bundled name, and over that sign."""
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"expected a path or a bundled name, not {type(source).__name__}")
     given = os.fspath(source)
-    if not os.path.isfile(given) and (bundled := bundled_path(given.lower())):  # noqa: PTH113
-        return bundled
-    if not os.path.lexists(given) and not _means_suite(given):
-        raise InputError(f"{given or repr(given)}: no such file, and no bundled instance{name_hint(given)}")
-    return Path(given)
+    cuts = [(given[: sign.start()], given[sign.end() :]) for sign in re.finditer("#", given[:4096])]
+    for file, pick in [(given, None), *reversed(cuts)]:
+        if not os.path.isfile(file) and (bundled := bundled_path(file.lower())):  # noqa: PTH113
+            return bundled, pick
+        if _means_suite(file) or (os.path.lexists(file) and (pick is None or not os.path.isdir(file))):  # noqa: PTH112
+            return Path(file), pick
+    raise InputError(f"{given or repr(given)}: no such file, and no bundled instance{name_hint(given)}")
 
 
 def _means_suite(given: str) -> bool:
     return given.lower() in SUITE and not os.path.isfile(given)  # noqa: PTH113
 
 
-def save_instance(instance: Instance, path: PathLike) -> None:
-    """Write .json, or .fjs if that layout can hold the instance. A name without a suffix gets JSON."""
-    with naming(path):
-        suffix = Path(path).suffix.lower()
-        if suffix not in _WRITERS:
-            raise InputError(f"an instance is written as .json or .fjs, not as {suffix}")
-        text = _WRITERS[suffix](instance)
-    write_file(path, text)
+def _instances(
+    source: PathLike, format: str | None, encoding: str | None, ineligible: object, *, several: bool
+) -> Iterator[Instance]:
+    if format is not None and format not in get_args(Format):
+        raise InputError(f"format must be one of {', '.join(get_args(Format))}, not {format!r}")
+    path, pick = _locate(source)
+    data = None if _means_suite(os.fspath(source).removesuffix(f"#{pick}")) else read_bytes(path)
+    stem = terminal_text(path.stem)
+    with naming(source), garbage_collection_paused():
+        parts = (
+            [Part(lambda _: suite_instance(path.name.lower()))]
+            if data is None
+            else _parts(data, path, encoding)
+        )
+        # A name of digits could not be told from a place in the file.
+        labels = [
+            part.name if part.name and not part.name.isdecimal() else str(n)
+            for n, part in enumerate(parts, 1)
+        ]
+        chosen = range(len(parts)) if pick is None else [_pick(pick, labels, stem)]
+        if len(chosen) > 1 and not several:
+            raise InputError(
+                f"the file holds {len(parts)} instances ({_listed(labels)}); "
+                f"pick one, as in '{os.fspath(source)}#{labels[0]}'"
+            )
+    for index in chosen:
+        label = labels[index]
+        name = stem if len(parts) == 1 else f"{stem}#{label}" if label.isdecimal() else terminal_text(label)
+        place = os.fspath(source) if len(chosen) == 1 else f"{os.fspath(source)}#{label}"
+        request = Request(name, format, _mark(ineligible))
+        with naming(place), garbage_collection_paused():
+            instance = parts[index].read(request)
+        for note in request.notes:
+            warnings.warn(f"{place}: {note}", InputWarning, stacklevel=3)
+        yield instance
 
 
-def _from_bytes(data: bytes, path: Path, format: str | None, encoding: str | None) -> Instance:
+def _mark(ineligible: object) -> Time | str | None:
+    if ineligible is None:
+        return None
+    number = number_in(ineligible)
+    return str(ineligible).strip().casefold() if number is None else number
+
+
+def _pick(pick: str, labels: Sequence[str], stem: str) -> int:
+    if re.fullmatch("[0-9]{1,9}", pick):
+        if 1 <= int(pick) <= len(labels):
+            return int(pick) - 1
+        raise InputError(f"there is no instance {pick}: the file holds {len(labels)}, counted from 1")
+    found = [index for index, label in enumerate(labels) if label == pick]
+    found = found or [index for index, label in enumerate(labels) if label.casefold() == pick.casefold()]
+    if len(found) > 1:
+        numbers = " or ".join(f"#{index + 1}" for index in found[:_NAMES_SHOWN])
+        raise InputError(f"several instances are named {pick!r}; pick one by its place, {numbers}")
+    if not found and (len(labels) > 1 or pick != stem):
+        hint = did_you_mean(pick, labels) or f"; the file holds {_listed(labels)}"
+        raise InputError(f"there is no instance {pick!r}{hint}")
+    return found[0] if found else 0
+
+
+def _listed(labels: Sequence[str]) -> str:
+    more = ", ...; `info` lists them" if len(labels) > _NAMES_SHOWN else ""
+    return ", ".join(f"#{label}" for label in labels[:_NAMES_SHOWN]) + more
+
+
+def _parts(data: bytes, path: Path, encoding: str | None) -> list[Part]:
     if data.startswith(b"PK\x03\x04") and b"xl/workbook" in data:
-        raise InputError(_SWAPPED)
+        raise InputError(SWAPPED)
     # Only JSON holds names. Elsewhere, letters occur in comments alone and the code page does not matter.
     has_names = b'"unit_times"' in data
     text = decode(data, encoding=encoding, expected=None if has_names else (), source=path)
-    name = terminal_text(path.stem)
     if not text or text.isspace():
         raise InputError("the file is empty")
     if starts_as_json(text):
-        return _from_json_text(text, name)
+        return parts_of_json(text)
+    if is_minizinc(text):
+        return [Part(partial(instance_from_minizinc, text))]
+    parts = parts_of_text(text)
+    return parts if len(parts) > 1 else [parts[0]._replace(read=partial(_numbers, text, parts[0]))]
+
+
+def _numbers(text: str, part: Part, request: Request) -> Instance:
     try:
-        return instance_from_text(text, name=name, format=format)
+        return part.read(request)
     except InputError:
         if _SCHEDULE_HEADER.search(text[:2000]):
-            raise InputError(_SWAPPED) from None
+            raise InputError(SWAPPED) from None
         raise
-
-
-def _from_json_text(text: str, name: str) -> Instance:
-    """An accent can be stored apart from its letter, and then two names that look the same do not match."""
-    if not unicodedata.is_normalized("NFC", text):
-        spellings = set(re.findall(f"{JSON_STRING}?", text))
-        if len({unicodedata.normalize("NFC", spelling) for spelling in spellings}) < len(spellings):
-            # This fails if the two spellings are meant as two ids.
-            with suppress(InputError):
-                return _from_json(parse_instance_json(unicodedata.normalize("NFC", text)), name)
-    return _from_json(parse_instance_json(text), name)
-
-
-def _from_json(document: object, name: str) -> Instance:
-    if _is_schedule(document):
-        raise InputError(_SWAPPED)
-    if (
-        isinstance(document, dict)
-        and "operations" in document
-        and not {"orders", "machines"} & document.keys()
-    ):
-        return instance_from_fjsplib(document, name=name)
-    return instance_from_document(document, name=name)
-
-
-def _is_schedule(document: object) -> bool:
-    if isinstance(document, dict):
-        if "orders" in document or "precedences" in document:
-            return False
-        if "makespan" in document:
-            return True
-        document = document.get("operations")
-    first = document[0] if isinstance(document, list) and document else None
-    return isinstance(first, dict) and any("start" in key.lower() for key in first)

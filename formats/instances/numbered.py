@@ -2,70 +2,37 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from ...problem import Operation, Order, Time
-from .number_stream import NumberStream
+from ...problem import InputError, Instance, Machine, Operation, Order, Time
+from ...problem.limits import check_size
 
 Options = dict[int, Time]
 """An operation's time on each eligible machine, by the file's own machine numbers."""
 
 
-class OptionReader:
-    """Reads `machine time` pairs, and learns from them whether the machines count from 0 or from 1."""
-
-    def __init__(self, stream: NumberStream, machines: int) -> None:
-        stream.check_size(machines=machines)
-        self._stream = stream
-        self._machines = machines
-        self._first_line: dict[int, int] = {}
-
-    def options(self, operation: str) -> Options:
-        """An option count and that many pairs."""
-        count = self._stream.count(f"the number of machines of {operation}")
-        if count == 0:
-            raise self._stream.fault(f"{operation} has no machine")
-        options: Options = {}
-        for _ in range(count):
-            machine, time = self.pair(operation)
-            if options.setdefault(machine, time) != time:
-                raise self._stream.fault(f"{operation} lists machine {machine} twice, with different times")
-        return options
-
-    def pair(self, operation: str) -> tuple[int, Time]:
-        """One machine and its time."""
-        machine = self._stream.count(f"a machine of {operation}")
-        if not 0 < machine < self._machines and machine not in self._first_line:
-            self._note_outermost(machine, operation)
-        what = f"a time of {operation}"
-        return machine, self._stream.as_time(self._stream.token(what), what)
-
-    def first_machine(self, *, usual: int) -> int:
-        """The number of the first machine: `usual`, unless the numbers that occur rule it out."""
-        if not self._first_line:
-            return usual
-        return 0 if 0 in self._first_line else 1
-
-    def _note_outermost(self, machine: int, operation: str) -> None:
-        unknown = f"{operation} has the unknown machine {machine}: the header gives {self._machines} machines"
-        if machine > self._machines:
-            raise self._stream.fault(unknown)
-        for other, line in self._first_line.items():
-            raise self._stream.fault(f"{unknown}, and line {line} uses machine {other}")
-        self._first_line[machine] = self._stream.line()
-
-
-def header_counts(stream: NumberStream, *names: str) -> list[int]:
-    """The header's first numbers. Only a count of arcs may be 0."""
-    counts = []
-    for name, token in zip(names, stream.header, strict=False):
-        counts.append(stream.as_count(token, f"the number of {name}"))
-        if counts[-1] == 0 and name != "arcs":
-            raise stream.fault(f"the header gives 0 {name}")
-    return counts
-
-
 def machine_ids(count: int, first: int) -> dict[int, str]:
     """M1, M2, ... by the file's numbers."""
     return {first + index: f"M{index + 1}" for index in range(count)}
+
+
+def chain_shop(
+    jobs: Sequence[Sequence[Options]], name: str, machines: int | None = None, *, usual_first: int = 1
+) -> Instance:
+    """Jobs that are chains. Machines count from `usual_first`, unless the numbers that occur rule it out."""
+    used = {machine for job in jobs for options in job for machine in options}
+    first = 0 if 0 in used else 1 if machines in used else usual_first
+    needed = max(used, default=first) + 1 - first
+    if machines is not None and needed > machines:
+        raise InputError(f"machine {max(used)} is unknown: there are {machines}, counted from {first}")
+    check_size(machines=machines or needed)
+    ids = machine_ids(machines or needed, first)
+    return Instance([Machine(machine) for machine in ids.values()], chain_orders(jobs, ids), name=name)
+
+
+def visit_each_machine_once(routes: Sequence[Sequence[object]]) -> bool:
+    """Whether the rows are orders of the same machines, counted from 0 or from 1."""
+    width = len(routes[0])
+    machines = set(range(width) if 0 in routes[0] else range(1, width + 1))
+    return all(len(route) == width and set(route) == machines for route in routes)
 
 
 def chain_orders(

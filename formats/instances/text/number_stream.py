@@ -1,17 +1,23 @@
 """The numbers of a text instance, read one by one, each knowing its line."""
 
 import re
+from collections.abc import Iterator
 from decimal import Decimal
 
-from ...problem import InputError, LimitError, Time
-from ...problem.limits import MAX_HORIZON, check_size
-from ...problem.times import exact
-from ..files.json_fields import describe
+from ....problem import InputError, LimitError, Time
+from ....problem.limits import MAX_HORIZON, check_size
+from ....problem.times import exact
+from ...files.json_fields import describe
 
 # A line comes in pieces, so that a huge one is never split whole.
 _PIECE = re.compile(r"\S[^\n]{0,65535}\S*[^\S\n]*")
-# OR-Library puts a title and rows of plus signs around an instance.
-_TITLE = re.compile(r"(?:\s*+(?![-+]?\.?\d)[^\n]++){0,10}+")
+# A title may start with a digit too, as "10x10 instance" and "3 jobs" do.
+_TITLE = re.compile(
+    r"(?:\s*+(?![-+]?\.?\d[\d.,;]*+(?:[^\S\n]*+(?:\n|\Z|[-+.\d])|[eE][-+\d]))[^\n]++){0,200}+"
+)
+# OR-Library puts rows of plus signs around an instance, and words into the last of them.
+_RULE = re.compile(r"(?im)^[ \t]*+(?:\+{3}.*|[-=*_]{3,}+|eof|end(?: of data)?)[ \t]*$")
+_CELLS = re.compile(r"\s*+\d++([,;]) ?(?:[\d.]*+\1 ?)*+[\d.]*+[ \t]*+\n")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?", re.ASCII)
 _DECIMAL_COMMA = re.compile(r"\d+,(\d{1,2}|\d{4,})", re.ASCII)
 _LONGEST_NUMBER = 100
@@ -22,9 +28,18 @@ Token = Time | str
 def without_comments(text: str) -> str:
     """The same lines, with one kind of line break, and with comments and rules blanked."""
     text = text.replace("\r\n", "\n").replace("\r", "\n")
-    if "++++" in text:
-        text = re.sub(r"(?m)^[ \t]*+\+{4,}+[ \t]*$", "", text)
-    return re.sub(r"#.*", "", text)
+    return _RULE.sub("", re.sub(r"#.*|(?m:^[ \t]*+(?://|%).*)", "", text))
+
+
+def without_delimiters(text: str) -> str:
+    """Numbers that a spreadsheet has saved as CSV, with spaces between them again."""
+    cells = _CELLS.match(text, _title_end(text))
+    return text.replace(cells[1], " ") if cells else text
+
+
+def _title_end(text: str) -> int:
+    title = _TITLE.match(text)
+    return title.end() if title else 0
 
 
 class NumberStream:
@@ -33,13 +48,14 @@ class NumberStream:
     A record (a job, an arc, a row) may be wrapped, but ends where a line ends unless `reflowed` is set.
     """
 
-    def __init__(self, text: str, *, reflowed: bool = False) -> None:
-        title = _TITLE.match(text)
+    def __init__(self, text: str, first_line: int = 1) -> None:
+        self.title = text[: _title_end(text)].strip()
         self._text = text
-        self._pieces = _PIECE.finditer(text, title.end() if title else 0)
+        self._first_line = first_line
+        self._pieces = _PIECE.finditer(text, _title_end(text))
         self._waiting: list[Token] = []
         self._line_ends = True
-        self.reflowed = reflowed
+        self.reflowed = False
         self.position = 0
         self.understood = 0
         """The position of the last whole record: how far the text fits the layout being tried."""
@@ -82,7 +98,20 @@ class NumberStream:
 
     def has_end_marks(self) -> bool:
         """Whether some line ends with `-1 -1`."""
-        return re.search(r"(?m)-1[ \t]+-1[ \t]*$", self._text) is not None
+        return re.search(r"(?m)-1[ \t]++-1[^\S\n]*+$", self._text) is not None
+
+    def words(self) -> str:
+        """Pass over the lines ahead that hold no number, and give their text."""
+        words: list[Token] = []
+        while self.has_more() and all(isinstance(token, str) for token in self._waiting):
+            words += self.rest_of_line()
+        return " ".join(map(str, words))
+
+    def lines_ahead(self) -> Iterator[list[str]]:
+        """The words of each line after the one last looked at, without reading them."""
+        current = _PIECE.match(self._text, self.position)
+        for piece in _PIECE.finditer(self._text, current.end() if current else len(self._text)):
+            yield piece[0].split()
 
     def tokens(self, count: int, what: str) -> list[Token]:
         """So many of them."""
@@ -111,6 +140,13 @@ class NumberStream:
             raise LimitError(f"line {self.line()}: {what} is past the horizon limit of 2^53")
         return token
 
+    def row(self, width: int, what: str) -> list[Time]:
+        """A record of so many times."""
+        place = f"a number of {what}"
+        row = [self.as_time(self.token(place), place) for _ in range(width)]
+        self.end_record(f"the {width} numbers of {what}", may_reflow=False)
+        return row
+
     def end_record(self, what: str, *, may_reflow: bool = True) -> None:
         """Mark the end of a record, and refuse numbers after it on its line."""
         if not self.at_line_end() and not (self.reflowed and may_reflow):
@@ -131,13 +167,11 @@ class NumberStream:
 
     def count_rest(self) -> int:
         """How many numbers are left, without reading them."""
-        current = _PIECE.match(self._text, self.position)
-        pieces = _PIECE.finditer(self._text, current.end() if current else len(self._text))
-        return len(self._waiting) + sum(len(piece[0].split()) for piece in pieces)
+        return len(self._waiting) + sum(map(len, self.lines_ahead()))
 
-    def line(self) -> int:
-        """The line of the number last read or looked at."""
-        return self._text.count("\n", 0, self.position) + 1
+    def line(self, position: int | None = None) -> int:
+        """The line of a position, by default that of the number last read or looked at."""
+        return self._text.count("\n", 0, self.position if position is None else position) + self._first_line
 
     def fault(self, cause: str) -> InputError:
         """An error at the current line."""

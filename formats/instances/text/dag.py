@@ -1,12 +1,17 @@
 """Reading the precedence graph layout of Birgin and others."""
 
-from ...problem import Instance, Machine
+from collections.abc import Sequence
+
+from ....problem import Instance, Machine, Transport
+from ..numbered import graph_orders, machine_ids
+from ..request import Request
+from .fit import Reading
 from .number_stream import NumberStream
-from .numbered import OptionReader, graph_orders, header_counts, machine_ids
+from .options import OptionReader, header_counts
 
 
-def read_dag(stream: NumberStream, name: str) -> Instance:
-    """`operations arcs machines`, a line `from to [job]` for each arc, then the operations."""
+def read_dag(stream: NumberStream, request: Request) -> Reading:
+    """`operations arcs machines`, a line `from to [job]` for each arc, the operations, and perhaps trips."""
     operation_count, arc_count, machine_count = header_counts(stream, "operations", "arcs", "machines")
     stream.check_size(operations=operation_count)
     reader = OptionReader(stream, machine_count)
@@ -15,10 +20,26 @@ def read_dag(stream: NumberStream, name: str) -> Instance:
     for number in range(1, operation_count + 1):
         operations.append(reader.options(f"operation O{number}"))
         stream.end_record(f"operation O{number}")
-    stream.end_file(f"the last operation, O{operation_count}")
     ids = machine_ids(machine_count, reader.first_machine(usual=0))
     machines = [Machine(machine) for machine in ids.values()]
-    return Instance(machines, graph_orders(operations, arcs, ids), name=name)
+    transport = Transport()
+    if stream.line_length() == machine_count and (stream.count_rest() > machine_count or machine_count == 1):
+        transport = _read_trips(stream, list(ids.values()))
+    stream.end_file("the travel times" if transport.times else f"the last operation, O{operation_count}")
+    orders = graph_orders(operations, arcs, ids)
+    return Reading(Instance(machines, orders, transport=transport, name=request.name))
+
+
+def _read_trips(stream: NumberStream, machines: Sequence[str]) -> Transport:
+    times = {}
+    for origin in machines:
+        row = zip(machines, stream.row(len(machines), f"the travel times from {origin}"), strict=True)
+        times[origin] = {target: time for target, time in row if time}
+        if origin in times[origin]:
+            raise stream.fault(
+                f"the travel time from {origin} to itself must be 0, not {times[origin][origin]}"
+            )
+    return Transport(times={origin: row for origin, row in times.items() if row})
 
 
 def _read_arcs(stream: NumberStream, count: int, operations: int) -> list[tuple[int, int]]:
@@ -36,8 +57,8 @@ def _read_arcs(stream: NumberStream, count: int, operations: int) -> list[tuple[
                 f"{what} names the unknown operation {max(earlier, later)}: "
                 f"the {operations} operations count from 0"
             )
-        if not stream.at_line_end():
-            stream.count(f"the job of {what}")
+        if not stream.at_line_end() and not isinstance(job := stream.token(what), str):
+            stream.as_count(job, f"the job of {what}")
         stream.end_record(what)
         arcs.append((earlier, later))
     return arcs

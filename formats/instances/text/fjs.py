@@ -3,12 +3,15 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from ...problem import Instance, Machine, Order, Time
+from ....problem import Instance, Machine, Order, Time
+from ..numbered import Options, chain_orders, machine_ids
+from ..request import Request
+from .fit import Reading
 from .number_stream import NumberStream
-from .numbered import OptionReader, Options, chain_orders, header_counts, machine_ids
+from .options import OptionReader, header_counts
 
 
-def read_fjs(stream: NumberStream, name: str) -> Instance:
+def read_fjs(stream: NumberStream, request: Request) -> Reading:
     """`jobs machines [mean flexibility]`, the jobs, and perhaps a setup matrix for each machine."""
     job_count, machine_count = header_counts(stream, "jobs", "machines")
     for flexibility in stream.header[2:]:
@@ -17,12 +20,20 @@ def read_fjs(stream: NumberStream, name: str) -> Instance:
     reader = OptionReader(stream, machine_count)
     jobs = _read_jobs(stream, reader, job_count)
     ids = machine_ids(machine_count, reader.first_machine(usual=1))
-    if not stream.has_more():
-        return Instance([Machine(machine) for machine in ids.values()], chain_orders(jobs, ids), name=name)
+    if stream.has_more():
+        orders = chain_orders(jobs, ids, job_families=_matrices_are_by_job(stream, jobs, machine_count))
+        machines = _machines_with_setups(stream, orders, ids.values())
+    else:
+        orders, machines = chain_orders(jobs, ids), [Machine(machine) for machine in ids.values()]
+    return Reading(Instance(machines, orders, name=request.name))
 
-    by_job = _matrices_are_by_job(stream, jobs, machine_count)
-    orders = chain_orders(jobs, ids, job_families=by_job)
-    return Instance(_machines_with_setups(stream, orders, ids.values()), orders, name=name)
+
+def is_flexible_job(numbers: Sequence[Time]) -> bool:
+    """Whether the counts in a line add up to its length, as those of a job in this layout do."""
+    place, steps = 1, 0
+    while place < len(numbers) and numbers[place] >= 1:
+        place, steps = place + 1 + 2 * int(numbers[place]), steps + 1
+    return place == len(numbers) and steps == numbers[0]
 
 
 def _read_jobs(stream: NumberStream, reader: OptionReader, job_count: int) -> list[list[Options]]:
@@ -52,7 +63,9 @@ def _matrices_are_by_job(stream: NumberStream, jobs: Sequence[Sequence[Options]]
         f"{len(jobs)}; a setup matrix for each machine would take {needs}"
     )
     width = stream.line_length()
-    if width in sizes.values() and left < machines * width * width:
+    if width in (machines, machines + 1) and left == width * width:
+        cause += f". They may be {width} × {width} travel times of vehicles, which this layout does not hold"
+    elif width in sizes.values() and left < machines * width * width:
         while stream.has_more():
             stream.rest_of_line()
         cause = f"the file ends here, and may be cut short: {cause}"

@@ -1,0 +1,30 @@
+"""What passes between `load` and the reader of a layout."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from ...problem import Instance, Time
+
+Format = Literal["fjs", "jsp", "dag", "taillard", "matrix", "flow"]
+
+SWAPPED = (
+    "this looks like a schedule, not an instance; are the two arguments swapped? The instance comes first"
+)
+
+
+@dataclass(frozen=True)
+class Request:
+    """The name to give, and what the user has settled. A reader adds to `notes` what the user should know."""
+
+    name: str = "instance"
+    format: str | None = None
+    ineligible: Time | str | None = None
+    notes: list[str] = field(default_factory=list)
+
+
+class Part(NamedTuple):
+    """One instance of a file, not yet read, with the name that the file lists it under."""
+
+    read: Callable[[Request], Instance]
+    name: str | None = None

@@ -1,0 +1,42 @@
+"""Finding the instances of a text that holds several, as OR-Library's and Taillard's files do."""
+
+import re
+from functools import partial
+
+from ..request import Part
+from .choice import instance_from_text
+from .number_stream import without_comments
+
+_NAME = re.compile(r"(?im)^[ \t]*+(?:instance|problem)(?:[ \t]*+:[ \t]*+|[ \t]++)(\S++)[ \t]*+$")
+_SIZES_TITLE = re.compile(r"(?im)^[^\n\d]{0,40}jobs[^\n\d]{0,40}machines[^\n\d]*+\n\s*+\d++[ \t]++\d")
+_NUMBERS = re.compile(r"(?m)^[ \t]*+\d[\d \t.,;]*+$")
+
+
+def parts_of_text(text: str) -> list[Part]:
+    """Each part starts with a line `instance NAME`, or with the title of its sizes."""
+    text = without_comments(text)
+    for opening in (_NAME, _SIZES_TITLE):
+        marks = _followed_by_numbers(list(opening.finditer(text)), text)
+        if len(marks) > 1 or (marks and opening is _NAME):
+            return _split(text, marks)
+    return [Part(partial(instance_from_text, text))]
+
+
+def _followed_by_numbers(marks: list[re.Match[str]], text: str) -> list[re.Match[str]]:
+    """Prose can look like a mark too. One at the very end is kept: the file was cut short there."""
+    ends = [mark.start() for mark in marks[1:]]
+    kept = [mark for mark, end in zip(marks, ends, strict=False) if _NUMBERS.search(text, mark.start(), end)]
+    return kept + marks[-1:]
+
+
+def _split(text: str, marks: list[re.Match[str]]) -> list[Part]:
+    starts = [(mark.start(), mark[1] if mark.groups() else None) for mark in marks]
+    # Lines of numbers above the first mark are an instance without a name. A lone one may be a year in prose.
+    if len(_NUMBERS.findall(text, 0, starts[0][0])) > 1:
+        starts.insert(0, (0, None))
+    parts = []
+    line = 1 + text.count("\n", 0, starts[0][0])
+    for (start, name), (end, _) in zip(starts, [*starts[1:], (len(text), None)], strict=True):
+        parts.append(Part(partial(instance_from_text, text[start:end], first_line=line), name))
+        line += text.count("\n", start, end)
+    return parts

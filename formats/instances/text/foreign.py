@@ -1,0 +1,85 @@
+"""Recognising the layouts whose problems apsbench cannot express, so that a refusal can name them."""
+
+from ..request import Request
+from .fit import Fit, Reading
+from .number_stream import NumberStream
+from .options import OptionReader, header_counts
+
+_ONE_FACTORY = "each job must stay in the one factory that is chosen for it"
+
+
+def read_workers(stream: NumberStream, request: Request) -> Reading:
+    """As a flexible job shop, but each machine is followed by a count of `worker time` pairs."""
+    jobs, machines = header_counts(stream, "jobs", "machines")
+    for _ in range(jobs):
+        for _ in range(_number(stream, least=1)):
+            for _ in range(_number(stream, least=1, most=machines)):
+                _number(stream, most=machines)
+                _pairs(stream, _number(stream, least=1))
+        stream.end_record("a job")
+    return _recognised(stream, "each operation needs a worker as well as a machine")
+
+
+def read_plans(stream: NumberStream, request: Request) -> Reading:
+    """As a flexible job shop, but a job starts with a count of plans, and a line for each follows it."""
+    jobs, machines = header_counts(stream, "jobs", "machines")
+    reader = OptionReader(stream, machines)
+    for _ in range(jobs):
+        plans, steps = _number(stream, least=1), _number(stream, least=1)
+        for _ in range(steps):
+            reader.options("an operation")
+        stream.end_record("a job")
+        for _ in range(plans):
+            for _ in range(_number(stream, least=1, most=steps)):
+                _number(stream, most=steps)
+            stream.end_record("a plan")
+    return _recognised(stream, "each job takes one of several plans, and leaves out the other operations")
+
+
+def read_factories(stream: NumberStream, request: Request) -> Reading:
+    """For each factory and job a line `factory job operations`, and a numbered line for each operation."""
+    jobs, *others = header_counts(stream, "jobs", "factories", "machines")
+    records = 0
+    while stream.has_more():
+        _number(stream, most=max(others))
+        _number(stream, most=jobs)
+        steps = _number(stream, least=1)
+        stream.end_record("a job")
+        for step in range(steps):
+            _number(stream, least=step, most=step + 1)
+            _pairs(stream, _number(stream, least=1))
+            stream.end_record("an operation")
+        records += 1
+    if records not in (jobs * count for count in others):
+        raise stream.fault("not every factory lists every job")
+    return _recognised(stream, _ONE_FACTORY)
+
+
+def read_flow_factories(stream: NumberStream, request: Request) -> Reading:
+    """As a job shop, with the number of factories on a line below the header."""
+    jobs, machines = header_counts(stream, "jobs", "machines")
+    _number(stream, least=2)
+    stream.end_record("the number of factories")
+    for _ in range(jobs):
+        if stream.line_length() != 2 * machines:
+            raise stream.fault("a job does not visit every machine")
+        _pairs(stream, machines)
+    return _recognised(stream, _ONE_FACTORY)
+
+
+def _number(stream: NumberStream, *, least: int = 0, most: int | None = None) -> int:
+    number = stream.count("a count")
+    if number < least or (most is not None and number > most):
+        raise stream.fault(f"{number} is out of range")
+    return number
+
+
+def _pairs(stream: NumberStream, count: int) -> None:
+    for _ in range(count):
+        _number(stream)
+        stream.as_time(stream.token("a time"), "a time")
+
+
+def _recognised(stream: NumberStream, why: str) -> Reading:
+    stream.end_file("the last job")
+    return Reading(None, Fit.FOREIGN, why)

@@ -1,0 +1,99 @@
+"""Reading the job shop layout of OR-Library, and its forms for jobs of any length."""
+
+from collections.abc import Sequence
+
+from ....problem import Time
+from ..numbered import chain_shop
+from ..request import Request
+from .fit import Fit, Reading
+from .fjs import is_flexible_job
+from .number_stream import NumberStream
+from .options import OptionReader, header_counts
+
+Route = list[tuple[int, Time]]
+
+
+def read_jsp(stream: NumberStream, request: Request) -> Reading:
+    """`jobs machines`, then each job's `machine time` pairs: one for each machine, or up to `-1 -1`."""
+    job_count, machine_count = header_counts(stream, "jobs", "machines")
+    if stream.has_end_marks():
+        return _reading(_open_routes(stream, job_count, machine_count, marked=True), machine_count, request)
+    reader = OptionReader(stream, machine_count)
+    stream.check_size(operations=job_count * machine_count)
+    wrapped = _evenly_wrapped(stream, 2 * machine_count)
+    routes = []
+    for job in range(1, job_count + 1):
+        routes.append([reader.pair(f"operation J{job}-{step}") for step in range(1, machine_count + 1)])
+        # Without line breaks to go by, nearly any numbers would pass for pairs.
+        if stream.reflowed and len(dict(routes[-1])) < machine_count:
+            raise stream.fault(f"job {job} does not visit every machine")
+        stream.end_record(f"the {machine_count} pairs of job {job}")
+    stream.end_file(f"the last job, job {job_count}")
+    oddities = [oddity for oddity in (wrapped, _revisit(routes)) if oddity]
+    fit = (Fit.USUAL, Fit.UNUSUAL, Fit.FAR_FETCHED)[len(oddities)]
+    return _reading(routes, machine_count, request, fit, " and ".join(oddities))
+
+
+def read_uneven_jsp(stream: NumberStream, request: Request) -> Reading:
+    """A line for each job, which may skip machines or come back to them.
+
+    Damage looks much the same: a last line that is cut short, one odd line, or a flexible job shop with a fault.
+    """
+    job_count, machine_count = header_counts(stream, "jobs", "machines")
+    routes = _open_routes(stream, job_count, machine_count, marked=False)
+    odd = [len(route) != machine_count for route in routes]
+    if not any(odd[:-1]) or (not request.format and (sum(odd) < 2 or _look_flexible(routes))):
+        raise stream.fault(f"a job does not have {machine_count} pairs")
+    why = _revisit(routes) or f"job {odd.index(True) + 1} does not visit every machine"
+    if all(2 * len(route) == machine_count for route in routes):
+        why = (
+            f"the block may be a matrix of times, {job_count} × {machine_count}, and not `machine time` pairs "
+            "(--format flow reads it so)"
+        )
+    return _reading(routes, machine_count, request, Fit.LOOSE, why)
+
+
+def _look_flexible(routes: Sequence[Route]) -> bool:
+    """Whether the first line and most others, but not all, are jobs of a flexible job shop."""
+    flexible = [is_flexible_job([number for pair in route for number in pair]) for route in routes[:100]]
+    return flexible[0] and len(flexible) <= 2 * sum(flexible) < 2 * len(flexible)
+
+
+def _open_routes(stream: NumberStream, job_count: int, machine_count: int, *, marked: bool) -> list[Route]:
+    reader = OptionReader(stream, machine_count)
+    stream.check_size(operations=job_count)
+    routes = []
+    total = 0
+    for job in range(1, job_count + 1):
+        route: Route = []
+        while not route or not (stream.skip(-1) if marked else stream.at_line_end()):
+            if not marked and stream.line_length() == 1:
+                raise stream.fault(f"job {job} ends in the middle of a pair")
+            route.append(reader.pair(f"operation J{job}-{len(route) + 1}"))
+            total += 1
+            stream.check_size(operations=total)
+        if marked and not stream.skip(-1):
+            raise stream.fault(f"job {job} does not end with `-1 -1`")
+        stream.end_record(f"the end of job {job}")
+        routes.append(route)
+    stream.end_file(f"the last job, job {job_count}")
+    return routes
+
+
+def _evenly_wrapped(stream: NumberStream, job_length: int) -> str:
+    width = stream.line_length()
+    if width < job_length and all(len(line) == width for line in stream.lines_ahead()):
+        return f"the pairs are wrapped evenly, {width} numbers to a line, as the rows of a matrix would be"
+    return ""
+
+
+def _revisit(routes: Sequence[Route]) -> str:
+    job = next((job for job, route in enumerate(routes, 1) if len(dict(route)) < len(route)), None)
+    return f"job {job} revisits a machine" if job else ""
+
+
+def _reading(
+    routes: Sequence[Route], machines: int, request: Request, fit: Fit = Fit.USUAL, why: str = ""
+) -> Reading:
+    jobs = [[{machine: time} for machine, time in route] for route in routes]
+    return Reading(chain_shop(jobs, request.name, machines), fit, why)

@@ -1,0 +1,63 @@
+"""The parts that several text layouts share: the header, and `machine time` pairs."""
+
+from ....problem import Time
+from ..numbered import Options
+from .number_stream import NumberStream
+
+
+class OptionReader:
+    """Reads `machine time` pairs, and learns from them whether the machines count from 0 or from 1."""
+
+    def __init__(self, stream: NumberStream, machines: int) -> None:
+        stream.check_size(machines=machines)
+        self._stream = stream
+        self._machines = machines
+        self._first_line: dict[int, int] = {}
+
+    def options(self, operation: str) -> Options:
+        """An option count and that many pairs."""
+        count = self._stream.count(f"the number of machines of {operation}")
+        if count == 0:
+            raise self._stream.fault(f"{operation} has no machine")
+        options: Options = {}
+        for _ in range(count):
+            machine, time = self.pair(operation)
+            if options.setdefault(machine, time) != time:
+                raise self._stream.fault(f"{operation} lists machine {machine} twice, with different times")
+        return options
+
+    def pair(self, operation: str) -> tuple[int, Time]:
+        """One machine and its time."""
+        machine = self._stream.count(f"a machine of {operation}")
+        if not 0 < machine < self._machines and machine not in self._first_line:
+            self._note_outermost(machine, operation)
+        what = f"a time of {operation}"
+        return machine, self._stream.as_time(self._stream.token(what), what)
+
+    def first_machine(self, *, usual: int) -> int:
+        """The number of the first machine: `usual`, unless the numbers that occur rule it out."""
+        if not self._first_line:
+            return usual
+        return 0 if 0 in self._first_line else 1
+
+    def _note_outermost(self, machine: int, operation: str) -> None:
+        unknown = f"{operation} has the unknown machine {machine}: the header gives {self._machines} machines"
+        if machine > self._machines:
+            raise self._stream.fault(unknown)
+        for other, line in self._first_line.items():
+            raise self._stream.fault(f"{unknown}, and line {line} uses machine {other}")
+        self._first_line[machine] = self._stream.line()
+
+
+def header_counts(stream: NumberStream, *names: str) -> list[int]:
+    """The header's first numbers. A lone number has the next on the line below. Only arcs may be 0."""
+    if len(stream.header) == 1:
+        stream.header.append(stream.token(f"the number of {names[1]}"))
+        if not stream.at_line_end():
+            raise stream.fault(f"expected the number of {names[1]} alone, as that of the {names[0]} is")
+    counts = []
+    for name, token in zip(names, stream.header, strict=False):
+        counts.append(stream.as_count(token, f"the number of {name}"))
+        if counts[-1] == 0 and name != "arcs":
+            raise stream.fault(f"the header gives 0 {name}")
+    return counts

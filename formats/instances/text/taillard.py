@@ -1,0 +1,73 @@
+"""Reading Taillard's job shop layout: a block of times and a block of machines."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ....problem import InputError, Time
+from ..numbered import chain_shop, visit_each_machine_once
+from ..request import Request
+from .fit import Fit, Reading
+from .number_stream import NumberStream
+from .options import header_counts
+
+_NAMES_MACHINES = re.compile(r"(?i)(?!.*(?:time|duration)).*(?:machine|rout)")
+# Taillard's open shops have the shape of his job shops. Only their titles differ.
+_OPEN_SHOP = re.compile(r"(?is)open.?shop|^number of jobs.{0,200}machine seed.{0,200} machines :$")
+
+
+class _Block(NamedTuple):
+    title: str
+    rows: list[list[Time]]
+    ends: list[int]
+    """Where in the text each row ends."""
+
+
+def read_taillard(stream: NumberStream, request: Request) -> Reading:
+    """`jobs machines`, perhaps with seeds and bounds, then the two blocks, each with a row for each job."""
+    job_count, machine_count = header_counts(stream, "jobs", "machines")
+    stream.check_size(operations=job_count * machine_count, machines=machine_count)
+    times, routes = (_block(stream, job_count, machine_count, which) for which in ("first", "second"))
+    stream.end_file("the second block")
+    titled = bool(_NAMES_MACHINES.match(times.title)) != bool(_NAMES_MACHINES.match(routes.title))
+    could_swap = visit_each_machine_once(times.rows) and times.rows != routes.rows
+    fit, why = Fit.USUAL, ""
+    if titled and _NAMES_MACHINES.match(times.title):
+        times, routes = routes, times
+    elif not titled and could_swap and visit_each_machine_once(routes.rows):
+        why = "the first block is taken for the times, though both could be machines"
+    elif not titled and could_swap:
+        times, routes, fit, why = routes, times, Fit.LOOSE, "the machines stand before the times"
+    numbers = _machine_numbers(stream, routes, machine_count)
+    if not visit_each_machine_once(numbers):
+        job = next(job for job, route in enumerate(numbers, 1) if len(set(route)) < machine_count)
+        fit, why = Fit.UNUSUAL if titled else Fit.FAR_FETCHED, f"job {job} revisits a machine"
+    elif _OPEN_SHOP.search(f"{stream.title} {times.title} {routes.title}"):
+        fit, why = Fit.UNUSUAL, "the titles are those of an open shop, whose free routes cannot be expressed"
+    elif len(stream.header) not in (2, 6) and not titled:
+        fit, why = max(fit, Fit.UNUSUAL), why or "the header has numbers after the sizes, which are ignored"
+    jobs = [
+        [{machine: time} for machine, time in zip(route, row, strict=True)]
+        for route, row in zip(numbers, times.rows, strict=True)
+    ]
+    return Reading(chain_shop(jobs, request.name, machine_count), fit, why)
+
+
+def _block(stream: NumberStream, jobs: int, machines: int, which: str) -> _Block:
+    block = _Block(stream.words()[:200], [], [])
+    for job in range(1, jobs + 1):
+        block.rows.append(stream.row(machines, f"job {job} in the {which} block"))
+        block.ends.append(stream.position)
+    return block
+
+
+def _machine_numbers(stream: NumberStream, routes: _Block, machines: int) -> Sequence[Sequence[int]]:
+    first = 0 if any(0 in route for route in routes.rows) else 1
+    for job, (route, position) in enumerate(zip(routes.rows, routes.ends, strict=True), 1):
+        for machine in route:
+            if not isinstance(machine, int) or machine >= first + machines:
+                raise InputError(
+                    f"line {stream.line(position)}: job {job} has the unknown machine {machine}: "
+                    f"the header gives {machines} machines, which count from {first}"
+                )
+    return [list(map(int, route)) for route in routes.rows]
