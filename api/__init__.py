@@ -9,7 +9,7 @@ from .campaigns.run import Run
 from .campaigns.solvers.own_program import Program
 from .campaigns.store import Campaign, load_campaign
 from .formats.best_known import BestKnown, load_best_known
-from .formats.instances.loading import load, save_instance
+from .formats.instances.loading import load, load_all, save_instance
 from .formats.schedules.loading import load_schedule, save_schedule
 from .problem import (
     ApsbenchError,
@@ -74,6 +74,7 @@ __all__ = [
     "gantt",
     "generate",
     "load",
+    "load_all",
     "load_best_known",
     "load_campaign",
     "load_certificate",

@@ -7,7 +7,7 @@ from typing import Any
 
 from ..formats.best_known import BestKnown, load_best_known
 from ..formats.files.output import PathLike
-from ..formats.instances.loading import load
+from ..formats.instances.loading import load_all
 from ..problem import FlowRule, InputError, Instance, SetupRule
 from ..problem.budget import Fitness, check_whole
 from ..runner.methods import DEFAULT_METHOD, METHODS
@@ -46,6 +46,7 @@ def bench(
     flow: FlowRule | None = None,
     format: str | None = None,
     encoding: str | None = None,
+    ineligible: float | str | None = None,
     on_progress: Callable[[int, int], None] | None = None,
 ) -> Campaign:
     """Run every method on every instance with every seed. The same call resumes the folder `out`.
@@ -67,10 +68,12 @@ def bench(
     }
     entries, numbers = _entries(labelled(methods), special), _seed_numbers(seeds)
 
-    def read(source: Source) -> Instance:
+    def read(source: Source) -> list[Instance]:
         if isinstance(source, Instance):
-            return source.with_rules(setup, flow)
-        return load(source, setup=setup, flow=flow, format=format, encoding=encoding)
+            return [source.with_rules(setup, flow)]
+        return load_all(
+            source, setup=setup, flow=flow, format=format, encoding=encoding, ineligible=ineligible
+        )
 
     ignored = [Path(path) for path in (out, best_known) if isinstance(path, str | os.PathLike)]
     stored = read_manifest(Path(out)) or Manifest()

@@ -17,13 +17,15 @@ from ..problem.fingerprint import fingerprint
 from .store import MANIFEST, Identity
 
 Source = Instance | PathLike
-Loader = Callable[[Source], Instance]
+Loader = Callable[[Source], list[Instance]]
 
 _INSTANCE_SUFFIXES = (".fjs", ".jsp", ".dag")
-# Comments and then a header of numbers, or a key that only instances have.
+# Comments and then a header of numbers, or keys or titles that only instances have.
 _INSTANCE_TEXT = re.compile(
     rb"\A(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?(?:\s*+#.*+)*+\s*+\d+[ \t]+\d+[\d. \t]*+\r?$"
-    rb'|apsbench-instance|"unit_times"|"precedences"',
+    rb'|apsbench-instance|"unit_times"|"precedences"|"duration_matrix"|job_task_machine|optt_mach'
+    rb"|(?i:^ *instance +\S+\s+\+{4}|^[a-z ]*jobs,[a-z ]*machines.*\s+\d"
+    rb"|\A\W*order\W+operation\b(?!.*(?:start|begin|machine\b)))",
     re.MULTILINE,
 )
 
@@ -73,18 +75,18 @@ def _name(found: _Found, taken: set[str], stored: Mapping[str, Identity], *, alo
 
 def _instances(source: Source, load: Loader, skipped: set[Path]) -> Iterator[tuple[Instance, Path | None]]:
     if isinstance(source, Instance):
-        yield load(source), None
+        yield from ((each, None) for each in load(source))
     elif not isinstance(source, str | os.PathLike):
         raise InputError(f"expected an instance, a file or a folder, not {source!r}")
     elif names := _bundled_names(source, skipped):
         # Loaded by name, a file of the user's with that name would take the place of one of a group.
-        yield from ((load(bundled_instance(name)), None) for name in names)
+        yield from ((each, None) for name in names for each in load(bundled_instance(name)))
     elif not Path(source).is_dir():
-        yield load(source), Path(source) if Path(source).is_file() else None
+        yield from ((each, Path(source) if Path(source).is_file() else None) for each in load(source))
     elif Path(source).resolve() in skipped:
         raise InputError(f"{source}: holds the instances, so the results need another folder")
     else:
-        found = [(each, path) for path in _files(Path(source), skipped) if (each := _try(path, load))]
+        found = [(each, path) for path in _files(Path(source), skipped) for each in _try(path, load)]
         if not found:
             raise InputError(f"{source}: the folder holds no instance")
         yield from found
@@ -118,7 +120,7 @@ def _natural_order(path: Path) -> tuple[str, str]:
     return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(20), path.name.casefold()), path.name
 
 
-def _try(path: Path, load: Loader) -> Instance | None:
+def _try(path: Path, load: Loader) -> list[Instance]:
     """A broken instance is an error. Any other file is passed over, but never in silence."""
     try:
         if path.exists() and not path.is_file():
@@ -128,7 +130,7 @@ def _try(path: Path, load: Loader) -> Instance | None:
         if _looks_like_an_instance(path):
             raise
         warnings.warn(f"skipped, as it is no instance: {error}", InputWarning, stacklevel=2)
-        return None
+        return []
 
 
 def _looks_like_an_instance(path: Path) -> bool:

@@ -70,6 +70,7 @@ def command(
     setup: options.Setup = None,
     flow: options.Flow = None,
     layout: options.Layout = None,
+    ineligible: options.Ineligible = None,
     encoding: options.Encoding = None,
 ) -> None:
     """Run instances x methods x seeds, and verify and store each run. The same command resumes."""
@@ -100,6 +101,7 @@ def command(
                 setup=setup,
                 flow=flow,
                 format=layout,
+                ineligible=ineligible,
                 encoding=encoding,
                 on_progress=on_progress,
             )

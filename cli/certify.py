@@ -36,6 +36,7 @@ def command(
     setup: options.Setup = None,
     flow: options.Flow = None,
     layout: options.Layout = None,
+    ineligible: options.Ineligible = None,
     encoding: options.Encoding = None,
     as_json: options.Json = False,
 ) -> None:
@@ -44,7 +45,7 @@ def command(
         check_output(output, [instance_path(source), *([] if start is None else [start])])
         if output.suffix.lower() in (".csv", ".tsv", ".xlsx"):
             raise InputError(f"{output}: a certificate is a JSON file, not a table; end its name in .json")
-    instance = load(source, setup=setup, flow=flow, format=layout, encoding=encoding)
+    instance = load(source, setup=setup, flow=flow, format=layout, ineligible=ineligible, encoding=encoding)
     given = None if start is None else load_schedule(start, instance, **vars(reading))
     interrupted = False
     try:

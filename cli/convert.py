@@ -23,6 +23,7 @@ def command(
     flow: options.Flow = None,
     objective: options.Objective = None,
     layout: options.Layout = None,
+    ineligible: options.Ineligible = None,
     encoding: options.Encoding = None,
     as_json: options.Json = False,
 ) -> None:
@@ -34,9 +35,9 @@ def command(
     if suffix not in (".json", ".fjs", ".mps", ".lp"):
         raise InputError(f"{output}: the name must end in .json, .fjs, .mps or .lp, which says what to write")
     check_output(output, [instance_path(instance)])
-    loaded = load(instance, setup=setup, flow=flow, format=layout, encoding=encoding).with_objective(
-        objective
-    )
+    loaded = load(
+        instance, setup=setup, flow=flow, format=layout, ineligible=ineligible, encoding=encoding
+    ).with_objective(objective)
     if suffix in (".mps", ".lp"):
         from ..models.mip.export import export_model
 

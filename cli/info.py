@@ -10,17 +10,18 @@ def command(
     flow: options.Flow = None,
     objective: options.Objective = None,
     layout: options.Layout = None,
+    ineligible: options.Ineligible = None,
     encoding: options.Encoding = None,
     as_json: options.Json = False,
 ) -> None:
-    """Check an instance, and show its sizes, rules, features and fingerprint."""
-    from ..formats.instances.loading import load
-    from ..formats.instances.summary import summarise, summary_lines
+    """Check an instance, and show its sizes, rules, features and fingerprint. List a file of several."""
+    from ..formats.instances.loading import load_all
+    from ..formats.instances.summary import listing_lines, summarise, summary_lines
 
-    loaded = load(instance, setup=setup, flow=flow, format=layout, encoding=encoding).with_objective(
-        objective
-    )
+    read = load_all(instance, setup=setup, flow=flow, format=layout, ineligible=ineligible, encoding=encoding)
+    loaded = [each.with_objective(objective) for each in read]
     if as_json:
-        say_json(summarise(loaded))
+        for each in loaded:
+            say_json(summarise(each))
     else:
-        say(*summary_lines(loaded))
+        say(*(summary_lines(loaded[0]) if len(loaded) == 1 else listing_lines(loaded, instance)))

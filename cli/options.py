@@ -1,15 +1,20 @@
 """Arguments and flags that several commands share."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
+from ..formats.instances.request import Format
 from ..problem import FlowRule, SetupRule, budget
 from ..problem import Objective as ObjectiveName
 
 InstanceArgument = Annotated[
-    str, typer.Argument(metavar="INSTANCE", help="An instance file, or a bundled name such as zg17.")
+    str,
+    typer.Argument(
+        metavar="INSTANCE",
+        help="An instance file, FILE#NAME for one of several, or a bundled name such as zg17.",
+    ),
 ]
 Setup = Annotated[SetupRule | None, typer.Option("--setup", help="Override the instance's setup rule.")]
 Flow = Annotated[FlowRule | None, typer.Option("--flow", help="Override the instance's flow rule.")]
@@ -17,8 +22,14 @@ Objective = Annotated[
     ObjectiveName | None, typer.Option("--objective", help="Override the instance's objective.")
 ]
 Layout = Annotated[
-    Literal["fjs", "jsp", "dag"] | None,
-    typer.Option("--format", help="The layout of a text instance, where two would fit."),
+    Format | None,
+    typer.Option("--format", help="The layout of a text instance, where its numbers leave a doubt."),
+]
+Ineligible = Annotated[
+    str | None,
+    typer.Option(
+        "--ineligible", metavar="VALUE", help="What marks an ineligible machine in a table: 0, 9999, none."
+    ),
 ]
 Encoding = Annotated[
     str | None, typer.Option("--encoding", help="The text encoding of the input files, where it is unclear.")

@@ -54,6 +54,7 @@ def command(
     flow: options.Flow = None,
     objective: options.Objective = None,
     layout: options.Layout = None,
+    ineligible: options.Ineligible = None,
     encoding: options.Encoding = None,
     as_json: options.Json = False,
 ) -> None:
@@ -63,9 +64,9 @@ def command(
         if path is not None:
             check_output(path, inputs)
             check_suffix(path)
-    instance = load(source, setup=setup, flow=flow, format=layout, encoding=encoding).with_objective(
-        objective
-    )
+    instance = load(
+        source, setup=setup, flow=flow, format=layout, ineligible=ineligible, encoding=encoding
+    ).with_objective(objective)
     given = None if start is None else load_schedule(start, instance, **vars(reading))
     interrupted = False
     try:

@@ -27,6 +27,7 @@ def command(
     flow: options.Flow = None,
     objective: options.Objective = None,
     layout: options.Layout = None,
+    ineligible: options.Ineligible = None,
     encoding: options.Encoding = None,
     as_json: options.Json = False,
 ) -> None:
@@ -36,9 +37,9 @@ def command(
     from ..reports.verdict_text import judgement_lines
     from ..runner.verification import Judge
 
-    instance = load(source, setup=setup, flow=flow, format=layout, encoding=encoding).with_objective(
-        objective
-    )
+    instance = load(
+        source, setup=setup, flow=flow, format=layout, ineligible=ineligible, encoding=encoding
+    ).with_objective(objective)
     judge = Judge(instance, tolerance, reading)
     if best_known is not None:
         judge.compare_with(best_known, source)

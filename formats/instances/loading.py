@@ -4,7 +4,6 @@ import os
 import re
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import get_args
@@ -49,9 +48,8 @@ def load(
     """Read an instance from a file in any layout, or by its bundled name, such as "zg17".
 
     `FILE#NAME` or `FILE#1` picks one from a file of several. `setup` and `flow` override its rules. `format`
-    (such as "taillard"), `encoding` and `ineligible` (the cell that marks an ineligible machine in a table, or
-    "none") settle what the content leaves unclear. Raises `InputError`, which names the file, the place and
-    the cause.
+    (such as "taillard"), `encoding` and `ineligible` (what marks an ineligible machine in a table, or "none")
+    settle what the content leaves unclear. Raises `InputError`, with the file, the place and the cause.
     """
     [instance] = _instances(source, format, encoding, ineligible, several=False)
     return instance.with_rules(setup, flow)
@@ -89,7 +87,7 @@ def save_instance(instance: Instance, path: PathLike) -> None:
 
 
 def _locate(source: PathLike) -> tuple[Path, str | None]:
-    """The file, and what follows its `#`. A file of the user's wins over a bundled name, and over that sign."""
+    """The file, and what follows its `#`. A user's file wins over a bundled name, and over that sign."""
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"expected a path or a bundled name, not {type(source).__name__}")
     given = os.fspath(source)

@@ -1,5 +1,6 @@
 """What an instance holds, in a few figures."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -81,6 +82,20 @@ def summary_lines(instance: Instance) -> list[str]:
         "fingerprint": summary["instance_hash"],
     }
     return [instance.name, *(f"  {label:<12} {value}" for label, value in rows.items() if value)]
+
+
+def listing_lines(instances: Sequence[Instance], file: str) -> list[str]:
+    """A line for each instance of a file of several."""
+    width = max(len(instance.name) for instance in instances)
+    rows = (
+        f"  {f'#{number}':<5} {each.name:<{width}}  {len(each.orders)} orders, "
+        f"{len(each.operations)} operations, {len(each.machines)} machines"
+        for number, each in enumerate(instances, 1)
+    )
+    return [
+        f"{file} holds {len(instances)} instances; pick one by its name or place, as in '{file}#1'",
+        *rows,
+    ]
 
 
 def flexibility(instance: Instance) -> float:

@@ -4,7 +4,7 @@ import pytest
 
 from apsbench.campaigns.sources import named_instances
 from apsbench.campaigns.store import Identity
-from apsbench.formats.instances.loading import load
+from apsbench.formats.instances.loading import load_all
 from apsbench.problem import InputError, InputWarning
 from apsbench.problem.fingerprint import fingerprint
 from tests.campaigns.trial_solvers import pair
@@ -23,7 +23,7 @@ def shop(time):
 def named(*sources, stored=None, ignored=()):
     identities = {name: Identity(fingerprint(each), each.rules) for name, each in (stored or {}).items()}
     return named_instances(
-        sources, lambda each: each if hasattr(each, "orders") else load(each), identities, ignored
+        sources, lambda each: [each] if hasattr(each, "orders") else load_all(each), identities, ignored
     )
 
 

@@ -6,7 +6,9 @@ from apsbench.campaigns.sources import named_instances
 
 def named(*sources, ignored=()):
     return list(
-        named_instances(sources, lambda each: load(each) if isinstance(each, str) else each, {}, ignored)
+        named_instances(
+            sources, lambda each: load_all(each) if isinstance(each, str) else [each], {}, ignored
+        )
     )
 
 
@@ -27,7 +29,7 @@ def test_a_folder_of_results_does_not_hide_the_suite(tmp_path, monkeypatch):
     (tmp_path / "suite/first/campaign.json").write_text("{}")
     assert named("suite") == ["aps20-lots"]
     save_instance(load("zg10"), "suite/mine.json")
-    assert list(named_instances(["suite"], load, {}, ())) == ["zg10"]
+    assert list(named_instances(["suite"], lambda path: [load(path)], {}, ())) == ["zg10"]
 
 
 def test_a_campaign_without_a_fitness_ran_on_the_inverse(tmp_path):

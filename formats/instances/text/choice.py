@@ -21,7 +21,7 @@ Reader = Callable[[NumberStream, Request], Reading]
 
 
 class Layout(NamedTuple):
-    """A layout's `--format`, its name in messages, its header, and how many numbers its first line may have."""
+    """A layout's `--format`, its name in messages, its header, and the lengths of its first line."""
 
     format: str | None
     title: str

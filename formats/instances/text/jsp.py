@@ -37,7 +37,7 @@ def read_jsp(stream: NumberStream, request: Request) -> Reading:
 def read_uneven_jsp(stream: NumberStream, request: Request) -> Reading:
     """A line for each job, which may skip machines or come back to them.
 
-    Damage looks much the same: a last line that is cut short, one odd line, or a flexible job shop with a fault.
+    Damage looks much the same: a last line cut short, one odd line, or a faulty flexible job shop.
     """
     job_count, machine_count = header_counts(stream, "jobs", "machines")
     routes = _open_routes(stream, job_count, machine_count, marked=False)
@@ -47,7 +47,7 @@ def read_uneven_jsp(stream: NumberStream, request: Request) -> Reading:
     why = _revisit(routes) or f"job {odd.index(True) + 1} does not visit every machine"
     if all(2 * len(route) == machine_count for route in routes):
         why = (
-            f"the block may be a matrix of times, {job_count} × {machine_count}, and not `machine time` pairs "
+            f"the block may be a matrix of times, {job_count} × {machine_count}, and not pairs "
             "(--format flow reads it so)"
         )
     return _reading(routes, machine_count, request, Fit.LOOSE, why)

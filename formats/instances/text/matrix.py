@@ -32,7 +32,7 @@ def _options(stream: NumberStream, machines: int, operation: str, request: Reque
     options = {
         machine: stream.as_time(time, what)
         for machine, time in enumerate(stream.tokens(machines, what), 1)
-        if time != 0 and time != request.ineligible  # noqa: PLR1714
+        if time != 0 and time != request.ineligible
     }
     if not options:
         raise stream.fault(f"{operation} has no machine")
