@@ -6,9 +6,7 @@ from apsbench.campaigns.sources import named_instances
 
 def named(*sources, ignored=()):
     return list(
-        named_instances(
-            sources, lambda each: load_all(each) if isinstance(each, str) else [each], {}, ignored
-        )
+        named_instances(sources, lambda each: [load(each) if isinstance(each, str) else each], {}, ignored)
     )
 
 
