@@ -8,7 +8,7 @@ from typing import Any
 from ..formats.best_known import BestKnown, load_best_known
 from ..formats.files.output import PathLike
 from ..formats.instances.loading import load_all
-from ..problem import FlowRule, InputError, Instance, SetupRule
+from ..problem import FlowRule, InputError, Instance, Objective, SetupRule
 from ..problem.budget import Fitness, check_whole
 from ..runner.methods import DEFAULT_METHOD, METHODS
 from .execution import run_campaign
@@ -44,6 +44,7 @@ def bench(
     fitness: Fitness | None = None,
     setup: SetupRule | None = None,
     flow: FlowRule | None = None,
+    objective: Objective | None = None,
     format: str | None = None,
     encoding: str | None = None,
     ineligible: float | str | None = None,
@@ -57,6 +58,7 @@ def bench(
     never more than the cores allow. `iterations` and the genetic settings go to the methods that take them. A
     run counts as hung after `kill_after` seconds, by default 1.5 times its time limit and 10 more.
     `on_progress` is called with the number of finished runs and the number of all runs.
+    `setup`, `flow` and `objective` replace each instance's own.
     """
     special = {
         "iterations": iterations,
@@ -77,7 +79,7 @@ def bench(
 
     ignored = [Path(path) for path in (out, best_known) if isinstance(path, str | os.PathLike)]
     stored = read_manifest(Path(out)) or Manifest()
-    named = named_instances(_listed(instances), read, stored.instances, ignored)
+    named = named_instances(_listed(instances), read, stored.instances, ignored, objective)
     if not named:
         raise InputError("a campaign needs at least one instance")
     if isinstance(best_known, str | os.PathLike):

@@ -3,7 +3,7 @@
 import dataclasses
 
 from ..problem import InputError, Instance, Progress, Schedule, Time
-from ..verify import check
+from ..verify import Verdict, check
 from .run import Run
 from .solvers.messages import Answer
 from .task import Job
@@ -15,6 +15,7 @@ def judged(job: Job, answer: Answer) -> Run:
         instance=job.key.instance,
         instance_hash=job.identity.hash,
         rules=job.identity.rules,
+        objective=job.identity.objective,
         method=job.key.method,
         seed=job.key.seed,
         outcome=answer.outcome,
@@ -32,29 +33,32 @@ def judged(job: Job, answer: Answer) -> Run:
     if answer.schedule is None:
         return run
     try:
-        schedule = _verified(job.instance, answer.schedule)
+        verdict = _verified(job.instance, answer.schedule)
     except InputError as fault:
         return _rejected(run, answer.schedule, str(fault))
-    makespan = _makespan(schedule)
-    if run.lower_bound is not None and run.lower_bound > makespan:
+    schedule = Schedule(verdict.placements, makespan=verdict.makespan, rules=run.rules)
+    value = _value(verdict)
+    if run.lower_bound is not None and run.lower_bound > value:
         return _rejected(run, schedule, f"its own schedule refutes its lower bound of {run.lower_bound}")
-    trace = run.trace or _trace(job.instance, answer, Progress(run.seconds, makespan, run.lower_bound))
-    return dataclasses.replace(run, makespan=makespan, schedule=schedule, trace=trace)
+    trace = run.trace or _trace(job.instance, answer, Progress(run.seconds, value, run.lower_bound))
+    return dataclasses.replace(run, value=value, makespan=verdict.makespan, schedule=schedule, trace=trace)
 
 
-def _verified(instance: Instance, schedule: Schedule) -> Schedule:
-    """The schedule in order and with its ends. Raises `InputError` with the first violation."""
+def _verified(instance: Instance, schedule: Schedule) -> Verdict:
+    """Raises `InputError` with the first violation."""
     verdict = check(instance, schedule)
     if verdict.feasible:
-        return Schedule(verdict.placements, makespan=verdict.makespan, rules=instance.rules)
+        return verdict
     first, more = verdict.violations[0], len(verdict.violations) - 1
-    equation = "" if first.equation is None else f"equation {first.equation}: "
-    raise InputError(equation + first.message + (f" (and {more} more)" if more else ""))
+    broken = first.rule if first.equation is None else f"equation {first.equation}"
+    raise InputError(
+        (f"{broken}: " if broken else "") + first.message + (f" (and {more} more)" if more else "")
+    )
 
 
-def _makespan(schedule: Schedule) -> Time:
-    assert schedule.makespan is not None and not isinstance(schedule.makespan, float)
-    return schedule.makespan
+def _value(verdict: Verdict) -> Time:
+    assert verdict.value is not None
+    return verdict.value
 
 
 def _rejected(run: Run, schedule: Schedule, error: str) -> Run:
@@ -68,9 +72,9 @@ def _trace(instance: Instance, answer: Answer, last: Progress) -> tuple[Progress
     points: list[tuple[float, Time]] = []
     for seconds, draft in answer.drafts:
         try:
-            makespan = _makespan(_verified(instance, draft))
+            value = _value(_verified(instance, draft))
         except InputError:
             continue
-        if makespan >= last.makespan and (not points or makespan < points[-1][1]):
-            points.append((seconds, makespan))
-    return (*(Progress(seconds, makespan, None) for seconds, makespan in points), last)
+        if value >= last.makespan and (not points or value < points[-1][1]):
+            points.append((seconds, value))
+    return (*(Progress(seconds, value, None) for seconds, value in points), last)

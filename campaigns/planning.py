@@ -17,7 +17,9 @@ def plan_of(jobs: Sequence[Job]) -> Manifest:
     for job in jobs:
         name, label, seed = job.key
         if instances.setdefault(name, job.identity) != job.identity:
-            raise InputError(f"two instances, or one under two rule sets, have the name {name!r}")
+            raise InputError(
+                f"two instances, or one under two rule sets or objectives, have the name {name!r}"
+            )
         if change := _changed_setting(settings.setdefault((name, label), job.settings), job.settings):
             raise InputError(f"two methods have the label {label!r} on {name}: {change}")
         seeds.setdefault((name, label), {})[seed] = None
@@ -47,6 +49,8 @@ def _first_change(stored: Manifest, new: Manifest) -> str | None:
             return f"the instance {name} has changed since its runs were made"
         if before.rules != identity.rules:
             return f"the rules of {name} were {before.rules} and are now {identity.rules}"
+        if before.objective != identity.objective:
+            return f"the objective of {name} was {before.objective} and is now {identity.objective}"
     if change := _changed_setting(stored.settings, new.settings):
         return change
     for (name, label), series in new.series.items():

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field, fields
 from decimal import Decimal
 from typing import Any, Literal, NamedTuple, Self, get_args
 
-from ..problem import Generation, Placement, Progress, Rules, Schedule, Time
+from ..problem import Generation, Objective, Placement, Progress, Rules, Schedule, Time
+from ..problem.objectives import objective_named
 from ..problem.times import exact
 
 Outcome = Literal["solved", "no schedule", "infeasible", "unsupported", "invalid", "crashed", "hung"]
@@ -23,10 +24,11 @@ class RunKey(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Run:
-    """Only a `solved` run has a makespan, and its schedule has passed the verifier.
+    """Only a `solved` run has a value and a makespan, and its schedule has passed the verifier.
 
     `infeasible` means proved so. An `invalid` run keeps the schedule that the verifier rejected, if it
     could be read. `settings` are what the run was given, and `parameters` what the method put on record.
+    `value` is the schedule's under `objective`; `lower_bound` and the trace refer to it.
     """
 
     instance: str
@@ -47,6 +49,15 @@ class Run:
     trace: tuple[Progress, ...] = field(default=(), repr=False)
     generations: tuple[Generation, ...] = field(default=(), repr=False)
     schedule: Schedule | None = field(default=None, repr=False)
+    objective: Objective = "makespan"
+    value: Time | None = None
+
+    def __post_init__(self) -> None:
+        if self.objective == "makespan":
+            object.__setattr__(self, "value", self.makespan)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(_with_objective(state))
 
     @property
     def key(self) -> RunKey:
@@ -54,8 +65,8 @@ class Run:
 
     @property
     def optimal(self) -> bool:
-        """Whether the makespan meets the run's own lower bound. Users' solvers never have one."""
-        return self.makespan is not None and self.makespan == self.lower_bound
+        """Whether the value meets the run's own lower bound. Users' solvers never have one."""
+        return self.value is not None and self.value == self.lower_bound
 
     @property
     def failed(self) -> bool:
@@ -70,17 +81,17 @@ class Run:
 
     @property
     def time_to_best(self) -> float | None:
-        """The seconds after which the run first had its final makespan."""
-        if self.makespan is None:
+        """The seconds after which the run first had its final value."""
+        if self.value is None:
             return None
-        return next((point.seconds for point in self.trace if point.makespan == self.makespan), self.seconds)
+        return next((point.seconds for point in self.trace if point.makespan == self.value), self.seconds)
 
     def to_dict(self) -> dict[str, Any]:
         """The stored object, which is also a schedule file."""
         stored = {each.name: getattr(self, each.name) for each in fields(self) if each.name != "schedule"}
         return stored | {
             "rules": self.rules.to_dict(),
-            "trace": [[round(seconds, 6), makespan, bound] for seconds, makespan, bound in self.trace],
+            "trace": [[round(seconds, 6), best, bound] for seconds, best, bound in self.trace],
             "generations": [list(generation) for generation in self.generations],
             "operations": None if self.schedule is None else [each._asdict() for each in self.schedule],
         }
@@ -88,15 +99,20 @@ class Run:
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> Self:
         """The inverse of `to_dict`. Raises KeyError, TypeError or ValueError for any other object."""
+        stored = _with_objective(stored)
         values = {each.name: stored[each.name] for each in fields(cls) if each.name != "schedule"}
         rules, makespan = Rules(**stored["rules"]), optional_time(stored["makespan"])
         if stored["outcome"] not in OUTCOMES or (stored["outcome"] == "solved") != (makespan is not None):
             raise ValueError(f"the outcome {stored['outcome']!r} does not go with the makespan {makespan}")
+        if (stored["value"] is None) != (makespan is None):
+            raise ValueError(f"the value {stored['value']} does not go with the makespan {makespan}")
         if stored["operations"] is not None:
             placements = [Placement(**entry) for entry in stored["operations"]]
             values["schedule"] = Schedule(placements, makespan=makespan, rules=rules)
         values |= {
             "rules": rules,
+            "objective": objective_named(stored["objective"]),
+            "value": optional_time(stored["value"]),
             "makespan": makespan,
             "lower_bound": optional_time(stored["lower_bound"]),
             "seconds": float(stored["seconds"]),
@@ -112,6 +128,13 @@ class Run:
             ),
         }
         return cls(**values)
+
+
+def _with_objective(stored: Mapping[str, Any]) -> Mapping[str, Any]:
+    """A run that names no objective was made for the makespan."""
+    return (
+        stored if "objective" in stored else {**stored, "objective": "makespan", "value": stored["makespan"]}
+    )
 
 
 def optional_time(value: object) -> Time | None:

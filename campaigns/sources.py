@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ..formats.best_known import BestKnown, find_best_known
 from ..formats.catalogue.records import bundled_instance
 from ..formats.files.output import PathLike
-from ..problem import InputError, InputWarning, Instance
+from ..problem import InputError, InputWarning, Instance, Objective
 from ..problem.bundled import names_matching
 from ..problem.fingerprint import fingerprint
 from .store import MANIFEST, Identity
@@ -42,18 +42,26 @@ class _Found(NamedTuple):
         by_file = [] if self.path is None or self.path.stem == name else [f"{name} ({self.path.stem})"]
         by_folder = ["/".join([*folders[-depth:], name]) for depth in range(1, len(folders) + 1)]
         by_rules, by_hash = f"{name} ({rules.setup}, {rules.flow})", self.identity.hash[-8:]
-        return [*by_file, *by_folder, by_rules, f"{name} #{by_hash}", f"{by_rules} #{by_hash}"]
+        by_objective = f"{name} ({self.identity.objective})"
+        by_both = f"{name} ({rules.setup}, {rules.flow}, {self.identity.objective})"
+        hashed = [f"{each} #{by_hash}" for each in (name, by_rules, by_both)]
+        return [*by_file, *by_folder, by_rules, by_objective, *hashed]
 
 
 def named_instances(
-    sources: Iterable[Source], load: Loader, stored: Mapping[str, Identity], ignored: Iterable[Path]
+    sources: Iterable[Source],
+    load: Loader,
+    stored: Mapping[str, Identity],
+    ignored: Iterable[Path],
+    objective: Objective | None = None,
 ) -> dict[str, Instance]:
     """Each different instance once, under a name of its own. Those in `stored` keep theirs."""
     skipped = {path.resolve() for path in ignored}
     namesakes: dict[str, dict[Identity, _Found]] = defaultdict(dict)
     for source in sources:
-        for instance, path in _instances(source, load, skipped):
-            identity = Identity(fingerprint(instance), instance.rules)
+        for loaded, path in _instances(source, load, skipped):
+            instance = loaded.with_objective(objective)
+            identity = Identity(fingerprint(instance), instance.rules, instance.objective)
             namesakes[instance.name].setdefault(identity, _Found(instance, identity, path))
     named: dict[str, Instance] = {}
     for group in namesakes.values():

@@ -4,6 +4,7 @@ import hashlib
 import json
 import re
 import warnings
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -15,13 +16,15 @@ from ..formats.files.json_text import dump_json, parse_json
 from ..formats.files.output import PathLike, write_file
 from ..formats.files.text_file import read_text
 from ..formats.instances.own_json import instance_from_json
-from ..problem import InputError, InputWarning, Instance, Rules
-from .run import Outcome, Run, RunKey, optional_time, with_floats
+from ..problem import InputError, InputWarning, Instance, Objective, Rules
+from ..problem.objectives import objective_named
+from .run import OUTCOMES, Outcome, Run, RunKey, optional_time, with_floats
 
 __all__ = ["Campaign", "Outcome", "Run", "RunKey", "load_campaign"]
 
 FORMAT = "apsbench-campaign/1"
 MANIFEST = "campaign.json"
+_BRIEF = (*RunKey._fields, "outcome", "objective", "value", "makespan", "lower_bound", "seconds", "error")
 _DAMAGE = (AttributeError, KeyError, TypeError, ValueError)
 
 
@@ -30,6 +33,7 @@ class Identity(NamedTuple):
 
     hash: str
     rules: Rules
+    objective: Objective = "makespan"
 
 
 class Series(NamedTuple):
@@ -81,16 +85,40 @@ class Campaign:
         return tuple(dict.fromkeys(label for _, label in self.manifest.series))
 
     @property
+    def objective(self) -> Objective | None:
+        """The objective of all its instances. None if they differ; each run names its own."""
+        objectives = {identity.objective for identity in self.manifest.instances.values()}
+        return objectives.pop() if len(objectives) == 1 else None
+
+    @property
     def best_known(self) -> Mapping[str, BestKnown]:
         """The best-known values that were given for the campaign's instances, by name."""
         return self.manifest.best_known
 
     @cached_property
     def instances(self) -> Mapping[str, Instance]:
-        """The folder's own copies by name, under the rules they were run by. Read on first use."""
+        """The folder's own copies by name, with the rules and objective of their runs. Read on first use."""
         return {
             name: instance_from_json(read_text(instance_path(self.folder, name)), name=name)
             for name in self.manifest.instances
+        }
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `bench --json` prints. A run's `file` holds the rest of it, with its schedule."""
+        counts = Counter((run.method, run.outcome) for run in self.runs)
+        return {
+            "campaign": str(self.folder),
+            "objective": self.objective,
+            "planned": len(self.planned),
+            "methods": [
+                {"method": method, "outcomes": {outcome: counts[method, outcome] for outcome in OUTCOMES}}
+                for method in self.methods
+            ],
+            "runs": [
+                {name: getattr(run, name) for name in _BRIEF} | {"file": str(run_path(self.folder, run.key))}
+                for run in self.runs
+            ],
+            "missing": [key._asdict() for key in self.missing],
         }
 
 
@@ -138,9 +166,9 @@ def _read_run(folder: Path, manifest: Manifest, key: RunKey) -> Run | None:
         fault = f"is damaged ({_cause(error)})"
     else:
         planned = (key, manifest.instances[key.instance], manifest.series[key[:2]].settings)
-        if (run.key, (run.instance_hash, run.rules), run.settings) == planned:
+        if (run.key, (run.instance_hash, run.rules, run.objective), run.settings) == planned:
             return run
-        fault = "was made for another instance or with other settings"
+        fault = "was made for another instance or objective, or with other settings"
     warnings.warn(f"{path}: {fault}, and counts as missing", InputWarning, stacklevel=2)
     return None
 
@@ -150,7 +178,12 @@ def write_manifest(folder: Path, manifest: Manifest) -> None:
         "format": FORMAT,
         "settings": manifest.settings,
         "instances": [
-            {"name": name, "hash": identity.hash, "rules": identity.rules.to_dict()}
+            {
+                "name": name,
+                "hash": identity.hash,
+                "rules": identity.rules.to_dict(),
+                "objective": identity.objective,
+            }
             for name, identity in manifest.instances.items()
         ],
         "series": [
@@ -181,7 +214,12 @@ def read_manifest(folder: Path) -> Manifest | None:
 
 
 def _manifest(stored: Any) -> Manifest:
-    instances = {each["name"]: Identity(each["hash"], Rules(**each["rules"])) for each in stored["instances"]}
+    instances = {
+        each["name"]: Identity(
+            each["hash"], Rules(**each["rules"]), objective_named(each.get("objective", "makespan"))
+        )
+        for each in stored["instances"]
+    }
     series = {
         (each["instance"], each["method"]): Series(
             with_floats(each["settings"]), tuple(dict.fromkeys(each["seeds"]))

@@ -11,6 +11,8 @@ _MOST_FAULTS = 5
 def summary_lines(campaign: Campaign) -> list[str]:
     """The outcomes by method, then a first example of each kind of fault."""
     lines = [f"{len(campaign.runs)} of {len(campaign.planned)} runs are stored in {campaign.folder}"]
+    if campaign.objective != "makespan":
+        lines[0] += f", for the objective {campaign.objective or 'of each instance'}"
     width = max(map(len, campaign.methods), default=0)
     missing = Counter(key.method for key in campaign.missing)
     for method in campaign.methods:

@@ -24,8 +24,8 @@ class Task:
     """One run. The settings are those of `solve`, but for `workers`, which defaults to 1.
 
     A campaign tells runs apart by `name` (default: the instance's), `label` (default: the method's name)
-    and `seed`. So one instance under two rule sets needs two names, and a method with two settings on
-    one instance needs two labels.
+    and `seed`. So one instance under two rule sets or objectives needs two names, and a method with
+    two settings on one instance needs two labels.
     """
 
     instance: Instance
@@ -81,8 +81,11 @@ def settings_taken(solver: Solver) -> tuple[str, ...]:
 
 def checked_jobs(tasks: Iterable[Task]) -> list[Job]:
     """Raises `InputError` for a wrong task. Work that many tasks share is done once."""
+    from ..engine.shop import is_dated
+
     listed = list(tasks)  # Keeps every object alive, so that its id stays its own.
     hashes: dict[int, str] = {}
+    dated: dict[int, bool] = {}
     solvers: dict[int, Solver] = {}
     jobs = []
     for task in listed:
@@ -99,7 +102,12 @@ def checked_jobs(tasks: Iterable[Task]) -> list[Job]:
         key = RunKey(task.name or instance.name, task.label or solver.label, int(budget.seed))
         if not isinstance(key.instance, str) or not isinstance(key.method, str):
             raise InputError(f"names and labels must be text, not {key.instance!r} and {key.method!r}")
-        jobs.append(Job(key, instance, Identity(hashes[id(instance.orders)], instance.rules), solver, budget))
+        if id(instance) not in dated:
+            dated[id(instance)] = is_dated(instance)
+        if solver.kind == "built-in" and dated[id(instance)]:
+            solver = dataclasses.replace(solver, dated=True)
+        identity = Identity(hashes[id(instance.orders)], instance.rules, instance.objective)
+        jobs.append(Job(key, instance, identity, solver, budget))
     return jobs
 
 

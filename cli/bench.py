@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from . import options
-from .console import counter, say, warn
+from .console import counter, say, say_json, warn
 
 _METHODS = (
     "Methods, separated by commas: built-in ones, pyjobshop, or your own function as module:function."
@@ -69,9 +69,11 @@ def command(
     fitness: options.Fitness = None,
     setup: options.Setup = None,
     flow: options.Flow = None,
+    objective: options.Objective = None,
     layout: options.Layout = None,
     ineligible: options.Ineligible = None,
     encoding: options.Encoding = None,
+    as_json: options.Json = False,
 ) -> None:
     """Run instances x methods x seeds, and verify and store each run. The same command resumes."""
     from ..campaigns.bench import bench, labelled
@@ -100,6 +102,7 @@ def command(
                 fitness=fitness,
                 setup=setup,
                 flow=flow,
+                objective=objective,
                 format=layout,
                 ineligible=ineligible,
                 encoding=encoding,
@@ -108,6 +111,9 @@ def command(
     except KeyboardInterrupt:
         warn("Interrupted. The finished runs are stored, and the same command resumes.")
         raise typer.Exit(130) from None
+    if as_json:
+        say_json(campaign.to_dict())
+        return
     say(*summary_lines(campaign))
     if any(run.failed for run in campaign.runs):
         say("To repeat the failed runs, add --retry-failed.")

@@ -31,6 +31,7 @@ class Solver:
     label: str
     pickled: bytes | None = field(default=None, repr=False)
     source_digest: str | None = None
+    dated: bool = False  # A built-in method has other kernels for dates, to be compiled before any run.
 
     @property
     def is_own(self) -> bool:

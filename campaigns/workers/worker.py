@@ -60,7 +60,7 @@ def main(scratch: str, lifeline: str) -> None:
 
 def _load(solver: Solver, surroundings: Surroundings, scratch: Path, send: Callable[..., None]) -> Attempt:
     if solver.kind == "built-in":
-        return _load_built_in(solver.name, send)
+        return _load_built_in(solver, send)
     if solver.kind == "pyjobshop":
         from ..solvers.pyjobshop_method import attempt
 
@@ -75,7 +75,7 @@ def _load(solver: Solver, surroundings: Surroundings, scratch: Path, send: Calla
     return load_function(solver)
 
 
-def _load_built_in(name: str, send: Callable[..., None]) -> Attempt:
+def _load_built_in(solver: Solver, send: Callable[..., None]) -> Attempt:
     class Forward(logging.Handler):
         def emit(self, record: logging.LogRecord) -> None:
             send("log", record.getMessage())
@@ -84,17 +84,17 @@ def _load_built_in(name: str, send: Callable[..., None]) -> Attempt:
     logger.setLevel(logging.INFO)
     logger.addHandler(handler)
     try:
-        warm_up(METHODS[name])
+        warm_up(METHODS[solver.name], solver.dated)
     finally:
         logger.removeHandler(handler)
-    return functools.partial(_run_built_in, name)
+    return functools.partial(_run_built_in, solver.name)
 
 
 def _run_built_in(name: str, instance: Instance, budget: Budget) -> Answer:
     began = time.monotonic()
     try:
         result = run_method(instance, name, budget)
-    except InputError as error:  # Such as a model that would not fit.
+    except InputError as error:  # A key that it cannot express, or a model that would not fit.
         return Answer("unsupported", error=str(error))
     except RejectedScheduleError as error:
         return Answer("invalid", time.monotonic() - began, str(error))

@@ -10,26 +10,29 @@ from .references import Reference
 
 
 def alerts(campaign: Campaign, references: Mapping[str, Reference]) -> tuple[str, ...]:
-    """Contradictions first, then what is lacking, then what makes timings unfair, then records."""
+    """Contradictions first, then what is lacking, then what makes figures unlike, then records."""
     return (
         *_contradictions(campaign, references),
         *_gaps_in_the_data(campaign, references),
+        *_unlike_instances(campaign, references),
         *_unfair_timings(campaign),
         *_records(campaign, references),
     )
 
 
 def _best_runs(campaign: Campaign, references: Mapping[str, Reference]) -> dict[str, Run]:
-    """The first run to have each instance's shortest makespan."""
+    """The first run to have each instance's best value."""
     best: dict[str, Run] = {}
     for run in campaign.runs:
-        if run.makespan is not None and run.makespan == references[run.instance].best_found:
+        if run.value is not None and run.value == references[run.instance].best_found:
             best.setdefault(run.instance, run)
     return best
 
 
 def _found(run: Run) -> str:
-    return f"{run.instance}: {run.method} (seed {run.seed}) has the makespan {time_text(run.makespan or 0)}"
+    value = time_text(run.value or 0)
+    has = f"the makespan {value}" if run.objective == "makespan" else f"the value {value} for {run.objective}"
+    return f"{run.instance}: {run.method} (seed {run.seed}) has {has}"
 
 
 def _contradictions(campaign: Campaign, references: Mapping[str, Reference]) -> Iterator[str]:
@@ -40,7 +43,8 @@ def _contradictions(campaign: Campaign, references: Mapping[str, Reference]) -> 
             yield (
                 f"{_found(run)}, below the proved bound {time_text(bound)} from "
                 f"{listed(provers) or 'the best-known values'}. The schedule passed the verifier, so the "
-                f"bound is wrong, or belongs to another instance or to rules other than {run.rules}."
+                f"bound is wrong, or belongs to another instance or objective, "
+                f"or to rules other than {run.rules}."
             )
     refuted = {run.instance: run.method for run in campaign.runs if run.outcome == "infeasible"}
     for name, method in refuted.items():
@@ -74,6 +78,20 @@ def _gaps_in_the_data(campaign: Campaign, references: Mapping[str, Reference]) -
             yield f"Left out of the overall figures for all methods, being {why}: {listed(names)}."
 
 
+def _unlike_instances(campaign: Campaign, references: Mapping[str, Reference]) -> Iterator[str]:
+    if campaign.objective is None:
+        objectives = listed(identity.objective for identity in campaign.manifest.instances.values())
+        yield (
+            f"The instances differ in their objectives ({objectives}). Runs are compared only within an "
+            "instance, but the overall figures cover all instances."
+        )
+    if names := [name for name, reference in references.items() if reference.value == 0]:
+        yield (
+            f"The reference is 0 on {listed(names)}, and no value above 0 has a gap to that. The overall "
+            "gaps leave such instances out for all methods; hits, ranks and tests include them."
+        )
+
+
 def _unfair_timings(campaign: Campaign) -> Iterator[str]:
     if late := [run.method for run in campaign.runs if run.overran]:
         yield f"{counted(len(late), 'run')} overran the time limit ({listed(late)})."
@@ -91,4 +109,4 @@ def _records(campaign: Campaign, references: Mapping[str, Reference]) -> Iterato
 
 
 def _is_below(run: Run, value: Time | None) -> bool:
-    return run.makespan is not None and value is not None and run.makespan < value
+    return run.value is not None and value is not None and run.value < value

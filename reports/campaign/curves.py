@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ...campaigns.store import Campaign, Run
+from ...problem import Objective
 from .references import Reference
 
 Floats = NDArray[np.float64]
@@ -19,27 +20,34 @@ _MARGIN = 1.3
 
 @dataclass(frozen=True)
 class Convergence:
-    """`makespans[instance, method]` has a row for each planned run, and a column for each of `seconds`.
+    """`values[instance, method]` has a row for each planned run, and a column for each of `seconds`.
 
-    It holds the run's best makespan by then: infinity before its first schedule, and throughout for a run
+    It holds the run's best value by then: infinity before its first schedule, and throughout for a run
     that ended without a valid one.
     """
 
     seconds: Floats
-    makespans: Mapping[tuple[str, str], Floats]
+    values: Mapping[tuple[str, str], Floats]
     references: Mapping[str, Reference]
+    objectives: Mapping[str, Objective]
+
+    @property
+    def has_gaps(self) -> bool:
+        """Whether some reference is above 0."""
+        return any(reference.value for reference in self.references.values())
 
     def of(self, instance: str, method: str) -> Floats:
         """A pair that was never planned is like one run without a schedule."""
-        return self.makespans.get((instance, method), np.full((1, len(self.seconds)), np.inf))
+        return self.values.get((instance, method), np.full((1, len(self.seconds)), np.inf))
 
     def mean_gap(self, method: str) -> Floats:
-        """The gap of the median run, averaged over the instances."""
-        gaps = [
-            _ratio(np.median(self.of(name, method), axis=0), float(reference.value or 0)) - 1
-            for name, reference in self.references.items()
-        ]
-        return np.asarray(np.mean(gaps, axis=0))
+        """The gap of the median run, averaged over the instances. Without any gaps, its value instead."""
+        medians = np.array([np.median(self.of(name, method), axis=0) for name in self.references])
+        if not self.has_gaps:
+            return np.asarray(medians.mean(axis=0))
+        bases = np.array([float(reference.value or 0) for reference in self.references.values()])
+        gaps = medians[bases > 0] / bases[bases > 0, np.newaxis] - 1
+        return np.where(np.isinf(medians).any(axis=0), np.inf, gaps.mean(axis=0))
 
     def hit_rate(self, method: str) -> Floats:
         """The share of runs that have reached the target, averaged over the instances."""
@@ -52,22 +60,23 @@ class Convergence:
 
 def convergence(campaign: Campaign, references: Mapping[str, Reference]) -> Convergence:
     """The compared instances' runs, sampled on a logarithmic clock. Some run must have a schedule."""
-    solved = {run.key: run for run in campaign.runs if run.makespan is not None}
+    solved = {run.key: run for run in campaign.runs if run.value is not None}
     steps = {key: _steps(run) for key, run in solved.items()}
     first = max(_EARLIEST, min(moments[0] for moments, _ in steps.values()))
     last = max(first, *(run.seconds for run in solved.values()), *(each[-1] for each, _ in steps.values()))
     seconds = np.geomspace(first, _MARGIN * last, _POINTS)
     rows: dict[tuple[str, str], list[Floats]] = {}
     for key in campaign.planned:
-        moments, makespans = steps.get(key, ([], []))
-        row = np.array([np.inf, *makespans])[np.searchsorted(moments, seconds, side="right")]
+        moments, values = steps.get(key, ([], []))
+        row = np.array([np.inf, *values])[np.searchsorted(moments, seconds, side="right")]
         rows.setdefault((key.instance, key.method), []).append(row)
     compared = {name: reference for name, reference in references.items() if reference.compared}
-    return Convergence(seconds, {pair: np.array(each) for pair, each in rows.items()}, compared)
+    objectives = {name: campaign.manifest.instances[name].objective for name in compared}
+    return Convergence(seconds, {pair: np.array(each) for pair, each in rows.items()}, compared, objectives)
 
 
 def performance_ratios(medians: pd.DataFrame) -> pd.DataFrame:
-    """Dolan and Moré's ratios: each method's median makespan over the best median on that instance."""
+    """Dolan and Moré's ratios: each method's median value over the best median on that instance."""
     scores = medians.fillna(np.inf).to_numpy(dtype=float)
     ratios = _ratio(scores, scores.min(axis=1, keepdims=True))
     return pd.DataFrame(ratios, index=medians.index, columns=medians.columns)
@@ -79,18 +88,18 @@ def profile(ratios: Floats, factors: Floats) -> Floats:
 
 
 def _steps(run: Run) -> tuple[list[float], list[float]]:
-    """The moments and makespans of a solved run, which ends on the makespan that was verified."""
-    end, final = run.time_to_best or 0.0, float(run.makespan or 0)
+    """The moments and values of a solved run, which ends on the value that was verified."""
+    end, final = run.time_to_best or 0.0, float(run.value or 0)
     earlier = [
         (point.seconds, float(point.makespan))
         for point in run.trace
         if point.makespan is not None and point.seconds < end and point.makespan > final
     ]
-    moments, makespans = zip(*sorted(earlier), (end, final), strict=True)
-    return list(moments), list(makespans)
+    moments, values = zip(*sorted(earlier), (end, final), strict=True)
+    return list(moments), list(values)
 
 
-def _ratio(values: Floats, base: Floats | float) -> Floats:
+def _ratio(values: Floats, base: Floats) -> Floats:
     """0 / 0 is 1, and infinity stays infinity whatever the base."""
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(np.isinf(values), np.inf, np.where(values == base, 1.0, values / base))

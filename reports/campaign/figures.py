@@ -25,12 +25,14 @@ _PLAIN = FuncFormatter(lambda value, _: f"{value:.10g}")
 
 
 @house_style()
-def campaign_pictures(curves: Convergence, medians: pd.DataFrame) -> dict[str, Picture]:
+def campaign_pictures(curves: Convergence, medians: pd.DataFrame, measure: str) -> dict[str, Picture]:
     """By file stem. `medians` has a row for each compared instance and a column for each method."""
     methods, instances = list(medians.columns), list(medians.index)
-    pictures = {"convergence": _overall(curves, methods), "profile": _profile(medians)}
+    pictures = {"convergence": _overall(curves, methods), "profile": _profile(medians, measure)}
     for page, start in enumerate(range(0, min(len(instances), MOST_INSTANCES), _PANELS), 1):
-        pictures[f"convergence-{page}"] = _by_instance(curves, methods, instances[start : start + _PANELS])
+        pictures[f"convergence-{page}"] = _by_instance(
+            curves, methods, instances[start : start + _PANELS], measure
+        )
     for picture in pictures.values():
         # Laid out once, not again for each format.
         ConstrainedLayoutEngine(w_pad=0.07, h_pad=0.05).execute(picture.figure)
@@ -41,17 +43,20 @@ def campaign_pictures(curves: Convergence, medians: pd.DataFrame) -> dict[str, P
 def _overall(curves: Convergence, methods: Sequence[str]) -> Picture:
     figure = _figure_with_legend(2.8, methods)
     left, right = figure.subplots(1, 2)
-    gaps = [100 * curves.mean_gap(method) for method in methods]
+    gaps = [(100 if curves.has_gaps else 1) * curves.mean_gap(method) for method in methods]
     for number, method in enumerate(methods):
         _draw_from_first(left, curves.seconds, gaps[number], number)
         right.step(curves.seconds, 100 * curves.hit_rate(method), where="post", **line_style(number))
     _gap_axis(left, np.concatenate(gaps))
+    if not curves.has_gaps:
+        left.set_ylabel("Value (every reference is 0)")
     right.set(ylabel="Runs that reached the target (%)", ylim=(-3, 103))
     for axes in (left, right):
         _time_axis(axes, curves.seconds)
         axes.set_xlabel("Time (s)")
     caption = (
-        "Convergence. Left: the gap of the median run, averaged over the instances, from the moment (dot) "
+        f"Convergence. Left: the {'gap' if curves.has_gaps else 'value'} of the median run, averaged over "
+        "the instances, from the moment (dot) "
         "when it has a schedule on all of them. Right: the share of runs that have reached the target."
     )
     if absent := [method for method, gap in zip(methods, gaps, strict=True) if np.isinf(gap[-1])]:
@@ -59,7 +64,9 @@ def _overall(curves: Convergence, methods: Sequence[str]) -> Picture:
     return Picture(figure, caption)
 
 
-def _by_instance(curves: Convergence, methods: Sequence[str], instances: Sequence[str]) -> Picture:
+def _by_instance(
+    curves: Convergence, methods: Sequence[str], instances: Sequence[str], measure: str
+) -> Picture:
     across = min(_ACROSS, len(instances)) if len(instances) != 4 else 2
     down = math.ceil(len(instances) / across)
     figure = _figure_with_legend(0.3 + (2.5 if down == 1 else 1.8) * down, methods)
@@ -75,9 +82,10 @@ def _by_instance(curves: Convergence, methods: Sequence[str], instances: Sequenc
         axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 2.5, 5, 10]))
         _time_axis(axes, curves.seconds)
         axes.set_xlabel("Time (s)" if place + across >= len(instances) else "")
-        axes.set_ylabel("" if place % across else "Makespan")
+        if place % across == 0 or len(set(curves.objectives.values())) > 1:
+            axes.set_ylabel(curves.objectives[name].capitalize())
     caption = (
-        "Convergence by instance: the median run's best makespan so far, in a band from the lower to the "
+        f"Convergence by instance: the median run's best {measure} so far, in a band from the lower to the "
         "upper quartile of the seeds. A curve starts (dot) once more than half of the runs have a schedule. "
         "The thin grey line is the reference, of the kind named in the title."
     )
@@ -86,7 +94,7 @@ def _by_instance(curves: Convergence, methods: Sequence[str], instances: Sequenc
     return Picture(figure, caption)
 
 
-def _profile(medians: pd.DataFrame) -> Picture:
+def _profile(medians: pd.DataFrame, measure: str) -> Picture:
     ratios = performance_ratios(medians).to_numpy()
     steps = np.unique([1.0, *ratios[np.isfinite(ratios)]])
     end = 1 + max(0.01, 1.08 * (steps[-1] - 1))
@@ -99,13 +107,15 @@ def _profile(medians: pd.DataFrame) -> Picture:
         axes.set_xscale("log", base=2)
         axes.xaxis.set_major_formatter(_PLAIN)
     axes.set(xlim=(1, end), ylim=(-3, 103), ylabel="Instances within the factor (%)")
-    axes.set_xlabel("Factor τ over the best method's median makespan")
+    axes.set_xlabel(f"Factor τ over the best method's median {measure}")
     axes.grid(True)
     caption = (
         "Performance profile, after Dolan and Moré: the share of instances on which a method's median "
-        "makespan is within a factor τ of the best method's. Higher is better. The height at τ = 1 is the "
+        f"{measure} is within a factor τ of the best method's. Higher is better. The height at τ = 1 is the "
         "share on which it is best or tied; a curve that ends below 100% has infinite medians."
     )
+    if (medians == 0).any(axis=None):
+        caption += " Where the best median is 0, no factor reaches a median above it."
     return Picture(figure, caption)
 
 
@@ -120,16 +130,16 @@ def _figure_with_legend(height: float, methods: Sequence[str]) -> Figure:
     return figure
 
 
-def _draw_runs(axes: Axes, seconds: Floats, makespans: Floats, number: int) -> None:
+def _draw_runs(axes: Axes, seconds: Floats, values: Floats, number: int) -> None:
     # Quartiles that are runs themselves, rounded outward, since infinity cannot be interpolated.
-    low = np.quantile(makespans, 0.25, axis=0, method="lower")
-    high = np.quantile(makespans, 0.75, axis=0, method="higher")
+    low = np.quantile(values, 0.25, axis=0, method="lower")
+    high = np.quantile(values, 0.75, axis=0, method="higher")
     shown = _changes(low) | _changes(high)
     if np.any(np.isfinite(high) & (high > low)):
         colour = line_style(number)["color"]
         band = seconds[shown], low[shown], high[shown]
         axes.fill_between(*band, step="post", color=colour, alpha=0.15, linewidth=0)
-    _draw_from_first(axes, seconds, np.median(makespans, axis=0), number)
+    _draw_from_first(axes, seconds, np.median(values, axis=0), number)
 
 
 def _draw_from_first(axes: Axes, seconds: Floats, values: Floats, number: int) -> None:

@@ -13,7 +13,7 @@ from ...formats.files.output import PathLike, check_output, prepare_folder, writ
 from ..layout.page import Alert, Picture, Section, render_page
 from ..layout.phrases import counted, listed
 from ..layout.tables import Table
-from .contents import FRAMES, Contents
+from .contents import FRAMES, Contents, measure_name
 from .curves import convergence
 from .figures import campaign_pictures
 from .measures import by_method
@@ -62,12 +62,15 @@ def _pictures(
     if not report.methods["solved"].any():
         return {}
     curves = convergence(campaign, references)
-    return campaign_pictures(curves, by_method(report.summary, "median", curves.references))
+    return campaign_pictures(
+        curves, by_method(report.summary, "median", curves.references), measure_name(report.objective)
+    )
 
 
 def _lead(report: Contents) -> str:
     return (
-        f"{counted(len(report.methods), 'method')} on {counted(len(report.instances), 'instance')}: "
+        f"{counted(len(report.methods), 'method')} on {counted(len(report.instances), 'instance')}, "
+        f"for the objective {report.objective or 'of each instance'}: "
         f"{report.methods['solved'].sum():,} of {counted(len(report.runs), 'run')} gave a verified schedule."
     )
 

@@ -1,6 +1,6 @@
 """A campaign's runs as DataFrames: each run, each instance and method, and each method.
 
-One rule holds throughout: a planned run without a schedule is infinitely long. pandas skips NaN but not
+One rule holds throughout: a planned run without a schedule has an infinite value. pandas skips NaN but not
 infinity, so no such run can improve a figure here, nor one that a user derives from these frames.
 """
 
@@ -14,7 +14,7 @@ import pandas as pd
 
 from ...campaigns.run import FAILURES
 from ...campaigns.store import Campaign, Run, RunKey
-from ...problem import Time
+from ...problem import Objective, Time
 from ...problem.result import relative_gap
 from ...problem.times import exact
 from .references import Reference
@@ -45,6 +45,7 @@ def instance_frame(campaign: Campaign, references: Mapping[str, Reference]) -> p
             "reference_kind": reference.kind,
             "target": _number(reference.target, math.nan),
             "compared": reference.compared,
+            "objective": campaign.manifest.instances[name].objective,
         }
         for name, reference in references.items()
     )
@@ -57,7 +58,10 @@ def run_frame(campaign: Campaign, references: Mapping[str, Reference]) -> pd.Dat
         {name: place for place, name in enumerate(names)} for names in (references, campaign.methods)
     )
     keys = sorted(campaign.planned, key=lambda key: (instances[key.instance], methods[key.method]))
-    return pd.DataFrame(_run_row(key, finished.get(key), references[key.instance]) for key in keys)
+    objectives = {name: identity.objective for name, identity in campaign.manifest.instances.items()}
+    return pd.DataFrame(
+        _run_row(key, finished.get(key), references[key.instance], objectives[key.instance]) for key in keys
+    )
 
 
 def summary_frame(runs: pd.DataFrame, references: Mapping[str, Reference]) -> pd.DataFrame:
@@ -80,11 +84,18 @@ def method_frame(runs: pd.DataFrame, summary: pd.DataFrame, compared: list[str])
     def table(column: str, unplanned: float = math.inf) -> pd.DataFrame:
         return by_method(summary, column, compared).fillna(unplanned)
 
+    def mean_gap(column: str) -> "pd.Series[float]":
+        # Beside instances that have gaps, where the reference is 0 only the lack of a schedule counts.
+        has_gaps, gaps = table("reference", 0).any(axis="columns"), by_method(summary, column, compared)
+        lacking = table(column.removesuffix("_gap")).eq(math.inf).any()
+        counted = gaps[has_gaps] if has_gaps.any() else gaps
+        return counted.mean(skipna=False).mask(lacking, math.inf)
+
     counts = pd.DataFrame.from_dict(
         {method: _counts(group) for method, group in runs.groupby("method", sort=False)}, orient="index"
     )
     measures = {
-        **{gap: table(gap).mean() for gap in GAPS},
+        **{gap: mean_gap(gap) for gap in GAPS},
         "hit_rate": table("hit_rate", 0).mean(),
         "time_to_best": table("time_to_best").median(),
         "mean_rank": mean_ranks(table("median")),
@@ -92,30 +103,32 @@ def method_frame(runs: pd.DataFrame, summary: pd.DataFrame, compared: list[str])
     return counts.assign(**measures).rename_axis("method").reset_index()
 
 
-def _run_row(key: RunKey, run: Run | None, reference: Reference) -> dict[str, Any]:
-    makespan = run.makespan if run else None
+def _run_row(key: RunKey, run: Run | None, reference: Reference, objective: Objective) -> dict[str, Any]:
+    value = run.value if run else None
     return {
         **key._asdict(),
         "outcome": run.outcome if run else MISSING,
-        "makespan": _number(makespan, math.inf),
+        "makespan": _number(run.makespan if run else None, math.inf),
         "lower_bound": _number(run.lower_bound if run else None, math.nan),
-        "gap": _gap(makespan, reference),
-        "hit": makespan is not None and reference.target is not None and makespan <= reference.target,
+        "gap": _gap(value, reference),
+        "hit": value is not None and reference.target is not None and value <= reference.target,
         "optimal": run is not None and run.optimal,
         "time_to_best": _number(run.time_to_best if run else None, math.inf),
         "seconds": run.seconds if run else math.nan,
         "overran": run is not None and run.overran,
         "evaluations": _number(run.evaluations if run else None, math.nan),
         "error": run.error if run else None,
+        "objective": objective,
+        "value": _number(value, math.inf),
     }
 
 
 def _summary_row(runs: pd.DataFrame, reference: Reference) -> dict[str, Any]:
     # In decimals, equal medians are equal, and so tie.
-    makespans = [Decimal(exact(each) if each < math.inf else each) for each in runs["makespan"].tolist()]
-    best, median, worst = min(makespans), statistics.median(makespans), max(makespans)
-    mean = sum(makespans, Decimal(0)) / len(makespans)
-    spread = statistics.stdev(makespans) if len(makespans) > 1 and worst.is_finite() else math.nan
+    values = [Decimal(exact(each) if each < math.inf else each) for each in runs["value"].tolist()]
+    best, median, worst = min(values), statistics.median(values), max(values)
+    mean = sum(values, Decimal(0)) / len(values)
+    spread = statistics.stdev(values) if len(values) > 1 and worst.is_finite() else math.nan
     return {
         **_counts(runs),
         "best": float(best),
@@ -128,6 +141,7 @@ def _summary_row(runs: pd.DataFrame, reference: Reference) -> dict[str, Any]:
         **{name: _gap(value, reference) for name, value in zip(GAPS, (best, median, mean), strict=True)},
         "hit_rate": runs["hit"].mean(),
         "time_to_best": statistics.median(runs["time_to_best"].tolist()),
+        "objective": runs["objective"].iloc[0],
     }
 
 
@@ -137,8 +151,11 @@ def _counts(runs: pd.DataFrame) -> dict[str, int]:
     return {"runs": len(runs), **counts, "optimal": int(runs["optimal"].sum())}
 
 
-def _gap(makespan: Time | None, reference: Reference) -> float:
-    return _number(relative_gap(makespan, reference.value), math.inf)
+def _gap(value: Time | None, reference: Reference) -> float:
+    """Infinite without a schedule, and undefined above a reference of 0."""
+    if value is None or value == math.inf:
+        return math.inf
+    return _number(relative_gap(value, reference.value), math.nan)
 
 
 def _number(value: Time | float | None, absent: float) -> float:

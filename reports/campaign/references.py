@@ -30,7 +30,7 @@ def references(campaign: Campaign, best_known: Mapping[str, BestKnown]) -> dict[
 
 
 def _reference(runs: Sequence[Run], known: BestKnown) -> Reference:
-    found = min((run.makespan for run in runs if run.makespan is not None), default=None)
+    found = min((run.value for run in runs if run.value is not None), default=None)
     bounds = [known.lower_bound, *(run.lower_bound for run in runs if not run.failed)]
     bound = max((each for each in bounds if each is not None), default=None)
     # Only here is an instance left out of the comparison, and then for all methods alike.

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 class Report(Contents):
     """A row for each method, pair of methods, instance and method (`summary`), instance, and planned run.
 
-    Gaps and rates are fractions. A run without a schedule has an infinite makespan, gap and time to best.
+    Gaps and rates are fractions. A run without a schedule has an infinite value, gap and time to best.
     `alerts` say what to know before trusting the figures. `print` shows the tables.
     """
 
@@ -40,6 +40,7 @@ class Report(Contents):
         """The object that `report --json` prints. What is infinite or undefined is None."""
         return {
             "campaign": str(self.folder),
+            "objective": self.objective,
             "alerts": list(self.alerts),
             "friedman": self.friedman._asdict(),
             **{name: _records(getattr(self, name)) for name in FRAMES},

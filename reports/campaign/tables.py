@@ -4,16 +4,16 @@ import pandas as pd
 
 from ..layout.phrases import counted, listed
 from ..layout.tables import Format, Table, paragraph
-from .contents import Contents
+from .contents import Contents, measure_name
 from .measures import COUNTS, by_method
 from .significance import ALPHA, NOT_SIGNIFICANT, TOO_FEW, instances_needed, p_text
 
-_INFINITE = "A run without a schedule counts as infinitely long (inf), so it never improves a figure."
+_INFINITE = "A run without a schedule counts as infinitely bad (inf), so it never improves a figure."
 _KINDS = {
-    "best known": "the best-known makespan",
+    "best known": "the best-known {}",
     "optimum": "the proved optimum",
     "bound": "the best proved lower bound",
-    "best found": "the best makespan found in this campaign",
+    "best found": "the best {} found in this campaign",
 }
 _HEADERS = {
     "best_gap": "best gap %",
@@ -64,20 +64,22 @@ def _methods(report: Contents) -> Table:
     measures = ["best_gap", "median_gap", "mean_gap", "hit_rate", "time_to_best", "mean_rank"]
     notes = [
         "Gaps of the best, median and mean run, and the hit rate, are averaged over the instances. "
-        "Time to best is the median, in seconds. Ranks are those of the median makespan; 1 is best.",
+        f"Time to best is the median, in seconds. "
+        f"Ranks are those of the median {_measure(report)}; 1 is best.",
         *_reference_notes(report),
         report.friedman.text,
     ]
     shown = _with_share_solved(frame)[["method", "solved", *unsolved, "optimal", *measures]]
     compared = counted(int(report.instances["compared"].sum()), "instance")
-    return _table(shown, f"Methods over {compared}", notes)
+    return _table(shown, f"Methods over {compared}{_by(report)}", notes)
 
 
 def _pairs(report: Contents) -> Table:
     frame = report.pairs
     notes = [
-        "Two-sided Wilcoxon signed-rank tests on the relative differences of the median makespans, with "
-        f"the n instances as pairs, and Holm's correction at the {ALPHA:.0%} level. "
+        "Two-sided Wilcoxon signed-rank tests on the relative differences of the median "
+        f"{_measure(report)}s, with the n instances as pairs, and Holm's correction "
+        f"at the {ALPHA:.0%} level. "
         "Wins are the first method's. The effect is the rank-biserial correlation: +1 if the first method "
         "wins wherever they differ."
     ]
@@ -92,7 +94,7 @@ def _pairs(report: Contents) -> Table:
     record = [f"{w}/{t}/{lost}" for w, t, lost in frame[["wins", "ties", "losses"]].to_numpy()]
     shown = frame.assign(**{"win/tie/loss": record})
     columns = ["method", "other", "instances", "win/tie/loss", "p", "p_holm", "effect", "verdict"]
-    return _table(shown[columns], "Paired tests", notes, keys=2)
+    return _table(shown[columns], f"Paired tests{_by(report)}", notes, keys=2)
 
 
 def _medians(report: Contents) -> Table:
@@ -103,26 +105,31 @@ def _medians(report: Contents) -> Table:
     )
     frame = pd.concat([report.instances[["instance", "reference"]], medians.reset_index(drop=True)], axis=1)
     notes = ["The best median of each instance is in bold.", *_infinity_note(report)]
-    return Table(frame, "Median makespan", notes, bold=bold)
+    return Table(frame, f"Median {_measure(report)}{_by(report)}", notes, bold=bold)
 
 
 def _summary(report: Contents) -> Table:
     measures = ["best", "median", "mean", "sd", "best_gap", "mean_gap", "hit_rate", "time_to_best"]
     notes = [
-        "Makespans over the seeds; sd is their sample standard deviation. Time to best is the median, "
-        "in seconds, of the time a run took to reach its own final makespan.",
+        f"{_measure(report).capitalize()}s over the seeds; sd is their sample standard deviation. Time to "
+        f"best is the median, in seconds, of the time a run took to reach its own final {_measure(report)}.",
         *_reference_notes(report),
     ]
     shown = _with_share_solved(report.summary)[["instance", "method", "solved", *measures]]
     # As many decimals as give the smallest instance three digits.
     smallest = min((best for best in report.summary["best"] if best > 0), default=1)
     places = f".{next((n for n in range(1, 8) if smallest >= 10 ** (2 - n)), 8)}f"
-    return _table(shown, "Results by instance and method", notes, keys=2, mean=places, sd=places)
+    return _table(
+        shown, f"Results by instance and method{_by(report)}", notes, keys=2, mean=places, sd=places
+    )
 
 
 def _instances(report: Contents) -> Table:
     notes = ["Gaps are taken to the reference. A run that reaches the target is a hit."]
-    return _table(report.instances.drop(columns="compared"), "Instances and references", notes)
+    shown = report.instances.drop(columns=["compared", "objective"])
+    if report.objective is None:
+        shown.insert(1, "objective", report.instances["objective"])
+    return _table(shown, f"Instances and references{_by(report)}", notes)
 
 
 def _unsolved(report: Contents) -> Table:
@@ -145,10 +152,23 @@ def _message(errors: "pd.Series[str]") -> str | None:
 def _reference_notes(report: Contents) -> list[str]:
     kinds = report.instances["reference_kind"].tolist()
     used = [
-        f"{text} ({counted(kinds.count(kind), 'instance')})" for kind, text in _KINDS.items() if kind in kinds
+        f"{text.format(_measure(report))} ({counted(kinds.count(kind), 'instance')})"
+        for kind, text in _KINDS.items()
+        if kind in kinds
     ]
-    hits = "A hit reaches the best-known makespan or, without one, the best found in this campaign."
+    hits = (
+        f"A hit reaches the best-known {_measure(report)} or, without one, the best found in this campaign."
+    )
     return [*([f"Gaps are to {' or '.join(used)}. {hits}"] if used else []), *_infinity_note(report)]
+
+
+def _measure(report: Contents) -> str:
+    return measure_name(report.objective)
+
+
+def _by(report: Contents) -> str:
+    """A table may be printed alone, so its caption names any objective that is not the usual one."""
+    return "" if report.objective == "makespan" else f" (objective: {report.objective or 'by instance'})"
 
 
 def _infinity_note(report: Contents) -> list[str]:

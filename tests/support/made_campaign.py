@@ -19,18 +19,22 @@ HOSTILE = [
 ]
 
 
-def made_campaign(results, *, best_known=None, folder="made"):
-    """`results[instance][method]` lists the runs: a makespan, an outcome, "missing", or a run's fields."""
+def made_campaign(results, *, best_known=None, folder="made", objectives=None):
+    """`results[instance][method]` lists the runs: a makespan, an outcome, "missing", or a run's fields.
+
+    For an instance with an entry in `objectives`, a number is the value, and the makespan is 1000 less that.
+    """
     series, runs = {}, []
+    objectives = dict.fromkeys(results, "makespan") | (objectives or {})
     for instance, methods in results.items():
         for method, entries in methods.items():
             series[instance, method] = Series({}, tuple(range(len(entries))))
             runs += [
-                _run(instance, method, seed, entry)
+                _run(instance, method, seed, entry, objectives[instance])
                 for seed, entry in enumerate(entries)
                 if entry != "missing"
             ]
-    instances = dict.fromkeys(results, Identity("hash", Rules()))
+    instances = {name: Identity("hash", Rules(), objectives[name]) for name in results}
     return Campaign(Path(folder), Manifest(instances, series, {}, best_known or {}), tuple(runs))
 
 
@@ -50,8 +54,10 @@ def traced(*points, **fields):
     return {"makespan": points[-1][1], "trace": trace, "seconds": 10.0, **fields}
 
 
-def _run(instance, method, seed, entry):
+def _run(instance, method, seed, entry, objective):
     if not isinstance(entry, dict):
         entry = {"outcome": entry} if isinstance(entry, str) else {"makespan": entry}
-    fields = {"outcome": "solved", "seconds": 1.0, **entry}
+    fields = {"outcome": "solved", "seconds": 1.0, "objective": objective, **entry}
+    if objective != "makespan" and "makespan" in fields:
+        fields |= {"value": fields["makespan"], "makespan": 1000 - fields["makespan"]}
     return Run(instance=instance, instance_hash="hash", rules=Rules(), method=method, seed=seed, **fields)
