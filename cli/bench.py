@@ -30,7 +30,7 @@ def command(
             help="Instance files, folders, bundled names, patterns such as 'aps64-*', or suite.",
         ),
     ],
-    out: Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder to store or resume.")],
+    out: Annotated[Path, options.out(help="The folder to store or resume.")],
     methods: Annotated[
         list[str] | None, typer.Option("--methods", metavar="M,M", help=_METHODS, show_default="hybrid")
     ] = None,
@@ -40,9 +40,9 @@ def command(
     seeds: Annotated[int, typer.Option("--seeds", metavar="N", help="Run the seeds 0 to N - 1.")] = 1,
     time_limit: Annotated[
         float | None,
-        typer.Option("--time-limit", help="Seconds for each run.", show_default="10; genetic methods: none"),
+        options.time_limit(help="Seconds for each run.", show_default="10; genetic methods: none"),
     ] = None,
-    workers: Annotated[int, typer.Option("--workers", help="Threads for each run.")] = 1,
+    workers: Annotated[int, options.workers(help="Threads for each run.")] = 1,
     jobs: Annotated[
         int | None, typer.Option("--jobs", help="The most runs at once.", show_default="cores / workers")
     ] = None,
@@ -59,9 +59,7 @@ def command(
             "--kill-after", help="Seconds after which a run counts as hung.", show_default="1.5 x limit + 10"
         ),
     ] = None,
-    iterations: Annotated[
-        int | None, typer.Option("--iterations", help="hybrid: stop after this many iterations.")
-    ] = None,
+    iterations: options.Iterations = None,
     generations: options.Generations = None,
     population: options.Population = None,
     crossover: options.Crossover = None,

@@ -20,15 +20,13 @@ from .console import exit_interrupted, say, say_json, search_status
 def command(
     source: options.InstanceArgument,
     time_limit: Annotated[
-        float, typer.Option("--time-limit", help="Seconds, the cross-check included.")
+        float, options.time_limit(help="Seconds, the cross-check included.")
     ] = DEFAULT_TIME_LIMIT,
     cross_check: Annotated[
         bool, typer.Option("--cross-check", help="Put the bound to HiGHS, and to CP-SAT without presolve.")
     ] = False,
-    output: Annotated[
-        Path | None, typer.Option("-o", "--output", help="Save the certificate: .json.")
-    ] = None,
-    start: Annotated[Path | None, typer.Option("--start", help="A feasible schedule to begin from.")] = None,
+    output: Annotated[Path | None, options.output(help="Save the certificate: .json.")] = None,
+    start: Annotated[Path | None, options.start(help="A feasible schedule to begin from.")] = None,
     seed: options.Seed = 0,
     workers: options.Workers = None,
     *,

@@ -19,7 +19,7 @@ from .console import say, say_json
 def command(
     source: options.InstanceArgument,
     schedules: schedule_options.Schedules,
-    output: Annotated[Path, typer.Option("-o", "--output", help="The chart: .png, .svg, .pdf or .html.")],
+    output: Annotated[Path, options.output(help="The chart: .png, .svg, .pdf or .html.")],
     title: Annotated[
         str | None, typer.Option("--title", help="The heading.", show_default="the instance and its rules")
     ] = None,

@@ -15,7 +15,7 @@ def command(
     operations: Annotated[int, typer.Option("--operations", help="The number of operations, in all orders.")],
     plants: Annotated[int, typer.Option("--plants", help="The number of plants.")],
     machines: Annotated[int, typer.Option("--machines", help="The number of machines, in all plants.")],
-    output: Annotated[Path, typer.Option("--output", "-o", help="The JSON file to write.")],
+    output: Annotated[Path, options.output(help="The JSON file to write.")],
     seed: options.Seed = 0,
     families: Annotated[
         int | None,

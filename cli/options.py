@@ -1,5 +1,6 @@
 """Arguments and flags that several commands share."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -8,6 +9,13 @@ import typer
 from ..formats.instances.request import Format
 from ..problem import FlowRule, SetupRule, budget
 from ..problem import Objective as ObjectiveName
+
+# Each command says in its own words what these are for, and has its own default.
+output = partial(typer.Option, "-o", "--output")
+out = partial(typer.Option, "--out", metavar="DIR")
+start = partial(typer.Option, "--start")
+time_limit = partial(typer.Option, "--time-limit")
+workers = partial(typer.Option, "--workers")
 
 InstanceArgument = Annotated[
     str,
@@ -37,9 +45,13 @@ Encoding = Annotated[
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object a line.")]
 Quick = Annotated[bool, typer.Option("--quick", help="Take 3 seeds instead of 30, and shorter time limits.")]
 Seed = Annotated[int, typer.Option("--seed", help="The seed of the random choices.")]
-Workers = Annotated[int | None, typer.Option("--workers", help="Threads to use.", show_default="all cores")]
+Workers = Annotated[int | None, workers(help="Threads to use.", show_default="all cores")]
 BestKnown = Annotated[
     Path | None, typer.Option("--best-known", help="A CSV or JSON file of best-known values and bounds.")
+]
+Iterations = Annotated[
+    int | None,
+    typer.Option("--iterations", help="hybrid: stop after this many moves. Repeatable with --workers 1."),
 ]
 Generations = Annotated[
     int | None, typer.Option("--generations", help="Genetic methods: generations.", show_default="200")

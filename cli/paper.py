@@ -7,19 +7,17 @@ from typing import Annotated
 
 import typer
 
+from . import options
 from .console import counter, exit_interrupted, say, say_json, warn
-from .options import Json, Quick
 
 
 def command(
     out: Annotated[
         Path,
-        typer.Option(
-            "--out", help="The folder for the page, its tables and figures. Stored runs are reused."
-        ),
+        options.out(help="The folder for the page, its tables and figures. Stored runs are reused."),
     ] = Path("results/paper"),
-    quick: Quick = False,
-    as_json: Json = False,
+    quick: options.Quick = False,
+    as_json: options.Json = False,
 ) -> None:
     """Regenerate the paper's tables and figures on one page, with a verdict on each of its claims."""
     from ..reports.paper.reproduction import paper

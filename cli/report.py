@@ -5,18 +5,18 @@ from typing import Annotated
 
 import typer
 
+from . import options
 from .console import say, say_json, warn
-from .options import BestKnown, Json
 
 
 def command(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder written by `apsbench bench`.")],
     out: Annotated[
         Path | None,
-        typer.Option("--out", help="The folder for the tables, figures and page.", show_default="DIR/report"),
+        options.out(help="The folder for the tables, figures and page.", show_default="DIR/report"),
     ] = None,
-    best_known: BestKnown = None,
-    as_json: Json = False,
+    best_known: options.BestKnown = None,
+    as_json: options.Json = False,
 ) -> None:
     """Summarise a campaign, finished or not: tables, significance tests, figures and an HTML page."""
     from ..reports.campaign.report import report

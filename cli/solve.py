@@ -24,24 +24,19 @@ def command(
     method: Annotated[str, typer.Option("--method", help=f"One of {', '.join(METHODS)}.")] = DEFAULT_METHOD,
     time_limit: Annotated[
         float | None,
-        typer.Option(
-            "--time-limit", help="Seconds.", show_default="10, unless iterations or generations count"
-        ),
+        options.time_limit(help="Seconds.", show_default="10, unless iterations or generations count"),
     ] = None,
     seed: options.Seed = 0,
     workers: options.Workers = None,
     output: Annotated[
-        Path | None, typer.Option("-o", "--output", help="Save the schedule: .json, .csv, .tsv or .xlsx.")
+        Path | None, options.output(help="Save the schedule: .json, .csv, .tsv or .xlsx.")
     ] = None,
     chart: Annotated[
         Path | None, typer.Option("--gantt", help="Draw the schedule: .png, .svg, .pdf or .html.")
     ] = None,
-    iterations: Annotated[
-        int | None,
-        typer.Option("--iterations", help="hybrid: stop after this many moves. Repeatable with --workers 1."),
-    ] = None,
+    iterations: options.Iterations = None,
     start: Annotated[
-        Path | None, typer.Option("--start", help="A feasible schedule to improve on (hybrid, cpsat, milp).")
+        Path | None, options.start(help="A feasible schedule to improve on (hybrid, cpsat, milp).")
     ] = None,
     generations: options.Generations = None,
     population: options.Population = None,

@@ -5,16 +5,16 @@ from typing import Annotated
 
 import typer
 
+from . import options
 from .console import counter, exit_interrupted, say, say_json, warn
-from .options import Json, Quick
 
 
 def command(
     out: Annotated[
-        Path, typer.Option("--out", help="The folder for the table and its runs. Stored runs are reused.")
+        Path, options.out(help="The folder for the table and its runs. Stored runs are reused.")
     ] = Path("results/table9"),
-    quick: Quick = False,
-    as_json: Json = False,
+    quick: options.Quick = False,
+    as_json: options.Json = False,
 ) -> None:
     """Regenerate Table 9 of the paper: moGA beside Moon-Kim-Gen, the hybrid and the certified optimum."""
     from ..reports.table9 import table9
