@@ -3,6 +3,9 @@
 import json
 import pickle
 import shutil
+import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 
@@ -10,7 +13,9 @@ import apsbench
 from apsbench.campaigns.store import run_path
 from apsbench.problem.fingerprint import fingerprint
 from tests.api.first_release import SEEDED, bench_here, built, described, seeded_schedules, small
-from tests.support.paths import DATA
+from tests.support.command import COMMAND
+from tests.support.paths import DATA, ROOT
+from tests.support.programs import require_program
 
 STORED = DATA / "first-release"
 SEEN = json.loads((STORED / "seen.json").read_text())
@@ -96,3 +101,16 @@ def test_a_campaign_is_resumed_with_every_kind_of_method():
 def test_a_seed_gives_the_schedule_that_it_gave(method):
     stored = json.loads((STORED / "seeded.json").read_text())
     assert seeded_schedules(method, **SEEDED[method]) == stored[method]
+
+
+@pytest.mark.parametrize("way", ["command", "script", "make"])
+def test_each_documented_way_reaches_table_9(way):
+    """A folder in the place of the table stops it before the first run."""
+    Path("results/table9/table9.csv").mkdir(parents=True)
+    if way == "make":
+        installed = ["-o", f"{sys.prefix}/.installed", f"VENV={sys.prefix}"]
+        command = [require_program("make"), "-f", ROOT / "Makefile", *installed, "table9"]
+    else:
+        command = [*COMMAND, "table9"] if way == "command" else [sys.executable, ROOT / "reports/table9.py"]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert done.stderr.startswith("error: results/table9/table9.csv: cannot be written: it is a folder")

@@ -2,6 +2,7 @@
 
 import csv
 import dataclasses
+from decimal import Decimal
 from itertools import product
 
 import pytest
@@ -12,7 +13,7 @@ from apsbench.problem import ALL_RULES, OBJECTIVES, Budget, Instance, Machine, T
 from apsbench.verify import check
 from tests.campaigns.trial_solvers import pair
 from tests.support.paths import DATA, edge_cases
-from tests.support.tiny import brute_force, tiny_instance
+from tests.support.tiny import brute_force, tiny_dated_instance, tiny_instance
 
 attempt = pytest.importorskip("apsbench.campaigns.solvers.pyjobshop_method").attempt
 
@@ -26,7 +27,7 @@ def agrees(instance, optimum):
         assert answer.outcome == "infeasible"
     else:
         verdict = check(instance, answer.schedule)
-        assert (verdict.feasible, verdict.makespan, answer.lower_bound) == (True, optimum, optimum)
+        assert (verdict.feasible, verdict.value, answer.lower_bound) == (True, optimum, optimum)
     return True
 
 
@@ -56,6 +57,15 @@ def test_setups_graphs_capacities_and_trips_are_always_expressed():
         assert agrees(instance, brute_force(instance))
 
 
+@pytest.mark.parametrize("objective", [each for each in OBJECTIVES if each != "max-load"])
+def test_it_equals_brute_force_with_all_dated_keys_mixed(objective):
+    instances = [
+        tiny_dated_instance(seed, ALL_RULES[0], objective, operations=4, zero_times=False)
+        for seed in range(12)
+    ]
+    assert sum(agrees(instance, brute_force(instance)) for instance in instances) >= 4
+
+
 def test_the_edge_cases():
     cases = [(load(path, setup=rules.setup, flow=rules.flow), best) for path, rules, best in edge_cases()]
     assert sum(agrees(instance, optimum) for instance, optimum in cases) >= 8
@@ -73,7 +83,9 @@ def test_the_dated_cases():
         if answer.outcome == "unsupported":
             refusals.add(answer.error.removeprefix("PyJobShop cannot express "))
         else:
-            assert str(answer.lower_bound) == row[objective]
+            verdict = check(instance, answer.schedule)
+            assert verdict.feasible
+            assert verdict.objectives[objective] == answer.lower_bound == Decimal(row[objective])
             solved += 1
     assert solved == 60
     assert refusals == {
