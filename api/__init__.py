@@ -9,6 +9,9 @@ from .campaigns.run import Run
 from .campaigns.solvers.own_program import Program
 from .campaigns.store import Campaign, load_campaign
 from .formats.best_known import BestKnown, load_best_known
+from .formats.catalogue.download import download
+from .formats.catalogue.public_sets import PublicSet, list_sets
+from .formats.catalogue.records import Record, best, list_instances
 from .formats.instances.loading import load, load_all, save_instance
 from .formats.schedules.loading import load_schedule, save_schedule
 from .problem import (
@@ -59,6 +62,8 @@ __all__ = [
     "Placement",
     "Program",
     "Progress",
+    "PublicSet",
+    "Record",
     "Report",
     "Result",
     "Rules",
@@ -69,10 +74,14 @@ __all__ = [
     "Verdict",
     "Violation",
     "bench",
+    "best",
     "certify",
     "check",
+    "download",
     "gantt",
     "generate",
+    "list_instances",
+    "list_sets",
     "load",
     "load_all",
     "load_best_known",

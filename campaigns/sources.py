@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..formats.best_known import BestKnown, find_best_known
-from ..formats.catalogue.records import bundled_instance
+from ..formats.catalogue.records import bundled_instance, suite_values_of
 from ..formats.files.output import PathLike
 from ..problem import InputError, InputWarning, Instance, Objective
 from ..problem.bundled import names_matching
@@ -156,7 +156,7 @@ def _looks_like_an_instance(path: Path) -> bool:
 def best_known_for(instances: Mapping[str, Instance], known: Mapping[str, BestKnown]) -> dict[str, BestKnown]:
     """The values by the campaign's names. Namesakes have had theirs lengthened, and so share no value."""
     found = {name: value for name in instances if (value := find_best_known(known, name))}
-    if absent := [name for name in instances if name not in found]:
+    if absent := [name for name in instances if name not in found and not suite_values_of(instances[name])]:
         listed = ", ".join(absent[:5]) + (f" and {len(absent) - 5} more" if len(absent) > 5 else "")
         warnings.warn(f"there is no best-known value for {listed}", InputWarning, stacklevel=2)
     return found

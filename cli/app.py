@@ -23,6 +23,9 @@ COMMANDS = (
     "generate",
     "convert",
     "info",
+    "list",
+    "best",
+    "download",
 )
 
 app = typer.Typer(

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..formats.best_known import BestKnown, find_best_known, load_best_known
+from ..formats.catalogue.records import suite_values_of
 from ..formats.files.output import PathLike
 from ..formats.schedules.json_parts import Claims
 from ..formats.schedules.loading import ReadOptions, read_schedule
@@ -53,14 +54,15 @@ class Judge:
     def __init__(self, instance: Instance, tolerance: float, options: ReadOptions) -> None:
         self._instance, self._options = instance, options
         self._tolerance = Tolerance(instance, tolerance).noise
-        self._best_known: BestKnown | None = None
+        self._best_known = suite_values_of(instance)
         self._notes: list[str] = []
 
     def compare_with(self, best_known: PathLike, source: PathLike) -> None:
         """Look the instance up in a file of best-known values, by its name or by that of its file."""
         listed = load_best_known(best_known, encoding=self._options.encoding)
         name = self._instance.name
-        self._best_known = find_best_known(listed, name) or find_best_known(listed, Path(source).stem)
+        found = find_best_known(listed, name) or find_best_known(listed, Path(source).stem)
+        self._best_known = found or self._best_known
         if self._best_known is None:
             self._notes.append(f"{os.fspath(best_known)} has no entry for {name!r}, so there is no gap")
 

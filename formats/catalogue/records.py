@@ -99,7 +99,8 @@ def suite_values(instance_hash: str, rules: Rules, objective: str) -> BestKnown 
 
 def suite_values_of(instance: Instance) -> BestKnown | None:
     """The same for an instance, which is hashed only if one of the suite has its size."""
-    if all(arguments["operations"] != len(instance.operations) for arguments in SUITE.values()):
+    size = {key: len(getattr(instance, key)) for key in ("orders", "operations", "machines")}
+    if not any(size.items() <= arguments.items() for arguments in SUITE.values()):
         return None
     return suite_values(fingerprint(instance), instance.rules, instance.objective)
 

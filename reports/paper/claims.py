@@ -1,15 +1,19 @@
 """The paper's claims, each with what was computed. Every verdict follows from the computed values."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from ...problem import Result, Rules, Time
+from ...problem.budget import Fitness
 from ...verify import Verdict, check
 from ..layout.tables import Table
 from .findings import Findings, heaviest_forced_load
 from .published import CHROMOSOMES, SCHEDULE_RULES, TABLE_9
+from .readings import BASELINES, DEFAULT_FITNESS, Reading, median_of, moga_beats
 from .schedules import Decoding
 from .table8 import Trial
 
@@ -28,6 +32,7 @@ PROVED = Wording("holds", "holds in part", "does not hold")
 # Runs of this project's implementations can fail to bear the paper out, but they cannot refute it.
 OBSERVED = Wording("reproduced", "reproduced in part", "not reproduced")
 OPEN = "not settled"
+DEPENDS = "depends on the reading"
 
 
 class Claim(NamedTuple):
@@ -41,7 +46,14 @@ class Claim(NamedTuple):
 
 def claims(findings: Findings) -> list[Claim]:
     """First what arithmetic and proofs settle, and then what rests on runs."""
-    rows: list[Record] = findings.table9.to_dict()["rows"]
+    on_runs: list[Callable[[Reading], Claim]] = [
+        lambda reading: _reaches_it([each for each in reading.table8 if not each.printed.size.stand_in]),
+        lambda reading: _more_is_better(reading.table8),
+        lambda reading: _stand_ins_reach_the_best(reading.table8),
+        *(partial(_beats, method) for method in BASELINES),
+        lambda reading: _lead_grows(reading.rows),
+        lambda reading: _plant_changes(findings.decodings[SCHEDULE_RULES], reading),
+    ]
     return [
         _decodes("Section 4.2", "The example's chromosome gives the printed schedule.", findings.example),
         _example_is_best(findings),
@@ -49,13 +61,23 @@ def claims(findings: Findings) -> list[Claim]:
         _meets_the_model(findings.decodings[Rules()]),
         *_is_best(findings),
         _moon_kim_gen_value(findings),
-        _reaches_it([trial for trial in findings.table8 if not trial.printed.size.stand_in]),
-        _more_is_better(findings.table8),
-        _stand_ins_reach_the_best(findings.table8),
-        *(_beats(rows, method) for method in ("mkg", "mkg-load")),
-        _lead_grows(rows),
-        _plant_changes(findings),
+        *(
+            over_readings({name: claim(each) for name, each in findings.readings.items()})
+            for claim in on_runs
+        ),
     ]
+
+
+def over_readings(by_fitness: Mapping[Fitness, Claim]) -> Claim:
+    """One claim, with the figures of the default reading and a verdict on all."""
+    claim, readings = by_fitness[DEFAULT_FITNESS], defaultdict(list)
+    for fitness, each in by_fitness.items():
+        readings[each.verdict].append(fitness)
+    if len(readings) == 1:
+        return claim._replace(computed=f"{claim.computed} The verdict is the same under every fitness.")
+    verdicts = "; ".join(f"{verdict} under {', '.join(names)}" for verdict, names in readings.items())
+    computed = f"{claim.computed} That is with the {DEFAULT_FITNESS} fitness. The claim is {verdicts}."
+    return claim._replace(computed=computed, verdict=DEPENDS)
 
 
 def claims_table(listed: Sequence[Claim]) -> Table:
@@ -64,7 +86,8 @@ def claims_table(listed: Sequence[Claim]) -> Table:
     notes = [
         "Whether a claim holds is settled by arithmetic or by a proof, on the reconstructed precedence "
         "graphs. Whether it is reproduced rests on runs of this project's implementations, which fill in "
-        "what the paper leaves open.",
+        "what the paper leaves open. It depends on the reading if the four scalings of the fitness give "
+        "different verdicts; the figures are those of 1 / makespan.",
         "Unless other rules are named, zg10 and zg17 follow those of the paper's schedules, and zg17-eq and "
         "the stand-ins its equations. A result on the stand-ins tests the claim on other instances of the "
         "same sizes, and says nothing about the published numbers.",
@@ -201,17 +224,18 @@ def _moon_kim_gen_value(findings: Findings) -> Claim:
     )
 
 
-def _beats(rows: Sequence[Record], method: str) -> Claim:
-    column = f"{method.replace('-', '_')}_median"
-    reading = "as the paper states it" if method == "mkg" else "in this project's load-aware reading"
+def _beats(method: str, reading: Reading) -> Claim:
+    rows = reading.rows
+    version = "as the paper states it" if method == "mkg" else "in this project's load-aware reading"
     medians = (
-        f"{row['instance']} {_shown(row['moga_median'])} against {_shown(row[column])}" for row in rows
+        f"{row['instance']} {_shown(row['moga_median'])} against {_shown(median_of(row, method))}"
+        for row in rows
     )
     return Claim(
         "Table 9",
-        f"moGA beats Moon-Kim-Gen, {reading} ({method}).",
+        f"moGA beats Moon-Kim-Gen, {version} ({method}).",
         f"Medians of moga against {method}: {'; '.join(medians)}.",
-        judged((_below(row["moga_median"], row[column]) for row in rows), OBSERVED),
+        judged((moga_beats(row, method) for row in rows), OBSERVED),
     )
 
 
@@ -233,11 +257,11 @@ def _lead_grows(rows: Sequence[Record]) -> Claim:
     )
 
 
-def _plant_changes(findings: Findings) -> Claim:
+def _plant_changes(decoded: Decoding, reading: Reading) -> Claim:
     def changes(verdict: Verdict) -> int:
         return verdict.orders[3].plant_changes
 
-    decoded, best = findings.decodings[SCHEDULE_RULES], findings.table9.schedules["zg17", "mkg"]
+    best = reading.table9.schedules["zg17", "mkg"]
     ours, theirs = changes(decoded.verdict), None if best is None else changes(check(decoded.instance, best))
     return Claim(
         "Figure 17",

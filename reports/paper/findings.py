@@ -9,9 +9,11 @@ from pathlib import Path
 
 from ...campaigns.run import Run
 from ...problem import ALL_RULES, Instance, Operation, Result, Rules, Schedule, Time
+from ...problem.budget import Fitness
 from ...problem.times import exact
 from ...runner.certify import certify
 from ..table9 import table9
+from .readings import Reading, run_readings
 from .schedules import Decoding, decoding, published_instance
 from .table8 import Trial, run_trials
 from .table9_data import Table9
@@ -35,12 +37,15 @@ class Findings:
     """zg17 with each operation held on its fastest machine."""
     table8: Sequence[Trial]
     table9: Table9
+    readings: Mapping[Fitness, Reading]
 
     @property
     def failures(self) -> list[Run]:
-        """The runs behind either table that crashed, hung or gave an invalid schedule, each once."""
-        eighth = (run for trial in self.table8 for run in trial.runs if run.failed)
-        return list({run.key: run for run in (*self.table9.failures, *eighth)}.values())
+        """The runs behind any table that crashed, hung or gave an invalid schedule, each once."""
+        ninth = (run for each in self.readings.values() for run in each.table9.failures)
+        trials = (trial for each in self.readings.values() for trial in each.table8)
+        eighth = (run for trial in trials for run in trial.runs if run.failed)
+        return list({run.key: run for run in (*ninth, *eighth)}.values())
 
     @property
     def alerts(self) -> list[str]:
@@ -60,6 +65,8 @@ def find(folder: Path, quick: bool, on_progress: Callable[[str, int, int], None]
     """The runs behind Tables 8 and 9 are kept in the folder, and reused if it has them."""
     ninth = table9(folder, quick=quick, on_progress=partial(on_progress, "Table 9"))
     eighth = run_trials(ninth, folder / "campaign-table8", partial(on_progress, "Table 8"))
+    default = Reading(eighth, ninth)
+    readings = run_readings(default, folder / "campaign-fitness", partial(on_progress, "Other readings"))
     example, zg17 = published_instance("zg10"), published_instance("zg17")
     decodings = {rules: decoding(zg17.with_rules(rules.setup, rules.flow)) for rules in ALL_RULES}
     by_equations = decodings[Rules()]
@@ -72,6 +79,7 @@ def find(folder: Path, quick: bool, on_progress: Callable[[str, int, int], None]
         fastest_optimum=_optimum(on_fastest_machines(zg17)),
         table8=eighth,
         table9=ninth,
+        readings=readings,
     )
 
 

@@ -12,6 +12,7 @@ from .claims import Claim, claims_table
 from .findings import Findings
 from .precedence_figure import precedence_figure
 from .published import SCHEDULE_RULES
+from .readings import readings_table
 from .schedules import table7
 from .table8 import table8
 from .utilisation_figure import utilisation_figure
@@ -40,6 +41,7 @@ def paper_tables(findings: Findings, listed: Sequence[Claim]) -> dict[str, Table
         "table7": table7(findings.decodings[SCHEDULE_RULES], findings.decodings[Rules()]),
         "rules": _rules_table(findings),
         "table8": table8(findings.table8),
+        "fitness": readings_table(findings.readings),
     }
 
 
@@ -105,7 +107,7 @@ def paper_page(findings: Findings, tables: Mapping[str, Table], pictures: Mappin
         Section("Claims", [*map(Alert, findings.alerts), _TWO_RULE_SETS, tables["claims"]]),
         Section("Table 7", [tables["table7"], tables["rules"]]),
         Section("Table 8", [tables["table8"]]),
-        Section("Table 9", [findings.table9.table]),
+        Section("Table 9", [findings.table9.table, tables["fitness"]]),
         Section("Precedence graphs", [Alert(_RECONSTRUCTED), pictures["figure3"], pictures["figure15"]]),
         *figures,
     ]

@@ -16,7 +16,11 @@ from .page import paper_page, paper_pictures, paper_tables
 PAGE = "index.html"
 _FILES = (
     PAGE,
-    *(f"{stem}{suffix}" for stem in ("claims", "rules", "table7", "table8") for suffix in SUFFIXES),
+    *(
+        f"{stem}{suffix}"
+        for stem in ("claims", "rules", "table7", "table8", "fitness")
+        for suffix in SUFFIXES
+    ),
     *(f"figure{number}.{form}" for number in (3, 10, 15, 16, 17) for form in FIGURE_FORMATS),
 )
 

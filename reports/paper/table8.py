@@ -1,14 +1,15 @@
 """Table 8: moGA at each of the paper's twenty settings."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
 
 from ...campaigns.bench import Task
-from ...campaigns.run import Run
+from ...campaigns.run import Run, RunKey
 from ...problem import Time
+from ...problem.budget import Fitness
 from ..layout.tables import Table
 from .published import TABLE_8, Table8Row, largest_setting
 from .table9_data import Table9, median_makespan
@@ -42,22 +43,32 @@ class Trial(NamedTuple):
 
 def run_trials(table9: Table9, folder: Path, on_progress: OnProgress) -> list[Trial]:
     """Each size's largest setting is Table 9's, whose runs are taken over; the others are a campaign."""
-    rows = [row for row in table9.evidence if row.case.comparable or row.case.published.size.stand_in]
-    tasks = {
-        setting: _tasks(row, setting, table9.effort.seeds)
-        for row in rows
-        for setting in _settings(row)
-        if setting != largest_setting(setting.size)
-    }
+    tasks = trial_tasks(table9)
     made = verified_runs([task for series in tasks.values() for task in series], folder, on_progress)
+    return trials_from(table9, tasks, made)
+
+
+def trial_tasks(table9: Table9, fitness: Fitness | None = None) -> dict[Table8Row, list[Task]]:
+    """Under another fitness than the default, only the settings that a claim rests on."""
+    tasks = {}
+    for row in _rows(table9):
+        largest = largest_setting(row.case.published.size)
+        settings = [each for each in TABLE_8 if each.size == largest.size and each != largest]
+        for setting in settings[:1] if fitness and largest.size.stand_in else settings:
+            tasks[setting] = genetic_tasks(row, "moga", setting, fitness, table9.effort.seeds)
+    return tasks
+
+
+def trials_from(
+    table9: Table9, tasks: Mapping[Table8Row, list[Task]], made: Mapping[RunKey, Run]
+) -> list[Trial]:
+    """For each size, from its smallest setting to its largest."""
     records = {record["instance"]: record for record in table9.to_dict()["rows"]}
     trials = []
-    for row in rows:
-        record = records[row.case.name]
-        series = {
-            setting: [made[key_of(task)] for task in tasks[setting]] if setting in tasks else row.runs["moga"]
-            for setting in _settings(row)
-        }
+    for row in _rows(table9):
+        record, size = records[row.case.name], row.case.published.size
+        series = {each: [made[key_of(task)] for task in tasks[each]] for each in tasks if each.size == size}
+        series[largest_setting(size)] = row.runs["moga"]
         found = (run.makespan for runs in series.values() for run in runs if run.makespan is not None)
         target = min([record["best"], *found])
         proved = target == record["lower_bound"]
@@ -65,22 +76,25 @@ def run_trials(table9: Table9, folder: Path, on_progress: OnProgress) -> list[Tr
     return trials
 
 
-def _settings(row: Evidence) -> list[Table8Row]:
-    return [setting for setting in TABLE_8 if setting.size == row.case.published.size]
+def _rows(table9: Table9) -> list[Evidence]:
+    return [row for row in table9.evidence if row.case.comparable or row.case.published.size.stand_in]
 
 
-def _tasks(row: Evidence, setting: Table8Row, seeds: int) -> list[Task]:
+def genetic_tasks(
+    row: Evidence, method: str, setting: Table8Row, fitness: Fitness | None, seeds: int
+) -> list[Task]:
+    """The label holds the setting and the fitness, so that all can lie in one campaign."""
     _, generations, population, *_ = setting
-    label = f"moga-{generations}x{population}"
     return [
         Task(
             row.instance,
-            "moga",
+            method,
             name=row.case.name,
-            label=label,
+            label=f"{method}-{generations}x{population}{f'-{fitness}' if fitness else ''}",
             seed=seed,
             generations=generations,
             population=population,
+            fitness=fitness,
         )
         for seed in range(seeds)
     ]

@@ -14,6 +14,7 @@ from tests.support.paths import DATA
 
 # The library makes these, so their attributes are public but their constructors are not.
 ANSWERS = {"Campaign", "Certificate", "CrossCheck", "Report", "Result", "Run", "Verdict", "Violation"}
+ANSWERS |= {"PublicSet", "Record"}
 INTERNAL = {"Campaign.manifest", "Program.arguments", "Run.from_dict", "Run.key"}
 
 

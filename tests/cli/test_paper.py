@@ -52,7 +52,8 @@ def test_what_arithmetic_and_proofs_settle(written):
     for claim, (verdict, words) in zip(printed["claims"], expected, strict=False):
         assert claim["verdict"] == verdict
         assert words in claim["computed"]
-    assert all("reproduced" in claim["verdict"] for claim in printed["claims"][len(expected) :])
+    for claim in printed["claims"][len(expected) :]:
+        assert "reproduced" in claim["verdict"] or claim["verdict"] == "depends on the reading"
     optima = [(row["chromosome"], row["best"], row["status"]) for row in rows(folder / "rules.csv")]
     pairs = [("1102", "1102"), ("1100", "1080"), ("1092", "1092"), ("1057", "1057")]
     assert optima == [(*pair, "optimal") for pair in pairs]
@@ -60,7 +61,10 @@ def test_what_arithmetic_and_proofs_settle(written):
 
 def test_each_setting_of_table_8_shows_the_run_that_was_made_with_it(written):
     folder, _ = written
-    runs = (json.loads(path.read_text()) for path in folder.glob("campaign*/runs/*-moga-*.json"))
+    runs = (
+        json.loads(path.read_text())
+        for path in (*folder.glob("campaign/runs/*-moga-*"), *folder.glob("*8/runs/*"))
+    )
     made = {
         (run["instance"], run["settings"]["generations"], run["settings"]["population"]): run["makespan"]
         for run in runs
@@ -73,6 +77,22 @@ def test_each_setting_of_table_8_shows_the_run_that_was_made_with_it(written):
         assert float(row["hit_rate"]) == (makespan == int(row["target"]))
     assert [row["published"] for row in table[3:5]] == ["1102", "1402"]
     assert [row["published_comparable"] for row in table] == ["True"] * 4 + ["False"] * 8
+
+
+def test_each_reading_has_its_own_runs_of_all_three_methods(written):
+    folder, _ = written
+    runs = (json.loads(path.read_text()) for path in folder.glob("campaign*/runs/standin33-*"))
+    made = {
+        (run["settings"].get("fitness", "inverse"), run["settings"]["solver"]): run["makespan"]
+        for run in runs
+        if run["settings"].get("population") == 150
+    }
+    table = [row for row in rows(folder / "fitness.csv") if row["instance"] == "standin33"]
+    assert [row["fitness"] for row in table] == ["inverse", "window", "rank", "excess"]
+    for row in table:
+        moga, *others = (made[row["fitness"], method] for method in ("moga", "mkg", "mkg-load"))
+        assert [int(row[method]) for method in ("moga", "mkg", "mkg-load")] == [moga, *others]
+        assert [row["beats mkg"], row["beats mkg-load"]] == ["yes" if moga < x else "no" for x in others]
 
 
 def test_the_page_in_a_browser(written):
@@ -94,7 +114,7 @@ def test_the_tables_compile_and_each_figure_has_its_file(written, tmp_path):
     folder, _ = written
     for stem in (f"figure{number}" for number in (3, 10, 15, 16, 17)):
         assert ElementTree.parse(folder / f"{stem}.svg").getroot().tag.endswith("svg")
-    tables = (folder / f"{stem}.tex" for stem in ("claims", "rules", "table7", "table8", "table9"))
+    tables = (folder / f"{stem}.tex" for stem in ("claims", "rules", "table7", "table8", "table9", "fitness"))
     log = compile_latex(tmp_path, *tables)
     assert "Float too large" not in log
     assert "Overfull" not in log

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from apsbench.problem import Result, Rules
-from apsbench.reports.paper.claims import OBSERVED, Claim, is_optimum, judged
+from apsbench.reports.paper.claims import OBSERVED, Claim, is_optimum, judged, over_readings
 from apsbench.reports.paper.findings import heaviest_forced_load, on_fastest_machines, with_every_arc
 from apsbench.reports.paper.reproduction import Reproduction
 from tests.support.charts import table_7
@@ -30,6 +30,17 @@ def test_a_verdict_claims_no_more_than_its_parts(parts, proved, observed):
 def test_only_a_proof_makes_an_optimum(status, found, answer):
     fields = {"instance": "i", "method": "m", "rules": Rules(), "seconds": 0, "seed": 0, "schedule": None}
     assert is_optimum(100, Result(status=status, makespan=found, lower_bound=None, **fields)) is answer
+
+
+def test_a_verdict_that_changes_with_the_fitness_depends_on_the_reading():
+    def verdicts(*words):
+        names = ("inverse", "window", "rank", "excess")
+        return over_readings({n: Claim("", "", n, word) for n, word in zip(names, words, strict=True)})
+
+    assert verdicts(*["not reproduced"] * 4).verdict == "not reproduced"
+    mixed = verdicts("not reproduced", "not reproduced", "reproduced", "reproduced")
+    assert mixed.verdict == "depends on the reading"
+    assert "not reproduced under inverse, window; reproduced under rank, excess" in mixed.computed
 
 
 def test_every_arc_follows_the_sequences_of_table_7():

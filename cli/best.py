@@ -1,0 +1,30 @@
+"""`apsbench best`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..formats.catalogue.records import best, record_of
+from ..formats.schedules.loading import save_schedule
+from .console import say, say_json
+from .options import Json
+
+
+def command(
+    name: Annotated[str, typer.Argument(metavar="NAME", help="A bundled instance; see `apsbench list`.")],
+    output: Annotated[Path, typer.Option("--output", "-o", help="The schedule to write: .json or .csv.")],
+    as_json: Json = False,
+) -> None:
+    """Write the best schedule known for a bundled instance."""
+    record = record_of(name)
+    save_schedule(best(name), output)
+    if output.is_char_device() or output.is_fifo():
+        return  # Standard output may be the schedule itself.
+    if as_json:
+        say_json({**record.to_dict(), "output": output})
+    else:
+        say(
+            f"wrote {output}: {record.name} with makespan {record.upper_bound} under {record.rules}",
+            f"lower bound {record.lower_bound} ({record.evidence}){', so it is optimal' * record.optimal}",
+        )

@@ -1,0 +1,131 @@
+"""Downloading public sets into a folder that `bench` takes as it is."""
+
+import hashlib
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from numbers import Real
+from pathlib import Path
+
+from ...problem import InputError, InputWarning
+from ...problem.errors import did_you_mean
+from ..files.output import PathLike, check_output, prepare_folder, write_file
+from .public_bounds import bounds_csv, merged_bounds
+from .public_sets import BOUNDS, PublicSet, RemoteFile, list_sets, remote_files
+
+DEFAULT_TIMEOUT = 30.0
+BEST_KNOWN = "best-known.csv"
+
+_MOST_TIMEOUT = 86_400
+_MOST_CAUSES = 3
+
+
+def download(
+    sets: str | Iterable[str],
+    out: PathLike,
+    *,
+    source: PathLike | None = None,
+    timeout: float = DEFAULT_TIMEOUT,
+    on_progress: Callable[[int, int], None] | None = None,
+) -> list[Path]:
+    """Write `out/SET/NAME.txt` for the named sets, or "all", and `out/best-known.csv`; return the instances.
+
+    `source` is a URL or a folder with a copy of the repository, which by default is GitHub's. `list_sets`
+    gives each set's authors and licence. A file is written only whole and with the right SHA-256, and one
+    that is already there is not fetched again. Each may take `timeout` seconds. Raises `InputError` for
+    files that could not be had. `on_progress` is called with the finished files and the number of all.
+    """
+    from .fetching import checked_place  # Loads the network's libraries, which nothing else needs.
+
+    chosen, place, listed = chosen_sets(sets), checked_place(source), remote_files()
+    seconds: object = timeout
+    if not isinstance(seconds, Real) or not 0 < float(seconds) <= _MOST_TIMEOUT:
+        raise InputError(f"the time-out must be above 0 and at most {_MOST_TIMEOUT} seconds, not {timeout!r}")
+    folder = prepare_folder(out)
+    check_output(folder / BEST_KNOWN)
+    instances = {
+        folder / each.name / f"{file.name}.txt": file for each in chosen for file in listed[each.name]
+    }
+    # The lists are kept, out of sight of `bench`, so that a further set needs no second download of them.
+    lists = {folder / f".{BOUNDS}" / f"{file.name}.json": file for file in listed[BOUNDS]}
+    failures = _fetch_missing(instances | lists, place, float(timeout), folder, on_progress)
+    if not failures.keys() & lists.keys():
+        bounds = merged_bounds(path.read_bytes() for path in lists)
+        _put(folder / BEST_KNOWN, bounds_csv(bounds), folder)
+        if absent := [file.name for file in instances.values() if file.name not in bounds]:
+            message = f"{BEST_KNOWN} has no value for {len(absent)} of the instances, such as {absent[0]}"
+            warnings.warn(message, InputWarning, stacklevel=2)
+    if failures:
+        causes = "; ".join([cause for cause in failures.values() if cause][:_MOST_CAUSES])
+        raise InputError(
+            f"{causes}. Missing: {len(failures)} of {len(instances | lists)} files"
+            f"{f', and so {BEST_KNOWN}' if failures.keys() & lists.keys() else ''}. "
+            f"The others are in {folder}, and the same command goes on from there"
+        )
+    return list(instances)
+
+
+def chosen_sets(names: str | Iterable[str]) -> list[PublicSet]:
+    """Each once. Raises `InputError` for an unknown name."""
+    offered = {each.name: each for each in list_sets()}
+    wanted = [names] if isinstance(names, str) or not isinstance(names, Iterable) else list(names)
+    if not wanted:
+        raise InputError(f"name a set to download: {', '.join(offered)}, or all")
+    chosen: dict[str, PublicSet] = {}
+    for given in wanted:
+        name = str(given).lower()
+        if name != "all" and name not in offered:
+            holders = (each.name for each in offered.values() if name in map(str.lower, each.instances))
+            holder = "birgin" if name == "dag" else next(holders, None)
+            hint = f"; it is part of {holder}" if holder else did_you_mean(name, offered)
+            raise InputError(f"there is no set {given!r} (the sets are {', '.join(offered)}, or all){hint}")
+        chosen |= offered if name == "all" else {name: offered[name]}
+    return list(chosen.values())
+
+
+def _fetch_missing(
+    files: Mapping[Path, RemoteFile],
+    place: Path | str,
+    timeout: float,
+    folder: Path,
+    on_progress: Callable[[int, int], None] | None,
+) -> dict[Path, str | None]:
+    """Why each file is still missing: None for those that were not tried, as the place gave no answer."""
+    from .fetching import FetchError, UnreachableError, fetch, is_intact
+
+    report = on_progress or (lambda done, total: None)
+    missing: dict[Path, str | None] = {
+        path: None for path, file in files.items() if not is_intact(file, _content(path) or b"")
+    }
+    report(len(files) - len(missing), len(files))
+    for path in list(missing):
+        try:
+            _put(path, fetch(place, files[path], timeout), folder)
+        except FetchError as error:
+            missing[path] = str(error)
+            if isinstance(error, UnreachableError):
+                break
+        else:
+            del missing[path]
+            report(len(files) - len(missing), len(files))
+    return missing
+
+
+def _content(path: Path) -> bytes | None:
+    try:
+        return path.read_bytes() if path.is_file() else None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+
+
+def _put(path: Path, data: bytes, folder: Path) -> None:
+    """A different file in that place may be the user's own work, so a copy of it is kept."""
+    earlier = _content(path)
+    if earlier == data:
+        return
+    prepare_folder(path.parent)
+    check_output(path)
+    if earlier:
+        copy = prepare_folder(folder / ".replaced") / f"{hashlib.sha256(earlier).hexdigest()[:8]}-{path.name}"
+        write_file(copy, earlier)
+        warnings.warn(f"{path}: differed and is replaced; its copy is {copy}", InputWarning, stacklevel=2)
+    write_file(path, data)

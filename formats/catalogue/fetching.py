@@ -1,0 +1,138 @@
+"""Getting one file of the public repository, from a folder or over HTTP, and checking it."""
+
+import hashlib
+import http.client
+import os
+import queue
+import threading
+import time
+import urllib.error
+import urllib.parse
+import urllib.request
+from pathlib import Path
+
+from ...problem import InputError
+from ..files.output import PathLike
+from .public_sets import COMMIT, REPOSITORY, RemoteFile
+
+DEFAULT_ADDRESS = f"https://raw.githubusercontent.com/{REPOSITORY}/{COMMIT}"
+
+_TRIES = 3
+_PAUSE_SECONDS = 0.3
+_MOST_BYTES = 2**25  # Far more than any listed file has.
+
+
+class FetchError(InputError):
+    """One file could not be had. Others may."""
+
+
+class UnreachableError(FetchError):
+    """The place does not answer, so it is no use asking for other files."""
+
+
+class _PassingError(FetchError):
+    """Another try may go better."""
+
+
+def checked_place(place: PathLike | None) -> Path | str:
+    """A folder that exists, or an address."""
+    if place is None:
+        return DEFAULT_ADDRESS
+    if not isinstance(place, str | os.PathLike):
+        raise InputError(f"expected a URL or a folder to download from, not {type(place).__name__}")
+    if isinstance(place, str) and "://" in place:
+        try:
+            parts = urllib.parse.urlsplit(place)
+            is_web = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
+        except ValueError as error:
+            raise InputError(f"{place}: is not a URL: {error}") from None
+        if is_web:
+            return parts._replace(path=urllib.parse.quote(parts.path.rstrip("/"), safe="/%:@")).geturl()
+        if parts.scheme != "file":
+            raise InputError(f"{place}: expected a URL with http, https or file, or a folder")
+        place = urllib.request.url2pathname(parts.path)
+    if not Path(place).is_dir():
+        raise InputError(f"{place}: is no folder and no URL, so nothing can be downloaded from it")
+    return Path(place)
+
+
+def is_intact(file: RemoteFile, data: bytes) -> bool:
+    return hashlib.sha256(data).hexdigest() == file.sha256
+
+
+def fetch(place: Path | str, file: RemoteFile, timeout: float) -> bytes:
+    """The file's content, if it has the listed SHA-256. Raises `FetchError` otherwise."""
+    origin = place / file.path if isinstance(place, Path) else f"{place}/{urllib.parse.quote(file.path)}"
+    data = _read(origin) if isinstance(origin, Path) else _get_with_retries(origin, timeout)
+    if not is_intact(file, data):
+        raise FetchError(
+            f"{origin}: was changed or cut, since its SHA-256 checksum is "
+            f"{hashlib.sha256(data).hexdigest()[:12]}... and not {file.sha256[:12]}..."
+        )
+    return data
+
+
+def _read(path: Path) -> bytes:
+    if not path.is_file():
+        raise FetchError(f"{path}: no such file; the folder must hold a copy of {REPOSITORY}")
+    try:
+        with path.open("rb") as file:
+            return file.read(_MOST_BYTES)
+    except OSError as error:
+        raise FetchError(f"{path}: cannot be read: {error.strerror}") from None
+
+
+def _get_with_retries(url: str, timeout: float) -> bytes:
+    for failures in range(1, _TRIES):
+        try:
+            return _get_in_time(url, timeout)
+        except _PassingError:
+            time.sleep(_PAUSE_SECONDS * failures)
+    return _get_in_time(url, timeout)
+
+
+def _get_in_time(url: str, timeout: float) -> bytes:
+    """In a thread, since a socket's own time-out covers neither the name's look-up nor a reply that drips."""
+    answers: queue.SimpleQueue[bytes | Exception] = queue.SimpleQueue()
+
+    def ask() -> None:
+        try:
+            answers.put(_get(url, timeout))
+        except Exception as error:
+            answers.put(error)
+
+    threading.Thread(target=ask, name="apsbench-download", daemon=True).start()
+    try:
+        answer = answers.get(timeout=timeout)
+    except queue.Empty:
+        answer = TimeoutError()
+    if isinstance(answer, Exception):
+        raise _explained(answer, url, timeout)
+    return answer
+
+
+def _get(url: str, timeout: float) -> bytes:
+    deadline, data = time.monotonic() + timeout, bytearray()
+    with urllib.request.urlopen(url, timeout=timeout) as reply:
+        while len(data) < _MOST_BYTES and (piece := reply.read1(2**16)):
+            data += piece
+            if time.monotonic() > deadline:
+                raise TimeoutError
+        if reply.length and len(data) < _MOST_BYTES:
+            raise http.client.IncompleteRead(bytes(data), reply.length)
+    return bytes(data)
+
+
+def _explained(error: Exception, url: str, timeout: float) -> Exception:
+    if isinstance(error, urllib.error.HTTPError):
+        error.close()
+        kind = _PassingError if error.code >= 500 or error.code == 429 else FetchError
+        return kind(f"{url}: the server answers {error.code} {error.reason}")
+    cause = error.reason if isinstance(error, urllib.error.URLError) else error
+    if isinstance(cause, TimeoutError):
+        return UnreachableError(f"{url}: timed out after {timeout:g} s; --timeout allows more")
+    if isinstance(cause, http.client.IncompleteRead | ConnectionResetError):
+        return _PassingError(f"{url}: the reply was cut short")
+    if isinstance(cause, OSError | http.client.HTTPException | UnicodeError | str):
+        return UnreachableError(f"{url}: cannot be reached: {cause}")
+    return error
