@@ -16,7 +16,7 @@ from .store import Identity
 
 GENETIC_SETTINGS = tuple(each.name for each in dataclasses.fields(GeneticSettings))
 # These values are left out of the stored settings, so that a campaign older than a setting still matches.
-UNSTORED = {"fitness": "inverse"}
+UNSTORED: dict[str, object] = {"fitness": "inverse"}
 
 
 @dataclass(frozen=True)

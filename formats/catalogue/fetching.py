@@ -74,7 +74,7 @@ def fetch(place: Path | str, file: RemoteFile, timeout: float) -> bytes:
 
 def _read(path: Path) -> bytes:
     if not path.is_file():
-        raise FetchError(f"{path}: no such file; the folder must hold a copy of {REPOSITORY}")
+        raise FetchError(f"{path}: no such file in this copy of the repository")
     try:
         with path.open("rb") as file:
             return file.read(_MOST_BYTES)
