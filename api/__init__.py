@@ -39,6 +39,7 @@ from .reports.frames import to_frame
 from .reports.gantt.chart import gantt
 from .runner.certificate import Certificate, CrossCheck, load_certificate
 from .runner.certify import certify
+from .runner.freeze import FreezeError, freeze
 from .runner.solve import solve
 from .verify import Verdict, Violation, check
 
@@ -51,6 +52,7 @@ __all__ = [
     "Certificate",
     "CrossCheck",
     "Fixed",
+    "FreezeError",
     "InputError",
     "InputWarning",
     "Instance",
@@ -78,6 +80,7 @@ __all__ = [
     "certify",
     "check",
     "download",
+    "freeze",
     "gantt",
     "generate",
     "list_instances",

@@ -17,6 +17,7 @@ COMMANDS = (
     "solve",
     "certify",
     "verify",
+    "freeze",
     "bench",
     "report",
     "gantt",

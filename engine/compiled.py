@@ -20,8 +20,15 @@ import numba
 from numba.core import event
 from numba.extending import is_jitted
 
+from ..problem import InputError
 from .linking import LinkOnlyCompiler
 from .references import is_named_tuple, pass_by_reference
+
+if numba.config.DISABLE_JIT:
+    raise InputError(
+        "NUMBA_DISABLE_JIT is set, but the solvers' kernels only work compiled; unset it, or set it to 0. "
+        "Reading, verifying and drawing work either way"
+    )
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -93,7 +93,7 @@ def eligible(operation: Operation) -> Mapping[str, Number]:
 
 
 def build_shop(instance: Instance) -> Shop:
-    """The arrays for an instance under its rules and objective, with the limits that the verifier enforces."""
+    """An instance's arrays under its rules and objective, with the limits that the verifier enforces."""
     instance = widened(instance)
     family_number = _family_numbers(instance)
     shop = _build_arrays(instance, family_number)

@@ -25,6 +25,7 @@ from ..problem.keys import refuse_keys
 from ..problem.rounding import widened
 from ..problem.times import exact_arithmetic, from_ticks
 from ..verify import Verdict, check
+from .diagnosis import Diagnosis
 from .methods import DEFAULT_METHOD, DEFAULT_TIME_LIMIT, METHODS, Method, method_named
 
 if TYPE_CHECKING:
@@ -144,15 +145,20 @@ def run_method(
     if ordered_start is not None:
         search.offer(from_ordered(instance, shop, ordered_start))
 
+    diagnosis = Diagnosis(instance, search)
+
     def work() -> None:
         *openers, main = solvers
         for opener in openers:
             opener(shop, search)
+            diagnosis.seek()
         search.raise_bound(lower_bound(shop))
-        main(shop, search)
+        if solver is not None or not diagnosis.reasons:
+            main(shop, search)
+        diagnosis.seek()
 
     interrupted = _watch(work, search, on_progress)
-    result = _verified_result(instance, name, shop, search)
+    result = _verified_result(instance, name, shop, search, diagnosis)
     if interrupted:
         raise Interrupted(result)
     return result
@@ -230,10 +236,12 @@ def _passed(instance: Instance, name: str, schedule: Schedule, value: Time) -> V
     raise RejectedScheduleError(f"{name} made a schedule that fails the verifier: {fault}")
 
 
-def _verified_result(instance: Instance, name: str, shop: "Shop", search: "Search") -> Result:
+def _verified_result(
+    instance: Instance, name: str, shop: "Shop", search: "Search", diagnosis: Diagnosis
+) -> Result:
     from ..engine.plan import to_schedule
 
-    bound, infeasible, plan = search.bound, search.infeasible, search.best
+    bound, infeasible, plan = search.bound, diagnosis.infeasible, search.best
     schedule = verdict = None
     status: Status = "infeasible" if infeasible else "unknown"
     if plan is not None:
@@ -252,6 +260,7 @@ def _verified_result(instance: Instance, name: str, shop: "Shop", search: "Searc
         objective=instance.objective,
         value=None if verdict is None else verdict.value,
         late_orders=() if verdict is None else verdict.late_orders,
+        reasons=diagnosis.reasons,
         lower_bound=None if infeasible else from_ticks(bound, shop.value_scale),
         seconds=search.elapsed,
         seed=budget.seed,

@@ -50,11 +50,12 @@ def steps(instance: Instance, rules: Rules, ordered: Sequence[Run]) -> Iterator[
         else:
             feeders = [by_id[name] for name in run.operation.after if name in by_id]
         for feeder in feeders:
-            demands += _material(instance, feeder, run, setup if attached else 0)
+            demands += material(instance, feeder, run, setup if attached else 0)
         yield Step(run, setup, feeders, demands)
 
 
-def _material(instance: Instance, feeder: Run, run: Run, wait: Time) -> tuple[Demand, ...]:
+def material(instance: Instance, feeder: Run, run: Run, wait: Time) -> tuple[Demand, ...]:
+    """Equations 3 and 4, or 5. `wait` is the setup if it is attached."""
     trip = trip_time(instance, feeder.machine, run.machine)
     if feeder.machine.plant != run.machine.plant:
         return ((5, feeder, feeder.end + trip + wait),)

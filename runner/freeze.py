@@ -1,0 +1,150 @@
+"""Planning again: the instance as it stands at one moment of a schedule."""
+
+import warnings
+from collections import Counter, deque
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
+
+from ..problem import Fixed, InputError, InputWarning, Instance, Number, Placement, Result, Schedule, Time
+from ..problem.errors import did_you_mean, listed
+from ..problem.precedence import topological_order
+from ..problem.times import MAX_PLACES, exact, exact_arithmetic, from_ticks, time_text, to_ticks
+from ..verify import DEFAULT_TOLERANCE, Verdict, Violation, check
+from ..verify.checker import schedule_of
+from ..verify.fixed import fixed_faults, fixed_placements
+from ..verify.sequence import SequenceCheck
+
+
+class FreezeError(InputError):
+    """The operations to be fixed break a rule by themselves. `violations` says how."""
+
+    def __init__(self, message: str, violations: Sequence[Violation] = ()) -> None:
+        super().__init__(message)
+        self.violations = tuple(violations)
+
+
+@exact_arithmetic()
+def freeze(
+    instance: Instance,
+    schedule: Schedule | Result,
+    at: Number,
+    *,
+    redo: Iterable[str] = (),
+    tolerance: Number = DEFAULT_TOLERANCE,
+) -> Instance:
+    """The instance with `now` at `at`, and every operation fixed that the schedule starts before then.
+
+    The instance may have gained orders and breaks since the schedule was made. The operations in `redo`,
+    and all that they feed, are left free. Raises `FreezeError` if the fixed ones break a rule by themselves.
+    """
+    given = replace(schedule_of(schedule), makespan=None)
+    verdict = check(instance, given, tolerance=tolerance)
+    now = _moment(at)
+    started = [placement for placement in given if _to_six_places(placement.start) < _to_six_places(now)]
+    _check_ids(instance, given, started)
+    free = _fed_by(instance, verdict, [redo] if isinstance(redo, str) else list(redo))
+    base = _with_fixed(instance, dict.fromkeys(free), now)
+    past = {each.operation: each._replace(end=None) for each in started if each.operation not in free}
+    placements = [*past.values(), *(each for each in fixed_placements(base) if each.operation not in past)]
+    _refuse_faults(base, placements, tolerance)
+
+    starts = _exact_starts(check(base, Schedule(placements), tolerance=tolerance))
+    frozen = _with_fixed(base, {name: Fixed(each.machine, starts[name]) for name, each in past.items()}, now)
+    if any(starts[name] != each.start for name, each in past.items()):
+        _refuse_faults(
+            frozen, [each._replace(start=starts[each.operation]) for each in placements], DEFAULT_TOLERANCE
+        )
+    _warn_of_differences(verdict, past)
+    return frozen
+
+
+def _moment(at: Number) -> Time:
+    try:
+        if (now := exact(at)) < 0:
+            raise InputError(f"{time_text(now)} is negative")
+    except InputError as error:
+        raise InputError(f"at: {error}") from None
+    return now
+
+
+def _to_six_places(time: Number) -> Time:
+    """Halves always go up, so that two starts stay as far apart as they were."""
+    scale = 10**MAX_PLACES
+    return time if type(time) is int else from_ticks((to_ticks(time, 2 * scale) + 1) // 2, scale)
+
+
+def _check_ids(instance: Instance, schedule: Schedule, started: Sequence[Placement]) -> None:
+    known = {operation.id for operation in instance.operations}
+    counts = Counter(placement.operation for placement in schedule)
+    if unknown := [placement.operation for placement in started if placement.operation not in known]:
+        hint = did_you_mean(unknown[0], known - counts.keys())
+        raise InputError(
+            f"the schedule has started {listed(unknown)}, which the instance does not have{hint}"
+        )
+    if repeated := dict.fromkeys(each.operation for each in started if counts[each.operation] > 1):
+        raise InputError(f"the schedule lists {listed(repeated)} more than once")
+    if dropped := [name for name in counts if name not in known]:
+        message = f"the schedule plans {listed(dropped)}, which the instance does not have"
+        warnings.warn(message, InputWarning, stacklevel=4)
+
+
+def _fed_by(instance: Instance, verdict: Verdict, redo: Sequence[str]) -> set[str]:
+    """These operations and all that follow them: along the arcs, and under serial flow along the chain."""
+    order_of = {operation.id: order.id for order in instance.orders for operation in order.operations}
+    for name in redo:
+        if not isinstance(name, str) or name not in order_of:
+            raise InputError(
+                f"redo: the instance has no operation {name!r}{did_you_mean(str(name), order_of)}"
+            )
+    free, broken_chains = set(redo), set()
+    for name, *_ in verdict.placements if instance.rules.flow == "serial" else ():
+        if name in free or order_of[name] in broken_chains:
+            free.add(name)
+            broken_chains.add(order_of[name])
+    for order in instance.orders:
+        for operation in topological_order(order.operations):
+            if not free.isdisjoint(operation.after):
+                free.add(operation.id)
+    return free
+
+
+def _with_fixed(instance: Instance, places: Mapping[str, Fixed | None], now: Time) -> Instance:
+    orders = [
+        replace(
+            order,
+            operations=[
+                replace(op, fixed=places[op.id]) if op.id in places else op for op in order.operations
+            ],
+        )
+        for order in instance.orders
+    ]
+    return replace(instance, orders=orders, now=now)
+
+
+def _refuse_faults(instance: Instance, placements: Sequence[Placement], tolerance: Number) -> None:
+    if faults := fixed_faults(instance, placements, tolerance, as_listed=True):
+        more = f" (and {len(faults) - 1:,} more)" if faults[1:] else ""
+        opening = (
+            f"the operations fixed at {time_text(instance.now or 0)} break a rule under {instance.rules}"
+        )
+        raise FreezeError(f"{opening}: {faults[0]}{more}", faults)
+
+
+def _exact_starts(verdict: Verdict) -> dict[str, Time]:
+    """Each start, delayed by what the verifier forgave: a solver forgives nothing."""
+    instance, ordered, tolerance = verdict._evidence
+    walk = SequenceCheck(instance, instance.rules, tolerance)
+    deque(walk.violations(ordered), maxlen=0)
+    return {run.id: _to_six_places(run.start + walk.drifts.get(run, 0)) for run in ordered}
+
+
+def _warn_of_differences(verdict: Verdict, past: Collection[str]) -> None:
+    if verdict.stated_rules is not None:
+        message = (
+            f"the schedule names other rules ({verdict.stated_rules}); those in force are {verdict.rules}"
+        )
+        warnings.warn(message, InputWarning, stacklevel=4)
+    for fault in verdict.violations:
+        if fault.equation is None and fault.rule is None and fault.operations[0] in past:
+            warnings.warn(f"{fault.message}; the instance's times count", InputWarning, stacklevel=4)
+            break

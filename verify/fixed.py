@@ -1,0 +1,77 @@
+"""The rules that fixed operations break by themselves, wherever the free ones go."""
+
+import copy
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+
+from ..problem import Instance, Number, Placement, Schedule, Time
+from ..problem.precedence import topological_order
+from ..problem.times import time_text
+from .checker import check
+from .runs import Run, checked
+from .violations import Violation
+
+
+def fixed_placements(instance: Instance) -> list[Placement]:
+    """The fixed operations, each listed after its predecessors."""
+    operations = (each for order in instance.orders for each in topological_order(order.operations))
+    return [Placement(each.id, *each.fixed) for each in operations if each.fixed is not None]
+
+
+def fixed_faults(
+    instance: Instance, placements: Sequence[Placement], tolerance: Number, *, as_listed: bool = False
+) -> list[Violation]:
+    """The violations of every schedule that has these placements and starts nothing else before `now`.
+
+    A free operation that comes between two of them may shorten a setup, or be the feeder under serial flow.
+    `as_listed` says that the list gives the order of operations that take no time.
+    """
+    schedule, now = Schedule(placements), checked(instance.now or 0)
+    verdict = check(_changed(instance, now=None), schedule, tolerance=tolerance)
+    runs = {run.id: run for run in verdict._evidence.ordered}
+    moments = [run.start for run in runs.values() if run.start == run.end]
+    ordered = as_listed or len(moments) == len(set(moments))
+    placed = {placement.operation for placement in placements}
+    free = [(order, each) for order in instance.orders for each in order.operations if each.id not in placed]
+    open_orders = {order.id for order, _ in free}
+    open_machines = {name for _, each in free for name in each.unit_times}
+
+    def is_certain(fault: Violation, setups_count: bool) -> bool:
+        if fault.equation == 10:
+            return False
+        if fault.equation not in (2, 3, 4, 5) and fault.rule != "release":
+            return True
+        run = runs[fault.operations[-1]]
+        is_past = run.start < now
+        chained = instance.rules.flow == "serial" and fault.equation in (3, 4, 5)
+        if chained and not (ordered and (is_past or run.order.id not in open_orders)):
+            return False
+        return not setups_count or (ordered and (is_past or run.machine.id not in open_machines))
+
+    faults = [fault for fault in verdict.violations if is_certain(fault, True)]
+    machines = [replace(machine, setups=None) for machine in instance.machines]
+    bare = check(_changed(instance, now=None, setups={}, machines=machines), schedule, tolerance=tolerance)
+    named = {(fault.equation, fault.rule, fault.operations) for fault in faults}
+    faults += [
+        fault
+        for fault in bare.violations
+        if is_certain(fault, False) and (fault.equation, fault.rule, fault.operations) not in named
+    ]
+    return [*faults, *_ahead_of_free(runs.values(), placed, now)]
+
+
+def _ahead_of_free(runs: Iterable[Run], placed: set[str], now: Time) -> Iterator[Violation]:
+    for run in runs:
+        for name in run.operation.after if run.start < now else ():
+            if name not in placed:
+                message = (
+                    f"{run.id} starts at {time_text(run.start)}, but its predecessor {name} is not fixed "
+                    f"and now is {time_text(now)}"
+                )
+                yield Violation(7, (name, run.id), message)
+
+
+def _changed(instance: Instance, **parts: object) -> Instance:
+    changed = copy.copy(instance)
+    vars(changed).update(parts)
+    return changed
