@@ -67,6 +67,7 @@ def _methods(report: Contents) -> Table:
         f"Time to best is the median, in seconds. "
         f"Ranks are those of the median {_measure(report)}; 1 is best.",
         *_reference_notes(report),
+        *_zero_note(report),
         report.friedman.text,
     ]
     shown = _with_share_solved(frame)[["method", "solved", *unsolved, "optimal", *measures]]
@@ -169,6 +170,13 @@ def _measure(report: Contents) -> str:
 def _by(report: Contents) -> str:
     """A table may be printed alone, so its caption names any objective that is not the usual one."""
     return "" if report.objective == "makespan" else f" (objective: {report.objective or 'by instance'})"
+
+
+def _zero_note(report: Contents) -> list[str]:
+    references = report.instances.loc[report.instances["compared"], "reference"]
+    zeros = int((references == 0).sum())
+    note = f"The gaps leave out {counted(zeros, 'instance')} with the reference 0."
+    return [note] if zeros and (references > 0).any() else []
 
 
 def _infinity_note(report: Contents) -> list[str]:

@@ -28,7 +28,7 @@ def test_json_is_one_strict_object(tmp_path):
     (line,) = done.stdout.splitlines()
     printed = json.loads(line, parse_constant=int)
     tables = {"methods", "pairs", "summary", "instances", "runs"}
-    assert printed.keys() == {"campaign", "alerts", "friedman", "files", *tables}
+    assert printed.keys() == {"campaign", "objective", "alerts", "friedman", "files", *tables}
     assert [(row["failed"], row["mean"]) for row in printed["summary"]] == [(1, None), (1, None)]
     assert printed["files"][0] == str(tmp_path / "out" / "report.html")
 

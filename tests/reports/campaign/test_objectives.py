@@ -36,6 +36,7 @@ def test_every_figure_is_of_the_value_and_a_reference_of_0_is_left_out_of_the_ga
     assert any("reference is 0 on easy" in alert for alert in found.alerts)
     assert json.loads(json.dumps(found.to_dict(), allow_nan=False))["objective"] == "tardiness"
     assert "objective: tardiness" in str(found)
+    assert "leave out 1 instance with the reference 0" in str(found)
     assert "makespan" not in str(found)
 
 
