@@ -7,14 +7,14 @@ import typer
 
 from ..formats.catalogue.records import best, record_of
 from ..formats.schedules.loading import save_schedule
+from . import options
 from .console import say, say_json
-from .options import Json
 
 
 def command(
     name: Annotated[str, typer.Argument(metavar="NAME", help="A bundled instance; see `apsbench list`.")],
-    output: Annotated[Path, typer.Option("--output", "-o", help="The schedule to write: .json or .csv.")],
-    as_json: Json = False,
+    output: Annotated[Path, options.output(help="The schedule to write: .json or .csv.")],
+    as_json: options.Json = False,
 ) -> None:
     """Write the best schedule known for a bundled instance."""
     record = record_of(name)

@@ -7,15 +7,15 @@ import typer
 
 from ..formats.catalogue.download import BEST_KNOWN, DEFAULT_TIMEOUT, chosen_sets, download
 from ..formats.catalogue.public_sets import REPOSITORY
+from . import options
 from .console import counter, exit_interrupted, say, say_json, warn
-from .options import Json
 
 
 def command(
     sets: Annotated[
         list[str], typer.Argument(metavar="SET...", help="Sets that `apsbench list` names, or all.")
     ],
-    out: Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder to fill or complete.")],
+    out: Annotated[Path, options.out(help="The folder to fill or complete.")],
     source: Annotated[
         str | None,
         typer.Option(
@@ -28,7 +28,7 @@ def command(
     timeout: Annotated[
         float, typer.Option("--timeout", help="The seconds that one file may take.")
     ] = DEFAULT_TIMEOUT,
-    as_json: Json = False,
+    as_json: options.Json = False,
 ) -> None:
     """Fetch public sets of instances and their best-known values. The same command resumes."""
     chosen = chosen_sets(sets)

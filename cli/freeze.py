@@ -22,7 +22,7 @@ def command(
         Path, typer.Argument(metavar="SCHEDULE", help="The schedule that has been followed.")
     ],
     at: Annotated[float, typer.Option("--at", metavar="T", help="The moment from which to plan again.")],
-    output: Annotated[Path, typer.Option("-o", "--output", help="The instance to write: .json or .xlsx.")],
+    output: Annotated[Path, options.output(help="The instance to write: .json or .xlsx.")],
     redo: Annotated[
         list[str] | None,
         typer.Option(

@@ -3,6 +3,8 @@
 import dataclasses
 import inspect
 import json
+import re
+from collections import Counter
 
 import pytest
 import typer
@@ -10,7 +12,7 @@ import typer
 import apsbench
 from apsbench.cli.app import app
 from tests.support.command import run
-from tests.support.paths import DATA
+from tests.support.paths import DATA, ROOT
 
 # The library makes these, so their attributes are public but their constructors are not.
 ANSWERS = {"Campaign", "Certificate", "CrossCheck", "Report", "Result", "Run", "Verdict", "Violation"}
@@ -53,6 +55,12 @@ def interface_lines():
 
 def test_names_signatures_and_flags_are_those_released():
     assert sorted(interface_lines()) == (DATA / "released-interface.txt").read_text().splitlines()
+
+
+def test_a_flag_that_commands_share_is_declared_once():
+    source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "cli").rglob("*.py"))
+    declared = Counter(re.findall(r'"(--?[a-z][a-z-]*)"', source))
+    assert [flag for flag, count in declared.items() if count > 1] == []
 
 
 def test_public_functions_and_classes_are_documented():
