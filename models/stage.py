@@ -1,7 +1,28 @@
-"""A part of a run, with a shorter clock of its own."""
+"""A part of a run, with a shorter clock of its own, and the notes that a run leaves."""
 
 from ..engine.plan import Plan
 from ..engine.search import Search
+from ..engine.shop import Shop
+
+# Where the objective is not the makespan, this part of the time is kept for shortening that.
+_TIE_SHARE = 1 / 10
+_LEAST_TIE_SECONDS = 1.0
+
+
+def seconds_before_ties(shop: Shop, search: Search) -> float:
+    """How long an exact method may work on the value."""
+    return search.remaining * (1 if shop.objective == "makespan" else 1 - _TIE_SHARE)
+
+
+def seconds_for_ties(search: Search) -> float:
+    """How long it may then seek a shorter makespan: about as long as the run has taken."""
+    return min(search.remaining, max(_LEAST_TIE_SECONDS, search.elapsed))
+
+
+def leave_note(search: Search, note: str) -> None:
+    """Say once why a claim is missing: on the screen, and under `notes` in the result's parameters."""
+    if not search.proved and note not in (notes := search.parameters.setdefault("notes", [])):
+        notes.append(note)
 
 
 class Trial(Search):

@@ -9,7 +9,7 @@ import numpy as np
 from ..engine.shop import Ints, Shop
 from ..engine.timing import feed_lags, setup_time
 from ..problem import LimitError
-from .bounds.least_times import in_fixed_chain, operation_of_option
+from .bounds.least_times import in_fixed_chain, initial_setups, operation_of_option
 
 Pair = tuple[int, int]
 
@@ -88,6 +88,28 @@ class Structure:
             np.minimum(least, least[:, via, None] + durations[via] + least[via], out=least)
         return least
 
+    def initial_setups(self, machine: int) -> Ints:
+        """What each of the machine's options pays if it comes first."""
+        return self._initial_setups[self.options_on[machine]]
+
+    def initial_setups_with_detours(self, machine: int, least_setups: Ints) -> Ints:
+        """The least start of each option, whether it comes first or not, given `setups_with_detours`."""
+        initial = self.initial_setups(machine)
+        ends = initial + self.shop.duration[self.options_on[machine]]
+        least: Ints = np.minimum(initial, (ends[:, None] + least_setups).min(axis=0))
+        return least
+
+    def breaks(self, machine: int, horizon: int) -> list[Pair]:
+        """Those that begin before the horizon, cut off just after it."""
+        dates = self.shop.dates
+        run = slice(dates.break_start[machine], dates.break_start[machine + 1])
+        listed = zip(dates.break_from[run].tolist(), dates.break_to[run].tolist(), strict=True)
+        return [(begin, min(end, horizon + 1)) for begin, end in listed if begin < horizon]
+
+    @cached_property
+    def _initial_setups(self) -> Ints:
+        return initial_setups(self.shop)
+
     def _bit(self, operation: int) -> int:
         return 1 << (operation - self.orders[self.order[operation]].start)
 
@@ -137,20 +159,6 @@ def check_terms(model: str, terms: int, most: int) -> None:
             f"the {model} model would hold about {terms:,} conditions, past the limit of {most:,}; "
             "the method hybrid solves an instance of this size, and gives a lower bound"
         )
-
-
-def safe_horizon(shop: Shop) -> int:
-    """A makespan that no schedule without needless waiting exceeds."""
-    work = int(np.maximum.reduceat(shop.duration, shop.option_start[:-1]).sum())
-    trip = max(int(shop.trip_times.max()), shop.between_plants)
-    return work + (len(shop.order) - 1) * (int(shop.setup_times.max()) + trip)
-
-
-def keeps_capacities(shop: Shop, option: Ints) -> bool:
-    """Whether a choice of options meets equation 6."""
-    load = np.zeros_like(shop.capacity)
-    np.add.at(load, shop.machine[option], shop.duration[option])
-    return bool((load <= shop.capacity).all())
 
 
 def running_order(shop: Shop, option: Ints, start: Ints, rank: Ints) -> Ints:

@@ -25,10 +25,12 @@ def result_lines(result: Result) -> list[str]:
             facts.append(f"gap {result.gap:.2%}")
     if result.evaluations is not None:
         facts.append(f"{result.evaluations:,} evaluations")
+    doubts = () if result.status in ("optimal", "infeasible") else result.parameters.get("notes", ())
     return [
         f"{result.instance} under {result.rules}: {found}",
         *(f"  {reason}" for reason in result.reasons),
         f"  {', '.join(facts)}",
+        *(f"  note: {note}" for note in doubts),
         *late_lines(result.late_orders, _LATE_ORDERS_SHOWN),
     ]
 

@@ -49,17 +49,21 @@ class CrossChecker:
 
 
 def _ask(name: str, shop: Shop, trial: Trial, bound: int | None) -> Answer:
-    if bound == 0:  # No time is negative.
+    if bound == 0:  # No value is negative.
         return "confirmed"
     try:
         _SOLVERS[name](shop, trial, None if bound is None else bound - 1)
     except LimitError:
         return "too large"
-    if trial.best is not None and (bound is None or trial.best.makespan < bound):
-        found = time_text(from_ticks(trial.best.makespan, shop.scale))
-        claim = "exists" if bound is None else f"is shorter than {time_text(from_ticks(bound, shop.scale))}"
+    if trial.best is not None and (bound is None or trial.best.value < bound):
+        found, least = (
+            time_text(from_ticks(each, shop.value_scale)) for each in (trial.best.value, bound or 0)
+        )
+        better = "is shorter than" if shop.objective == "makespan" else f"has a {shop.objective} below"
+        claim = "exists" if bound is None else f"{better} {least}"
         raise SolverError(
             f"the solvers disagree: it was proved that no schedule {claim}, but {name} found one of "
-            f"makespan {found}. The proof is wrong, so no certificate is issued; please report this instance"
+            f"{shop.objective} {found}. The proof is wrong, so no certificate is issued; "
+            "please report this instance"
         )
     return "confirmed" if trial.infeasible or (bound is not None and trial.bound >= bound) else "timeout"

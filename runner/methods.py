@@ -42,9 +42,9 @@ METHODS = {
     "moga": Method("..moga.method", "genetic"),
     "mkg": Method("..baselines.mkg", "genetic"),
     "mkg-load": Method("..baselines.mkg_load", "genetic"),
-    "cpsat": Method("..models.cp.method", "exact", parallel=True),
-    "milp": Method("..models.mip.method", "exact"),
-    "dispatch": Method("..baselines.dispatch", "greedy"),
+    "cpsat": Method("..models.cp.method", "exact", parallel=True, dated=True),
+    "milp": Method("..models.mip.method", "exact", dated=True),
+    "dispatch": Method("..baselines.dispatch", "greedy", dated=True),
 }
 
 

@@ -5,12 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ...engine.compiled import inner_kernel, kernel
+from ...engine.dated_timing import dated_setup
+from ...engine.dates import FREE
 from ...engine.shop import Ints, Shop
-from ...engine.timing import feed_lags, setup_time
+from ...engine.timing import NONE, feed_lags, setup_time
 from ...problem.limits import MAX_HORIZON
 
 # Past this many pairs of options on one arc, trips are left out, which keeps the work linear.
 _MOST_PAIRS = 400
+# A head that a break delays can push later heads into other breaks. Stopping early only weakens them.
+_BREAK_ROUNDS = 6
 
 
 class LeastTimes(NamedTuple):
@@ -25,8 +29,6 @@ class LeastTimes(NamedTuple):
 def least_times(shop: Shop) -> LeastTimes:
     """Longest paths over the least lags, and the cheapest setups."""
     times = LeastTimes(*(np.zeros(len(shop.machine), np.int64) for _ in LeastTimes._fields))
-    arcs_feed = np.ones(len(shop.order), np.bool_) if not shop.serial else in_fixed_chain(shop)
-    _fill_paths(shop, arcs_feed, least_loads(shop), times.head, times.tail)
     if shop.family_count > 1:
         keys = shop.machine * shop.family_count + shop.family[operation_of_option(shop)]
         groups, first, group_of, sizes = np.unique(
@@ -36,7 +38,67 @@ def least_times(shop: Shop) -> LeastTimes:
         setup, changeover = np.zeros_like(groups), np.zeros_like(groups)
         _fill_setups(shop, group_start, operation_of_option(shop)[first], sizes, setup, changeover)
         times.setup[:], times.changeover[:] = setup[group_of], changeover[group_of]
+    if shop.is_dated:
+        times.head[:] = _calendar_heads(shop, times.setup)
+    arcs_feed = np.ones(len(shop.order), np.bool_) if not shop.serial else in_fixed_chain(shop)
+    for _ in range(_BREAK_ROUNDS):
+        _fill_paths(shop, arcs_feed, least_loads(shop), times.head, times.tail)
+        if not _pass_breaks(shop, times.head):
+            break
     return times
+
+
+def least_ends(shop: Shop, times: LeastTimes) -> Ints:
+    """By order: when it could end if it had the shop to itself."""
+    firsts = shop.order_start[:-1]
+    ends = np.maximum.reduceat(least_by_operation(shop, times.head + shop.duration + times.tail), firsts)
+    if not shop.serial:
+        return ends
+    # A chain lasts for the whole lot at any one operation, and for one load at each of the others.
+    one_load = least_loads(shop) * least_by_operation(shop, shop.unit_time)
+    rest = least_by_operation(shop, shop.duration) - one_load
+    begin = np.minimum.reduceat(least_by_operation(shop, times.head), firsts)
+    return np.maximum(ends, begin + np.add.reduceat(one_load, firsts) + np.maximum.reduceat(rest, firsts))
+
+
+def initial_setups(shop: Shop) -> Ints:
+    """By option: its setup if it is the first on its machine."""
+    if not shop.dates.initial_family.any():
+        return np.zeros_like(shop.machine)
+    operation = operation_of_option(shop)
+    keys = shop.machine * shop.family_count + shop.family[operation]
+    _, first, group = np.unique(keys, return_index=True, return_inverse=True)
+    setups = [dated_setup(shop, shop.dates, shop.machine[o], NONE, operation[o]) for o in first.tolist()]
+    return np.array(setups, np.int64)[group]
+
+
+def earliest_dates(shop: Shop) -> Ints:
+    """By operation: the later of its release date and of its fixed start, or else `now`."""
+    dates = shop.dates
+    own = np.where(dates.fixed_start == FREE, dates.now, dates.fixed_start)
+    return np.maximum(dates.release[shop.order], own)
+
+
+def _calendar_heads(shop: Shop, later_setup: Ints) -> Ints:
+    operation = operation_of_option(shop)
+    setup = np.minimum(initial_setups(shop), later_setup)
+    set_up = setup + shop.dates.release[shop.order[operation]] * shop.attached
+    return np.maximum(earliest_dates(shop)[operation], set_up)
+
+
+def _pass_breaks(shop: Shop, head: Ints) -> bool:
+    """Move each head past the breaks that its option would meet. Returns whether any moved."""
+    dates, moved = shop.dates, False
+    options = np.flatnonzero(np.diff(dates.break_start)[shop.machine])
+    ahead, last = (dates.break_start[shop.machine[options] + side] for side in (0, 1))
+    while len(options):
+        reached = head[options] + shop.duration[options] > dates.break_from[ahead]
+        met = reached & (head[options] < dates.break_to[ahead])
+        head[options[met]] = dates.break_to[ahead[met]]
+        moved |= bool(met.any())
+        going_on = reached & (ahead + 1 < last)
+        options, ahead, last = options[going_on], ahead[going_on] + 1, last[going_on]
+    return moved
 
 
 def operation_of_option(shop: Shop) -> Ints:

@@ -1,9 +1,7 @@
-"""A lower bound on the makespan that takes little more time than reading the instance."""
+"""A lower bound on the value that takes little more time than reading the instance."""
 
 import math
-from collections import Counter
-from collections.abc import Iterator
-from itertools import accumulate, pairwise
+from itertools import accumulate, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -14,13 +12,13 @@ from ...engine.plan import earliest_plan
 from ...engine.shop import Ints, Shop, build_shop
 from ...problem import Instance, Machine, Operation, Order
 from ...problem.limits import MAX_HORIZON
-from .least_times import LeastTimes, least_by_operation, least_loads, least_times
+from .confinement import confined_operations
+from .least_times import LeastTimes, least_by_operation, least_ends, least_times
+from .orders import order_bound
 
 # How many array elements each of the costlier arguments may visit.
-_SET_EFFORT = 1_000_000
 _WEIGHT_EFFORT = 10_000_000
 _THRESHOLD_EFFORT = 4_000
-_MOST_SETS = 60
 _MOST_WEIGHTINGS = 1000
 
 
@@ -36,11 +34,16 @@ class _Work(NamedTuple):
 
 
 def lower_bound(shop: Shop) -> int:
+    """No plan has a lower value under the shop's objective."""
+    if shop.objective == "max-load":
+        return _load_bound(shop)
+    return (makespan_bound if shop.objective == "makespan" else order_bound)(shop, least_times(shop))
+
+
+def makespan_bound(shop: Shop, times: LeastTimes) -> int:
     """No schedule is shorter than this many ticks."""
-    times = least_times(shop)
-    bound = int(least_by_operation(shop, times.head + shop.duration + times.tail).max())
-    if shop.serial:
-        bound = max(bound, _chain_bound(shop))
+    bound = int(least_ends(shop, times).max())
+    duration = least_by_operation(shop, shop.duration)
     work = _Work(
         head=least_by_operation(shop, times.head),
         tail=least_by_operation(shop, times.tail),
@@ -49,9 +52,13 @@ def lower_bound(shop: Shop) -> int:
         family_extra=least_by_operation(shop, times.changeover - times.setup),
         saving=-least_by_operation(shop, -times.changeover),
     )
-    for machines, operations in _confined_operations(shop):
+    for machines, operations in confined_operations(shop):
         confined = _Work(*(column[operations] for column in work))
-        bound = max(bound, _shared_load_bound(confined, machines), _threshold_bound(confined, machines))
+        count = len(machines)
+        bound = max(bound, _shared_load_bound(confined, count), _threshold_bound(confined, count))
+        if len(shop.dates.break_from):
+            end = _open_hours_bound(shop, machines, int(confined.head.min()), int(duration[operations].sum()))
+            bound = max(bound, end + int(confined.tail.min()))
     return max(bound, weighted_load(shop, times, bound)[0])
 
 
@@ -63,28 +70,26 @@ def warm_up() -> None:
     earliest_plan(shop, shop.topological, shop.option_start[:-1])
 
 
-def _chain_bound(shop: Shop) -> int:
-    """A chain lasts for the whole lot at any one operation, and for one load at each of the others."""
-    one_load = least_loads(shop) * least_by_operation(shop, shop.unit_time)
-    rest = least_by_operation(shop, shop.duration) - one_load
-    firsts = shop.order_start[:-1]
-    return int((np.add.reduceat(one_load, firsts) + np.maximum.reduceat(rest, firsts)).max())
+def _load_bound(shop: Shop) -> int:
+    """No choice of machines leaves less work on the fullest."""
+    work = least_by_operation(shop, shop.duration)
+    shares = (-(-int(work[held].sum()) // len(machines)) for machines, held in confined_operations(shop))
+    bound = max(int(work.max()), *shares)
+    nothing = LeastTimes(*(np.zeros_like(shop.duration) for _ in LeastTimes._fields))
+    return max(bound, weighted_load(shop, nothing, bound)[0])
 
 
-def _confined_operations(shop: Shop) -> Iterator[tuple[int, Ints]]:
-    """For promising sets of machines: their number, and the operations that can run nowhere else."""
-    fixed = np.flatnonzero(np.diff(shop.option_start) == 1)
-    fixed = fixed[np.argsort(shop.machine[shop.option_start[fixed]], kind="stable")]
-    cuts = np.flatnonzero(np.diff(shop.machine[shop.option_start[fixed]])) + 1
-    yield from ((1, operations) for operations in np.split(fixed, cuts) if len(operations) > 1)
-
-    machine = shop.machine.tolist()
-    eligible = Counter(frozenset(machine[a:b]) for a, b in pairwise(shop.option_start.tolist()) if b - a > 1)
-    commonest = sorted(eligible, key=lambda machines: -eligible[machines] / len(machines))
-    for machines in [frozenset(machine), *commonest[: min(_MOST_SETS, _SET_EFFORT // len(machine))]]:
-        inside = np.zeros(len(shop.plant), np.int64)
-        inside[list(machines)] = 1
-        yield len(machines), np.flatnonzero(least_by_operation(shop, inside[shop.machine]))
+def _open_hours_bound(shop: Shop, machines: list[int], head: int, work: int) -> int:
+    """When these machines can have done this much work, from `head` on and between their breaks."""
+    dates, time, running = shop.dates, head, len(machines)
+    breaks = [index for m in machines for index in range(dates.break_start[m], dates.break_start[m + 1])]
+    stops = zip(dates.break_from[breaks].tolist(), repeat(-1))
+    for moment, change in sorted([*stops, *zip(dates.break_to[breaks].tolist(), repeat(1))]):
+        done = running * max(0, moment - time)
+        if done >= work:
+            break
+        time, work, running = max(time, moment), work - done, running + change
+    return time + (work and -(-work // running))
 
 
 def _shared_load_bound(work: _Work, machines: int) -> int:

@@ -1,24 +1,29 @@
-"""The choice of machines alone, without sequences: it decides feasibility, and bounds the makespan."""
+"""The choice of machines alone, without sequences: it decides on capacities, and bounds makespan and load."""
 
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
+from ...engine.plan import earliest_plan
 from ...engine.search import Search
 from ...engine.shop import UNLIMITED, Ints, Shop
+from ...problem.objectives import WEIGHTED
 from ..bounds.least_times import least_by_operation, least_times
 from ..bounds.quick import machine_idle_times
-from ..structure import Structure, safe_horizon
-from .solver import run_solver
+from ..stage import leave_note
+from ..structure import Structure
+from .solver import Values, run_solver
 
 
 def assign_within_capacities(shop: Shop, search: Search) -> Ints | None:
     """An option for each operation that keeps equation 6. None if there is none, or time ran out.
 
-    Any such choice can be scheduled, so a proof that there is none goes to `search`.
+    A proof that there is none goes to `search`. Any such choice can be scheduled, but for deadlines and
+    fixed starts.
     """
     usable = np.where(shop.duration <= shop.capacity[shop.machine], shop.duration, UNLIMITED)
     least_work = least_by_operation(shop, usable).tolist()
@@ -34,38 +39,54 @@ def assign_within_capacities(shop: Shop, search: Search) -> Ints | None:
         _parameters(search) | {"stop_after_first_solution": True},
         ended=lambda: search.finished,
         on_solution=lambda value: found.append(np.flatnonzero([value(literal) for literal in chosen])),
+        on_doubt=partial(leave_note, search),
     ):
         search.prove_infeasible()
     return found[0] if found else None
 
 
-def raise_assignment_bound(shop: Shop, search: Search, *, seconds: float) -> None:
-    """Raise the bound to the least load that the fullest machine can have, as far as one worker proves it."""
+def raise_assignment_bound(
+    shop: Shop, search: Search, *, seconds: float, deterministic_time: float | None = None
+) -> None:
+    """Raise the bound to the least load that the fullest machine can have, as far as one worker proves it.
+
+    That bounds the makespan, and no objective of the orders. For `max-load` it is the value, so each choice
+    is also offered as a plan.
+    """
     deadline = time.monotonic() + seconds
 
     def ended() -> bool:
         return search.finished or time.monotonic() >= deadline
 
     structure = Structure(shop)
-    if (built := _assignment_model(structure, ended)) is None:
+    if shop.objective in WEIGHTED or (built := _assignment_model(structure, ended)) is None:
         return
     model, chosen = built
-    times, bound, best = least_times(shop), search.bound, search.best
-    busy = shop.duration + times.setup
-    makespan = model.new_int_var(bound, max(bound, safe_horizon(shop) if best is None else best.makespan), "")
-    for options, idle in zip(
-        structure.options_on, machine_idle_times(shop, times, bound).tolist(), strict=True
-    ):
+    bound, best = search.bound, search.best
+    busy, idle_times = shop.duration, np.zeros_like(shop.capacity)
+    if shop.objective == "makespan":
+        times = least_times(shop)
+        busy, idle_times = busy + times.setup, machine_idle_times(shop, times, bound)
+    fullest = model.new_int_var(bound, max(bound, shop.horizon if best is None else best.value), "")
+    for options, idle in zip(structure.options_on, idle_times.tolist(), strict=True):
         model.add(
-            makespan >= LinearExpr.weighted_sum([chosen[o] for o in options], busy[options].tolist()) + idle
+            fullest >= LinearExpr.weighted_sum([chosen[o] for o in options], busy[options].tolist()) + idle
         )
-    model.minimize(makespan)
+    model.minimize(fullest)
+
+    def offer(value: Values) -> None:
+        if shop.objective == "max-load":
+            option = np.flatnonzero([value(literal) for literal in chosen])
+            search.offer(earliest_plan(shop, shop.topological if best is None else best.sequence, option))
+
+    limit = {} if deterministic_time is None else {"max_deterministic_time": deterministic_time}
     if run_solver(
         model,
-        _parameters(search),
+        _parameters(search) | limit,
         ended=ended,
-        on_solution=lambda _: None,
+        on_solution=offer,
         on_bound=search.raise_bound,
+        on_doubt=partial(leave_note, search),
     ):
         search.prove_infeasible()
 

@@ -1,11 +1,12 @@
-"""Closing the gap from both sides: one CP-SAT seeks a shorter plan while another lifts the bound."""
+"""Closing the gap from both sides: one CP-SAT seeks a better plan while another lifts the bound."""
 
 from concurrent.futures import ThreadPoolExecutor
 
 from ...engine.search import Search
 from ...engine.shop import Shop
+from ..stage import Stage, seconds_before_ties, seconds_for_ties
 from .assignment import raise_assignment_bound
-from .method import run_cpsat, secure_a_plan, solver_parameters
+from .method import run_cpsat, secure_a_plan, shorten_makespan, solver_parameters
 
 # With a single worker, the part of the time that goes to the proof before the rest goes to the bound.
 _PROOF_SHARE = 3 / 4
@@ -13,6 +14,11 @@ _PROOF_SHARE = 3 / 4
 
 def prove(shop: Shop, search: Search) -> None:
     """Work until the best plan meets the bound or time is up."""
+    _close_gap(shop, Stage(search, seconds_before_ties(shop, search)))
+    shorten_makespan(shop, search, workers=search.budget.workers, seconds=seconds_for_ties(search))
+
+
+def _close_gap(shop: Shop, search: Search) -> None:
     workers = max(1, search.budget.workers - 1)
     search.parameters["cpsat"] = solver_parameters(workers, "proof")
     secure_a_plan(shop, search)
@@ -31,16 +37,18 @@ def prove(shop: Shop, search: Search) -> None:
 
 
 def lift_bound(shop: Shop, search: Search) -> None:
-    """Rule out ever longer makespans. Left to itself, CP-SAT reports no bound until its proof is whole.
+    """Rule out ever higher values. Left to itself, CP-SAT reports no bound until its proof is whole.
 
-    The cost of a refutation grows steeply with the makespan, so the steps shrink as they get slow.
+    The cost of a refutation grows steeply with the value, so the steps shrink as they get slow.
     """
     raise_assignment_bound(shop, search, seconds=search.remaining / 20)
     share = 1 / 16
     while not search.finished and search.best is not None:
-        ceiling = search.bound + int(share * (search.best.makespan - search.bound))
+        ceiling = search.bound + int(share * (search.best.value - search.bound))
         began, allowed = search.elapsed, max(search.remaining / 2, search.elapsed / 4)
         run_cpsat(shop, search, workers=1, seconds=allowed, ceiling=ceiling)
+        if search.bound <= ceiling < search.best.value and search.elapsed - began < allowed / 2:
+            return  # It has answered, and was not believed.
         if search.bound <= ceiling:
             share /= 4
         elif search.elapsed - began < allowed / 8:

@@ -21,7 +21,7 @@ _MOST_OPTIONS_WITHOUT_INTERVALS = 40
 
 
 def add_equations(v: Variables, least_setup: Sequence[int], form: Form) -> None:
-    """The whole model. `least_setup` is by option, and may be all zeros."""
+    """All of them. `least_setup` is by option, and may be all zeros."""
     equation_1_makespan(v)
     equations_10_11_one_machine(v)
     equation_6_capacity(v)
@@ -34,11 +34,9 @@ def add_equations(v: Variables, least_setup: Sequence[int], form: Form) -> None:
 
 
 def equation_1_makespan(v: Variables) -> None:
-    """Minimise the last end."""
-    for start, options in zip(v.start, v.structure.options, strict=True):
-        v.checkpoint()
-        v.model.add(v.makespan >= start + v.of_choice(options, [v.structure.duration[o] for o in options]))
-    v.model.minimize(v.makespan)
+    """The makespan covers every end."""
+    for operation in v.structure.operations:
+        v.model.add(v.makespan >= v.end(operation))
 
 
 def equations_10_11_one_machine(v: Variables) -> None:
@@ -56,14 +54,21 @@ def equation_6_capacity(v: Variables) -> None:
 
 
 def equation_2_machine(v: Variables, machine: int, least_setup: Sequence[int], form: Form) -> None:
-    """A machine does one thing at a time, with a setup between neighbours."""
+    """A machine does one thing at a time, with a setup between neighbours, and from its initial family."""
     v.checkpoint()
     s = v.structure
-    if not s.has_setups[machine] or not (setups := s.setups(machine)).any():
+    initial = s.initial_setups(machine)
+    setups = s.setups(machine) if s.has_setups[machine] or initial.any() else None
+    if setups is None or not (setups.any() or initial.any()):
         _equation_2_for_intervals(v, machine, least_setup)
         return
     least = s.setups_with_detours(machine, setups)
-    pairs_suffice = form != "plain" and not v.shop.attached and np.array_equal(least, setups)
+    least_initial = s.initial_setups_with_detours(machine, least)
+    for option, setup in zip(s.options_on[machine], least_initial.tolist(), strict=True):
+        if setup:
+            v.model.add(v.start[s.operation[option]] >= setup).only_enforce_if(v.chosen[option])
+    no_detours = np.array_equal(least, setups) and np.array_equal(least_initial, initial)
+    pairs_suffice = form != "plain" and not v.shop.attached and no_detours
     pairs_lead = form == "proof" and len(setups) <= _MOST_OPTIONS_WITHOUT_INTERVALS
     if not pairs_lead:
         _equation_2_for_intervals(v, machine, least_setup)
@@ -109,12 +114,14 @@ def _equation_2_for_neighbours(v: Variables, machine: int, setups: Ints) -> None
         step = steps[earlier, later]
         lag = s.duration[options[place[earlier]]] + int(setups[place[earlier], place[later]])
         v.model.add(v.start[later] >= v.start[earlier] + lag).only_enforce_if(step)
-    if v.shop.attached:
-        for later, column in place.items():
+    for (later, column), initial in zip(place.items(), s.initial_setups(machine).tolist(), strict=True):
+        if initial:
+            v.model.add(v.start[later] >= initial).only_enforce_if(steps[NONE, later])
+        if v.shop.attached:
             paid = [
                 (steps[j, later], int(setups[row, column])) for j, row in place.items() if (j, later) in steps
             ]
-            _attach_setup(v, later, paid)
+            _attach_setup(v, later, [*paid, (steps[NONE, later], initial)] if initial else paid)
 
 
 def _attach_setup(v: Variables, operation: int, paid: list[tuple[IntVar, int]]) -> None:

@@ -3,22 +3,30 @@
 import math
 import time
 from collections.abc import Callable
+from functools import partial
 from importlib.metadata import version
 from typing import Any
+
+import numpy as np
 
 from ...engine.plan import earliest_plan
 from ...engine.search import Search
 from ...engine.shop import Shop
 from ..bounds import quick as bounds
 from ..bounds.least_times import least_times
-from ..structure import Abandoned, check_terms, count_terms, machines_with_setups, safe_horizon
-from .assignment import assign_within_capacities
+from ..stage import leave_note, seconds_before_ties, seconds_for_ties
+from ..structure import Abandoned, check_terms, count_terms, machines_with_setups
+from .assignment import assign_within_capacities, raise_assignment_bound
+from .dates import add_dates
 from .equations import Form, add_equations
+from .objective import add_value
 from .solver import SAFE_PARAMETERS, run_solver
 from .tightening import tighten
 from .variables import Variables
 
 MOST_TERMS = 1_000_000
+# A cycle of precedences raises its starts by at least the shortest time in each round.
+_MOST_ROUNDS_OF_A_CYCLE = 100_000
 
 
 def solve(shop: Shop, search: Search) -> None:
@@ -27,15 +35,31 @@ def solve(shop: Shop, search: Search) -> None:
     search.parameters["solvers"] = {"ortools": version("ortools")}
     search.parameters["cpsat"] = solver_parameters(workers, "search")
     secure_a_plan(shop, search)
-    run_cpsat(shop, search, workers=workers, seconds=search.remaining)
+    run_cpsat(shop, search, workers=workers, seconds=seconds_before_ties(shop, search))
+    shorten_makespan(shop, search, workers=workers, seconds=seconds_for_ties(search))
 
 
-def secure_a_plan(shop: Shop, search: Search) -> None:
-    """If there is no plan yet, find any that keeps the capacities, or prove that there is none."""
+def secure_a_plan(
+    shop: Shop, search: Search, *, seconds: float = math.inf, deterministic_time: float | None = None
+) -> None:
+    """If there is no plan yet, find any that keeps the capacities and dates, or prove that there is none.
+
+    The limits are for the model of the sequences, which only deadlines and fixed operations call for.
+    """
     if search.best is not None or search.finished:
         return
-    if (option := assign_within_capacities(shop, search)) is not None:
-        search.offer(earliest_plan(shop, shop.topological, option))
+    if (option := assign_within_capacities(shop, search)) is None:
+        return
+    if not search.offer(earliest_plan(shop, shop.topological, option)) and model_size(shop) <= MOST_TERMS:
+        run_cpsat(
+            shop,
+            search,
+            workers=1,
+            seconds=seconds,
+            deterministic_time=deterministic_time,
+            improve_only=True,
+            should_stop=lambda: search.best is not None,
+        )
 
 
 def warm_up() -> None:
@@ -67,9 +91,10 @@ def run_cpsat(
 ) -> None:
     """Give `search` each plan and bound that CP-SAT finds in `seconds`, building the model included.
 
-    `improve_only` asks only for plans shorter than the best so far, and `ceiling` for those no longer than
-    itself; a proof that there is none is a bound. `plain` is for second opinions: the bare equations, without
-    presolve. With one worker and infinite `seconds`, `deterministic_time` makes the run repeatable.
+    `improve_only` asks only for plans of a lower value than the best so far, and `ceiling` for those of no
+    higher value than itself; a proof that there is none is a bound. `plain` is for second opinions: the bare
+    equations, without presolve. With one worker and infinite `seconds`, `deterministic_time` makes the run
+    repeatable.
     """
     deadline = time.monotonic() + seconds
 
@@ -79,42 +104,95 @@ def run_cpsat(
     if ended():
         return
     check_size(shop)
+    if shop.objective == "max-load" and not plain and ceiling is None:
+        share = min(seconds, search.remaining) / 2
+        raise_assignment_bound(shop, search, seconds=share, deterministic_time=deterministic_time)
     form: Form = "plain" if plain else "proof" if improve_only or ceiling is not None else "search"
     best = search.best
     if ceiling is None and best is not None:
-        ceiling = best.makespan - improve_only
-    horizon = safe_horizon(shop) if ceiling is None else ceiling
+        ceiling = best.value - improve_only
     try:
-        variables = Variables(shop, horizon, best, ended)
+        variables = Variables(shop, ceiling, best, ended)
         _add_constraints(variables, search.bound, form)
     except Abandoned:
         return
+    variables.model.minimize(variables.value)
+    nothing_fits = run_solver(
+        variables.model,
+        _run_parameters(variables, search, workers, form, deadline, deterministic_time),
+        ended=ended,
+        on_solution=lambda value: search.offer(variables.plan(value)),
+        on_bound=lambda bound: search.raise_bound(bound if ceiling is None else min(bound, ceiling + 1)),
+        on_doubt=partial(leave_note, search),
+    )
+    if nothing_fits:
+        search.prove_infeasible() if ceiling is None else search.raise_bound(ceiling + 1)
+
+
+def shorten_makespan(
+    shop: Shop, search: Search, *, workers: int, seconds: float, deterministic_time: float | None = None
+) -> None:
+    """Seek a shorter plan of the best one's value, also if that value is proved. This claims nothing."""
+    best, deadline = search.best, time.monotonic() + seconds
+
+    def ended() -> bool:
+        return search.stopped or time.monotonic() >= deadline
+
+    if best is None or shop.objective == "makespan" or ended() or model_size(shop) > MOST_TERMS:
+        return
+    try:
+        variables = Variables(shop, best.value, best, ended)
+        _add_constraints(variables, 0, "search")
+    except Abandoned:
+        return
+    variables.model.add(variables.makespan <= best.makespan)
+    variables.model.minimize(variables.makespan)
+    run_solver(
+        variables.model,
+        _run_parameters(variables, search, workers, "search", deadline, deterministic_time),
+        ended=ended,
+        on_solution=lambda value: search.offer(variables.plan(value)),
+    )
+
+
+def _add_constraints(variables: Variables, bound: int, form: Form) -> None:
+    shop = variables.shop
+    times = None if form == "plain" else least_times(shop)
+    add_equations(variables, [0] * len(variables.chosen) if times is None else times.setup.tolist(), form)
+    if shop.is_dated:
+        add_dates(variables)
+        add_value(variables)
+    if times is not None:
+        if shop.objective != "makespan":
+            variables.model.add(variables.value >= bound)
+            bound = bounds.makespan_bound(shop, times)
+        tighten(variables, times, bound)
+
+
+def _run_parameters(
+    variables: Variables,
+    search: Search,
+    workers: int,
+    form: Form,
+    deadline: float,
+    deterministic_time: float | None,
+) -> dict[str, Any]:
     parameters = solver_parameters(workers, form)
     parameters["random_seed"] = search.budget.seed
     if deterministic_time is not None:
         parameters["max_deterministic_time"] = deterministic_time
     if math.isfinite(left := min(search.remaining, deadline - time.monotonic())):
         parameters["max_time_in_seconds"] = max(0.0, left)
-    nothing_fits = run_solver(
-        variables.model,
-        parameters,
-        ended=ended,
-        on_solution=lambda value: search.offer(variables.plan(value)),
-        on_bound=lambda bound: search.raise_bound(min(bound, horizon + 1)),
-    )
-    if nothing_fits and ceiling is None:
-        search.prove_infeasible()
-    elif nothing_fits:
-        search.raise_bound(horizon + 1)
+    if variables.horizon > _MOST_ROUNDS_OF_A_CYCLE * _shortest_time(variables.shop):
+        parameters["new_linear_propagation"] = True  # It sees every such cycle at once.
+    return parameters
 
 
-def _add_constraints(variables: Variables, bound: int, form: Form) -> None:
-    if form == "plain":
-        add_equations(variables, [0] * len(variables.chosen), form)
-    else:
-        times = least_times(variables.shop)
-        add_equations(variables, times.setup.tolist(), form)
-        tighten(variables, times, bound)
+def _shortest_time(shop: Shop) -> int:
+    """The least time above 0 that can lie between the starts of two operations."""
+    times = (shop.unit_time, shop.setup_times, shop.trip_times, np.array([shop.between_plants]))
+    instant = not shop.unit_time.all()  # Or else every lag holds a unit time.
+    return min(int(each.min(where=each > 0, initial=shop.horizon)) for each in times[: 4 if instant else 1])
 
 
 def solver_parameters(workers: int, form: Form) -> dict[str, Any]:

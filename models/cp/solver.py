@@ -1,4 +1,4 @@
-"""Running CP-SAT so that it stops when asked and leaves signals alone."""
+"""The one way to run CP-SAT: it stops when asked, leaves signals alone, and is believed only so far."""
 
 import math
 import threading
@@ -11,18 +11,31 @@ from ...problem import LimitError, SolverError
 
 _WATCH_SECONDS = 0.02
 
+SMALL_NUMBERS = 2**30
+"""Below this, sums of products of two numbers fit in 64 bits. The known false optima begin near 2^31.5."""
+TRUSTED_NUMBERS = 2**50
+"""As far as the test against enumeration reaches. Soon after, CP-SAT's floats skip whole numbers."""
+
 SAFE_PARAMETERS: Mapping[str, Any] = {
     # Its own handler would replace Python's, and is not put back.
     "catch_sigint_signal": False,
     # With this step, presolve in OR-Tools 9.15 can cut off the optimum (or-tools issue 5293).
     "presolve_inclusion_work_limit": 0,
+    # With large numbers this one gives false optima, and bounds that creep up one tick at a time.
+    "auto_detect_greater_than_at_least_one_of": False,
     # OPTIMAL must mean that the whole numbers meet, not that two floats are close.
     "absolute_gap_limit": 0.0,
 }
+# Without presolve, ten workers or more can give a false answer (or-tools issue 5295).
+_MOST_WORKERS_WITHOUT_PRESOLVE = 8
+# Without presolve, the older propagator follows a cycle of short lags round and round.
+_SECOND_RUN: Mapping[str, Any] = {"cp_model_presolve": False, "new_linear_propagation": True}
+
+Values = Callable[[cp_model.IntVar], int]
 
 
 class _Listener(cp_model.CpSolverSolutionCallback):
-    def __init__(self, on_solution: Callable[[Callable[[cp_model.IntVar], int]], object]) -> None:
+    def __init__(self, on_solution: Callable[[Values], object]) -> None:
         super().__init__()
         self._on_solution = on_solution
 
@@ -35,23 +48,86 @@ def run_solver(
     parameters: Mapping[str, Any],
     *,
     ended: Callable[[], bool],
-    on_solution: Callable[[Callable[[cp_model.IntVar], int]], object],
+    on_solution: Callable[[Values], object],
     on_bound: Callable[[int], object] = lambda _: None,
+    on_doubt: Callable[[str], object] = lambda _: None,
 ) -> bool:
-    """Solve until done or `ended`. Returns whether the model was proved to have no solution."""
+    """Minimise until done or `ended`. Returns whether the model was proved to have no solution.
 
-    def report_bound(bound: float) -> None:
-        # Objectives stay below 2^53, where floats hold whole numbers exactly. Rounding is for noise.
-        if math.isfinite(bound):
-            on_bound(round(bound))
+    Every solution is passed on, since the caller can check it. A claim, which it cannot, is passed on at once
+    if the model's numbers are small, and else as far as a second run in another configuration confirms it.
+    Where numbers are larger still, none is. `on_doubt` is told in a sentence why a claim was withheld.
+    """
+    largest = _largest_number(model)
+    if largest < SMALL_NUMBERS:
+        claim = _solve(model, parameters, ended, on_solution, on_bound)
+    elif largest < TRUSTED_NUMBERS:
+        claim = _solve_twice(model, parameters, ended, on_solution, on_doubt)
+    else:
+        on_doubt(
+            "no claim rests on CP-SAT: counted in their finest decimal place, the numbers pass "
+            f"{TRUSTED_NUMBERS:.0e}, beyond which it is not trusted; use a coarser unit, or fewer decimals"
+        )
+        _solve(model, parameters, ended, on_solution)
+        return False
+    if math.isfinite(claim):
+        on_bound(round(claim))
+    return claim == math.inf
 
+
+def _largest_number(model: cp_model.CpModel) -> int:
+    """Among the ends of the variables' domains, and the coefficients."""
+    largest = max((max(map(abs, variable.domain)) for variable in model.proto.variables), default=0)
+    for constraint in model.proto.constraints:
+        if constraint.has_linear():
+            largest = max(largest, max(map(abs, constraint.linear.coeffs), default=0))
+    return int(largest)
+
+
+def _solve_twice(
+    model: cp_model.CpModel,
+    parameters: Mapping[str, Any],
+    ended: Callable[[], bool],
+    on_solution: Callable[[Values], object],
+    on_doubt: Callable[[str], object],
+) -> float:
+    """The lesser of two runs' claims. The second looks only for what the first has ruled out."""
+    claim = _solve(model, parameters, ended, on_solution)
+    if claim == -math.inf:
+        return claim
+    if claim < math.inf:
+        model = model.clone()
+        objective = model.proto.objective
+        objective.domain.extend([-TRUSTED_NUMBERS, round(claim - objective.offset) - 1])
+    second = {**parameters, **_SECOND_RUN, "random_seed": parameters.get("random_seed", 0) ^ 1}
+    confirmed = -math.inf if ended() else _solve(model, second, ended, on_solution)
+    if confirmed < claim:
+        on_doubt(
+            f"counted in their finest decimal place, the numbers pass {SMALL_NUMBERS:.0e}, where one run of "
+            "CP-SAT can be wrong; a bound stands only as far as a second run confirmed it"
+        )
+    return min(claim, confirmed)
+
+
+def _solve(
+    model: cp_model.CpModel,
+    parameters: Mapping[str, Any],
+    ended: Callable[[], bool],
+    on_solution: Callable[[Values], object],
+    on_bound: Callable[[int], object] = lambda _: None,
+) -> float:
+    """One run's claim: no solution has a lower objective. Infinite if there is no solution."""
     solver = cp_model.CpSolver()
-    solver.best_bound_callback = report_bound
+    solver.best_bound_callback = lambda bound: math.isfinite(bound) and on_bound(round(bound))
     for name, value in {**SAFE_PARAMETERS, **parameters}.items():
         if isinstance(value, list):
             getattr(solver.parameters, name).extend(value)
         else:
             setattr(solver.parameters, name, value)
+    if not solver.parameters.cp_model_presolve:
+        solver.parameters.num_workers = min(
+            solver.parameters.num_workers or _MOST_WORKERS_WITHOUT_PRESOLVE, _MOST_WORKERS_WITHOUT_PRESOLVE
+        )
     done = threading.Event()
 
     def watch() -> None:
@@ -66,9 +142,10 @@ def run_solver(
         done.set()
     if status == cp_model.MODEL_INVALID:
         raise _refusal(model.validate() or solver.solution_info())
-    if status != cp_model.INFEASIBLE:
-        report_bound(solver.best_objective_bound)
-    return bool(status == cp_model.INFEASIBLE)
+    if status == cp_model.INFEASIBLE:
+        return math.inf
+    bound = float(solver.best_objective_bound)
+    return bound if model.has_objective() and math.isfinite(bound) else -math.inf
 
 
 def _refusal(reason: str) -> Exception:

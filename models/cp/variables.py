@@ -5,9 +5,12 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr, LiteralT
 
+from ...engine.dated_timing import dated_setup
+from ...engine.objectives import order_ends
 from ...engine.plan import Plan, earliest_plan
-from ...engine.shop import Shop
-from ...engine.timing import NONE, setup_time
+from ...engine.shop import Ints, Shop
+from ...engine.timing import NONE
+from ..horizon import highest_value, latest_ends
 from ..structure import Abandoned, Pair, Structure, running_order
 
 
@@ -15,8 +18,13 @@ class Incumbent:
     """A plan, read as the values of the model's variables. Without a plan they mean nothing."""
 
     def __init__(self, structure: Structure, plan: Plan | None) -> None:
-        count = len(structure.operations)
-        self.makespan = 0 if plan is None else plan.makespan
+        shop, count = structure.shop, len(structure.operations)
+        self.value, self.makespan = (0, 0) if plan is None else plan.rank
+        self.order_end: list[int] = (
+            [0] * len(structure.orders)
+            if plan is None
+            else order_ends(shop, plan.option, plan.start).tolist()
+        )
         self.start: list[int] = [0] * count if plan is None else plan.start.tolist()
         self.option: list[int] = [NONE] * count if plan is None else plan.option.tolist()
         self.place: list[int] = [0] * count if plan is None else np.argsort(plan.sequence).tolist()
@@ -25,25 +33,31 @@ class Incumbent:
         self.in_order: list[list[int]] = [[] for _ in structure.orders]
         for operation in [] if plan is None else plan.sequence.tolist():
             machine = structure.machine[self.option[operation]]
-            if queue := self.on_machine[machine]:
-                self.setup[operation] = setup_time(structure.shop, machine, queue[-1], operation)
+            queue = self.on_machine[machine]
+            self.setup[operation] = dated_setup(
+                shop, shop.dates, machine, queue[-1] if queue else NONE, operation
+            )
             queue.append(operation)
             self.in_order[structure.order[operation]].append(operation)
 
 
 class Variables:
-    """Equations 12 to 14 are the domains of these variables."""
+    """For the plans whose value is at most `ceiling`. Equations 12 to 14 are the variables' domains."""
 
-    def __init__(self, shop: Shop, horizon: int, hint: Plan | None, ended: Callable[[], bool]) -> None:
+    def __init__(self, shop: Shop, ceiling: int | None, hint: Plan | None, ended: Callable[[], bool]) -> None:
         self.model = CpModel()
         self.shop = shop
-        self.horizon = horizon
+        self.latest_ends: Ints = latest_ends(shop, ceiling)
+        self.horizon = horizon = int(self.latest_ends.max())
         self.structure = structure = Structure(shop)
         self.longest_setup = int(shop.setup_times.max())
         self.incumbent = known = Incumbent(structure, hint)
         self._hinted = hint is not None
         self._ended = ended
         self.makespan = self.integer(horizon, known.makespan)
+        self.value = self.makespan
+        if shop.objective != "makespan":
+            self.value = self.integer(highest_value(shop, self.latest_ends, ceiling), known.value)
         self.start = [self.integer(horizon, start) for start in known.start]
         self.chosen = [self.boolean(known.option[j] == o) for o, j in enumerate(structure.operation)]
         self.rank = {j: self.integer(len(self.start), known.place[j]) for j in sorted(structure.instant)}
@@ -80,6 +94,12 @@ class Variables:
     def total(self, options: Sequence[int], values: Sequence[int]) -> LinearExpr:
         """The sum of the values of the chosen ones among these options."""
         return LinearExpr.weighted_sum([self.chosen[option] for option in options], values)
+
+    def end(self, operation: int) -> LinearExpr:
+        """When the operation ends."""
+        self.checkpoint()
+        options = self.structure.options[operation]
+        return self.start[operation] + self.of_choice(options, [self.structure.duration[o] for o in options])
 
     def before(self, earlier: int, later: int) -> LiteralT:
         """The paper's y, with one literal for each pair, which is equations 8 and 9."""

@@ -4,14 +4,14 @@ OR-Tools' writers round every number to six digits, which changes the optimum, s
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ...formats.files.output import PathLike, check_output, write_file
 from ...problem import InputError, Instance
 from ...problem.times import from_ticks, time_text
-from .linear import LinearModel, Row
+from .linear import Kind, LinearModel, Row
 
 if TYPE_CHECKING:
     from ...engine.shop import Shop
@@ -20,12 +20,17 @@ MOST_TERMS = 2_000_000
 _LONGEST_LABEL = 24
 _TERMS_A_LINE = 4  # CPLEX reads lines of at most 560 characters.
 
+Units = Mapping[Kind, int]  # How many of the model's whole numbers make one of the user's units.
+
 
 def export_model(instance: Instance, path: PathLike) -> None:
-    """Write equations 1 to 14, under the instance's rules and in its unit of time, to a .mps or .lp file."""
+    """Write the instance under its rules and objective, in its own units, to a .mps or .lp file."""
     from ...engine.shop import build_shop
+    from ..horizon import latest_ends
     from ..structure import check_terms
     from .big_m import BigM, big_m_size
+    from .dates import add_dates
+    from .objective import add_value
 
     writer = {".mps": _mps_lines, ".lp": _lp_lines}.get(Path(path).suffix.lower())
     if writer is None:
@@ -34,24 +39,29 @@ def export_model(instance: Instance, path: PathLike) -> None:
     shop = build_shop(instance)
     check_terms("big-M", big_m_size(shop), MOST_TERMS)
     labels = _labels([op.id for op in instance.operations]), _labels([each.id for each in instance.machines])
-    model = BigM(shop, _horizon(shop), labels=labels).model
+    latest = latest_ends(shop, _ceiling(shop))
+    big_m = BigM(shop, int(latest.max()), labels=labels)
+    add_dates(big_m, latest)
+    add_value(big_m, latest, None)
     title = f"apsbench: equations 1 to 14 of Zhang and Gen (2006), {instance.rules}"
-    write_file(path, "\n".join(writer(model, shop.scale, title)) + "\n")
+    if instance.objective != "makespan":
+        title += f", objective {instance.objective}"
+    units: Units = {"binary": 1, "rank": 1, "time": shop.scale, "value": shop.value_scale}
+    write_file(path, "\n".join(writer(big_m.model, units, title)) + "\n")
 
 
-def _horizon(shop: "Shop") -> int:
-    """Any one schedule's makespan will do, and gives a smaller big-M than the worst case."""
+def _ceiling(shop: "Shop") -> int | None:
+    """Any one schedule's value will do, and gives a smaller big-M than the worst case."""
     import numpy as np
 
+    from ...engine.objectives import overload_of
     from ...engine.plan import earliest_plan
     from ..bounds.least_times import operation_of_option
-    from ..structure import keeps_capacities, safe_horizon
 
     fastest = np.lexsort((shop.duration, operation_of_option(shop)))
     option = fastest[shop.option_start[:-1]]
-    if keeps_capacities(shop, option):
-        return earliest_plan(shop, shop.topological, option).makespan
-    return safe_horizon(shop)
+    plan = earliest_plan(shop, shop.topological, option)
+    return None if plan.breach or overload_of(shop, option) else plan.value
 
 
 def _labels(ids: Sequence[str]) -> list[str]:
@@ -63,42 +73,53 @@ def _labels(ids: Sequence[str]) -> list[str]:
     return [str(number) for number in range(1, len(ids) + 1)]
 
 
-def _number(value: int, scale: int, is_time: bool) -> str:
-    return time_text(from_ticks(value, scale)) if is_time else str(value)
+def _in_users_units(model: LinearModel, row: Row, units: Units) -> tuple[list[tuple[int, str]], str]:
+    """A row's terms and its right side."""
+    kinds = [model.columns[column].kind for column in row.terms]
+    unit = units["value" if "value" in kinds else "time" if row.timed else "rank"]
+    terms = [
+        (column, _number(value * units[kind], unit))
+        for (column, value), kind in zip(row.terms.items(), kinds, strict=True)
+    ]
+    return terms, _number(row.right, unit)
 
 
-def _terms(model: LinearModel, row: Row, scale: int) -> Iterator[tuple[int, str]]:
-    for column, value in row.terms.items():
-        yield column, _number(value, scale, row.timed and model.columns[column].kind == "binary")
+def _number(value: int, unit: int) -> str:
+    return str(value) if unit == 1 else time_text(from_ticks(value, unit))
 
 
-def _lp_lines(model: LinearModel, scale: int, title: str) -> Iterator[str]:
-    yield from (f"\\ {title}", "Minimize", f" objective: {model.columns[0].name}", "Subject To")
+def _lp_lines(model: LinearModel, units: Units, title: str) -> Iterator[str]:
+    yield from (f"\\ {title}", "Minimize", f" objective: {model.columns[model.objective].name}", "Subject To")
     for row in model.rows:
+        left_side, right = _in_users_units(model, row, units)
         terms = [
             f"{'- ' + value[1:] if value[0] == '-' else '+ ' + value} {model.columns[column].name}"
-            for column, value in _terms(model, row, scale)
+            for column, value in left_side
         ]
         lines = (" ".join(terms[at : at + _TERMS_A_LINE]) for at in range(0, len(terms), _TERMS_A_LINE))
         left = "\n   ".join(lines)
-        yield f" {row.name}: {left} {row.sense} {_number(row.right, scale, row.timed)}"
+        yield f" {row.name}: {left} {row.sense} {right}"
     yield "Bounds"
     for name, most, kind in model.columns:
         if kind != "binary":
-            yield f" 0 <= {name} <= {_number(most, scale, kind == 'time')}"
+            yield f" 0 <= {name} <= {_number(most, units[kind])}"
     yield "Binaries"
     yield from (f" {column.name}" for column in model.columns if column.kind == "binary")
     yield "End"
 
 
-def _mps_lines(model: LinearModel, scale: int, title: str) -> Iterator[str]:
+def _mps_lines(model: LinearModel, units: Units, title: str) -> Iterator[str]:
     """Free MPS: fields are parted by blanks, and names may be longer than eight characters."""
     entries: list[list[str]] = [[] for _ in model.columns]
-    entries[0].append("objective 1")
+    entries[model.objective].append("objective 1")
+    right_sides = []
     yield from (f"* {title}", "NAME apsbench FREE", "ROWS", " N objective")
     for row in model.rows:
         yield f" {({'>=': 'G', '<=': 'L', '=': 'E'})[row.sense]} {row.name}"
-        for column, value in _terms(model, row, scale):
+        left_side, right = _in_users_units(model, row, units)
+        if row.right:
+            right_sides.append(f" right {row.name} {right}")
+        for column, value in left_side:
             entries[column].append(f"{row.name} {value}")
     yield "COLUMNS"
     for binary in (False, True):
@@ -107,11 +128,7 @@ def _mps_lines(model: LinearModel, scale: int, title: str) -> Iterator[str]:
         for (name, _, kind), listed in zip(model.columns, entries, strict=True):
             if (kind == "binary") == binary:
                 yield from (f" {name} {entry}" for entry in listed or ["objective 0"])
-    yield from (" binaries.end 'MARKER' 'INTEND'", "RHS")
-    yield from (
-        f" right {row.name} {_number(row.right, scale, row.timed)}" for row in model.rows if row.right
-    )
-    yield "BOUNDS"
+    yield from (" binaries.end 'MARKER' 'INTEND'", "RHS", *right_sides, "BOUNDS")
     for name, most, kind in model.columns:
-        yield f" UP bound {name} {_number(most, scale, kind == 'time')}"
+        yield f" UP bound {name} {_number(most, units[kind])}"
     yield "ENDATA"

@@ -110,7 +110,7 @@ def warm_up() -> None:
 
 
 def run_highs(model: LinearModel, options: Mapping[str, Any], ended: Callable[[], bool]) -> Answer:
-    """Minimise the first column, which must be whole in some optimum."""
+    """Minimise the objective, which must be whole in some optimum."""
     rows, columns = model.rows, model.columns
     matrix = (
         np.fromiter((value for row in rows for value in row.terms.values()), np.float64),
@@ -119,7 +119,7 @@ def run_highs(model: LinearModel, options: Mapping[str, Any], ended: Callable[[]
     )
     lowest = np.array([-math.inf if row.sense == "<=" else row.right for row in rows], np.float64)
     highest = np.array([math.inf if row.sense == ">=" else row.right for row in rows], np.float64)
-    objective = np.arange(len(columns)) == 0
+    objective = np.arange(len(columns)) == model.objective
     request = {
         "c": objective.astype(np.float64),
         "integrality": (objective | [column.kind == "binary" for column in columns]).astype(np.uint8),

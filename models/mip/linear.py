@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 
 Term = tuple[int, int]  # (column, coefficient)
 Sense = Literal[">=", "<=", "="]
+Kind = Literal["binary", "time", "rank", "value"]
 
 
 class Column(NamedTuple):
@@ -13,11 +14,11 @@ class Column(NamedTuple):
 
     name: str
     most: int
-    kind: Literal["binary", "time", "rank"]
+    kind: Kind
 
 
 class Row(NamedTuple):
-    """A constraint. In a `timed` one, the right side and the binaries' coefficients are times."""
+    """A constraint. Its terms are values if the value is among them, and else times if it is `timed`."""
 
     name: str
     terms: dict[int, int]
@@ -35,12 +36,13 @@ class Literal01(NamedTuple):
 
 @dataclass
 class LinearModel:
-    """The first column is minimised."""
+    """The column `objective` is minimised."""
 
+    objective: int = 0
     columns: list[Column] = field(default_factory=list)
     rows: list[Row] = field(default_factory=list)
 
-    def column(self, name: str, most: int = 1, kind: Literal["binary", "time", "rank"] = "binary") -> int:
+    def column(self, name: str, most: int = 1, kind: Kind = "binary") -> int:
         """Add a variable, and return its number."""
         self.columns.append(Column(name, most, kind))
         return len(self.columns) - 1

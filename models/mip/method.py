@@ -8,18 +8,25 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...engine.objectives import overload_of
 from ...engine.plan import Plan, earliest_plan
 from ...engine.search import Search
-from ...engine.shop import Shop
+from ...engine.shop import Ints, Shop
 from ..bounds import quick as bounds
-from ..structure import Abandoned, check_terms, keeps_capacities, safe_horizon
+from ..bounds.least_times import earliest_dates
+from ..horizon import latest_ends
+from ..stage import Stage, seconds_before_ties, seconds_for_ties
+from ..structure import Abandoned, check_terms
 from . import highs
 from .big_m import BigM, big_m_size
+from .dates import add_dates
 from .linear import Literal01
+from .objective import add_value
 
 MOST_TERMS = 400_000
 # HiGHS takes a binary within 1e-6 of 0 or 1 as whole. Times big-M, that must stay well below one step.
 _MOST_STEPS = 100_000
+_MOST_WEIGHT_STEPS = 100
 _BOUND_NOISE = 0.25
 
 # SciPy has no callbacks, so HiGHS returns each better solution at once and is then asked again.
@@ -30,8 +37,11 @@ def solve(shop: Shop, search: Search) -> None:
     """Improve on the best plan so far until it is proved optimal or time is up."""
     search.parameters["solvers"] = {"scipy": version("scipy")}
     search.parameters["highs"] = dict(OPTIONS)
-    while not search.finished:
-        run_milp(shop, search, None if search.best is None else search.best.makespan - 1)
+    stage = Stage(search, seconds_before_ties(shop, search))
+    while not stage.finished:
+        run_milp(shop, stage, None if stage.best is None else stage.best.value - 1)
+    if shop.objective != "makespan" and big_m_size(shop) <= MOST_TERMS:
+        _shorten_makespan(shop, Stage(search, seconds_for_ties(search)))
 
 
 def warm_up() -> None:
@@ -41,36 +51,73 @@ def warm_up() -> None:
 
 
 def run_milp(shop: Shop, search: Search, ceiling: int | None) -> None:
-    """Find one plan that is no longer than `ceiling`, or prove that there is none, or run out of time."""
+    """Find one plan whose value is at most `ceiling`, or prove that there is none, or run out of time."""
     check_terms("big-M", big_m_size(shop), MOST_TERMS)
-    horizon = safe_horizon(shop) if ceiling is None else ceiling
-    grid = _grid(shop, horizon)
-    try:
-        big_m = BigM(shop, horizon, grid=grid, ended=lambda: search.finished)
-    except Abandoned:
-        return
-    while not search.finished:
-        options = OPTIONS | {"random_seed": search.budget.seed, "time_limit": search.remaining}
-        answer = highs.run_highs(big_m.model, options, lambda: search.finished)
-        if answer.infeasible:
-            search.prove_infeasible() if ceiling is None else search.raise_bound(ceiling + 1)
-        if answer.values is None:
+    if not _find_plan(shop, search, ceiling):
+        search.prove_infeasible() if ceiling is None else search.raise_bound(ceiling + 1)
+
+
+def _shorten_makespan(shop: Shop, search: Search) -> None:
+    while not search.stopped and (best := search.best) is not None and best.makespan > 0:
+        if not _find_plan(shop, search, best.value, best.makespan - 1):
             return
-        search.raise_bound(min(grid * math.ceil(answer.bound - _BOUND_NOISE), horizon + 1))
+
+
+def _find_plan(shop: Shop, search: Search, ceiling: int | None, longest: int | None = None) -> bool:
+    """Offer a plan within the ceiling. False if there is none. With `longest`, the makespan is minimised."""
+
+    def ended() -> bool:
+        return search.finished if longest is None else search.stopped
+
+    latest = np.minimum(latest_ends(shop, ceiling), shop.horizon if longest is None else longest)
+    horizon = int(latest.max())
+    try:
+        big_m = BigM(shop, horizon, grid=_grid(shop, horizon), ended=ended)
+        add_dates(big_m, latest)
+        step = add_value(big_m, latest, ceiling, _weight_grid(shop))
+    except Abandoned:
+        return True
+    if longest is not None:
+        big_m.model.objective = big_m.makespan
+    while not ended():
+        options = OPTIONS | {"random_seed": search.budget.seed, "time_limit": search.remaining}
+        answer = highs.run_highs(big_m.model, options, ended)
+        if answer.values is None:
+            return not answer.infeasible
+        if longest is None:
+            bound = step * math.ceil(answer.bound - _BOUND_NOISE)
+            search.raise_bound(bound if ceiling is None else min(bound, ceiling + 1))
         is_one = answer.values > 0.5
-        if (plan := _exact_plan(shop, big_m, is_one)) is not None:
+        option = np.flatnonzero(is_one[big_m.chosen])
+        plan = None if overload_of(shop, option) else _exact_plan(shop, big_m, is_one, option)
+        too_high = plan is not None and ceiling is not None and plan.value > ceiling
+        if plan is not None and not plan.breach:
             search.offer(plan)
-            if plan.makespan <= horizon:
-                return
-        _exclude(big_m, is_one)
+            if not too_high and plan.makespan <= horizon:
+                break
+        machines_fail = overload_of(shop, option) > 0 or (too_high and shop.objective == "max-load")
+        _exclude(big_m, is_one, with_sequences=not machines_fail)
+    return True
 
 
 def _grid(shop: Shop, horizon: int) -> int:
     """The times' common divisor, which loses nothing, times the power of ten that keeps big-M small."""
-    times = np.concatenate([shop.unit_time, shop.setup_times, shop.trip_times, [shop.between_plants]])
-    grid = max(1, int(np.gcd.reduce(times)))
-    if horizon // grid > _MOST_STEPS:
-        grid *= 10 ** len(str(horizon // grid // (_MOST_STEPS + 1)))
+    dates = shop.dates
+    times = [shop.unit_time, shop.setup_times, shop.trip_times, [shop.between_plants]]
+    if shop.is_dated:
+        times += [earliest_dates(shop), dates.release, dates.break_to, dates.due[dates.due < horizon]]
+    return _coarsened(np.concatenate(times), horizon, _MOST_STEPS)
+
+
+def _weight_grid(shop: Shop) -> int:
+    weight = shop.dates.weight
+    return _coarsened(weight, int(weight.max()), _MOST_WEIGHT_STEPS)
+
+
+def _coarsened(numbers: Ints, largest: int, most_steps: int) -> int:
+    grid = max(1, int(np.gcd.reduce(numbers)))
+    if largest // grid > most_steps:
+        grid *= 10 ** len(str(largest // grid // (most_steps + 1)))
     return grid
 
 
@@ -78,11 +125,8 @@ def _holds(conditions: list[Literal01], is_one: NDArray[np.bool_]) -> bool:
     return all(is_one[column] == wanted for column, wanted in conditions)
 
 
-def _exact_plan(shop: Shop, big_m: BigM, is_one: NDArray[np.bool_]) -> Plan | None:
+def _exact_plan(shop: Shop, big_m: BigM, is_one: NDArray[np.bool_], option: Ints) -> Plan | None:
     """The solution's decisions timed in whole ticks, or None if only rounding made them possible."""
-    option = np.flatnonzero(is_one[big_m.chosen])
-    if not keeps_capacities(shop, option):
-        return None
     graph: TopologicalSorter[int] = TopologicalSorter(dict.fromkeys(big_m.structure.operations, ()))
     for earlier, later, conditions in big_m.precedences:
         if _holds(conditions, is_one):
@@ -93,10 +137,10 @@ def _exact_plan(shop: Shop, big_m: BigM, is_one: NDArray[np.bool_]) -> Plan | No
         return None
 
 
-def _exclude(big_m: BigM, is_one: NDArray[np.bool_]) -> None:
-    """Forbid these machines with these sequences, which exact arithmetic has shown to be of no use."""
+def _exclude(big_m: BigM, is_one: NDArray[np.bool_], *, with_sequences: bool) -> None:
+    """Forbid these machines, alone or with these sequences: exact arithmetic has shown them useless."""
     made = {Literal01(column) for column in big_m.chosen if is_one[column]}
-    made.update(
-        each for *_, conditions in big_m.precedences if _holds(conditions, is_one) for each in conditions
-    )
+    for *_, conditions in big_m.precedences if with_sequences else ():
+        if _holds(conditions, is_one):
+            made.update(conditions)
     big_m.model.at_least_if("excluded", [], 1, sorted(made), 1, timed=False)

@@ -2,52 +2,13 @@
 
 import pytest
 
-from apsbench.engine.plan import to_schedule
-from apsbench.engine.search import Search
-from apsbench.engine.shop import build_shop
 from apsbench.formats.instances.loading import load
-from apsbench.models.cp import method as cpsat
-from apsbench.models.cp.closing import lift_bound
 from apsbench.models.mip import method as milp
-from apsbench.problem import ALL_RULES, Budget
-from apsbench.verify import check
+from apsbench.problem import ALL_RULES
 from tests.models.instances import tempting_chain
+from tests.support.exact import MODELS, for_proofs, from_below, plain, proved_optimum, tightened
 from tests.support.paths import edge_cases
 from tests.support.tiny import brute_force, tiny_instance, tiny_optimum
-
-
-def tightened(shop, search):
-    cpsat.run_cpsat(shop, search, workers=1, seconds=search.remaining)
-
-
-def plain(shop, search):
-    cpsat.run_cpsat(shop, search, workers=1, seconds=search.remaining, plain=True)
-
-
-def for_proofs(shop, search):
-    cpsat.run_cpsat(shop, search, workers=1, seconds=search.remaining, improve_only=True)
-
-
-def from_below(shop, search):
-    cpsat.secure_a_plan(shop, search)
-    lift_bound(shop, search)
-
-
-MODELS = [tightened, for_proofs, from_below, plain, milp.solve]
-
-
-def proved_optimum(model, instance):
-    """With no start and no bound to help, so that the model alone finds the schedule and proves it."""
-    shop = build_shop(instance)
-    search = Search(Budget(time_limit=300), instance.scale)
-    model(shop, search)
-    if search.best is None:
-        assert search.infeasible
-        return None
-    assert search.bound == search.best.makespan
-    verdict = check(instance, to_schedule(instance, shop, search.best), tolerance=0)
-    assert verdict.feasible
-    return verdict.makespan
 
 
 @pytest.mark.parametrize("rules", ALL_RULES, ids=str)

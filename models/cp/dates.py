@@ -1,0 +1,46 @@
+"""Release dates, `now`, fixed starts, deadlines and breaks as CP-SAT constraints."""
+
+from ...engine.dates import FREE
+from ..bounds.least_times import earliest_dates
+from .variables import Variables
+
+
+def add_dates(v: Variables) -> None:
+    """After the equations, which make the variables for attached setups. Initial setups are among those."""
+    _starts(v)
+    _ends(v)
+    for machine in range(len(v.shop.plant)):
+        _breaks(v, machine)
+
+
+def _starts(v: Variables) -> None:
+    dates = v.shop.dates
+    earliest, fixed = earliest_dates(v.shop).tolist(), dates.fixed_start.tolist()
+    for operation, start in enumerate(v.start):
+        v.checkpoint()
+        v.model.add(start >= earliest[operation])
+        if fixed[operation] != FREE:
+            v.model.add(start <= fixed[operation])
+        if operation in v.wait:
+            v.model.add(start >= v.wait[operation] + int(dates.release[v.structure.order[operation]]))
+
+
+def _ends(v: Variables) -> None:
+    for order, latest in zip(v.structure.orders, v.latest_ends.tolist(), strict=True):
+        if latest < v.horizon:
+            for operation in order:
+                v.model.add(v.end(operation) <= latest)
+
+
+def _breaks(v: Variables, machine: int) -> None:
+    """Setups go on during a break, so these intervals are the operations alone."""
+    s = v.structure
+    if not (breaks := s.breaks(machine, v.horizon)):
+        return
+    v.checkpoint()
+    pauses = [v.model.new_fixed_size_interval_var(begin, end - begin, "") for begin, end in breaks]
+    work = [
+        v.model.new_optional_fixed_size_interval_var(v.start[s.operation[o]], s.duration[o], v.chosen[o], "")
+        for o in s.options_on[machine]
+    ]
+    v.model.add_no_overlap([*pauses, *work])

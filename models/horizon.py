@@ -1,0 +1,47 @@
+"""How late and how costly the plans in a model can be. Smaller is better, for domains and for big-M."""
+
+import numpy as np
+
+from ..engine.dates import NEVER
+from ..engine.shop import Ints, Shop
+from ..problem.objectives import WEIGHTED
+from .bounds.least_times import earliest_dates
+from .bounds.orders import charged_from
+
+
+def latest_ends(shop: Shop, ceiling: int | None) -> Ints:
+    """By order: its last end in any schedule of a value up to `ceiling` that never waits needlessly.
+
+    No objective gains by waiting, so these schedules include a best one.
+    """
+    dates = shop.dates
+    latest = np.minimum(dates.deadline, _horizon(shop))
+    if ceiling is None or shop.objective == "max-load":
+        return latest
+    if shop.objective == "makespan":
+        return np.minimum(latest, ceiling)
+    if shop.objective == "tardy-orders":
+        return np.minimum(latest, np.where(dates.weight > ceiling, dates.due, NEVER))
+    return np.minimum(latest, charged_from(shop) + ceiling // np.maximum(dates.weight, 1))
+
+
+def highest_value(shop: Shop, latest: Ints, ceiling: int | None) -> int:
+    """A value that no plan exceeds whose orders end by `latest`, or `ceiling` if that is less."""
+    value = int(latest.max())
+    if shop.objective in WEIGHTED:
+        late_by = np.maximum(latest - charged_from(shop), 0)
+        value = int(shop.dates.weight @ (late_by > 0 if shop.objective == "tardy-orders" else late_by))
+    return value if ceiling is None else min(value, ceiling)
+
+
+def _horizon(shop: Shop) -> int:
+    """A break within reach delays the last end once at most, by its length and one operation."""
+    dates = shop.dates
+    if len(dates.break_to) == 0:
+        return shop.horizon
+    reach = shop.horizon - max(0, int(dates.break_to.max() - earliest_dates(shop).max()))
+    longest = int(shop.duration.max())
+    for begin, end in sorted(zip(dates.break_from.tolist(), dates.break_to.tolist(), strict=True)):
+        if begin < reach:
+            reach += end - begin + longest
+    return min(reach, shop.horizon)

@@ -1,0 +1,70 @@
+"""Tiny instances whose times have any size."""
+
+import random
+from dataclasses import replace
+
+from apsbench.problem import Transport
+from tests.support.tiny import tiny_dated_instance, tiny_instance
+
+KINDS = ("even", "mixed", "near ties", "long setups")
+
+
+def stretched_instance(seed, rules, digits, objective=None):
+    """A tiny instance whose times reach about 10^digits ticks, in one of four ways.
+
+    `even`: all are large. `mixed`: each has a size of its own. `near ties`: some are large, and differ from
+    a round number by a few ticks. `long setups`: all are large, and every setup outlasts most operations.
+    With an objective, the instance has all dated keys too.
+    """
+    rng = random.Random(f"{seed} {digits}")
+    size = {"operations": rng.randint(4, 5)}
+    base = (
+        tiny_dated_instance(seed, rules, objective, **size)
+        if objective
+        else tiny_instance(seed, rules, **size)
+    )
+    kind, unit = rng.choice(KINDS), max(1, 10**digits // 30)
+
+    def time(small):
+        if kind == "mixed":
+            return small * max(1, unit // 10 ** rng.choice([0, rng.randint(0, digits), digits]))
+        if kind == "near ties":
+            return small * rng.choice([1, unit]) + rng.randint(0, 2)
+        return small and small * unit - rng.randrange(unit)
+
+    def date(small):
+        return small and small * unit + rng.choice([0, 1, rng.randrange(unit)])
+
+    def operation(op):
+        unit_times = {machine: time(small) for machine, small in op.unit_times.items()}
+        fixed = op.fixed and (op.fixed.machine, date(op.fixed.start))
+        return replace(op, unit_times=unit_times, fixed=fixed)
+
+    def table(rows, least=0):
+        return rows and {a: {b: time(max(least, t)) for b, t in row.items()} for a, row in rows.items()}
+
+    least_setup = 12 if kind == "long setups" else 0
+    machines = [
+        replace(
+            machine,
+            capacity=machine.capacity and machine.capacity * unit,
+            breaks=[sorted(map(date, pause)) for pause in machine.breaks],
+            setups=table(machine.setups, least_setup),
+        )
+        for machine in base.machines
+    ]
+    orders = [
+        replace(
+            order,
+            operations=list(map(operation, order.operations)),
+            **{key: date(getattr(order, key)) for key in ("release_date", "due_date", "deadline")},
+        )
+        for order in base.orders
+    ]
+    transport = Transport(
+        between_plants=time(base.transport.between_plants), times=table(base.transport.times)
+    )
+    setups = table(base.setups, least_setup)
+    return replace(
+        base, machines=machines, orders=orders, transport=transport, setups=setups, now=date(base.now)
+    )
