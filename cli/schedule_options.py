@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from ..formats.files.table_numbers import DecimalMark
-from ..formats.schedules.loading import ReadOptions
+from ..formats.schedules.options import DateOrder, MatrixShape, ReadOptions
 
 
 def _counted_from(flag: str, what: str) -> Any:
@@ -26,6 +26,31 @@ Tolerance = Annotated[
 ]
 
 _READING_FLAGS = {
+    "sequence": Annotated[
+        bool, typer.Option("--sequence", help="A table without starts is a plan: time it at the earliest.")
+    ],
+    "origin": Annotated[
+        str | None,
+        typer.Option(
+            "--origin", metavar="DATE", help="The date of time 0.", show_default="the earliest start"
+        ),
+    ],
+    "time_unit": Annotated[
+        str | None,
+        typer.Option(
+            "--time-unit",
+            metavar="UNIT",
+            help="The instance's unit, for starts that are dates: minutes, hours, 15min.",
+            show_default="from the ends",
+        ),
+    ],
+    "date_order": Annotated[
+        DateOrder | None, typer.Option("--date-order", help="How to read a date such as 02/03/2026.")
+    ],
+    "matrix": Annotated[
+        MatrixShape | None,
+        typer.Option("--matrix", help="The rows and columns of a matrix of starts, where they are unclear."),
+    ],
     "jobs_from": Annotated[int | None, _counted_from("--jobs-from", "numbered jobs")],
     "operations_from": Annotated[
         int | None, _counted_from("--operations-from", "numbered operations or tasks")

@@ -22,7 +22,7 @@ from .files.workbook import is_workbook, table_from_workbook
 _BOUNDS = ("lower_bound", "upper_bound", "optimum")
 _COLUMNS = Columns(
     {
-        "instance": ("instance", "instancename", "name", "problem", "filename", "file"),
+        "instance": ("instance", "instancename", "name", "problem", "filename", "file", "instanceid", "id"),
         "lower_bound": ("lowerbound", "lb", "bestlowerbound", "bestlb", "bestbound", "lower"),
         "upper_bound": (
             *("upperbound", "ub", "bestupperbound", "bestub", "upper"),

@@ -2,6 +2,7 @@
 
 import graphlib
 from collections.abc import Sequence
+from itertools import pairwise
 
 from .entities import Operation
 from .errors import InputError
@@ -28,3 +29,8 @@ def topological_order(operations: Sequence[Operation]) -> Sequence[Operation]:
         if len(cycle) > _LONGEST_CYCLE_SHOWN:
             cycle = [*cycle[:_LONGEST_CYCLE_SHOWN], "...", cycle[-1]]
         raise InputError(f"the precedence arcs form a cycle: {' -> '.join(cycle)}") from None
+
+
+def is_chain(operations: Sequence[Operation]) -> bool:
+    """Whether the arcs allow the operations one order only."""
+    return all(earlier.id in later.after for earlier, later in pairwise(topological_order(operations)))

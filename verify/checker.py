@@ -8,6 +8,7 @@ from ..problem.times import exact_arithmetic
 from . import assignment
 from .runs import Run, in_order, in_order_despite_noise, runs_of
 from .sequence import SequenceCheck
+from .timing import Deadlocked
 from .tolerance import DEFAULT_TOLERANCE, Tolerance
 from .verdict import Evidence, Verdict
 
@@ -40,6 +41,8 @@ def schedule_of(entry: object) -> Schedule:
 
 def _verdict(instance: Instance, schedule: Schedule, tolerance: Tolerance) -> Verdict:
     runs = list(runs_of(instance, schedule))
+    if isinstance(schedule, Deadlocked):
+        return _verdict_on_deadlock(instance, schedule, runs, tolerance)
     last = max(runs, key=attrgetter("end"), default=None)
     ordered = in_order(runs)
     orderings = [ordered]
@@ -67,6 +70,20 @@ def _verdict(instance: Instance, schedule: Schedule, tolerance: Tolerance) -> Ve
         stated_rules=None if schedule.rules == instance.rules else schedule.rules,
         _evidence=Evidence(instance, ordered, tolerance),
     )
+
+
+def _verdict_on_deadlock(
+    instance: Instance, schedule: Deadlocked, runs: Sequence[Run], tolerance: Tolerance
+) -> Verdict:
+    """Its times mean nothing, so only what needs none is judged."""
+    violations = (
+        schedule.deadlock,
+        *assignment.each_once(instance, schedule, runs),
+        *assignment.eligible_and_ended(runs, tolerance),
+        *assignment.capacities(instance, runs, tolerance),
+    )
+    evidence = Evidence(instance, in_order(runs), tolerance)
+    return Verdict(rules=instance.rules, makespan=None, violations=violations, _evidence=evidence)
 
 
 def _other_rules(

@@ -18,6 +18,10 @@ _MOST_COLUMNS = 16_384
 _LONGEST_SHOWN = 60
 
 
+class NoHeaderError(InputError):
+    """No row names the required columns, so the content may have another layout."""
+
+
 @functools.lru_cache(maxsize=1024)
 def title_key(title: str) -> str:
     """`Start time (min)` and `start_time` have one key. A pandas index column has the empty key."""
@@ -103,9 +107,13 @@ class Table:
     def drop(self, rows: Iterable[int]) -> None:
         """Take rows out."""
         if gone := set(rows):
-            self.numbers = [number for row, number in enumerate(self.numbers) if row not in gone]
-            for name, cells in self.columns.items():
-                self.columns[name] = [cell for row, cell in enumerate(cells) if row not in gone]
+            self.keep([row for row in range(len(self)) if row not in gone])
+
+    def keep(self, rows: Sequence[int]) -> None:
+        """Only these rows, in this order."""
+        self.numbers = [self.numbers[row] for row in rows]
+        for name, cells in self.columns.items():
+            self.columns[name] = [cells[row] for row in rows]
 
 
 def collect(

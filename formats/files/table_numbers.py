@@ -126,7 +126,7 @@ def _fault(table: Table, failures: Sequence[tuple[str, int]], mark: DecimalMark 
     for name, row in failures:
         cell = table.columns[name][row]
         if isinstance(cell, datetime.date | datetime.time | datetime.timedelta):
-            return f"{_cell(table, name, row)} is a date or a time of day; write times as plain numbers"
+            return f"{_cell(table, name, row)} is a date or a time of day, among plain numbers"
         if all(number_in(cell, either) is None for either in _PATTERNS):
             return f"{_cell(table, name, row)} is not a finite number"
     if mark is not None:

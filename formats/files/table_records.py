@@ -7,7 +7,7 @@ from typing import Any
 
 from ...problem import InputError
 from ...problem.limits import MAX_OPERATIONS, check_size
-from .table import Columns, Table, collect, shown, title_key
+from .table import Columns, NoHeaderError, Table, collect, shown, title_key
 
 Rows = tuple[Sequence[object], Iterable[Sequence[object]]]
 
@@ -18,7 +18,7 @@ def table_from_records(data: Any, wanted: Columns, untitled: Sequence[str]) -> T
     """The wanted columns. Plain rows without a header are taken to hold the `untitled` ones, in turn."""
     header, rows = _rows(data, wanted, untitled)
     if wanted.lacking(header):
-        raise InputError(wanted.refusal(header))
+        raise NoHeaderError(wanted.refusal(header))
     return collect(wanted, header, enumerate(rows, 1), "entry")
 
 
@@ -91,7 +91,7 @@ def _from_mapping(data: Mapping[Any, Any], wanted: Columns) -> Rows:
     """The shapes of `DataFrame.to_dict` and `to_json`, and records by id."""
     if isinstance(data.get("columns"), list) and isinstance(data.get("data"), list):
         if wanted.lacking(data["columns"]):
-            raise InputError(wanted.refusal(data["columns"]))
+            raise NoHeaderError(wanted.refusal(data["columns"]))
         header, rows = _from_plain_rows([data["columns"], *data["data"]], wanted, ())
         body = list(rows)[1:]
         if isinstance(index := data.get("index"), list) and len(index) == len(body):
@@ -107,7 +107,7 @@ def _from_mapping(data: Mapping[Any, Any], wanted: Columns) -> Rows:
     columns = {key: value for key, value in zip(data, values, strict=True) if isinstance(value, list | tuple)}
     if wanted.lacking(list(columns)):
         keys = ", ".join(shown(key) for key in islice(data, 10)) or "none"
-        raise InputError(f"expected a list under the key 'operations'; the keys are {keys}")
+        raise NoHeaderError(f"expected a list under the key 'operations'; the keys are {keys}")
     return list(columns), zip_longest(*columns.values())
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 
 from ...problem import InputError, LimitError
-from .table import HEADER_WITHIN, Columns, Table, collect
+from .table import HEADER_WITHIN, Columns, NoHeaderError, Table, collect
 from .table_numbers import number_in
 
 _DELIMITERS = ",;\t|， "
@@ -17,6 +17,13 @@ _LONGEST_LINE = 2**20
 _HEADER_LINES = 8
 _END = "\0"
 _WHOLE_LINE_QUOTED = re.compile(r'(?m)^"((?:[^"\r\n]|"")*+)"[,;\t]*+(?=\r*$)')
+# Two neighbouring cells, with a NUL between them, that are parts of one.
+_INSIDE_BRACKETS = re.compile(r"\w{0,20}[(\[{]\d{1,9},?\0\d{1,9}[)\]}]")
+_AFTER_A_SPACE = (
+    re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}\0\d\d?:[\d:.+]{2,24}"),
+    re.compile(r"(?i)(?:job|order|machine|op|operation|task|step|resource)\0\d{1,9}"),
+)
+_SECOND_WORD_OF_A_TITLE = re.compile(r"(?i)time|id|no\.?|\(\w+\)")
 
 
 def table_from_text(text: str, wanted: Columns) -> Table:
@@ -64,7 +71,7 @@ def _find_header(text: str, wanted: Columns) -> tuple[int, str]:
             if nearest is None or rank < nearest[0]:
                 nearest = rank, header
     assert nearest is not None
-    raise InputError(f"line {nearest[0][1] + 1}: {wanted.refusal(nearest[1])}")
+    raise NoHeaderError(f"line {nearest[0][1] + 1}: {wanted.refusal(nearest[1])}")
 
 
 def _first_row(lines: Sequence[str], delimiter: str) -> list[str]:
@@ -79,6 +86,10 @@ def _over_its_cells(header: list[str], lines: Sequence[str], delimiter: str) -> 
     if len(lines) < 2:
         return header
     titles, cells = (_first_row([line.strip(" \r\n")], delimiter) for line in lines[:2])
+    if delimiter == " ":
+        cells = _rejoined(cells, " ", len(cells) // 4 + 1)
+        if len(cells) < len(titles):
+            header, titles = _whole_titles(header), _whole_titles(titles)
     if delimiter == " " and titles[:1] == ["#"] and len(cells) == len(titles) - 1:
         return header[1:]
     from_pandas = delimiter == " " and lines[0].startswith(" ")
@@ -88,10 +99,26 @@ def _over_its_cells(header: list[str], lines: Sequence[str], delimiter: str) -> 
     )
 
 
+def _whole_titles(words: Sequence[str]) -> list[str]:
+    """Among spaces, `Start time` is one title."""
+    titles: list[str] = []
+    for word in words:
+        if titles and _SECOND_WORD_OF_A_TITLE.fullmatch(word):
+            titles[-1] += f" {word}"
+        else:
+            titles.append(word)
+    return titles
+
+
 def _is_spaced(header: list[str], lines: Sequence[str]) -> bool:
     """A title in prose can hold the names of the columns too, but has no rows of its own width below it."""
     titles = _over_its_cells([title for title in header if title], lines, " ")
-    return any(len(line.split()) == len(titles) and re.search(r"\s\d", line) for line in lines[1:3])
+    if len(lines) == 1:
+        return not re.search(r"\d", lines[0])
+    return any(
+        len(_rejoined(line.split(), " ", len(titles))) == len(titles) and re.search(r"\d", line)
+        for line in lines[1:3]
+    )
 
 
 def _rows(lines: Iterable[str], delimiter: str, skipped: int) -> Iterator[tuple[int, list[str]]]:
@@ -120,12 +147,30 @@ def _within(
     for number, row in rows:
         if row[0].startswith("#") and _is_comment(row, width):
             continue
+        if len(row) > width:
+            row = _rejoined(row, delimiter, width)
         if len(row) > width and "".join(row[width:]).strip():
             advice = (
                 "; a number or an id with a comma in it needs quotation marks" if delimiter == "," else ""
             )
             raise InputError(f"line {number}: there are {len(row)} cells, but the header has {width}{advice}")
         yield number, row
+
+
+def _rejoined(row: list[str], delimiter: str, width: int) -> list[str]:
+    """`O(1,2)` among commas, and `Job 0` or a date with its time among spaces, are one cell each."""
+    filled = len(row) - (not row[-1] if row else 0)
+    for belongs in (_INSIDE_BRACKETS, *(_AFTER_A_SPACE if delimiter == " " else ())):
+        if not width < filled <= 4 * width:
+            break
+        cells = row[:1]
+        for cell in row[1:]:
+            if belongs.fullmatch(f"{cells[-1]}\0{cell}"):
+                cells[-1] += delimiter + cell
+            else:
+                cells.append(cell)
+        row, filled = cells, filled - len(row) + len(cells)
+    return row
 
 
 def _is_comment(row: Sequence[str], width: int) -> bool:

@@ -1,4 +1,4 @@
-"""The layouts of schedule files, and matching their labels to an instance.
+"""The layouts of schedule files: tables with starts, matrices, and plans without times.
 
 May import problem, verify and formats.files.
 """

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...problem import InputError, LimitError, Rules, Time
 from ...problem.limits import MAX_OPERATIONS, check_size
@@ -12,11 +12,17 @@ from ..files.json_text import parse_json, without_comment_lines
 from ..files.table import has_no_value, shown, title_key
 from ..files.table_numbers import number_in
 from ..files.text_file import naming
-from .placements import COLUMNS
+from .columns import COLUMNS, FEWER_COLUMNS
+from .nesting import flattened
+from .remarks import MAKESPAN_KEYS
 
 CERTIFICATE_FORMAT = "apsbench-certificate/1"
 
 _OPERATION_KEYS = ("operations", "tasks", "schedule", "placements", "assignments", "solution", "best", "data")
+# Other tools' keys, tried if none of those is there.
+_GROUP_KEYS = ("jobs", "orders", "machines", "scheduledoperations", "gantt", "result", "results", "plan")
+_MATRIX_KEYS = ("starttimes", "starts", "start")
+SEQUENCE_KEYS = ("jobsequences", "machinesequences")
 _JSON_START = re.compile(r'\s*(?:/\*|\{\s*(?:["\'}/]|$)|\[\s*(?:[]\[{"/]|$))')
 _OPENING = 2**16
 _OBJECT_PER_LINE = re.compile(r"\s*\{[^\n]*}[ \t\r]*\n\s*\{")
@@ -36,6 +42,13 @@ class Claims:
     instance_hash: str | None = None
     certificate: bool = False
     notes: tuple[str, ...] = ()
+
+
+class Sequences(NamedTuple):
+    """job_shop_lib's plan: each machine's jobs in turn, and the instance that it was made for."""
+
+    jobs: Any
+    instance: Any
 
 
 def is_json(text: str) -> bool:
@@ -69,22 +82,29 @@ def parse_schedule_json(text: str) -> Any:
 def split_claims(document: Any, rules: Rules) -> tuple[Any, Claims]:
     """The operations and the claims. A switch that the document leaves out is as in `rules`."""
     if not isinstance(document, Mapping):
-        return document, Claims()
+        return flattened(document), Claims()
     fields, key = _unwrapped(document)
     kind = fields.get("format")
     if (
         str(kind).startswith("apsbench-instance")
-        or (key is None and "orders" in fields)
+        or (
+            key in (None, *_GROUP_KEYS)
+            and "orders" in fields
+            and "start" not in str(fields["orders"])[:9999].lower()
+        )
         or ("precedences" in fields and _records_lack(fields.get("operations"), "start"))
     ):
         raise InputError("this is an instance, not a schedule; the instance comes first, then the schedules")
     if str(kind).startswith("apsbench-certificate") and kind != CERTIFICATE_FORMAT:
         raise InputError(f"format: this version reads {CERTIFICATE_FORMAT!r}, not {shown(kind)}")
     if key is None or _is_table(fields):
-        return _ungrouped(document), Claims(makespan=number_in(fields.get("makespan")))
+        groups = {
+            name: value for name, value in document.items() if title_key(str(name)) not in MAKESPAN_KEYS
+        }
+        return flattened(groups), Claims(makespan=number_in(_makespan(fields)))
     status, instance_hash = fields.get("status"), fields.get("instancehash")
     with naming("makespan"):
-        makespan = _time(fields.get("makespan"))
+        makespan = _time(_makespan(fields))
     certificate = kind == CERTIFICATE_FORMAT
     with naming("lower_bound"):
         # Other tools' files may hold anything under this key.
@@ -92,7 +112,8 @@ def split_claims(document: Any, rules: Rules) -> tuple[Any, Claims]:
     stated_rules, notes = _rules(fields.get("rules"), rules)
     if notes and certificate:
         raise InputError(notes[0])
-    return [] if fields[key] is None else _ungrouped(fields[key]), Claims(
+    operations = [] if fields[key] is None else flattened(fields[key], key)
+    return Sequences(operations, fields.get("instance")) if key in SEQUENCE_KEYS else operations, Claims(
         makespan=makespan,
         rules=stated_rules,
         status=status.strip().lower() if isinstance(status, str) else None,
@@ -107,38 +128,48 @@ def _unwrapped(document: Mapping[Any, Any]) -> tuple[dict[str, Any], str | None]
     """The fields, with those of a wrapper such as `solution`, and the key of the operations among them."""
     fields = {title_key(str(key)): value for key, value in document.items()}
     keys = [key for key in _OPERATION_KEYS if key in fields]
+    if not any(isinstance(fields[key], list | Mapping) for key in keys):
+        others = (*SEQUENCE_KEYS, *_MATRIX_KEYS, *_GROUP_KEYS)
+        keys = [key for key in others if _is_nested(fields.get(key))][:1] or keys
     # Beside a list of tasks, `operations` may be their count.
     key = min(keys, key=lambda key: not isinstance(fields[key], Collection), default=None)
     if key is not None and isinstance(fields[key], Mapping):
         inner, inner_key = _unwrapped(fields[key])
-        if inner_key is not None and isinstance(inner[inner_key], list) and not _is_table(inner):
+        if inner_key is not None and _holds_operations(inner[inner_key]) and not _is_table(inner):
             stated = {key: value for key, value in fields.items() if value is not None}
             return {**inner, **stated, inner_key: inner[inner_key]}, inner_key
     return fields, key
 
 
+def _is_nested(value: object) -> bool:
+    """Whether a value holds lists or records, and not merely names or numbers."""
+    entries = value.values() if isinstance(value, Mapping) else value if isinstance(value, list) else ()
+    return isinstance(next(iter(entries), None), list | Mapping)
+
+
+def _holds_operations(value: object) -> bool:
+    return isinstance(value, list) or _is_nested(value)
+
+
+def _makespan(fields: Mapping[str, Any]) -> Any:
+    """job_shop_lib keeps it among the `metadata`."""
+    metadata = fields.get("metadata")
+    inner = metadata.get("makespan") if isinstance(metadata, Mapping) and "jobsequences" in fields else None
+    return next((fields[key] for key in MAKESPAN_KEYS if fields.get(key) is not None), inner)
+
+
 def _is_table(fields: Mapping[str, Any]) -> bool:
     """Whether the fields are the columns themselves, or pandas' `columns` and `data`."""
     tabular = [key for key, value in fields.items() if not isinstance(value, str | int | Decimal)]
-    return "columns" in tabular or not COLUMNS.lacking(tabular)
+    plain = [key for key in tabular if not _is_nested(fields[key])]
+    is_nested = any(_is_nested(fields.get(key)) for key in (*_MATRIX_KEYS[:2], "jobs", "schedule"))
+    usual = not COLUMNS.lacking(tabular) and not is_nested
+    return "columns" in tabular or usual or (plain == tabular and not FEWER_COLUMNS.lacking(plain))
 
 
 def _records_lack(records: object, column: str) -> bool:
     first = records[0] if isinstance(records, list) and records else None
     return isinstance(first, Mapping) and column in COLUMNS.lacking(list(first))
-
-
-def _ungrouped(operations: Any) -> Any:
-    """`{machine: [operations]}` as one list. Anything else stays as it is."""
-    if not isinstance(operations, Mapping) or not any(map(_is_sequence_of_machine, operations.values())):
-        return operations
-    if not all(group == [] or _is_sequence_of_machine(group) for group in operations.values()):
-        return operations
-    return [{**entry, "machine": machine} for machine, group in operations.items() for entry in group]
-
-
-def _is_sequence_of_machine(group: Any) -> bool:
-    return _records_lack(group, "machine") and all(isinstance(entry, Mapping) for entry in group)
 
 
 def _time(value: object) -> Time | None:

@@ -1,5 +1,7 @@
 """Loading and saving schedules."""
 
+import dataclasses
+import datetime
 import logging
 import os
 import warnings
@@ -11,31 +13,27 @@ from ...problem import InputError, InputWarning, Instance, Schedule
 from ...problem.fingerprint import fingerprint
 from ..files.garbage import garbage_collection_paused
 from ..files.output import PathLike, write_file
-from ..files.table import Table
 from ..files.table_numbers import DecimalMark
-from ..files.table_records import table_from_records
-from ..files.table_text import table_from_text
 from ..files.text_file import decode, naming, read_bytes
-from ..files.workbook import is_workbook, table_from_workbook
+from ..files.workbook import is_workbook
 from .json_parts import Claims, is_json, parse_schedule_json, split_claims
-from .placements import COLUMNS, read_placements
+from .layouts import as_written, from_records, from_text, from_workbook
+from .matching.numbering import MismatchError
+from .options import DateOrder, MatrixShape, ReadOptions
+from .placements import Listed
 from .writers import WRITERS
+
+__all__ = [
+    "ReadOptions",
+    "ScheduleFile",
+    "check_schedule_suffix",
+    "load_schedule",
+    "read_schedule",
+    "save_schedule",
+]
 
 # PyJobShop's result holds a solution, which holds the tasks.
 _WRAPPERS = ("best", "tasks")
-_UNTITLED = ("operation", "machine", "start", "end")
-
-
-@dataclass(frozen=True, kw_only=True)
-class ReadOptions:
-    """What settles a file that can be read in two ways. Each is as in `load_schedule`."""
-
-    jobs_from: int | None = None
-    operations_from: int | None = None
-    machines_from: int | None = None
-    decimal: DecimalMark | None = None
-    sheet: str | None = None
-    encoding: str | None = None
 
 
 @dataclass(frozen=True)
@@ -57,13 +55,20 @@ def load_schedule(
     decimal: DecimalMark | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
+    sequence: bool = False,
+    origin: str | datetime.date | None = None,
+    time_unit: str | datetime.timedelta | None = None,
+    date_order: DateOrder | None = None,
+    matrix: MatrixShape | None = None,
 ) -> Schedule:
     """Read a schedule of `instance`, named or numbered, without judging it.
 
     `source` is the path of a CSV, TSV, xlsx or JSON file, or the same content in memory: a DataFrame, or rows
-    that are dicts, dataclasses or tuples, or PyJobShop's result. The other arguments are needed only when a
-    message asks for one: whether numbers count from 0 or 1, the decimal mark (`point` or `comma`), the sheet
-    and the code page. How a numbered schedule was read is logged at level INFO.
+    that are dicts, dataclasses or tuples, or PyJobShop's result. With `sequence`, a table without starts is a
+    plan, and is timed at the earliest. Starts that are dates count from `origin`, in `time_unit`, such as
+    `minutes`. The other arguments are needed only when a message asks for one: whether numbers count from 0
+    or 1, the decimal mark (`point` or `comma`), the sheet, the code page, `day-first` or `month-first`, and
+    which way a matrix of starts runs. How the schedule was read is logged at level INFO.
     """
     options = ReadOptions(
         jobs_from=jobs_from,
@@ -72,6 +77,11 @@ def load_schedule(
         decimal=decimal,
         sheet=sheet,
         encoding=encoding,
+        sequence=sequence,
+        origin=origin,
+        time_unit=time_unit,
+        date_order=date_order,
+        matrix=matrix,
     )
     read = read_schedule(source, instance, options)
     name = os.fspath(source) if isinstance(source, str | os.PathLike) else "the schedule"
@@ -98,11 +108,11 @@ def read_schedule(source: object, instance: Instance, options: ReadOptions) -> S
     data = read_bytes(source)
     with naming(source), garbage_collection_paused():
         if is_workbook(data):
-            return _from_table(table_from_workbook(data, COLUMNS, options.sheet), Claims(), instance, options)
+            return _with_claims(from_workbook(data, instance, options), Claims())
         text = decode(data, encoding=options.encoding, expected=_ids(instance))
         if is_json(text):
             return _from_document(parse_schedule_json(text), instance, options)
-        return _from_table(table_from_text(text, COLUMNS), Claims(), instance, options)
+        return _with_claims(from_text(text, instance, options), Claims())
 
 
 def _ids(instance: Instance) -> Iterator[str]:
@@ -112,19 +122,28 @@ def _ids(instance: Instance) -> Iterator[str]:
 
 def _from_document(document: object, instance: Instance, options: ReadOptions) -> ScheduleFile:
     operations, claims = split_claims(document, instance.rules)
-    return _from_table(table_from_records(operations, COLUMNS, _UNTITLED), claims, instance, options)
+    # A claim that no schedule exists has no operations, and is judged all the same.
+    if (
+        isinstance(operations, list)
+        and not operations
+        and (claims.certificate or claims.status == "infeasible")
+    ):
+        return _with_claims(Listed(Schedule(()), []), claims)
+    try:
+        return _with_claims(from_records(operations, instance, options), claims)
+    except MismatchError:
+        if claims.instance_hash in (None, fingerprint(instance)):
+            raise
+        # The file itself says that it is another instance's, so the fault is not in the reading.
+        return _with_claims(as_written(operations), claims)
 
 
-def _from_table(table: Table, claims: Claims, instance: Instance, options: ReadOptions) -> ScheduleFile:
-    firsts = {
-        "--jobs-from": options.jobs_from,
-        "--operations-from": options.operations_from,
-        "--machines-from": options.machines_from,
-    }
-    placements, footer, notes = read_placements(table, instance, firsts, options.decimal)
-    makespan = footer if claims.makespan is None else claims.makespan
-    schedule = Schedule(placements, makespan=makespan, rules=claims.rules)
-    return ScheduleFile(schedule, claims, (*notes, *claims.notes))
+def _with_claims(listed: Listed, claims: Claims) -> ScheduleFile:
+    schedule = listed.schedule
+    if claims.makespan is not None or claims.rules is not None:
+        makespan = schedule.makespan if claims.makespan is None else claims.makespan
+        schedule = dataclasses.replace(schedule, makespan=makespan, rules=claims.rules)
+    return ScheduleFile(schedule, claims, (*listed.notes, *claims.notes))
 
 
 def check_schedule_suffix(path: PathLike) -> None:

@@ -1,175 +1,121 @@
-"""From a table's cells to placements."""
+"""From a table with starts to placements."""
 
-import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from ...problem import InputError, Instance, Placement, Time
+from ...problem import InputError, Instance, Placement, Schedule, Time
+from ...problem.keys import dated_keys
 from ...problem.times import time_text
-from ..files.table import Columns, Table, has_no_value, is_blank, shown, title_key
-from ..files.table_numbers import DecimalMark, Numbers, first_difference, number_in, number_readings
-from .ids import Ids, whole_number
-from .numbering import identify, tasks_in_turn
+from ...verify import check
+from ..files.table import Table, shown
+from ..files.table_numbers import Numbers, first_difference, number_in, number_readings
+from .columns import require
+from .dates import Dated, read_dates
+from .matching.numbering import Identified, identify
+from .matching.stated_times import Durations, Lengths, StatedTimes, lengths_between, wrong_lengths
+from .options import ReadOptions
 
-
-def _titles(words: str, endings: str) -> list[str]:
-    return [word + ending for ending in ("", *endings.split()) for word in words.split()]
-
-
-_COUNTED = "id name index idx no nr num number"
-COLUMNS = Columns(
-    {
-        "operation": [
-            *_titles("operation op task activity", _COUNTED),
-            *("operations", "tasks", "positioninjob", "step"),
-        ],
-        "machine": [
-            *_titles("machine resource mach mch workstation workcenter workcentre", _COUNTED),
-            *("resources", "machines", "assignedmachine", "selectedmachine"),
-        ],
-        "start": [*_titles("start begin starting starts", "time at"), "tstart", "timestart"],
-        "end": [*_titles("end finish completion ending finishing ends stop", "time at"), "tend", "timeend"],
-        "job": _titles("job order", _COUNTED),
-        "label": ["id", "name", "index", "idx", ""],
-        # PyJobShop's
-        "mode": ["mode"],
-        "present": ["present"],
-    },
-    required=("machine", "start"),
-)
-
-_LIST_OF_ONE = re.compile(r"""\s*[\[(]\s*(?:np\.int\d+\((\d+)\)|'([^']*)'|"([^"]*)"|(\d+))\s*,?\s*[])]\s*""")
-_NOTES_ON_ROWS = 3
+# What a schedule may break only because its dates were counted from the wrong moment.
+_RULES_OF_THE_CLOCK = ("release", "break", "fixed", "now")
 
 
 class Listed(NamedTuple):
-    """What a table holds, and what a user should know about how it was read."""
+    """A schedule, and what a user should know about how it was read."""
 
-    placements: list[Placement]
-    makespan: Time | None
+    schedule: Schedule
     notes: list[str]
 
 
-def read_placements(
-    table: Table, instance: Instance, firsts: Mapping[str, int | None], decimal: DecimalMark | None
-) -> Listed:
-    """`firsts` holds, by flag, the first numbers that the user has stated."""
-    notes = _supply_operations(table, instance)
-    if "present" in table.columns and "mode" in table.columns:
-        table.drop(row for row, cell in enumerate(table.columns["present"]) if str(cell).lower() == "false")
-    makespan, remarks = _drop_remarks(table, instance, decimal)
-    if title_key(table.titles["machine"]) in ("resources", "machines") or "mode" in table.columns:
-        table.columns["machine"] = [_only_machine(table, row) for row in range(len(table))]
-    for name in ("operation", "machine"):
-        _require(table, name, map(_is_empty, table.columns[name]))
-    times = number_readings(table, ("start", "end"), decimal)
-    _require(table, "start", (start is None for start in times[0].columns["start"]))
-
-    found = identify(table, instance, times, firsts)
+def read_placements(table: Table, instance: Instance, options: ReadOptions) -> Listed:
+    """The table's columns stand under the names of what they hold."""
+    dated = read_dates(table, options)
+    times = (
+        number_readings(table, ("start", "end"), options.decimal)
+        if dated is None
+        else [Numbers("point", dated.seconds)]
+    )
+    starts = times[0].columns["start"]
+    require(table, "start", starts)
+    lengths = [_lengths(table, numbers, dated) for numbers in times]
+    stated = StatedTimes(starts, lengths if any(lengths) else (), dated is not None)  # type: ignore[arg-type]
+    found = identify(table, instance, stated, options)
     if found.by_job:
-        _require(table, "job", map(_is_empty, table.columns["job"]))
-    notes += found.notes
-    numbers = times[0]
-    if len(times) > 1:
-        numbers, note = _settle_decimal_mark(table, instance, times, found.wrong_ends)
-        notes += filter(None, [note])
-    ends = numbers.columns.get("end") or [None] * len(table)
-    rows = zip(found.operations, found.machines, numbers.columns["start"], ends, strict=True)
-    return Listed(list(map(Placement._make, rows)), makespan, notes + remarks)
+        require(table, "job")
 
-
-def _supply_operations(table: Table, instance: Instance) -> list[str]:
-    """Without a column of operations, an index of ids serves, and PyJobShop's tasks go by their place."""
-    if "operation" in table.columns:
-        return []
-    labels = table.columns.get("label")
-    from_pyjobshop = "mode" in table.columns or title_key(table.titles["machine"]) == "resources"
-    if labels is not None and not all(map(is_blank, labels)):
-        named = any(Ids((op.id for op in instance.operations), "operation").column(table, "label"))
-        if named or from_pyjobshop:
-            table.columns["operation"] = labels
-            return [] if named else ["no column names the operations, so the index was taken to number them"]
-    if not from_pyjobshop:
-        raise InputError("no column is named 'operation' (or 'op' or 'task')")
-    if len(table) != len(instance.operations):
-        raise InputError(
-            f"no column names the operations, and the {len(table)} rows cannot be "
-            f"the instance's {len(instance.operations)} in turn; add a column 'task'"
+    def listed(reading: Identified) -> Listed:
+        columns, note = times[0].columns, None
+        if dated is not None:
+            columns, note = dated.in_units(found.durations, options)
+        elif len(times) > 1:
+            wrong = [wrong_lengths(reading.durations, one) if one else 0 for one in lengths]
+            numbers, note = settle_decimal_mark(table, instance, times, wrong)
+            columns = numbers.columns
+        ends, remark = columns.get("end"), None
+        if ends is None and stated.lengths:
+            ends, remark = _ends_from_durations(table, instance, reading.durations, columns["start"], lengths)
+        rows = zip(
+            reading.operations, reading.machines, columns["start"], ends or [None] * len(table), strict=True
         )
-    table.columns["operation"] = list(tasks_in_turn(instance))
-    return ["no column names the operations, so the rows were taken as the instance's tasks in turn"]
+        return Listed(
+            Schedule(list(map(Placement._make, rows))), [*reading.notes, *filter(None, (note, remark))]
+        )
+
+    read = listed(found)
+    if found.rivals and not check(instance, read.schedule):
+        for rival, question in found.rivals:
+            if check(instance, listed(rival).schedule):
+                raise InputError(question)
+    if dated is not None and options.origin is None:
+        _refuse_an_unknown_origin(instance, read.schedule)
+    return read
 
 
-def _drop_remarks(
-    table: Table, instance: Instance, decimal: DecimalMark | None
-) -> tuple[Time | None, list[str]]:
-    """Take out totals and footnotes: rows that name no operation, and lack a machine or a start."""
-    if table.unit == "entry":
-        return None, []
-    operations = Ids((operation.id for operation in instance.operations), "operation")
-    marks: Sequence[DecimalMark] = ("point", "comma") if decimal is None else (decimal,)
-    makespan, remarks, rows = None, [], []
-    cells = zip(*(table.columns[name] for name in ("operation", "machine", "start")), strict=True)
-    for row, (operation, machine, start) in enumerate(cells):
-        if not (_is_unfilled(machine) or _is_unfilled(start)):
-            continue
-        filled = [column[row] for column in table.columns.values() if not is_blank(column[row])]
-        words = [cell for cell in filled if all(number_in(cell, mark) is None for mark in marks)]
-        numbers = {number_in(cell, mark) for cell in filled for mark in marks} - {None}
-        if not is_blank(operation) and operations.find(table, row, operation) is not None:
-            continue
-        if not words and not (is_blank(operation) and is_blank(machine)):
-            continue
-        first = (words or filled)[0]
-        if title_key(str(first)) in ("makespan", "cmax") and len(numbers) == 1:
-            makespan = numbers.pop()
-        elif whole_number(operation) is None:
-            remarks.append(f"{table.place(row)} places no operation and was passed over: {shown(first)}")
-        else:
-            continue
-        rows.append(row)
-    table.drop(rows)
-    if len(remarks) > _NOTES_ON_ROWS:
-        remarks[_NOTES_ON_ROWS:] = [f"{len(remarks) - _NOTES_ON_ROWS:,} more such rows were passed over"]
-    return makespan, remarks
+def _lengths(table: Table, numbers: Numbers, dated: Dated | None) -> Lengths:
+    if "end" in numbers.columns:
+        return lengths_between(numbers.columns["start"], numbers.columns["end"])
+    return [] if dated else [number_in(cell, numbers.mark) for cell in table.columns.get("duration", ())]
 
 
-def _is_unfilled(cell: object) -> bool:
-    return is_blank(cell) or (type(cell) is str and cell in ("-", "–", "—"))
+def _ends_from_durations(
+    table: Table, instance: Instance, durations: Durations, starts: Lengths, readings: Sequence[Lengths]
+) -> tuple[Lengths | None, str | None]:
+    """A wrong duration is a wrong end, unless the column may mean something else, as with setups in it."""
+    lengths = min(readings, key=lambda one: wrong_lengths(durations, one))
+    wrong = [
+        row
+        for row, (duration, length) in enumerate(zip(durations, lengths, strict=True))
+        if duration is not None and length is not None and not duration.is_about(length)
+    ]
+    if not wrong:
+        return None, None
+    has_setups = instance.setups or any(machine.setups for machine in instance.machines)
+    if has_setups or any(order.lot_size > 1 for order in instance.orders) or 2 * len(wrong) > len(table):
+        return None, (
+            f"the column {shown(table.titles['duration'])} differs from the instance's processing times in "
+            f"{len(wrong):,} of {len(table):,} rows, first on {table.place(wrong[0])}, and was not used"
+        )
+    ends: list[Time | None] = [None] * len(table)
+    for row in wrong:
+        ends[row] = starts[row] + lengths[row]  # type: ignore[operator]
+    return ends, None
 
 
-def _only_machine(table: Table, row: int) -> object:
-    """PyJobShop lists the resources of a task, and a CSV file then holds the list as text."""
-    cell = table.columns["machine"][row]
-    cell = cell.tolist() if hasattr(cell, "tolist") else cell
-    if isinstance(cell, list | tuple) and len(cell) == 1:
-        return cell[0]
-    if isinstance(cell, str) and (match := _LIST_OF_ONE.fullmatch(cell)):
-        return match[match.lastindex or 0]
-    if isinstance(cell, list | tuple) or (isinstance(cell, str) and cell.startswith("[")):
-        raise InputError(f"{table.place(row)}: an operation runs on one machine, not on {shown(cell)}")
-    return cell
+def _refuse_an_unknown_origin(instance: Instance, schedule: Schedule) -> None:
+    if not dated_keys(instance):
+        return
+    violations = check(instance, schedule).violations
+    # Equation 2 for one operation alone is its machine's initial setup.
+    if violations and all(
+        one.rule in _RULES_OF_THE_CLOCK or (one.equation, len(one.operations)) == (2, 1) for one in violations
+    ):
+        raise InputError(
+            f"if the instance's time 0 is the earliest start, then {violations[0].message}; "
+            "say which date it is, as in --origin '2026-03-02 06:00'"
+        )
 
 
-def _is_empty(cell: object) -> bool:
-    """Text such as NA can be an id."""
-    return not cell.strip() if type(cell) is str else has_no_value(cell)
-
-
-def _require(table: Table, name: str, empty: Iterable[bool]) -> None:
-    for row, is_empty in enumerate(empty):
-        if is_empty:
-            cell = table.columns[name][row]
-            if not is_blank(cell):
-                raise InputError(f"{table.place(row)}: the {name} is {shown(cell)}, which is no value")
-            formula = "; if it is a formula, open and save the workbook to store its value"
-            raise InputError(
-                f"{table.place(row)}: the {name} is missing{formula if 'sheet' in table.unit else ''}"
-            )
-
-
-def _settle_decimal_mark(
+def settle_decimal_mark(
     table: Table, instance: Instance, times: Sequence[Numbers], wrong_ends: Sequence[int]
 ) -> tuple[Numbers, str | None]:
     """Whether 1,102 is a thousand or a fraction: the ends tell, or the delimiter and the instance agree."""

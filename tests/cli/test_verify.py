@@ -84,7 +84,7 @@ def test_best_known(tmp_path, bounds, gap, below):
     line = json.loads(verify("zg17", TABLE_7, "--best-known", path, "--json").stdout)
     assert (line["gap"], line["below_lower_bound"]) == (pytest.approx(gap), below)
     assert ("below the proved lower bound" in verify("zg17", TABLE_7, "--best-known", path).stdout) == below
-    assert "no entry for 'zg10'" in verify("zg10", TABLE_7, "--best-known", path).stdout
+    assert "no entry for 'zg10'" in verify("zg10", DATA / "zg10-as-printed.csv", "--best-known", path).stdout
 
 
 def test_a_certificate_passes_but_its_bound_is_not_vouched_for(certificate):
@@ -122,7 +122,7 @@ def test_a_certificate_of_other_rules_is_called_out(certificate):
 
 
 def test_control_characters_are_shown_and_not_obeyed(tmp_path):
-    (path := tmp_path / "plan.csv").write_text("operation,machine,start\no11,\x1b[2J[red],0\n")
+    (path := tmp_path / "plan.csv").write_text("operation,machine,start\no11,\x1b[2J[red],0\no12,M4,0\n")
     output = verify("zg17", path).stdout
     assert "\x1b" not in output
     assert r"\x1b[2J[red]" in output

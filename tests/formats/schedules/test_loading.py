@@ -81,7 +81,7 @@ def test_rows_in_memory(source):
         ('{"operations": [], "rules": {"setup": "early"}}', "setup must be"),
         ('[{"operation": "o11", "machine": "M4", "start": true}]', "entry 1: the start 'True'"),
         ("[[0, 1, 2, 3]]", "name the fields"),
-        (workbook(plan=[HEADER, ("o11", "M4", datetime.date(2024, 1, 2))]), "sheet 'plan', row 2.*is a date"),
+        (workbook(plan=[HEADER, ("o11", "M4", datetime.date(2024, 1, 2))]), "dates.*--time-unit"),
         (workbook(plan=[HEADER, ("o11", "M4", "=1+1")]), "row 2: the start is missing; if it is a formula"),
         (workbook(plan=[HEADER])[:300], "damaged"),
     ],

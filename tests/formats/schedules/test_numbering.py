@@ -91,15 +91,15 @@ def test_a_graph_keeps_the_numbers_of_its_file():
     assert [row.operation for row in schedule] == ["O1", "O2", "O3"]
 
 
-def test_labelled_numbers_are_counted_only_when_a_flag_says_so(caplog):
+def test_labelled_numbers_are_counted_with_or_without_the_flags(caplog):
     rows = [
         row | {"job": f"Job {row['job']}", "op": f"O{row['op']}", "machine": f"M{row['machine']}"}
         for row in by_job(0, 1, 0)
     ]
     with caplog.at_level(logging.INFO, "apsbench"):
-        assert not check(ZG17, load_schedule(rows, ZG17)).feasible
-    assert "as in 'O1', and does not name them, give the first number with --jobs-from and" in caplog.text
-    assert "as in 'M0', and does not name them, give the first number with --machines-from" in caplog.text
+        assert [row[:3] for row in load_schedule(rows, ZG17)] == [row[:3] for row in ROWS]
+    assert "jobs from 0, operations within a job from 1, machines from 0" in caplog.text
+    assert "machine 'M3' was read as M4" in caplog.text
     schedule = load_schedule(rows, ZG17, jobs_from=0, operations_from=1, machines_from=0)
     assert [row[:3] for row in schedule] == [row[:3] for row in ROWS]
 

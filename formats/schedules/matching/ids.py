@@ -6,15 +6,14 @@ from collections.abc import Iterable
 from decimal import Decimal
 from functools import cached_property
 
-from ...problem import InputError
-from ...problem.times import time_text
-from ..files.escape import from_csv_cell
-from ..files.table import Table, shown
-from ..files.table_numbers import bare_text, number_in
+from ....problem import InputError
+from ....problem.times import time_text
+from ...files.escape import from_csv_cell
+from ...files.table import Table, shown
+from ...files.table_numbers import bare_text, number_in
 
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 _PLAIN_NUMBER = re.compile(r"\d{1,30}(?:[.,]\d{1,30})?")
-_LABELLED_NUMBER = re.compile(r"\s*[^\W\d]{1,20}[ #-]*(\d{1,18})\s*")
 
 
 def cell_text(cell: object) -> str:
@@ -36,10 +35,9 @@ def whole_number(cell: object) -> int | None:
     return None
 
 
-def labelled_number(cell: object) -> int | None:
-    """The count in a cell such as `M0` or `Job 3`."""
-    match = _LABELLED_NUMBER.fullmatch(cell) if isinstance(cell, str) else None
-    return int(match[1]) if match else None
+def is_count(cell: object) -> bool:
+    """Whether a cell is a bare whole number."""
+    return whole_number(cell) is not None
 
 
 class Ids:
@@ -65,6 +63,13 @@ class Ids:
                 f"{table.place(row)}: the {self._kind} {shown(text)} may be {choices}; spell it exactly"
             )
         return alike[0] if alike else None
+
+    def spelt(self, cell: object) -> str | None:
+        """As `find`, but None for a cell that could be two ids."""
+        if (text := cell_text(cell)) in self._ids:
+            return text
+        alike = self._by_loose_key.get(_loose_key(bare_text(text)), [])
+        return alike[0] if len(alike) == 1 else None
 
     def column(self, table: Table, name: str) -> list[str | None]:
         """The id in each cell of a column."""

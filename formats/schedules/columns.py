@@ -1,0 +1,185 @@
+"""The columns of a schedule: their titles, and what they really hold."""
+
+import re
+from collections.abc import Sequence
+
+from ...problem import InputError, Instance
+from ..files.table import Columns, Table, has_no_value, is_blank, shown, title_key
+from .matching.ids import Ids, cell_text, is_count
+from .matching.labels import JOB_WORDS, MACHINE_WORDS, counts_with, mostly, sample_of
+from .matching.readings import tasks_in_turn
+
+
+def _titles(words: str, endings: str) -> list[str]:
+    return [word + ending for ending in ("", *endings.split()) for word in words.split()]
+
+
+_COUNTED = "id name index idx no nr num number"
+_TITLES = {
+    "operation": [
+        *_titles("operation op task activity", _COUNTED),
+        *("operations", "tasks", "positioninjob", "step", "stage", "oper", "工序"),
+    ],
+    "machine": [
+        *_titles("machine resource mach mch workstation workcenter workcentre", _COUNTED),
+        *("resources", "machines", "assignedmachine", "selectedmachine", "mc", "机器"),
+    ],
+    "start": [
+        *_titles("start begin starting starts", "time at"),
+        *("tstart", "timestart", "startdatetime", "plannedstart", "scheduledstart", "startdate", "开始时间"),
+    ],
+    "end": [
+        *_titles("end finish completion ending finishing ends stop", "time at"),
+        *(
+            "tend",
+            "timeend",
+            "enddatetime",
+            "plannedend",
+            "scheduledend",
+            "enddate",
+            "finishdate",
+            "结束时间",
+        ),
+    ],
+    "job": [*_titles("job order", _COUNTED), "jobs", "工件"],
+    "label": ["id", "name", "index", "idx", ""],
+    "duration": ["duration", "dur", "processingtime", "proctime"],
+    "start day": ["startdate", "date"],
+    "end day": ["enddate", "finishdate", "date"],
+    "makespan": ["makespan", "cmax"],
+    "priority": ["priority"],
+    "position": ["position", "positiononmachine", "sequence", "seq", "rank"],
+    # PyJobShop's
+    "mode": ["mode"],
+    "present": ["present"],
+}
+
+
+class _AnyTwo(Columns):
+    def lacking(self, header: Sequence[object]) -> list[str]:
+        telling = self.find(header).keys() & {"operation", "job", "machine", "start", "priority"}
+        return [] if len(telling) > 1 else super().lacking(header)
+
+
+COLUMNS = Columns(_TITLES, required=("machine", "start"))
+FEWER_COLUMNS = _AnyTwo(_TITLES, required=("machine", "start"))
+"""For want of the usual header: a plan has no starts, and a job shop needs no machines."""
+
+_LIST_OF_ONE = re.compile(r"""\s*[\[(]\s*(?:np\.int\d+\((\d+)\)|'([^']*)'|"([^"]*)"|(\d+))\s*,?\s*[])]\s*""")
+
+
+def assign_roles(table: Table, instance: Instance) -> list[str]:
+    """Put each column under the name of what it holds. Returns notes on that."""
+    notes = _supply_operations(table, instance) if "operation" not in table.columns else []
+    if "present" in table.columns and "mode" in table.columns:
+        table.drop(row for row, cell in enumerate(table.columns["present"]) if str(cell).lower() == "false")
+    return notes or _retitle(table, instance)
+
+
+def _retitle(table: Table, instance: Instance) -> list[str]:
+    """A frame for a Gantt chart calls its rows `Task` and its colours `Resource`, whatever they are."""
+    columns, titles = table.columns, table.titles
+    if "operation" not in columns or _names(table, "operation", [op.id for op in instance.operations]):
+        return []
+
+    def holds_machines(name: str) -> bool:
+        ids = [machine.id for machine in instance.machines]
+        return name in columns and (counts_with(MACHINE_WORDS, columns[name]) or _names(table, name, ids))
+
+    notes = []
+    repeats = len(set(map(cell_text, columns["operation"]))) <= len(instance.machines) + 1
+    bare = mostly(is_count, columns["operation"])
+    if repeats and not bare and holds_machines("operation") and not holds_machines("machine"):
+        _swap(table, "operation", "machine")
+        notes.append(f"the column {shown(titles['machine'])} holds the machines")
+    if "operation" in columns and "job" not in columns and _holds_jobs(table, instance):
+        _swap(table, "operation", "job")
+        notes.append(f"the column {shown(titles['job'])} holds the jobs")
+    return notes
+
+
+def _holds_jobs(table: Table, instance: Instance) -> bool:
+    cells = table.columns["operation"]
+    if counts_with(JOB_WORDS, cells) or _names(table, "operation", [order.id for order in instance.orders]):
+        return True
+    # Bare numbers that repeat under `op` are steps, but a `task` or a `resource` may be a whole job.
+    may_be_job = title_key(table.titles["operation"]).startswith(("task", "resource"))
+    return may_be_job and len(set(map(cell_text, cells))) == len(instance.orders) <= len(cells) / 2
+
+
+def _names(table: Table, name: str, ids: Sequence[str]) -> bool:
+    known = Ids(ids, name)
+    sample = sample_of(table.columns[name])
+    return 2 * sum(known.spelt(cell) is not None for cell in sample) > len(sample)
+
+
+def _swap(table: Table, one: str, other: str) -> None:
+    moved = {one: other, other: one}
+    columns, titles = dict(table.columns), dict(table.titles)
+    table.columns.clear()
+    table.titles.clear()
+    for name in columns:
+        table.columns[moved.get(name, name)] = columns[name]
+        table.titles[moved.get(name, name)] = titles[name]
+
+
+def _supply_operations(table: Table, instance: Instance) -> list[str]:
+    """Without a column of operations, an index of ids serves, and PyJobShop's tasks go by their place."""
+    labels = table.columns.get("label")
+    from_pyjobshop = "mode" in table.columns or _lists_resources(table, "resources")
+    if labels is not None and not all(map(is_blank, labels)):
+        named = any(Ids((op.id for op in instance.operations), "operation").column(table, "label"))
+        # Beside a column of jobs, bare numbers are no more than the rows' own.
+        bare = mostly(is_count, labels)
+        if named or from_pyjobshop or not (bare or "job" in table.columns):
+            table.columns["operation"], table.titles["operation"] = labels, table.titles["label"]
+            numbered = bare and not named
+            return ["no column names the operations, so the index was taken to number them"] * numbered
+    if "job" in table.columns and not (from_pyjobshop and "mode" in table.columns):
+        return []
+    if not from_pyjobshop:
+        raise InputError("no column is named 'operation' (or 'op' or 'task'), and none 'job'")
+    if len(table) != len(instance.operations):
+        raise InputError(
+            f"no column names the operations, and the {len(table)} rows cannot be "
+            f"the instance's {len(instance.operations)} in turn; add a column 'task'"
+        )
+    table.columns["operation"] = list(tasks_in_turn(instance))
+    return ["no column names the operations, so the rows were taken as the instance's tasks in turn"]
+
+
+def _lists_resources(table: Table, *keys: str) -> bool:
+    return title_key(table.titles.get("machine", "")) in keys
+
+
+def unlist_machines(table: Table) -> None:
+    """PyJobShop lists the resources of a task, and a CSV file then holds the list as text."""
+    if "machine" in table.columns and (
+        "mode" in table.columns or _lists_resources(table, "resources", "machines")
+    ):
+        table.columns["machine"] = [_only_machine(table, row) for row in range(len(table))]
+
+
+def _only_machine(table: Table, row: int) -> object:
+    cell = table.columns["machine"][row]
+    cell = cell.tolist() if hasattr(cell, "tolist") else cell
+    if isinstance(cell, list | tuple) and len(cell) == 1:
+        return cell[0]
+    if isinstance(cell, str) and (match := _LIST_OF_ONE.fullmatch(cell)):
+        return match[match.lastindex or 0]
+    if isinstance(cell, list | tuple) or (isinstance(cell, str) and cell.startswith("[")):
+        raise InputError(f"{table.place(row)}: an operation runs on one machine, not on {shown(cell)}")
+    return cell
+
+
+def require(table: Table, name: str, values: Sequence[object] | None = None) -> None:
+    """Refuse an empty cell, or one whose value is None. As an id, text such as NA is not empty."""
+    for row, cell in enumerate(table.columns[name] if values is None else values):
+        if not cell.strip() if type(cell) is str else has_no_value(cell):
+            cell = table.columns[name][row]
+            if not is_blank(cell):
+                raise InputError(f"{table.place(row)}: the {name} is {shown(cell)}, which is no value")
+            formula = "; if it is a formula, open and save the workbook to store its value"
+            raise InputError(
+                f"{table.place(row)}: the {name} is missing{formula if 'sheet' in table.unit else ''}"
+            )

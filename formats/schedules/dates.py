@@ -1,0 +1,201 @@
+"""Starts and ends that are dates: counting them from an origin, in the instance's unit."""
+
+import datetime as dt
+import re
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import NamedTuple, get_args
+
+from ...problem import InputError, Time
+from ...problem.times import exact, time_text
+from ..files.table import Table, has_no_value, shown
+from .calendar_cells import Moment, moment_in
+from .matching.labels import mostly
+from .matching.stated_times import Durations, lengths_between, usual_unit
+from .options import DateOrder, ReadOptions
+
+_UNITS: dict[str, Time] = {
+    "week": 604_800,
+    "day": 86_400,
+    "hour": 3600,
+    "minute": 60,
+    "second": 1,
+    "millisecond": Decimal("0.001"),
+}
+_SHORT = {"w": "week", "d": "day", "h": "hour", "hr": "hour", "m": "minute", "min": "minute"}
+_SHORT |= {"s": "second", "sec": "second", "ms": "millisecond"}
+_AMOUNT = re.compile(r"(\d{1,9}(?:\.\d{1,9})?)? ?([a-z]+)")
+# Far below the verifier's tolerance, since 20 minutes are no whole decimal of an hour.
+_PLACES = 12
+_EPOCH = dt.datetime(1970, 1, 1)
+_DAY = dt.timedelta(days=1)
+
+Moments = dict[str, list[Moment | None]]
+
+
+class Dated(NamedTuple):
+    """The columns `start` and `end` in seconds from the origin."""
+
+    seconds: dict[str, list[Time | None]]
+    origin: str
+
+    def in_units(
+        self, durations: Durations, options: ReadOptions
+    ) -> tuple[dict[str, list[Time | None]], str]:
+        """The columns in the instance's unit, and a note on it."""
+        unit = _unit(options.time_unit) if options.time_unit is not None else self._unit_from_ends(durations)
+        columns = {
+            name: [None if one is None else exact(round(one / Decimal(unit), _PLACES)) for one in column]
+            for name, column in self.seconds.items()
+        }
+        name, size = next((entry for entry in _UNITS.items() if not unit % entry[1]), ("second", 1))
+        amount = "" if unit == size else f"units of {time_text(round(unit / Decimal(size), _PLACES))} "
+        return columns, f"times are counted in {amount}{name}s from {self.origin}"
+
+    def _unit_from_ends(self, durations: Durations) -> Time:
+        cause = "there are no ends to tell"
+        if any(end is not None for end in self.seconds.get("end", ())):
+            if unit := usual_unit(durations, lengths_between(self.seconds["start"], self.seconds["end"])):
+                return unit
+            cause = "the ends do not agree on"
+        raise InputError(
+            f"the starts are dates, and {cause} the instance's unit of time; "
+            "give it, as in --time-unit minutes"
+        )
+
+
+def read_dates(table: Table, options: ReadOptions) -> Dated | None:
+    """None if the starts are no dates."""
+    if not mostly(_is_moment, table.columns["start"]) and not _are_timestamps(table):
+        return None
+    moments, order = _moments(table, options.date_order)
+    filled = [(name, row) for name in moments for row, one in enumerate(moments[name]) if one is not None]
+    model = moments[filled[0][0]][filled[0][1]]
+    for name, row in filled:
+        if _kind(moments[name][row]) != _kind(model):
+            raise InputError(
+                f"{_cell(table, name, row)} is {_kind(moments[name][row])}, "
+                f"but {_cell(table, *filled[0])} is {_kind(model)}; write all times one way"
+            )
+    if isinstance(model, dt.time) and options.origin is None:
+        raise InputError(
+            f"{_cell(table, *filled[0])} is a time of day without a date; add the dates, or if all lies "
+            "within 24 hours, say when those begin, as in --origin 06:00"
+        )
+    origin = _origin(moments["start"], options.origin, order)
+    seconds = {
+        name: [None if one is None else _seconds(_since(origin, one)) for one in column]
+        for name, column in moments.items()
+    }
+    if options.origin is None and isinstance(origin, dt.datetime):
+        return Dated(seconds, f"the earliest start, {origin}; --origin sets another")
+    return Dated(seconds, str(origin))
+
+
+def _is_moment(cell: object) -> bool:
+    return any(moment_in(cell, order) is not None for order in get_args(DateOrder))
+
+
+def _are_timestamps(table: Table) -> bool:
+    """pandas writes a date into JSON as the milliseconds since 1970. These are whole seconds after 2001."""
+    cells = (cell for name in ("start", "end") for cell in table.columns.get(name, ()))
+    return all(type(cell) is int and 10**12 < cell < 5 * 10**12 and not cell % 1000 for cell in cells)
+
+
+def _cell(table: Table, name: str, row: int) -> str:
+    return f"{table.place(row)}: the {name} {shown(table.columns[name][row])}"
+
+
+def _moments(table: Table, given: DateOrder | None) -> tuple[Moments, DateOrder]:
+    """The columns under the one order of day and month that reads them all."""
+    readings: dict[DateOrder, Moments] = {}
+    failures = []
+    for order in get_args(DateOrder) if given is None else (given,):
+        moments = {name: _column(table, name, order) for name in ("start", "end") if name in table.columns}
+        unread = (
+            (row, name)
+            for name, column in moments.items()
+            for row, one in enumerate(column)
+            if one is None and not has_no_value(table.columns[name][row])
+        )
+        if (failure := next(unread, None)) is None:
+            readings[order] = moments
+        else:
+            failures.append(failure)
+    if not readings:
+        row, name = max(failures)
+        under = "" if given is None else f" under --date-order {given}"
+        raise InputError(f"{_cell(table, name, row)} is no date like the others{under}")
+    (order, moments), *others = readings.items()
+    for _, other in others:
+        for name, column in moments.items():
+            for row, (one, swapped) in enumerate(zip(column, other[name], strict=True)):
+                if one != swapped:
+                    raise InputError(
+                        f"{_cell(table, name, row)} may be {one:%d %B} or {swapped:%d %B}; "
+                        "say which with --date-order day-first or --date-order month-first"
+                    )
+    return moments, order
+
+
+def _column(table: Table, name: str, order: DateOrder) -> list[Moment | None]:
+    """The day may stand in a column of its own."""
+    if _are_timestamps(table):
+        return [_EPOCH + dt.timedelta(milliseconds=cell) for cell in table.columns[name]]  # type: ignore[arg-type]
+    moments = [moment_in(cell, order) for cell in table.columns[name]]
+    for row, cell in enumerate(table.columns.get(f"{name} day", ())):
+        if isinstance(clock := moments[row], dt.time):
+            day = moment_in(cell, order)
+            moments[row] = dt.datetime.combine(day, clock) if isinstance(day, dt.datetime) else None
+    if name == "end" and table.titles.get("end day", "") == table.titles.get("start day"):
+        # One date for the row is that of its start, and the end may lie after midnight.
+        for row, (start, end) in enumerate(zip(_column(table, "start", order), moments, strict=True)):
+            if isinstance(end, dt.datetime) and _kind(start) == _kind(end) and end < start:  # type: ignore[operator]
+                moments[row] = end + _DAY * (end.date() == start.date() < dt.date.max)  # type: ignore[union-attr]
+    return moments
+
+
+def _kind(moment: Moment | None) -> str:
+    if moment is None or isinstance(moment, dt.timedelta):
+        return "a span of time"
+    kind = "a date" if isinstance(moment, dt.datetime) else "a time of day"
+    return kind if moment.tzinfo is None else f"{kind} with a time zone"
+
+
+def _origin(starts: Sequence[Moment | None], given: object, order: DateOrder) -> Moment:
+    filled = [start for start in starts if start is not None]
+    if given is None:
+        return dt.timedelta() if isinstance(filled[0], dt.timedelta) else min(filled)  # type: ignore[type-var]
+    origin = moment_in(given, order)
+    if isinstance(origin, dt.datetime) and isinstance(filled[0], dt.datetime):
+        if origin.tzinfo is None:
+            origin = origin.replace(tzinfo=min(filled).tzinfo)  # type: ignore[type-var, union-attr]
+    elif origin is None:
+        raise InputError(f"--origin {shown(given)} is no date; write it as in '2026-03-02 06:00'")
+    if _kind(origin) != _kind(filled[0]):
+        raise InputError(f"--origin {shown(given)} is {_kind(origin)}, but each start is {_kind(filled[0])}")
+    return origin
+
+
+def _since(origin: Moment, moment: Moment) -> dt.timedelta:
+    if isinstance(origin, dt.time) and isinstance(moment, dt.time):
+        return (dt.datetime.combine(_EPOCH, moment) - dt.datetime.combine(_EPOCH, origin)) % _DAY
+    return moment - origin  # type: ignore[operator, return-value]
+
+
+def _seconds(span: dt.timedelta) -> Time:
+    return exact(Decimal(span // dt.timedelta(microseconds=1)).scaleb(-6))
+
+
+def _unit(given: object) -> Time:
+    """In seconds."""
+    seconds: Time = _seconds(given) if isinstance(given, dt.timedelta) else 0
+    if match := _AMOUNT.fullmatch(str(given).strip().lower()):
+        name = _SHORT.get(match[2]) or _SHORT.get(match[2].removesuffix("s"), match[2].removesuffix("s"))
+        seconds = Decimal(match[1] or 1) * _UNITS.get(name, 0)
+    if seconds <= 0:
+        raise InputError(
+            f"--time-unit {shown(given)} is no unit of time; "
+            "write seconds, minutes, hours, days or weeks, or an amount such as 15min"
+        )
+    return seconds

@@ -1,0 +1,113 @@
+"""A block of cells without a header of ours: a matrix of starts, or lists of jobs."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+from ...problem.limits import MAX_OPERATIONS
+from ..files.table import HEADER_WITHIN, has_no_value, is_blank
+from ..files.table_numbers import number_in
+from .matching.ids import Ids, cell_text
+from .matching.labels import JOB_WORDS, label_in, numbers_in, usual_words
+from .remarks import MAKESPAN_KEYS
+
+Row = tuple[int, Sequence[object]]
+
+_MOST_CELLS = 10 * MAX_OPERATIONS
+_ROW_LABEL = re.compile(r"\s*([^\W\d][^:,;\t|]{0,40}?)\s*:(.*)")
+_CELL_AMONG_SPACES = re.compile(r"[^\W\d]+ \d+(?![\d.])|[^\s,]+")
+_BRACKETS_AND_QUOTES = str.maketrans("", "", '[]()"')
+
+
+class Grid(NamedTuple):
+    """Rows of numbers or of jobs, with the labels that stand to their left and above them."""
+
+    rows: list[list[object]]
+    numbers: list[int]
+    unit: str
+    row_labels: list[object] | None = None
+    above: Sequence[object] = ()
+    """The row directly above, which may be a header or a title."""
+
+
+def text_rows(text: str) -> Iterator[Row]:
+    """The cells of each line, whatever separates them."""
+    for number, line in enumerate(re.split(r"\r*\n|\r", text, maxsplit=_MOST_CELLS), 1):
+        if len(line) > 10 * _MOST_CELLS or line.lstrip().startswith("#"):
+            continue
+        line = line.translate(_BRACKETS_AND_QUOTES)
+        label, rest = match.groups() if (match := _ROW_LABEL.fullmatch(line)) else (None, line)
+        delimiter = next((one for one in ";\t|" if one in rest.strip(" \t;|")), None)
+        if delimiter is None and "," in rest and not re.search(r"\d +\d", rest):
+            delimiter = ","
+        cells = (
+            [cell.strip() for cell in rest.strip(" |").split(delimiter)]
+            if delimiter
+            else _CELL_AMONG_SPACES.findall(rest)
+        )
+        yield number, cells if label is None else [label, *cells]
+
+
+def grid_of(rows: Iterable[Row], unit: str) -> Grid | None:
+    """The rows from the first to the last that holds only values after its first cell."""
+    body: list[Row] = []
+    above: Sequence[object] = ()
+    cells = passed = 0
+    for number, row in rows:
+        row = _trimmed(row)
+        cells += len(row)
+        if cells > _MOST_CELLS or passed > HEADER_WITHIN:
+            return None
+        if _holds_values(row):
+            body.append((number, row))
+        elif row:
+            passed += 1
+            above = above if body or all(set(str(cell)) <= set("-:=+ ") for cell in row) else row
+    if not body:
+        return None
+    # A sheet may leave its first columns empty.
+    margin = min(next(place for place, cell in enumerate(row) if not is_blank(cell)) for _, row in body)
+    block = [list(row[margin:]) for _, row in body]
+    numbers = [number for number, _ in body]
+    above = [cell for cell in above if not is_blank(cell)]
+    labelled = [not _is_value(row[0]) or (_is_job(row[0]) and not all(map(_is_job, row))) for row in block]
+    if all(labelled[1:]) and labelled[-1]:
+        return Grid([row[1:] for row in block], numbers, unit, [row[0] for row in block], above)
+    return Grid(block, numbers, unit, None, above)
+
+
+def _trimmed(row: Sequence[object]) -> Sequence[object]:
+    end = len(row)
+    while end and is_blank(row[end - 1]):
+        end -= 1
+    return row[:end]
+
+
+def _holds_values(row: Sequence[object]) -> bool:
+    filled = [cell for cell in row if not has_no_value(cell)]
+    if not filled or "".join(label_in(filled[0]).words) in MAKESPAN_KEYS:
+        return False
+    return _is_value(filled[-1]) and all(map(_is_value, islice(filled, 1, None)))
+
+
+def _is_value(cell: object) -> bool:
+    is_number = number_in(cell) is not None or number_in(cell, "comma") is not None
+    return is_number or has_no_value(cell) or _is_job(cell)
+
+
+def _is_job(cell: object) -> bool:
+    return isinstance(cell, str) and len(words := label_in(cell).words) == 2 and words[0] in JOB_WORDS
+
+
+def places_of(labels: Sequence[object], ids: Sequence[str], kind: str) -> list[int] | None:
+    """Where the thing that each label names or numbers stands in `ids`, if the labels are one for each."""
+    known = Ids(ids, kind)
+    places = {name: place for place, name in enumerate(ids)}
+    named = [places.get(known.spelt(label) or "") for label in labels]
+    words = usual_words([cell_text(label) for label in labels])
+    numbers = numbers_in(labels, words) if len(words) == 2 else []
+    for found in (named, *([None if n is None else n - first for n in numbers] for first in (0, 1))):
+        if len(found) == len(ids) and set(found) == set(range(len(ids))):
+            return found  # type: ignore[return-value]
+    return None

@@ -1,0 +1,225 @@
+"""Choosing the reading of a table's operations and machines that contradicts the instance least.
+
+Readings are told apart by ids, eligibility and durations. Whether the schedule is feasible never picks
+one, or a real fault could pass as another way of counting.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ....problem import InputError, Instance
+from ...files.table import Table, shown
+from ..options import ReadOptions
+from .ids import cell_text
+from .readings import FLAGS, JOBS, MACHINES, TASKS, WITHIN_JOB, Reading, Readings
+from .stated_times import Duration, Durations, StatedTimes
+from .visits import operations_in_turn, operations_visited
+
+# The most that one faulty row adds to a reading's faults: a wrong machine has a wrong end too.
+_ONE_ROW = 2
+
+
+class MismatchError(InputError):
+    """No reading matches most of a file's operations and machines to the instance."""
+
+
+@dataclass(frozen=True)
+class Identified:
+    """Each row's operation and machine. Those that the instance lacks are named as the file has them."""
+
+    operations: Sequence[str]
+    machines: Sequence[str]
+    durations: Durations
+    by_job: bool
+    """Whether the column of jobs was needed."""
+    notes: Sequence[str]
+    rivals: Sequence[tuple["Identified", str]] = ()
+    """Other readings that fit no worse, each with the question that tells it from this one."""
+
+
+class _Fit(NamedTuple):
+    faults: int
+    operations: Reading
+    machines: Reading
+    durations: Durations
+
+
+def identify(table: Table, instance: Instance, stated: StatedTimes, options: ReadOptions) -> Identified:
+    """Raises `InputError` if no reading matches most rows, or if two numberings fit equally well."""
+    known = {op.id: (op.unit_times, order.lot_size) for order in instance.orders for op in order.operations}
+    fits = []
+    for operations, machines in _pairs(table, instance, stated, Readings(table, instance, options)):
+        durations = [
+            Duration(known[name][1] * time, known[name][1])  # type: ignore[arg-type]
+            if name is not None and (time := known[name][0].get(machine or "")) is not None
+            else None
+            for name, machine in zip(operations.ids, machines.ids, strict=True)
+        ]
+        faults = _coverage_faults(operations, instance) + durations.count(None) + stated.misfits(durations)
+        fits.append(_Fit(faults, operations, machines, durations))
+    best = _best(fits, options)
+    _refuse_a_poor_fit(table, best)
+    if (row := best.operations.unclear) is not None:
+        raise InputError(
+            f"{table.place(row)}: the machines do not tell which operation of job "
+            f"{_written(table, 'job', row)} each of its rows means; add a column 'operation'"
+        )
+    rivals = []
+    for fit in fits:
+        if fit.faults <= best.faults and (question := _question(best, fit)):
+            if fit.faults == best.faults and _are_both_counted(best, fit):
+                raise InputError(question)
+            if _is_counted(best) or best.durations.count(None) > 1 or not all(best.machines.ids):
+                rivals.append((_identified(table, fit, ()), question))
+    return _identified(table, best, rivals)
+
+
+def _pairs(
+    table: Table, instance: Instance, stated: StatedTimes, readings: Readings
+) -> Iterator[tuple[Reading, Reading]]:
+    """The readings of the operations that come into question, each with every reading of the machines."""
+
+    def on_their_machines(operations: Reading) -> Reading:
+        only = {op.id: next(iter(op.unit_times)) for op in instance.operations}
+        return Reading([only.get(name or "") for name in operations.ids], {})
+
+    if "operation" not in table.columns:
+        moments = stated.moments()
+        for jobs in _near_the_best(readings.jobs(), lambda one: one.ids.count(None)):
+            if "machine" not in table.columns:
+                operations = operations_in_turn(instance, jobs)
+                yield operations, on_their_machines(operations)
+                continue
+            for machines in readings.machines(trust_ids=False):
+                yield operations_visited(instance, jobs, machines.ids, moments, stated.allows), machines
+        return
+    every = list(readings.operations())
+    named = not any(reading.first and not reading.labelled for reading in every)
+    columns = readings.machines(trust_ids=named) if "machine" in table.columns else None
+    for operations in _near_the_best(every, lambda one: _coverage_faults(one, instance)):
+        for machines in columns or [on_their_machines(operations)]:
+            yield operations, machines
+
+
+def _near_the_best(readings: Sequence[Reading], faults: Callable[[Reading], int]) -> list[Reading]:
+    """A reading that is one row behind the best may still win by its machines."""
+    counts = list(map(faults, readings))
+    return [one for one, count in zip(readings, counts, strict=True) if count <= min(counts) + _ONE_ROW]
+
+
+def _coverage_faults(reading: Reading, instance: Instance) -> int:
+    """Unknown and repeated rows, and operations left out."""
+    covered = len(set(reading.ids) - {None})
+    return len(reading.ids) - covered + len(instance.operations) - covered
+
+
+def _best(fits: Sequence[_Fit], options: ReadOptions) -> _Fit:
+    """The first with the fewest faults. But machines that look like ids stay ids, short of clear evidence."""
+    best = min(fits, key=lambda fit: fit.faults)
+    as_ids = [fit for fit in fits if not fit.machines.first and not fit.machines.labelled]
+    if not (best.machines.labelled and as_ids) or options.machines_from is not None:
+        return best
+    plain = min(as_ids, key=lambda fit: fit.faults)
+    unknown, counted = plain.machines.ids.count(None), bool(plain.operations.first)
+    if not unknown and not counted and 2 * plain.durations.count(None) < len(plain.durations):
+        return plain
+    return plain if plain.faults <= best.faults + _ONE_ROW and unknown <= (not counted) else best
+
+
+def _is_counted(fit: _Fit) -> bool:
+    return any(reading.first or reading.labelled for reading in (fit.operations, fit.machines))
+
+
+def _are_both_counted(one: _Fit, other: _Fit) -> bool:
+    """Whether two readings count the same thing, one from 0 and one from 1, to different effect."""
+    return any(
+        theirs.first.get(what, first) != first and theirs.ids != ours.ids
+        for ours, theirs in ((one.operations, other.operations), (one.machines, other.machines))
+        for what, first in ours.first.items()
+    )
+
+
+def _question(chosen: _Fit, rival: _Fit) -> str | None:
+    for ours, theirs in ((chosen.machines, rival.machines), (chosen.operations, rival.operations)):
+        if ours.ids == theirs.ids:
+            continue
+        for what, first in {**ours.first, **theirs.first}.items():
+            if what not in ours.first or what not in theirs.first:
+                return (
+                    f"the {what} fit the instance in two ways, of which one counts them from {first}; "
+                    f"give their first number with {FLAGS[what]} 0 or {FLAGS[what]} 1, or write their ids"
+                )
+            if ours.first[what] != first:
+                return (
+                    f"the {what} fit the instance equally well counted from 0 and from 1; "
+                    f"say which with {FLAGS[what]} 0 or {FLAGS[what]} 1"
+                )
+    return None
+
+
+def _refuse_a_poor_fit(table: Table, fit: _Fit) -> None:
+    """Ids speak for themselves. Numbers must also put different operations on machines that can do them."""
+    rows = zip(fit.operations.ids, fit.machines.ids, fit.durations, strict=True)
+    counted, seen = _is_counted(fit), set()
+    unmatched = []
+    for row, (operation, machine, duration) in enumerate(rows):
+        if operation is None or machine is None or (counted and (duration is None or operation in seen)):
+            unmatched.append(row)
+        seen.add(operation)
+    if 2 * len(unmatched) < len(table) or (len(unmatched), len(table)) == (1, 2):
+        return
+    row = unmatched[0]
+    roles = [name for name in ("job", "operation", "machine") if name in table.columns]
+    cells = ", ".join(f"{name} {shown(_written(table, name, row))}" for name in roles)
+    flags = [FLAGS[JOBS], FLAGS[TASKS], FLAGS[MACHINES]]
+    raise MismatchError(
+        f"{len(unmatched):,} of its {len(table):,} rows match no operation and machine of the instance, "
+        f"first {table.place(row)} ({cells}); is it a schedule of this instance? Write the instance's ids, "
+        f"or numbers whose first you give with {', '.join(flags[:-1])} and {flags[-1]}"
+    )
+
+
+def _written(table: Table, name: str, row: int) -> str:
+    return cell_text(table.columns[name][row]).strip() if name in table.columns else "?"
+
+
+def _identified(table: Table, fit: _Fit, rivals: Sequence[tuple[Identified, str]]) -> Identified:
+    _, operations, machines, durations = fit
+    in_one_label = operations.labelled and "job" not in table.columns
+    by_job = "operation" not in table.columns or (WITHIN_JOB in operations.first and not operations.labelled)
+
+    def unknown_operation(row: int) -> str:
+        job, operation = _written(table, "job", row), _written(table, "operation", row)
+        if "operation" not in table.columns:
+            return f"job {job} on machine {_written(table, 'machine', row)}"
+        if WITHIN_JOB in operations.first and not in_one_label:
+            return f"job {job}, operation {operation}"
+        return f"task {operation}" if operations.first and not operations.labelled else operation
+
+    def unknown_machine(row: int) -> str:
+        machine = _written(table, "machine", row)
+        return f"number {machine}" if machines.first else machine
+
+    return Identified(
+        [name or unknown_operation(row) for row, name in enumerate(operations.ids)],
+        [name or unknown_machine(row) for row, name in enumerate(machines.ids)],
+        durations,
+        by_job,
+        list(_notes(table, fit)),
+        rivals,
+    )
+
+
+def _notes(table: Table, fit: _Fit) -> Iterator[str]:
+    if counted := {**fit.operations.first, **fit.machines.first}:
+        yield f"read as numbered: {', '.join(f'{what} from {first}' for what, first in counted.items())}"
+    for name, reading in (("operation", fit.operations), ("machine", fit.machines)):
+        row = next((row for row, found in enumerate(reading.ids) if found), None)
+        if reading.labelled and name in table.columns and row is not None:
+            yield f"{name} {shown(_written(table, name, row))} was read as {reading.ids[row]}, and so on"
+    if "operation" not in table.columns:
+        by = "job and machine" if "machine" in table.columns else "job and turn"
+        yield f"the file names no operations, so each was told by its {by}"
+    if "machine" not in table.columns:
+        yield "the file names no machines, so each operation is on the only one that can do it"

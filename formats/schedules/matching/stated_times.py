@@ -1,0 +1,91 @@
+"""What a table says about time, as far as it helps to tell which operations the rows mean."""
+
+from collections import Counter
+from collections.abc import Sequence
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from ....problem import Time
+
+# This only tells readings apart; the verifier judges the ends exactly.
+_SLACK = Decimal("1e-5")
+
+Lengths = Sequence[Time | None]
+
+
+class Duration(NamedTuple):
+    """How long the instance lets a row's operation take on the row's machine."""
+
+    time: Time
+    lot: int = 1
+
+    def is_about(self, length: Time) -> bool:
+        """Whether a stated length is this one, but for noise and rounding."""
+        return length == self.time or abs(length - self.time) <= self.lot * _SLACK
+
+
+Durations = Sequence[Duration | None]
+
+
+class StatedTimes(NamedTuple):
+    """The rows' starts and lengths. A plan has neither."""
+
+    starts: Sequence[Time] | None = None
+    lengths: Sequence[Lengths] = ()
+    """Under each reading of the numbers."""
+    in_any_unit: bool = False
+    """Whether the lengths are seconds, of which one of the instance's units may have any number."""
+
+    def misfits(self, durations: Durations) -> int:
+        """How many lengths contradict the instance, under the reading of the numbers that fits best."""
+        if self.in_any_unit and self.lengths:
+            unit = usual_unit(durations, self.lengths[0]) or 1
+            return wrong_lengths(
+                durations, [None if one is None else one / Decimal(unit) for one in self.lengths[0]]
+            )
+        return min((wrong_lengths(durations, lengths) for lengths in self.lengths), default=0)
+
+    def allows(self, row: int, duration: Time) -> bool:
+        """Whether a row may last so long."""
+        stated = [] if self.in_any_unit else [lengths[row] for lengths in self.lengths]
+        return not stated or any(one is None or Duration(duration).is_about(one) for one in stated)
+
+    def moments(self) -> list[tuple[Time, ...]] | None:
+        """What sorts the rows in time."""
+        if self.starts is None:
+            return None
+        lengths = self.lengths[0] if self.lengths else [0] * len(self.starts)
+        return [(start, length or 0) for start, length in zip(self.starts, lengths, strict=True)]
+
+
+def lengths_between(starts: Lengths, ends: Lengths) -> Lengths:
+    """Each end less its start."""
+    return [
+        None if start is None or end is None else end - start for start, end in zip(starts, ends, strict=True)
+    ]
+
+
+def wrong_lengths(durations: Durations, lengths: Lengths) -> int:
+    """A row without a duration has no right length either."""
+    return sum(
+        duration is None or not duration.is_about(length)
+        for duration, length in zip(durations, lengths, strict=True)
+        if length is not None
+    )
+
+
+def usual_unit(durations: Durations, seconds: Lengths) -> Decimal | None:
+    """The seconds in one of the instance's units, if more than half of the rows agree on it."""
+    pairs = Counter(
+        (length, duration.time)
+        for duration, length in zip(durations, seconds, strict=True)
+        if duration is not None and duration.time and length is not None
+    )
+    units: Counter[Fraction] = Counter()
+    for (length, time), count in pairs.items():
+        units[Fraction(length) / Fraction(time)] += count
+    for unit, count in units.most_common(1):
+        if unit > 0 and 2 * count > units.total():
+            return Decimal(unit.numerator) / unit.denominator
+    return None

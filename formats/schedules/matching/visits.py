@@ -1,0 +1,120 @@
+"""Which operation a row means if it gives only a job and a machine."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+
+from ....problem import Instance, Operation, Time
+from ....problem.precedence import is_chain, topological_order
+from .readings import Reading
+
+Fits = Callable[[int, Operation], bool]
+"""Whether a row's machine, and its length if it has one, are those of an operation."""
+
+
+def operations_visited(
+    instance: Instance,
+    jobs: Reading,
+    machines: Sequence[str | None],
+    moments: Sequence[tuple[Time, ...]] | None,
+    lasts: Callable[[int, Time], bool],
+) -> Reading:
+    """`moments` sorts the rows in time, if they have times, and `lasts` tries a duration on a row."""
+    rows_of: dict[str | None, list[int]] = defaultdict(list)
+    for row, job in enumerate(jobs.ids):
+        rows_of[job].append(row)
+    ids: list[str | None] = [None] * len(machines)
+    unclear = []
+    for order in instance.orders:
+
+        def fits(row: int, operation: Operation, lot: int = order.lot_size) -> bool:
+            time = operation.unit_times.get(machines[row] or "")
+            return time is not None and lasts(row, lot * time)  # type: ignore[arg-type]
+
+        listed = rows_of[order.id]
+        in_time = listed if moments is None else sorted(listed, key=moments.__getitem__)
+        route = topological_order(order.operations)
+        found = _by_machine(route, in_time, machines)
+        if found is None and is_chain(route):
+            found = _along_chain(route, listed, in_time, moments, fits)
+        if found is None:
+            found = _by_elimination(route, listed, machines, fits)
+        if found is None:
+            unclear.append(listed[0])
+            found = dict(zip(in_time, route, strict=False))
+        for row, operation in found.items():
+            ids[row] = operation.id
+    return Reading(ids, jobs.first, jobs.labelled, min(unclear, default=None))
+
+
+def operations_in_turn(instance: Instance, jobs: Reading) -> Reading:
+    """Each time that a job comes up, it means its next operation."""
+    routes = {order.id: iter(topological_order(order.operations)) for order in instance.orders}
+    found = [None if job is None else next(routes[job], None) for job in jobs.ids]
+    return Reading([operation and operation.id for operation in found], jobs.first, jobs.labelled)
+
+
+def _by_machine(
+    route: Sequence[Operation], rows: Sequence[int], machines: Sequence[str | None]
+) -> dict[int, Operation] | None:
+    """Where no two operations share a machine, or those that do have no other and follow each other."""
+    visits: dict[str | None, list[Operation]] = defaultdict(list)
+    for operation in route:
+        for machine in operation.unit_times:
+            visits[machine].append(operation)
+    shared = [operation for visitors in visits.values() if len(visitors) > 1 for operation in visitors]
+    if shared and not (is_chain(route) and all(len(operation.unit_times) == 1 for operation in shared)):
+        return None
+    found, strays = {}, []
+    waiting = {machine: iter(visitors) for machine, visitors in visits.items()}
+    taken = set()
+    for row in rows:
+        visitor = next(waiting.get(machines[row], iter(())), None)
+        if visitor is None or visitor.id in taken:
+            strays.append(row)
+        else:
+            found[row] = visitor
+            taken.add(visitor.id)
+    left = [operation for operation in route if operation.id not in taken]
+    if len(strays) == len(left) == 1:  # It is on a wrong machine, and the verdict is to say so.
+        found[strays[0]] = left[0]
+    return found
+
+
+def _along_chain(
+    route: Sequence[Operation],
+    listed: Sequence[int],
+    in_time: Sequence[int],
+    moments: Sequence[tuple[Time, ...]] | None,
+    fits: Fits,
+) -> dict[int, Operation] | None:
+    """A chain runs in the order of time. But a job's rows may list it, and then their times may be wrong."""
+
+    def all_fit(rows: Sequence[int]) -> bool:
+        return all(map(fits, rows, route))
+
+    together = not listed or listed[-1] - listed[0] < len(listed)
+    if moments is None:
+        return dict(zip(listed, route, strict=False)) if all_fit(listed) else None
+    if together and listed != in_time and all_fit(listed):
+        return None if all_fit(in_time) else dict(zip(listed, route, strict=False))
+    tied = any(moments[one] == moments[other] for one, other in pairwise(in_time))
+    return None if tied and not all_fit(in_time) else dict(zip(in_time, route, strict=False))
+
+
+def _by_elimination(
+    route: Sequence[Operation], rows: Sequence[int], machines: Sequence[str | None], fits: Fits
+) -> dict[int, Operation] | None:
+    """Settle each row that one operation alone is left to fit. None if a row then still has a choice."""
+    if len(rows) * len(route) > 10**5:
+        return None
+    choices = {
+        row: [operation for operation in route if fits(row, operation)]
+        or [operation for operation in route if machines[row] in operation.unit_times]
+        for row in rows
+    }
+    found = {}
+    while (row := next((row for row, left in choices.items() if len(left) == 1), None)) is not None:
+        found[row] = settled = choices.pop(row)[0]
+        choices = {row: [one for one in left if one is not settled] for row, left in choices.items()}
+    return None if any(choices.values()) else found

@@ -1,0 +1,38 @@
+"""What settles a schedule file that can be read in two ways."""
+
+import datetime
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from ...problem import InputError
+from ..files.table_numbers import DecimalMark
+
+DateOrder = Literal["day-first", "month-first"]
+MatrixShape = Literal["job-machine", "job-step", "machine-job"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """Each is as in `load_schedule`."""
+
+    jobs_from: int | None = None
+    operations_from: int | None = None
+    machines_from: int | None = None
+    decimal: DecimalMark | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+    sequence: bool = False
+    origin: str | datetime.date | None = None
+    time_unit: str | datetime.timedelta | None = None
+    date_order: DateOrder | None = None
+    matrix: MatrixShape | None = None
+
+    def __post_init__(self) -> None:
+        for name, choices in (
+            *((f"{what}_from", (0, 1)) for what in ("jobs", "operations", "machines")),
+            ("date_order", get_args(DateOrder)),
+            ("matrix", get_args(MatrixShape)),
+        ):
+            if (given := getattr(self, name)) not in (None, *choices):
+                flag = name.replace("_", "-")
+                raise InputError(f"--{flag} must be {' or '.join(map(str, choices))}, not {given!r}")

@@ -1,0 +1,93 @@
+"""Plans without times: sequences by rows or positions, the paper's chromosome, and lists of jobs."""
+
+from collections.abc import Iterable, Sequence
+from itertools import groupby, islice
+
+from ...problem import InputError, Instance, Schedule
+from ...problem.limits import MAX_OPERATIONS, check_size
+from ...problem.precedence import is_chain
+from ...verify import check
+from ...verify.timing import Ordering, time_plan
+from ..files.table import Table, has_no_value, shown
+from ..files.table_numbers import first_difference, number_readings
+from .columns import require
+from .grids import Grid
+from .matching.numbering import Identified, identify
+from .matching.stated_times import StatedTimes
+from .options import ReadOptions
+from .placements import Listed
+
+
+def read_plan(table: Table, instance: Instance, options: ReadOptions) -> Listed:
+    """Time a table whose columns stand under the names of what they hold."""
+    key = next((name for name in ("priority", "position") if name in table.columns), None)
+    if key is not None:
+        _sort(table, key, options)
+    found = identify(table, instance, StatedTimes(), options)
+    if found.by_job:
+        require(table, "job")
+    by_machine = key == "position" or _are_grouped(found.machines)
+    ordering: Ordering = "priority" if key == "priority" else "machines" if by_machine else "rows"
+
+    def timed(reading: Identified) -> Schedule:
+        return time_plan(instance, list(zip(reading.operations, reading.machines, strict=True)), ordering)
+
+    schedule = timed(found)
+    if found.rivals and not check(instance, schedule):
+        for rival, question in found.rivals:
+            if check(instance, timed(rival)):
+                raise InputError(question)
+    given = "their priorities, the smaller first" if key == "priority" else "each machine's sequence"
+    notes = [f"the plan has no times, so its operations were timed at the earliest, by {given}"]
+    if instance.rules.flow == "serial" and ordering == "machines" and _has_branches(instance):
+        notes.append(
+            "it is listed by machine, so each order's chain follows the rows only as far as its arcs allow"
+        )
+    return Listed(schedule, [*notes, *found.notes])
+
+
+def _sort(table: Table, key: str, options: ReadOptions) -> None:
+    readings = number_readings(table, [key], options.decimal)
+    require(table, key, readings[0].columns[key])
+    rows, *others = (sorted(range(len(table)), key=one.columns[key].__getitem__) for one in readings)  # type: ignore[arg-type]
+    if others and others[0] != rows:
+        cell, *_ = first_difference(table, readings)
+        raise InputError(f"{cell} can be read in two ways; say which with --decimal point or --decimal comma")
+    table.keep(rows)
+
+
+def _are_grouped(machines: Sequence[str]) -> bool:
+    """Whether the rows go machine by machine, and so give no order across machines."""
+    return sum(1 for _ in groupby(machines)) == len(set(machines)) < len(machines)
+
+
+def _has_branches(instance: Instance) -> bool:
+    return not all(is_chain(order.operations) for order in instance.orders)
+
+
+def table_of_sequences(
+    sequences: Iterable[tuple[object, object]], unit: str, numbers: Iterable[int]
+) -> Table:
+    """For each machine, the jobs in the order in which it serves them."""
+    rows: list[tuple[object, object, int]] = []
+    for (machine, jobs), number in zip(sequences, numbers, strict=False):
+        if not isinstance(jobs, list | tuple):
+            raise InputError(f"{unit} {number}: expected a list of jobs, not {shown(jobs)}")
+        rows += ((machine, job, number) for job in islice(jobs, MAX_OPERATIONS + 1))
+        check_size(operations=len(rows))
+    columns: dict[str, list[object]] = {"machine": [row[0] for row in rows], "job": [row[1] for row in rows]}
+    return Table(columns, {name: name for name in columns}, [row[2] for row in rows], unit)
+
+
+def table_of_jobs(grid: Grid, instance: Instance) -> Table | None:
+    """A row of jobs for each machine, or one list that has each job once for each of its operations."""
+    cells = [(number, cell) for number, row in zip(grid.numbers, grid.rows, strict=True) for cell in row]
+    if len(grid.rows) == len(instance.machines) and len(cells) > len(grid.rows):
+        machines = grid.row_labels or [machine.id for machine in instance.machines]
+        rows = ([cell for cell in row if not has_no_value(cell)] for row in grid.rows)
+        return table_of_sequences(zip(machines, rows, strict=True), grid.unit, grid.numbers)
+    if len(cells) != len(instance.operations) or len(grid.rows) not in (1, len(cells)):
+        return None
+    return Table(
+        {"job": [cell for _, cell in cells]}, {"job": "job"}, [number for number, _ in cells], grid.unit
+    )
