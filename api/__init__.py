@@ -3,6 +3,7 @@
 The names in `__all__` are the public interface. The subpackages are internal, and may change.
 """
 
+from ._arithmetic import make_functions_exact
 from ._moved import keep_old_paths
 from .campaigns.bench import bench
 from .campaigns.run import Run
@@ -97,3 +98,5 @@ __all__ = [
     "solve",
     "to_frame",
 ]
+
+make_functions_exact(globals())

@@ -9,6 +9,7 @@ import warnings
 import typer
 
 from ..problem import ApsbenchError, InputError, InputWarning
+from ..problem.times import exact_arithmetic
 from .console import warn
 
 COMMANDS = (
@@ -62,6 +63,7 @@ class _ToStandardError(logging.Handler):
         warn(record.getMessage())
 
 
+@exact_arithmetic()
 def main() -> None:
     """Exit 0 when done, 1 when the answer is no, 2 on bad input, 3 on a solver's fault, 130 on Ctrl-C."""
     for stream in (sys.stdout, sys.stderr):

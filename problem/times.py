@@ -31,7 +31,8 @@ _EXACT = decimal.Context(
 def exact_arithmetic() -> Iterator[None]:
     """Sums and products of times never round in here, whatever decimal context the caller has set.
 
-    It also decorates every public function that calculates with times. The functions below need no context.
+    Every public function and the command run in it. A public method, or a thread, that calculates with
+    times enters it itself; it serves as a decorator too. The functions below need no context.
     """
     with decimal.localcontext(_EXACT):
         yield

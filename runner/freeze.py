@@ -8,7 +8,7 @@ from dataclasses import replace
 from ..problem import Fixed, InputError, InputWarning, Instance, Number, Placement, Result, Schedule, Time
 from ..problem.errors import did_you_mean, listed
 from ..problem.precedence import topological_order
-from ..problem.times import MAX_PLACES, exact, exact_arithmetic, from_ticks, time_text, to_ticks
+from ..problem.times import MAX_PLACES, exact, from_ticks, time_text, to_ticks
 from ..verify import DEFAULT_TOLERANCE, Verdict, Violation, check
 from ..verify.checker import schedule_of
 from ..verify.fixed import fixed_faults, fixed_placements
@@ -23,7 +23,6 @@ class FreezeError(InputError):
         self.violations = tuple(violations)
 
 
-@exact_arithmetic()
 def freeze(
     instance: Instance,
     schedule: Schedule | Result,
