@@ -3,7 +3,8 @@
 from typing import TYPE_CHECKING
 
 from ..problem import Instance, Result, Schedule, Time
-from ..verify.checker import schedule_of
+from ..problem.keys import dated_keys
+from ..verify.checker import check, schedule_of
 from ..verify.trace import trace
 
 if TYPE_CHECKING:
@@ -18,6 +19,8 @@ def to_frame(instance: Instance, schedule: Schedule | Result) -> "pd.DataFrame":
 
     The columns are operation, order, plant, machine, start, end, duration, setup (the one before it),
     lot_size, feeders (a tuple of ids) and critical. Times are integers if all are whole, and else floats.
+    An instance with dated keys adds fixed, and its order's release_date, due_date, deadline, weight and
+    tardiness, as floats.
     """
     import pandas as pd
 
@@ -28,7 +31,17 @@ def to_frame(instance: Instance, schedule: Schedule | Result) -> "pd.DataFrame":
     ]
     time_type = "int64" if all(_is_int64(row[name]) for row in rows for name in _TIMES) else "float64"
     types = {**dict.fromkeys(_TIMES, time_type), "lot_size": "int64", "critical": "bool"}
-    return pd.DataFrame(rows, columns=list(_COLUMNS)).astype(types)
+    frame = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(types)
+    if dated_keys(instance):
+        frame["fixed"] = frame["operation"].isin(
+            [op.id for op in instance.operations if op.fixed is not None]
+        )
+        for name in ("release_date", "due_date", "deadline", "weight"):
+            by_order = {order.id: getattr(order, name) for order in instance.orders}
+            frame[name] = frame["order"].map(by_order).astype("float64")
+        late = {order.id: float(order.tardiness) for order in check(instance, schedule).late_orders}
+        frame["tardiness"] = frame["order"].map(late).astype("float64").fillna(0.0)
+    return frame
 
 
 def _is_int64(time: Time) -> bool:

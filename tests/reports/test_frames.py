@@ -1,5 +1,6 @@
 import pytest
 
+import apsbench
 from apsbench.formats.instances.loading import load
 from apsbench.problem import InputError, Schedule
 from apsbench.reports.frames import to_frame
@@ -37,3 +38,12 @@ def test_an_empty_schedule_keeps_the_columns():
 def test_a_path_is_no_schedule():
     with pytest.raises(InputError, match="load_schedule"):
         to_frame(load("zg17"), "plan.csv")
+
+
+def test_a_dated_instance_adds_its_dates():
+    instance = apsbench.load(DATA / "cases/dated/dated-3.json")
+    rows = [("o1_1", "M1", 60), ("o1_2", "M4", 250), ("o2_1", "M3", 90)]
+    frame = apsbench.to_frame(instance, apsbench.Schedule(rows)).set_index("operation")
+    assert frame["fixed"].to_dict() == {"o1_1": True, "o2_1": False, "o1_2": False}
+    assert frame.loc["o1_2", ["due_date", "weight", "tardiness"]].tolist() == [216, 3, 450 - 216]
+    assert (frame.loc["o2_1", "tardiness"], frame["deadline"].isna().all()) == (0, True)

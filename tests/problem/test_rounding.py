@@ -1,0 +1,85 @@
+"""Solvers and verifier agree on what rounding forgives, and it loosens only what it touches."""
+
+import pickle
+from dataclasses import replace
+
+import pytest
+
+from apsbench import Instance, Machine, Operation, Order, Schedule, check, load, save_instance, solve
+from apsbench.problem.fingerprint import fingerprint
+from apsbench.problem.rounding import forgiven
+
+pytestmark = pytest.mark.filterwarnings("ignore::apsbench.InputWarning")
+
+TRUE_TIMES = Schedule([("a", "M", 0), ("b", "M", 200)])
+
+
+def thirds(deadline=None, fixed=None, **machine):
+    """Two orders that take 200 each as written, and 200.0001 once rounded."""
+    orders = [
+        Order("K", [Operation("a", {"M": 2 / 3})], lot_size=300),
+        Order("L", [Operation("b", {"M": 2 / 3}, fixed=fixed)], lot_size=300, deadline=deadline),
+    ]
+    return Instance([Machine("M", **machine)], [replace(orders[0], deadline=deadline), orders[1]])
+
+
+@pytest.mark.parametrize("method", ["dispatch", "cpsat"])
+@pytest.mark.parametrize(
+    "limit", [lambda t: {"capacity": t}, lambda t: {"deadline": t}], ids=["capacity", "deadline"]
+)
+def test_a_limit_is_kept_for_both_or_for_neither(method, limit):
+    for time, holds in ((400, True), (399.9999, True), (399.999899, False)):
+        instance = thirds(**limit(time))
+        result = solve(instance, method, workers=1)
+        assert (result.schedule is not None) == holds, time
+        assert holds == check(instance, result.schedule or TRUE_TIMES, tolerance=1e-9).feasible
+        assert holds == check(instance, TRUE_TIMES, tolerance=1e-9).feasible
+
+
+def test_work_that_fits_before_a_break_as_written_fits_for_a_solver():
+    instance = thirds(breaks=[(400, 900)])
+    assert check(instance, TRUE_TIMES)
+    result = solve(instance, "dispatch")
+    assert 400 < result.makespan <= 400 + forgiven(instance) < 400.001
+    assert check(instance, result)
+
+
+def test_a_fixed_start_that_only_rounding_makes_late_is_not_called_infeasible():
+    instance = thirds(deadline=400, fixed=("M", 200))
+    assert check(instance, TRUE_TIMES)
+    assert solve(instance, "cpsat", workers=1).status != "infeasible"
+
+
+@pytest.mark.parametrize(
+    "rounded",
+    [
+        lambda order: [replace(order, due_date=1 / 3)],
+        lambda order: [replace(order, weight=1 / 3)],
+        lambda order: [order, Order("L", [Operation("x", {"N": 1 / 3})], lot_size=9_000_000)],
+    ],
+    ids=["due date", "weight", "another order"],
+)
+def test_rounding_one_quantity_loosens_no_other(rounded):
+    order = Order("K", [Operation(name, {"M": 1}) for name in "ab"], lot_size=2_000_000, deadline=3_999_998)
+    instance = Instance([Machine("M", capacity=3_999_999), Machine("N")], rounded(order))
+    rows = [("a", "M", 0, 2_000_001), ("b", "M", 1_999_999), ("x", "N", 0)][: len(instance.operations)]
+    verdict = check(instance, Schedule(rows, makespan=3_999_998))
+    assert [fault.rule or fault.equation for fault in verdict.violations] == [None, 2, "deadline", 6, None]
+
+
+@pytest.mark.parametrize("suffix", [".json", ".fjs"])
+def test_a_written_copy_gets_the_same_verdicts_and_fingerprint(suffix, tmp_path):
+    steps = [Operation(f"J1-{n}", {"M1": 2 / 3}, after=[f"J1-{n - 1}"] * (n > 1)) for n in (1, 2, 3)]
+    instance = Instance([Machine("M1")], [Order("J1", steps)])
+    schedule = Schedule([(step.id, "M1", 2 / 3 * place) for place, step in enumerate(steps)])
+    save_instance(instance, tmp_path / f"copy{suffix}")
+    copies = [
+        load(tmp_path / f"copy{suffix}"),
+        replace(instance, name="x"),
+        pickle.loads(pickle.dumps(instance)),
+    ]
+    assert all(check(copy, schedule, tolerance=1e-9) for copy in copies)
+    plain = [replace(step, unit_times={"M1": 0.666667}) for step in steps]
+    as_rounded = replace(instance, orders=[Order("J1", plain)])
+    assert not check(as_rounded, schedule, tolerance=1e-9)
+    assert {fingerprint(copy) for copy in copies} == {fingerprint(as_rounded)}
