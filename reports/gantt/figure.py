@@ -11,15 +11,17 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import blended_transform_factory
 
 from ...problem import Instance
+from ...problem.times import time_text
+from ..layout.phrases import counted
 from ..layout.style import INK, MUTED, plot_text
 from .layout import LABEL_SIZE, MARGIN, Layout, make_layout
 from .legend import make_keys
 from .marks import draw_marks
 from .panels import Panel
-from .style import POINTS, RED, ShownFigure, chart_style, text_width
+from .style import POINTS, PURPLE, RED, ShownFigure, chart_style, text_width
 
 _HEADING, _TITLE, _TICKS, _AXIS_LABEL, _LINE = 0.3, 0.26, 0.3, 0.2, 0.155  # heights in inches
-_MOST_VIOLATIONS_LISTED = 6
+_MOST_VIOLATIONS_LISTED, _MOST_LATE_LISTED = 6, 12
 
 
 class Chart(NamedTuple):
@@ -50,10 +52,10 @@ def draw_chart(instance: Instance, panels: Sequence[Panel], heading: str, width:
         _write(figure, layout, level, heading, size=11, weight="bold")
         level -= _HEADING
     for panel, lines in zip(panels, listings, strict=True):
-        _write(figure, layout, level - 0.04, panel.caption, size=9.5, color=RED if lines else INK)
+        _write(figure, layout, level - 0.04, panel.caption, size=9.5, color=RED if panel.faults else INK)
         level -= _TITLE
-        for line in lines:
-            _write(figure, layout, level + 0.02, line, size=LABEL_SIZE, color=RED)
+        for line, colour in lines:
+            _write(figure, layout, level + 0.02, line, size=LABEL_SIZE, color=colour)
             level -= _LINE
         level -= layout.panel_height
         draw_marks(_add_axes(figure, layout, level, panel), panel, layout)
@@ -75,8 +77,8 @@ def _write(figure: Figure, layout: Layout, level: float, text: str, *, size: flo
     figure.text(*place, line, size=size, va="top", **style)
 
 
-def _listing(panel: Panel, layout: Layout) -> list[str]:
-    """The first violations, as lines that fit."""
+def _listing(panel: Panel, layout: Layout) -> list[tuple[str, str]]:
+    """The first violations and the latest orders, as lines that fit, each with its colour."""
     letters = int(layout.panel_width * POINTS / (0.56 * LABEL_SIZE))
     lines = [
         line
@@ -84,7 +86,19 @@ def _listing(panel: Panel, layout: Layout) -> list[str]:
         for line in textwrap.wrap(plot_text(fault, 300), letters, subsequent_indent="    ")
     ]
     rest = len(panel.faults) - _MOST_VIOLATIONS_LISTED
-    return [*lines, f"and {rest:,} more"] if rest > 0 else lines
+    lines += [f"and {rest:,} more"] if rest > 0 else []
+    late = textwrap.wrap(_late_orders(panel), letters, subsequent_indent="    ", break_on_hyphens=False)
+    return [*((line, RED) for line in lines), *((line, PURPLE) for line in late)]
+
+
+def _late_orders(panel: Panel) -> str:
+    listed = [
+        f"{plot_text(order.id, 24)} by {time_text(order.tardiness)}"
+        for order in panel.late[:_MOST_LATE_LISTED]
+    ]
+    if (rest := len(panel.late) - len(listed)) > 0:
+        listed.append(f"and {rest:,} more")
+    return f"{counted(len(panel.late), 'late order')}: {', '.join(listed)}" if listed else ""
 
 
 def _add_axes(figure: Figure, layout: Layout, level: float, panel: Panel) -> Axes:

@@ -39,6 +39,9 @@ class Layout:
     left: float
     machine_width: float
     times: tuple[float, float]
+    breaks: list[tuple[str, float, float]]
+    """Each machine's breaks, as far as they lie within the times."""
+    now: float | None
 
     @property
     def row_span(self) -> tuple[float, float]:
@@ -75,7 +78,15 @@ def make_layout(instance: Instance, panels: Sequence[Panel], width: float | None
     plant_width = max(text_width(_name(group.name, width), LABEL_SIZE) for group in groups)
     # Plants are set in bold, which runs wider.
     left = MARGIN + machine_width + (1.15 * plant_width + 0.15 if plant_width else 0)
-    return Layout(rows, groups, row_height, width, left, machine_width, _times(panels))
+    now = float(instance.now) if instance.now else None
+    times = _times(panels, now or 0)
+    breaks = [
+        (machine.id, float(begins), float(min(ends, times[1])))
+        for machine in instance.machines
+        for begins, ends in machine.breaks
+        if begins < min(ends, times[1])
+    ]
+    return Layout(rows, groups, row_height, width, left, machine_width, times, breaks, now)
 
 
 def _name(text: str, width: float) -> str:
@@ -95,8 +106,8 @@ def _rows(instance: Instance) -> tuple[dict[str, float], list[Group]]:
     return rows, groups
 
 
-def _times(panels: Sequence[Panel]) -> tuple[float, float]:
+def _times(panels: Sequence[Panel], now: float) -> tuple[float, float]:
     first = min([0.0, *(bar.start for panel in panels for bar in panel.bars)])
-    last = max([0.0, *(bar.end for panel in panels for bar in panel.bars)])
+    last = max([now, *(bar.end for panel in panels for bar in panel.bars)])
     span = last - first or 1.0
     return first - 0.006 * span, first + 1.012 * span

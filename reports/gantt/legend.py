@@ -9,15 +9,22 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ...problem import Instance
+from ...problem.times import time_text
 from ..layout.style import plot_text
 from .layout import LABEL_SIZE, Layout
 from .marks import (
     ARRIVAL,
     ARRIVAL_SIZE,
+    BREAK,
     CRITICAL,
     FAULT,
     HATCH_WIDTH,
+    INITIAL_SETUP,
     INSTANT,
+    LATE,
+    NOW,
+    PIN,
+    PIN_SIZE,
     SETUP,
     symbol_size,
     symbol_style,
@@ -61,7 +68,7 @@ class Key(NamedTuple):
 
 def make_keys(instance: Instance, panels: Sequence[Panel], layout: Layout) -> list[Key]:
     """The key to the orders, and below it the key to the marks."""
-    groups = _orders(instance), _marks(panels)
+    groups = _orders(instance), _marks(instance, panels, layout)
     return [Key(entries, _columns(entries, layout.panel_width)) for entries in groups if entries]
 
 
@@ -87,18 +94,32 @@ def _swatch(number: int) -> Any:
     return (patch, _marker(symbol_style(look), symbol_size(look))) if look.symbol else patch
 
 
-def _marks(panels: Sequence[Panel]) -> list[tuple[Any, str]]:
+def _marks(instance: Instance, panels: Sequence[Panel], layout: Layout) -> list[tuple[Any, str]]:
     bars = [bar for panel in panels for bar in panel.bars]
-    setup = Patch(**SETUP)
-    setup.set_hatch_linewidth(HATCH_WIDTH)
+    initial = {bar.initial_family is not None for bar in bars if bar.setup}
     marks = (
-        (any(bar.setup for bar in bars), setup, "setup"),
+        (False in initial, _hatched(SETUP), "setup"),
+        (True in initial, _hatched(INITIAL_SETUP), "initial setup"),
+        (bool(layout.breaks), _hatched(BREAK), "break"),
+        (layout.now is not None, Line2D([], [], **NOW), f"now, {time_text(instance.now or 0)}"),
+        (any(bar.fixed for bar in bars), _marker(PIN, PIN_SIZE), "fixed"),
+        (any(panel.late for panel in panels), _strip(), "after its order's due date"),
         (any(bar.critical for bar in bars), Patch(**CRITICAL), "critical path"),
         (any(bar.moved_from for bar in bars), _marker(ARRIVAL, ARRIVAL_SIZE), "from another plant"),
         (any(bar.end == bar.start for bar in bars), _marker(INSTANT, 6), "takes no time"),
         (any(bar.faults for bar in bars), Patch(**FAULT), "violation"),
     )
     return [(handle, label) for shown, handle, label in marks if shown]
+
+
+def _hatched(style: dict[str, Any]) -> Patch:
+    patch = Patch(**style)
+    patch.set_hatch_linewidth(HATCH_WIDTH)
+    return patch
+
+
+def _strip() -> Line2D:
+    return Line2D([], [], color=LATE["facecolor"], linewidth=3, solid_capstyle="butt")
 
 
 def _marker(style: dict[str, Any], size: float) -> Line2D:

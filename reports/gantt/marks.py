@@ -1,7 +1,7 @@
 """One schedule's bars and marks. Each kind is one collection, so that 10,000 operations draw quickly."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,9 +12,15 @@ from matplotlib.path import Path
 from ..layout.style import INK, MUTED, plot_text
 from .layout import Layout
 from .panels import Bar, Panel
-from .style import POINTS, RED, Look, order_look, text_width
+from .style import POINTS, PURPLE, RED, Look, order_look, text_width
 
 SETUP: dict[str, Any] = {"facecolor": "white", "edgecolor": MUTED, "hatch": "///////", "linewidth": 0.3}
+INITIAL_SETUP: dict[str, Any] = SETUP | {"hatch": "xxxxxx"}
+BREAK: dict[str, Any] = {"facecolor": "#5F5F5F", "edgecolor": "white", "hatch": "....", "linewidth": 0}
+PAST: dict[str, Any] = {"facecolor": "#F0EEE6", "linewidth": 0}
+NOW: dict[str, Any] = {"color": INK, "linewidth": 1.1, "linestyle": "-."}
+LATE: dict[str, Any] = {"facecolor": PURPLE, "linewidth": 0}
+PIN: dict[str, Any] = {"marker": "v", "facecolor": INK, "edgecolor": "white", "linewidth": 0.5}
 CRITICAL: dict[str, Any] = {"facecolor": "none", "edgecolor": "black", "linewidth": 1.7}
 FAULT: dict[str, Any] = {"facecolor": RED, "edgecolor": "#70000B", "linewidth": 0.8}
 # A notch that lies inside the bar, where it hides no setup.
@@ -22,9 +28,9 @@ _NOTCH = Path([(0, -1), (1.3, 0), (0, 1), (0, -1)], closed=True)
 ARRIVAL: dict[str, Any] = {"marker": _NOTCH, "facecolor": "white", "edgecolor": INK, "linewidth": 0.7}
 INSTANT: dict[str, Any] = {"marker": "D", "edgecolor": INK, "linewidth": 0.6}
 FAULT_MARK: dict[str, Any] = {"marker": "X", "facecolor": RED, "edgecolor": "white", "linewidth": 0.6}
-HATCH_WIDTH, ARRIVAL_SIZE = 0.5, 8.5
+HATCH_WIDTH, ARRIVAL_SIZE, PIN_SIZE = 0.5, 8.5, 6.5
 
-_BAR_HEIGHT = 0.7
+_BAR_HEIGHT, _BREAK_HEIGHT, _LATE_HEIGHT = 0.7, 0.94, 0.13
 _LABEL_SIZES = (8, 6.5)
 _SYMBOL_ROOM, _PADDING = 0.12, 0.06
 # More lines than this would hide the bars; each move keeps the mark at its arrival.
@@ -64,8 +70,17 @@ def draw_marks(axes: Axes, panel: Panel, layout: Layout) -> None:
     # Lines and markers shrink with the bars, or they would be all there is to see.
     scale = max(0.25, min(1.0, widths[len(widths) // 2] / 0.3, layout.row_height / 0.25))
 
-    setups = (box._replace(left=box.left - bar.setup, right=box.left) for bar, box in boxed if bar.setup)
-    _setups(axes, setups)
+    _dates(axes, layout)
+    for name, style, is_initial in (("setups", SETUP, False), ("initial-setups", INITIAL_SETUP, True)):
+        set_up = (
+            (bar, box) for bar, box in boxed if bar.setup and (bar.initial_family is not None) == is_initial
+        )
+        _hatched(
+            axes,
+            name,
+            (box._replace(left=box.left - bar.setup, right=box.left) for bar, box in set_up),
+            style,
+        )
     colours = [order_look(bar.order_number).colour for bar, _ in lasting]
     plain = {"facecolor": colours, "edgecolor": "#333333", "linewidth": 0.4 * scale}
     _rectangles(axes, "operations", (box for _, box in lasting), plain)
@@ -73,12 +88,16 @@ def draw_marks(axes: Axes, panel: Panel, layout: Layout) -> None:
     outline = CRITICAL | {"linewidth": CRITICAL["linewidth"] * max(scale, 0.6)}
     _rectangles(axes, "critical", (box for bar, box in lasting if bar.critical), outline)
 
+    _rectangles(axes, "late", _past_due_dates(lasting, layout), LATE)
+    pins = [((box.left + box.right) / 2, box.top) for bar, box in boxed if bar.fixed]
+    _markers(axes, "fixed", pins, PIN_SIZE * max(scale, 0.4), PIN)
+
     crossed = _moves(axes, boxed, scale)
     _instants(axes, [(bar, box) for bar, box in boxed if bar.end == bar.start], scale)
     # A bar may be too thin to see, and not every reader sees red.
     corners = [(box.left, box.top) for bar, box in boxed if bar.faults]
     _markers(axes, "violation-marks", corners, 9 * max(scale, 0.7), FAULT_MARK)
-    _symbols_and_labels(axes, lasting, layout, crossed)
+    _symbols_and_labels(axes, lasting, layout, crossed or layout.now is not None)
 
 
 def _rectangles(axes: Axes, name: str, boxes: Iterable[Box], style: dict[str, Any]) -> None:
@@ -86,13 +105,31 @@ def _rectangles(axes: Axes, name: str, boxes: Iterable[Box], style: dict[str, An
         axes.add_collection(PolyCollection(corners, label=name, zorder=2, **style), autolim=False)
 
 
-def _setups(axes: Axes, boxes: Iterable[Box]) -> None:
+def _hatched(axes: Axes, name: str, boxes: Iterable[Box], style: dict[str, Any], level: float = 2) -> None:
     """All in one path, since the hatching is rendered anew for each."""
     if corners := [box.corners for box in boxes]:
         path = Path.make_compound_path_from_polys(np.array(corners))
-        setups = PathCollection([path], label="setups", zorder=2, **SETUP)
-        setups.set_hatch_linewidth(HATCH_WIDTH)
-        axes.add_collection(setups, autolim=False)
+        collection = PathCollection([path], label=name, zorder=level, **style)
+        collection.set_hatch_linewidth(HATCH_WIDTH)
+        axes.add_collection(collection, autolim=False)
+
+
+def _dates(axes: Axes, layout: Layout) -> None:
+    """A break is taller than a bar, so it shows behind one that runs into it."""
+    rows, half = layout.rows, _BREAK_HEIGHT / 2
+    breaks = (Box(begins, ends, rows[on] - half, rows[on] + half) for on, begins, ends in layout.breaks)
+    _hatched(axes, "breaks", breaks, BREAK, level=1.5)
+    if layout.now is not None:
+        axes.axvspan(layout.times[0], layout.now, zorder=0, **PAST)
+        axes.axvline(layout.now, label="now", zorder=3, **NOW)
+
+
+def _past_due_dates(lasting: Sequence[tuple[Bar, Box]], layout: Layout) -> Iterator[Box]:
+    """A strip under the work that a late order does after its due date."""
+    for bar, box in lasting:
+        if bar.late is not None and bar.row.end > bar.late.due_date:
+            top = layout.rows[bar.row.machine] + _BAR_HEIGHT / 2 + 0.02
+            yield Box(max(box.left, float(bar.late.due_date)), box.right, top, top + _LATE_HEIGHT)
 
 
 def _markers(

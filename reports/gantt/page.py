@@ -55,6 +55,8 @@ def _panel(panel: Panel, axes: Axes, layout: Layout, width: float, height: float
         "frame": frame,
         "operations": operations,
         "faults": panel.faults[:_MOST_FAULTS],
+        "late": [[order.id, *map(time_text, order[1:])] for order in panel.late[:_MOST_FAULTS]],
+        "more_late": max(0, len(panel.late) - _MOST_FAULTS),
         "unlisted": max(0, len(panel.faults) - _MOST_FAULTS),
     }
 
@@ -72,5 +74,8 @@ def _details(bar: Bar) -> dict[str, Any]:
         "moved": bar.moved_from,
         "waits": row.waits_for,
         "critical": bar.critical,
+        "fixed": bar.fixed,
+        "family": bar.initial_family,
+        "late": bar.late and f"by {time_text(bar.late.tardiness)}, due at {time_text(bar.late.due_date)}",
         "faults": bar.faults,
     }

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ...problem import Instance, Schedule
 from ...problem.times import time_text
 from ...verify import Verdict, check
+from ...verify.objectives import LateOrder
 from ...verify.trace import TracedOperation, trace
 from ..layout.phrases import counted
 
@@ -28,14 +29,21 @@ class Bar(NamedTuple):
     """Places in the panel's `faults`."""
     lane: int
     lanes: int
+    fixed: bool
+    initial_family: str | None
+    """What its machine is set up for at first, if it is that machine's first operation."""
+    late: LateOrder | None
+    """Its order, if that is late."""
 
 
 class Panel(NamedTuple):
-    """One schedule: a line that sums it up, its operations, and its violations in words."""
+    """One schedule: a line that sums it up, its operations, its violations in words, and its late orders."""
 
     caption: str
     bars: Sequence[Bar]
     faults: Sequence[str]
+    late: Sequence[LateOrder]
+    """The latest first."""
 
 
 def make_panel(
@@ -51,6 +59,10 @@ def make_panel(
         for operation in violation.operations:
             faults[operation].append(number)
     lanes = _lanes([row for row in rows if row.operation in faults])
+    fixed = {operation.id for operation in instance.operations if operation.fixed is not None}
+    families = {machine.id: machine.initial_family for machine in instance.machines}
+    # A plan that deadlocks has no makespan, and is not late either.
+    late = {} if verdict.makespan is None else {order.id: order for order in verdict.late_orders}
     bars = [
         Bar(
             row,
@@ -62,14 +74,20 @@ def make_panel(
             tuple(feeder for feeder in row.feeders if moves and plants[feeder] != row.plant),
             tuple(faults.get(row.operation, ())),
             *lanes.get(row.operation, (0, 1)),
+            row.operation in fixed,
+            families.pop(row.machine, None),
+            late.get(row.order),
         )
         for row in rows
     ]
-    return Panel(_caption(title, verdict), bars, [str(violation) for violation in verdict.violations])
+    latest_first = sorted(late.values(), key=lambda order: -order.tardiness)
+    return Panel(_caption(title, verdict), bars, list(map(str, verdict.violations)), latest_first)
 
 
 def _caption(title: str, verdict: Verdict) -> str:
     facts = [] if verdict.makespan is None else [f"makespan {time_text(verdict.makespan)}"]
+    if verdict.objective != "makespan" and verdict.value is not None:
+        facts.insert(0, f"{verdict.objective} {time_text(verdict.value)}")
     if count := len(verdict.violations):
         facts.insert(0, f"infeasible, {counted(count, 'violation')}")
     if verdict.feasible_under:

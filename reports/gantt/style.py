@@ -13,7 +13,7 @@ from rich.cells import cell_len
 
 from ..layout.style import INK, PALETTE, figure_bytes, house_style
 
-RED = "#E00016"
+RED, PURPLE = "#E00016", "#A3119B"
 # Red means a violation and black the critical path, so the palette's vermilion and black give way to a
 # grey and an indigo. Each colour comes with the ink that can be read on it.
 _COLOURS = (
