@@ -16,7 +16,8 @@ def command(
         Path,
         typer.Argument(
             metavar="OUTPUT",
-            help="The file to write: .json, .fjs (refused if data would be lost), .mps or .lp (the MILP).",
+            help="The file to write: .json, .xlsx (also a template to fill in), .fjs (refused if data would "
+            "be lost), .mps or .lp (the MILP).",
         ),
     ],
     setup: options.Setup = None,
@@ -32,8 +33,10 @@ def command(
     from ..formats.instances.loading import instance_path, load, save_instance
 
     suffix = output.suffix.lower()
-    if suffix not in (".json", ".fjs", ".mps", ".lp"):
-        raise InputError(f"{output}: the name must end in .json, .fjs, .mps or .lp, which says what to write")
+    if suffix not in (".json", ".xlsx", ".fjs", ".mps", ".lp"):
+        raise InputError(
+            f"{output}: the name must end in .json, .xlsx, .fjs, .mps or .lp, which says what to write"
+        )
     check_output(output, [instance_path(instance)])
     loaded = load(
         instance, setup=setup, flow=flow, format=layout, ineligible=ineligible, encoding=encoding

@@ -1,8 +1,8 @@
 """The project's own exceptions and warning."""
 
-import difflib
+import re
 from collections.abc import Iterable
-from itertools import islice
+from itertools import islice, zip_longest
 
 
 class ApsbenchError(Exception):
@@ -26,11 +26,43 @@ class InputWarning(UserWarning):
 
 
 def did_you_mean(name: str, known: Iterable[str]) -> str:
-    """A clause for an error message that names the nearest known word, or nothing if none is near."""
-    # The caps keep an error about a huge file quick.
-    by_folded = {word.casefold()[:100]: word for word in islice(known, 5000)}
-    nearest = difflib.get_close_matches(name.casefold()[:100], by_folded, n=1)
-    return f"; did you mean {by_folded[nearest[0]]!r}?" if nearest else ""
+    """A clause for an error message that names the one known word that `name` nearly spells, if one does."""
+    words = list(dict.fromkeys(islice(known, 5000)))  # The cap keeps an error about a huge file quick.
+    for resembles in (_same_letters, nearly_spells, _is_start):
+        if near := [word for word in words if resembles(name, word)]:
+            return f"; did you mean {near[0]!r}?" if len(near) == 1 else ""
+    return ""
+
+
+def nearly_spells(name: str, word: str) -> bool:
+    """Whether one slip of the pen, or two in a long word, makes the difference. Another number is no slip."""
+    one, other = _letters(name), _letters(word)
+    numbers, others = (re.findall(r"[1-9]\d*", text) for text in (one, other))
+    slips = 2 if min(len(one), len(other)) >= 8 else 1 if max(len(one), len(other)) >= 3 else 0
+    return (numbers == others or not numbers or not others) and _within(one, other, slips)
+
+
+def _letters(text: str) -> str:
+    return re.sub(r"[\W_]", "", text[:100].casefold())
+
+
+def _same_letters(name: str, word: str) -> bool:
+    return _letters(name) == _letters(word) != ""
+
+
+def _is_start(name: str, word: str) -> bool:
+    """As `due` is of `due_date`."""
+    return len(name) >= 3 and re.split(r"[\W_]", word[:100].casefold())[0] == name.casefold()
+
+
+def _within(one: str, other: str, slips: int) -> bool:
+    """Whether so many letters added, dropped, changed or swapped turn one text into the other."""
+    if one == other or slips == 0 or abs(len(one) - len(other)) > slips:
+        return one == other
+    same = next((n for n, (a, b) in enumerate(zip_longest(one, other)) if a != b))
+    one, other = one[same:], other[same:]
+    mended = [(one[1:], other), (one, other[1:]), (one[1:], other[1:]), (one[1::-1] + one[2:], other)]
+    return any(_within(*pair, slips - 1) for pair in mended)
 
 
 def listed(names: Iterable[str], most: int = 8) -> str:

@@ -139,7 +139,7 @@ def collect(
                     f"{unit} {number}: two columns are named {shown(header[first])}, and they differ; "
                     "rename or remove one"
                 )
-        if not all(map(_is_layout, cells, titles)):
+        if not all(map(is_layout, cells, titles)):
             kept.append(cells)
             numbers.append(number)
             if len(kept) > MAX_OPERATIONS + HEADER_WITHIN:
@@ -151,7 +151,8 @@ def collect(
     return Table(columns, names, numbers, unit)
 
 
-def _is_layout(cell: object, title: object) -> bool:
+def is_layout(cell: object, title: object) -> bool:
+    """Whether a cell is empty, part of a ruled line, or its title once more."""
     if not isinstance(cell, str):
         return cell is None
     return cell == title or not cell.strip() or _RULE.fullmatch(cell) is not None

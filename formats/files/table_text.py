@@ -9,6 +9,8 @@ from ...problem import InputError, LimitError
 from .table import HEADER_WITHIN, Columns, NoHeaderError, Table, collect
 from .table_numbers import number_in
 
+Row = tuple[int, list[str]]
+
 _DELIMITERS = ",;\t|， "
 # Twice the rows of a spreadsheet, which may save all its empty ones.
 _MOST_LINES = 2**21
@@ -27,7 +29,15 @@ _SECOND_WORD_OF_A_TITLE = re.compile(r"(?i)time|id|no\.?|\(\w+\)")
 
 
 def table_from_text(text: str, wanted: Columns) -> Table:
-    """The wanted columns. The delimiter is the one that makes a header of some line."""
+    """The wanted columns."""
+    (_, header), rows, delimiter = rows_from_text(text, wanted)
+    table = collect(wanted, header, rows, "line")
+    table.delimiter = delimiter
+    return table
+
+
+def rows_from_text(text: str, wanted: Columns) -> tuple[Row, Iterator[Row], str]:
+    """The header, the rows below it, and the delimiter: the one that makes a header of some line."""
     if max(text.count("\n"), text.count("\r") // 2) > _MOST_LINES:
         raise LimitError(f"the file is past the limit of {_MOST_LINES:,} lines")
     if "\n" not in text:
@@ -40,9 +50,7 @@ def table_from_text(text: str, wanted: Columns) -> Table:
         skipped, delimiter = _find_header(text, wanted)
     rows = _rows(islice(_lines(text), skipped, None), delimiter, skipped)
     header = _over_its_cells(next(rows)[1], list(islice(_lines(text), skipped, skipped + 2)), delimiter)
-    table = collect(wanted, header, _within(header, rows, delimiter), "line")
-    table.delimiter = delimiter
-    return table
+    return (skipped + 1, header), _within(header, rows, delimiter), delimiter
 
 
 def _lines(text: str) -> Iterator[str]:

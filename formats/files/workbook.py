@@ -1,29 +1,36 @@
-"""Reading and writing xlsx workbooks."""
+"""Reading xlsx workbooks."""
 
 import io
+import posixpath
 import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import islice
 from typing import Any
+from xml.etree.ElementTree import XML
 
-from ...problem import InputError, LimitError, Time
+from ...problem import InputError, LimitError
 from ...problem.limits import MAX_FILE_BYTES, MAX_OPERATIONS
-from ...problem.times import exact, time_text
 from .table import HEADER_WITHIN, Columns, Table, collect, is_blank, shown
 from .table_text import table_from_text
 from .text_file import naming
 
 Row = tuple[int, list[object]]
+Cells = tuple[int, dict[int, object]]
+"""A row's number, and its cells that are not empty, by their column."""
 
-_LAST_ROW = 2**20
-_LAST_COLUMN = 2**14
+LAST_ROW = 2**20
+LAST_COLUMN = 2**14
+_MOST_CELLS = 2**28
+_FORMULA_WITHOUT_VALUE = re.compile(
+    rb'<c r="(\w+)"(?![^<>]*t="str")[^<>]*+><f[^<>]*+>[^<]*+</f>(?:<v ?/>|<v></v>)?</c>'
+)
 _ROW_WITH_A_VALUE = re.compile(rb"</(?:\w+:)?[vt]>(?:.*?</(?:\w+:)?row>|.*)", re.DOTALL)
 _MERGED_DOWN = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):\1(\d{1,7})"')
-# The format spells a character that XML cannot hold as _x001B_, and so must guard text of that shape.
+# The format spells a character that XML cannot hold as _x001B_.
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
-_TO_ESCAPE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
 
 
 def is_workbook(data: bytes) -> bool:
@@ -35,21 +42,67 @@ def is_workbook(data: bytes) -> bool:
 
 def table_from_workbook(data: bytes, wanted: Columns, sheet: str | None = None) -> Table:
     """The wanted columns of the named sheet, or of the one that has them. Formulas give their values."""
+    with _opened(data) as sheets:
+        return _choose(_sheets(sheets, sheet), wanted, data)
+
+
+def cells_from_workbook(data: bytes) -> Iterator[tuple[str, bool, list[Cells]]]:
+    """Each sheet's title, whether it is visible, and its rows that are not empty."""
+    with _opened(data) as sheets:
+        area = 0
+        for sheet in sheets:
+            xml = _sheet_xml(data, sheet.title)
+            if formula := _FORMULA_WITHOUT_VALUE.search(xml) if b"</f>" in xml else None:
+                raise InputError(
+                    f"sheet {shown(sheet.title)}, cell {formula[1].decode()}: the formula has no value; "
+                    "open the workbook in a spreadsheet and save it"
+                )
+            sheet.reset_dimensions()  # some writers state them wrongly
+            rows = []
+            for number, row in _merged_down(_rows(sheet, 1, None), xml):
+                area += len(row)
+                check_area(area)
+                cells = {place: cell for place, cell in enumerate(row) if cell is not None}
+                rows.append((number, {place: cell for place, cell in cells.items() if not is_blank(cell)}))
+            yield sheet.title, sheet.sheet_state == "visible", rows
+
+
+def check_area(cells: int) -> None:
+    """Empty cells take no room in the file, but time to read."""
+    if cells > _MOST_CELLS:
+        raise LimitError(f"the workbook is past the limit of {_MOST_CELLS:,} cells, empty ones included")
+
+
+@contextmanager
+def _opened(data: bytes) -> Iterator[Sequence[Any]]:
     from openpyxl import load_workbook
 
     try:
-        _check_archive(data)
+        check_archive(data)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of styles and extensions, which do not matter here
-            book = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-            return _choose(_sheets(book.worksheets, sheet), wanted)
+            yield load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False).worksheets
     except (InputError, MemoryError):
         raise
     except Exception as error:  # a damaged workbook raises anything that zip, zlib, XML or openpyxl can
         raise InputError(f"the workbook is damaged and cannot be read: {shown(error)}") from None
 
 
-def _check_archive(data: bytes) -> None:
+def _sheet_xml(data: bytes, title: str) -> bytes:
+    """Read-only sheets offer neither their size nor their merged cells, and parsing them takes long."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        book = next(name for name in archive.namelist() if name.endswith("workbook.xml"))
+        folder, name = posixpath.split(book)
+        sheet = next(
+            each for each in XML(archive.read(book)).iterfind("{*}sheets/*") if each.get("name") == title
+        )
+        link = next(value for key, value in sheet.items() if key.endswith("}id"))
+        links = XML(archive.read(posixpath.join(folder, "_rels", f"{name}.rels")))
+        target = next(each.attrib["Target"] for each in links if each.get("Id") == link)
+        return archive.read(posixpath.normpath(posixpath.join(folder, target)).lstrip("/"))
+
+
+def check_archive(data: bytes) -> None:
     """No part is ever unpacked past the size that the archive states for it."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(part.file_size for part in archive.infolist()) > MAX_FILE_BYTES:
@@ -57,16 +110,16 @@ def _check_archive(data: bytes) -> None:
         if not any("workbook.xml" in name for name in archive.namelist()):
             raise InputError("this archive is not an xlsx workbook; save the table as .xlsx or as CSV")
         for part in archive.infolist():
-            if part.file_size > _LAST_ROW and part.filename.endswith(".xml"):
+            if part.file_size > LAST_ROW and part.filename.endswith(".xml"):
                 _check_part(part.filename, archive.read(part))
 
 
 def _check_part(name: str, xml: bytes) -> None:
     """What no spreadsheet can save is refused before openpyxl makes an object of each tag."""
     rows = xml.count(b"<row")
-    if rows > _LAST_ROW or (rows and xml.count(b"<c") > _LAST_COLUMN * (rows + 1)):
-        raise LimitError(f"a sheet is past the limits of {_LAST_ROW:,} rows and {_LAST_COLUMN:,} columns")
-    if name.endswith("styles.xml") and xml.count(b"<") > 2 * _LAST_ROW:
+    if rows > LAST_ROW or (rows and xml.count(b"<c") > LAST_COLUMN * (rows + 1)):
+        raise LimitError(f"a sheet is past the limits of {LAST_ROW:,} rows and {LAST_COLUMN:,} columns")
+    if name.endswith("styles.xml") and xml.count(b"<") > 2 * LAST_ROW:
         raise LimitError("the workbook has more styles than a spreadsheet can hold")
 
 
@@ -83,7 +136,7 @@ def _titles(sheets: Iterable[Any]) -> str:
     return ", ".join(shown(sheet.title) for sheet in islice(sheets, 20))
 
 
-def _choose(sheets: Sequence[Any], wanted: Columns) -> Table:
+def _choose(sheets: Sequence[Any], wanted: Columns, data: bytes) -> Table:
     likeliest = [(sheet, *row) for sheet in sheets if (row := _likeliest_header(sheet, wanted))]
     if not likeliest:
         raise InputError("the workbook is empty")
@@ -96,9 +149,7 @@ def _choose(sheets: Sequence[Any], wanted: Columns) -> Table:
     width = max(place for place, title in enumerate(header, 1) if not is_blank(title))
     if not fitting and width > 1:
         raise InputError(f"{unit} {number}: {wanted.refusal(header)}")
-    # Read-only sheets offer neither their size nor their merged cells, and parsing them takes long.
-    with sheet._get_source() as source:
-        xml = source.read()
+    xml = _sheet_xml(data, sheet.title)
     if any(islice(_ROW_WITH_A_VALUE.finditer(xml), MAX_OPERATIONS + 2 * HEADER_WITHIN, None)):
         raise LimitError(
             f"sheet {shown(sheet.title)}: the rows are past the limit of {MAX_OPERATIONS:,} operations"
@@ -126,7 +177,7 @@ def _merged_down(rows: Iterable[Row], xml: bytes) -> Iterator[Row]:
     held: dict[int, tuple[object, int]] = {}
     for number, row in rows:
         for place, (cell, last) in held.items():
-            if number <= last:
+            if number <= last and place < len(row):
                 row[place] = cell
         held.update((place, (row[place], last)) for place, last in spans.get(number, ()) if place < len(row))
         yield number, row
@@ -145,40 +196,10 @@ def _likeliest_header(sheet: Any, wanted: Columns) -> tuple[int, Sequence[object
 
 def _rows(sheet: Any, first: int, width: int | None) -> Iterator[Row]:
     rows = sheet.iter_rows(min_row=first, max_col=width, values_only=True)
-    for number, row in enumerate(islice(rows, _LAST_ROW), first):
+    for number, row in enumerate(islice(rows, LAST_ROW), first):
         if row.count(None) < len(row) and not all(map(is_blank, row)):
             yield number, [_unescaped(cell) if type(cell) is str and "_x" in cell else cell for cell in row]
 
 
 def _unescaped(text: str) -> str:
     return _ESCAPE.sub(lambda match: chr(int(match[1], 16)), text)
-
-
-def workbook_bytes(title: str, rows: Iterable[Sequence[str | Time | None]]) -> bytes:
-    """A workbook of one sheet, in which text is never taken for a formula or a number."""
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
-
-    book = Workbook(write_only=True)
-    sheet = book.create_sheet(title)
-    sheet.freeze_panes = "A2"
-
-    def cell(value: str | Time | None) -> object:
-        if value is None or (not isinstance(value, str) and _fits_a_cell(value)):
-            return value
-        text = value if isinstance(value, str) else time_text(value)
-        written = WriteOnlyCell(sheet, _TO_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", text))
-        written.data_type = "s"
-        written.number_format = "@"
-        return written
-
-    for row in rows:
-        sheet.append([cell(value) for value in row])
-    content = io.BytesIO()
-    book.save(content)
-    return content.getvalue()
-
-
-def _fits_a_cell(time: Time) -> bool:
-    """A spreadsheet keeps 15 digits of a number."""
-    return -(10**15) < time < 10**15 and exact(float(f"{time:.15g}")) == time

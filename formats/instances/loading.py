@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import get_args
 
-from ...problem import FlowRule, InputError, InputWarning, Instance, SetupRule, Time
+from ...problem import FlowRule, InputError, InputWarning, Instance, Objective, SetupRule, Time
 from ...problem.bundled import bundled_path, name_hint
 from ...problem.errors import did_you_mean
 from ...problem.generator.suite import SUITE, suite_instance
@@ -18,15 +18,19 @@ from ..files.json_text import starts_as_json
 from ..files.output import PathLike, write_file
 from ..files.table_numbers import number_in
 from ..files.text_file import decode, naming, read_bytes
+from ..files.workbook import is_workbook
 from .any_json import parts_of_json
 from .fjs_writer import instance_to_fjs
 from .minizinc import instance_from_minizinc, is_minizinc
 from .own_json import instance_to_json
 from .request import SWAPPED, Format, Part, Request
+from .tables.reading import instance_from_table, is_table, parts_of_workbook
+from .tables.template import instance_to_workbook
 from .text.collection import parts_of_text
 
 _WRITERS: dict[str, Callable[[Instance], str | bytes]] = {
     ".json": instance_to_json,
+    ".xlsx": instance_to_workbook,
     ".fjs": instance_to_fjs,
     "": instance_to_json,
 }
@@ -34,6 +38,7 @@ _SCHEDULE_HEADER = re.compile(
     r"(?im)^(?![ \t]*#)(?=.*(?:machine|resource))(?=.*(?:start|begin))(?!.*\.\s*$).{0,200}$"
 )
 _NAMES_SHOWN = 10
+_TOP = 2**17
 
 
 def load(
@@ -41,18 +46,19 @@ def load(
     *,
     setup: SetupRule | None = None,
     flow: FlowRule | None = None,
+    objective: Objective | None = None,
     format: str | None = None,
     encoding: str | None = None,
     ineligible: Time | float | str | None = None,
 ) -> Instance:
     """Read an instance from a file in any layout, or by its bundled name, such as "zg17".
 
-    `FILE#NAME` or `FILE#1` picks one from a file of several. `setup` and `flow` override its rules. `format`
-    (such as "taillard"), `encoding` and `ineligible` (what marks an ineligible machine in a table, or "none")
-    settle what the content leaves unclear. Raises `InputError`, with the file, the place and the cause.
+    `FILE#NAME` or `FILE#1` picks one from a file of several. `setup`, `flow` and `objective` override its own.
+    `format` (such as "taillard"), `encoding` and `ineligible` (what marks an ineligible machine in a table,
+    or "none") settle what the content leaves unclear. An `InputError` names the file, place and cause.
     """
     [instance] = _instances(source, format, encoding, ineligible, several=False)
-    return instance.with_rules(setup, flow)
+    return instance.with_rules(setup, flow).with_objective(objective)
 
 
 def load_all(
@@ -60,13 +66,14 @@ def load_all(
     *,
     setup: SetupRule | None = None,
     flow: FlowRule | None = None,
+    objective: Objective | None = None,
     format: str | None = None,
     encoding: str | None = None,
     ineligible: Time | float | str | None = None,
 ) -> list[Instance]:
     """As `load`, but every instance of a file that holds several, in their order."""
     instances = _instances(source, format, encoding, ineligible, several=True)
-    return [instance.with_rules(setup, flow) for instance in instances]
+    return [instance.with_rules(setup, flow).with_objective(objective) for instance in instances]
 
 
 def instance_path(source: PathLike) -> Path:
@@ -170,10 +177,10 @@ def _listed(labels: Sequence[str]) -> str:
 
 
 def _parts(data: bytes, path: Path, encoding: str | None) -> list[Part]:
-    if data.startswith(b"PK\x03\x04") and b"xl/workbook" in data:
-        raise InputError(SWAPPED)
-    # Only JSON holds names. Elsewhere, letters occur in comments alone and the code page does not matter.
-    has_names = b'"unit_times"' in data
+    if is_workbook(data):
+        return parts_of_workbook(data)
+    # Outside of our JSON and of tables, letters occur in comments alone and the code page does not matter.
+    has_names = b'"unit_times"' in data or is_table(data[:_TOP].decode("latin-1"))
     text = decode(data, encoding=encoding, expected=None if has_names else (), source=path)
     if not text or text.isspace():
         raise InputError("the file is empty")
@@ -182,13 +189,19 @@ def _parts(data: bytes, path: Path, encoding: str | None) -> list[Part]:
     if is_minizinc(text):
         return [Part(partial(instance_from_minizinc, text))]
     parts = parts_of_text(text)
-    return parts if len(parts) > 1 else [parts[0]._replace(read=partial(_numbers, text, parts[0]))]
+    return parts if len(parts) > 1 else [parts[0]._replace(read=partial(_table_or_numbers, text, parts[0]))]
 
 
-def _numbers(text: str, part: Part, request: Request) -> Instance:
+def _table_or_numbers(text: str, numbers: Part, request: Request) -> Instance:
+    """A line of words above bare numbers can look like the header of a table, or of a schedule."""
+    fault = InputError(SWAPPED) if _SCHEDULE_HEADER.search(text[:2000]) else None
+    if is_table(text[:_TOP]):
+        try:
+            return instance_from_table(text, request)
+        except InputError as error:
+            fault = error
+            request.notes.clear()
     try:
-        return part.read(request)
-    except InputError:
-        if _SCHEDULE_HEADER.search(text[:2000]):
-            raise InputError(SWAPPED) from None
-        raise
+        return numbers.read(request)
+    except InputError as error:
+        raise fault or error from None

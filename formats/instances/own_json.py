@@ -20,7 +20,7 @@ from ...problem import (
 )
 from ...problem.limits import MAX_MACHINES, MAX_OPERATIONS, check_size
 from ...problem.times import Rounded
-from ..files.json_fields import as_list, as_object, as_text, describe, fields
+from ..files.json_fields import as_list, as_object, as_text, describe, fields, unquoted
 from ..files.json_text import dump_json, parse_json, without_comment_lines
 
 FORMAT = "apsbench-instance/1"
@@ -59,32 +59,33 @@ def instance_from_document(document: object, *, name: str) -> Instance:
         ("machines", "orders", "format"),
         ("name", "description", "rules", "objective", "now", "transport", "setups"),
     )
+    transport = fields(top.get("transport", {}), "transport", (), ("between_plants", "times"))
     instance = Instance(
         [_machine(entry, f"machines[{i}]") for i, entry in enumerate(as_list(top["machines"], "machines"))],
         [_order(entry, f"orders[{i}]") for i, entry in enumerate(as_list(top["orders"], "orders"))],
-        transport=Transport(**fields(top.get("transport", {}), "transport", (), ("between_plants", "times"))),
-        setups=top.get("setups", {}),
+        transport=Transport(**_numbers(transport)),
+        setups=_numbers(top.get("setups", {})),
         rules=Rules(**fields(top.get("rules", {}), "rules", (), ("setup", "flow"))),
         name=as_text(top.get("name", ""), "name") or name,
         description=as_text(top.get("description", ""), "description"),
-        now=top.get("now"),
+        now=unquoted(top.get("now")),
         objective=top.get("objective", "makespan"),
     )
-    _warn_of_lookalikes(instance, "plants", (machine.plant for machine in instance.machines))
-    families = [operation.family for operation in instance.operations]
-    _warn_of_lookalikes(instance, "families", families + [each.initial_family for each in instance.machines])
+    warn_of_lookalikes(instance)
     return instance
 
 
-def _warn_of_lookalikes(instance: Instance, kind: str, names: Iterable[str | None]) -> None:
+def warn_of_lookalikes(instance: Instance) -> None:
     """Plants and families are not declared, so a slip of the pen makes a new one instead of an error."""
-    first_by_key: dict[str, str] = {}
-    for name in filter(None, dict.fromkeys(names)):
-        key = unicodedata.normalize("NFKC", name).casefold().strip().rstrip(".")
-        if (first := first_by_key.setdefault(key, name)) != name:
-            message = f"{instance.name}: the {kind} {first!r} and {name!r} look alike, but count as two"
-            warnings.warn(message, InputWarning, stacklevel=3)
-            return
+    families = [each.family for each in instance.operations] + [m.initial_family for m in instance.machines]
+    for kind, names in (("plants", [machine.plant for machine in instance.machines]), ("families", families)):
+        first_by_key: dict[str, str] = {}
+        for name in filter(None, dict.fromkeys(names)):
+            key = unicodedata.normalize("NFKC", name).casefold().strip().rstrip(".")
+            if (first := first_by_key.setdefault(key, name)) != name:
+                message = f"{instance.name}: the {kind} {first!r} and {name!r} look alike, but count as two"
+                warnings.warn(message, InputWarning, stacklevel=3)
+                break
 
 
 def _machine(entry: object, place: str) -> Machine:
@@ -116,10 +117,20 @@ def _operation(entry: object, place: str) -> Operation:
 
 
 def _with_text(found: dict[str, Any], place: str, *keys: str) -> dict[str, Any]:
-    for key in keys:
-        if type(found.get(key, "")) is not str:
-            found[key] = as_text(found[key], f"{place}.{key}")
+    """The values of these keys as text. The others hold numbers, or parts that have been read."""
+    for key, value in found.items():
+        if key in keys:
+            found[key] = value if type(value) is str else as_text(value, f"{place}.{key}")
+        elif key not in ("after", "operations"):
+            found[key] = _numbers(value)
     return found
+
+
+def _numbers(value: Any) -> Any:
+    """Numbers that are kept as text as numbers, at any depth."""
+    if type(value) is dict:
+        return {key: entry if type(entry) is int else _numbers(entry) for key, entry in value.items()}
+    return list(map(_numbers, value)) if type(value) is list else unquoted(value)
 
 
 def instance_to_json(instance: Instance) -> str:

@@ -8,7 +8,7 @@ from ...problem import Placement, Schedule
 from ...problem.times import exact, time_text
 from ..files.escape import csv_cell
 from ..files.json_text import dump_json
-from ..files.workbook import workbook_bytes
+from ..files.workbook_writer import workbook_bytes
 
 _NEEDS_QUOTES = re.compile(r'[,;"\t\r\n]|^[\s#]|\s$')
 

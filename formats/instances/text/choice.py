@@ -93,15 +93,19 @@ def _by_header(stream: NumberStream, format: str | None) -> list[Layout]:
 
 def _try(layout: Layout, text: str, first_line: int, request: Request) -> Reading | _Failure:
     """The layout's reading, or else the fault that its strictest reader finds."""
-    failures = []
+    failures: list[_Failure] = []
     for read in layout.readers:
         stream = NumberStream(text, first_line)
         try:
-            return read(stream, request)
+            reading = read(stream, request)
         except InputError as error:
             failures.append(_Failure(error.with_traceback(None), stream.understood))
             if isinstance(error, LimitError) and stream.understood:
                 break
+        else:
+            if reading.fit is Fit.BY_FLAG and failures:
+                return reading._replace(why=f"{failures[0].error} (read as {layout.title}); {reading.why}")
+            return reading
     return failures[0]
 
 
@@ -117,7 +121,9 @@ def _best(readings: dict[Layout, Reading], request: Request) -> Instance:
             raise _question({layout: best, **tied})
         doubts = [best.why] if best.why else []
         doubts += [
-            f"it also reads as {_named(*rival)}" for rival in rivals.items() if rival[1].fit < Fit.FAR_FETCHED
+            f"it also reads as {_named(*rival)}"
+            for rival in rivals.items()
+            if rival[1].fit is not Fit.FAR_FETCHED
         ]
         if doubts:
             request.notes.append(
@@ -148,6 +154,7 @@ def _likeliest_fault(stream: NumberStream, failures: dict[Layout, _Failure]) -> 
         "fjs": 0.5,
         "jsp": isinstance(header[-1], int) and 2 * header[-1] in lengths,
         "dag": isinstance(header[-1], int) and (lengths[0] in (2, 3) or header[1:2] == [0]),
+        "taillard": 0.75 * (len(header) in (2, 6) and lengths == header[1:2] * 2),
         "matrix": 0.5 * (len(header) == 1),
     }
     layout = max(failures, key=lambda each: (failures[each].understood, suggested.get(each.format, 0)))

@@ -42,8 +42,16 @@ def read_uneven_jsp(stream: NumberStream, request: Request) -> Reading:
     job_count, machine_count = header_counts(stream, "jobs", "machines")
     routes = _open_routes(stream, job_count, machine_count, marked=False)
     odd = [len(route) != machine_count for route in routes]
-    if not any(odd[:-1]) or (not request.format and (sum(odd) < 2 or _look_flexible(routes))):
+    if not any(odd):
         raise stream.fault(f"a job does not have {machine_count} pairs")
+    if _look_flexible(routes):
+        why = "it may be a flexible job shop, whose fault --format fjs names; --format jsp reads it as it is"
+        return _reading(routes, machine_count, request, Fit.BY_FLAG, why)
+    if sum(odd) == 1:
+        why = f"if job {odd.index(True) + 1} is meant to differ from the others, say --format jsp"
+        cut = "the last job is shorter than the others; is the file cut short?"
+        note = cut if job_count > 1 and len(routes[-1]) < machine_count else ""
+        return _reading(routes, machine_count, request, Fit.BY_FLAG, why)._replace(note=note)
     why = _revisit(routes) or f"job {odd.index(True) + 1} does not visit every machine"
     if all(2 * len(route) == machine_count for route in routes):
         why = (

@@ -12,8 +12,7 @@ def read_matrix(stream: NumberStream, request: Request) -> Reading:
     job_count, machine_count = header_counts(stream, "jobs", "machines")
     stream.check_size(operations=job_count, machines=machine_count)
     counts = [stream.count(f"the number of operations of job {job}") for job in range(1, job_count + 1)]
-    if not stream.at_line_end():
-        raise stream.fault(f"numbers are left over after the operation counts of the {job_count} jobs")
+    stream.end_record(f"the operation counts of the {job_count} jobs")
     if 0 in counts:
         raise stream.fault(f"job {counts.index(0) + 1} has no operation")
     stream.check_size(operations=sum(counts))

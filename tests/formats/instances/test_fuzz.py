@@ -1,14 +1,18 @@
 """Whatever is done to a file, the outcome is an instance or the project's own input error."""
 
+import datetime
 import json
 import random
 import re
+from copy import deepcopy
 
+import openpyxl
 import pytest
 
+from apsbench.formats.instances.loading import load, save_instance
 from apsbench.formats.instances.own_json import instance_from_json, instance_to_json
 from apsbench.problem import InputError
-from tests.support.layouts import LAYOUTS, load_content
+from tests.support.layouts import LAYOUTS, SAMPLES, load_content, workbook
 from tests.support.mutation import mutated, replacements
 
 pytestmark = pytest.mark.filterwarnings("ignore::apsbench.problem.InputWarning")
@@ -31,6 +35,31 @@ def count_loaded(folder, contents):
 def test_mutated_bytes(tmp_path, path):
     generator = random.Random(path.name)
     assert 0 < count_loaded(tmp_path, (mutated(path.read_bytes(), generator) for _ in range(200))) < 200
+
+
+@pytest.mark.parametrize("path", sorted(SAMPLES.iterdir()), ids=lambda path: path.name)
+def test_mutated_samples(tmp_path, path):
+    generator = random.Random(path.name)
+    assert count_loaded(tmp_path, (mutated(path.read_bytes(), generator) for _ in range(60))) < 60
+
+
+def test_cells_of_a_workbook_replaced(tmp_path):
+    save_instance(load(LAYOUTS / "everything.json"), tmp_path / "shop.xlsx")
+    generator = random.Random(0)
+    odd = [None, "x", "-", -1, 0.5, 1e300, True, "from", '"', "a: 1", datetime.date(2026, 1, 1)]
+
+    def changed(path):
+        sheets = {sheet.title: list(map(list, sheet.values)) for sheet in openpyxl.load_workbook(path)}
+        sheets.pop("Help", None)
+        for _ in range(15):
+            copy = deepcopy(sheets)
+            for _ in range(2):
+                row = generator.choice(generator.choice(list(copy.values())))
+                row[generator.randrange(len(row))] = generator.choice(odd)
+            yield workbook(**copy)
+
+    for path in (tmp_path / "shop.xlsx", SAMPLES / "two-sheets.xlsx"):
+        assert count_loaded(tmp_path, changed(path)) < 15
 
 
 @pytest.mark.parametrize("name", ["everything.json", "fjsplib.json"])

@@ -71,9 +71,9 @@ def test_what_is_not_an_instance(tmp_path, content, message):
     assert gc.isenabled()
 
 
-def test_a_spreadsheet_is_taken_for_a_schedule(tmp_path):
+def test_an_empty_workbook_is_called_that(tmp_path):
     openpyxl.Workbook().save(tmp_path / "plan.xlsx")
-    with pytest.raises(InputError, match="swapped"):
+    with pytest.raises(InputError, match="empty"):
         load(tmp_path / "plan.xlsx")
 
 

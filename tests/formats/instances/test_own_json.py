@@ -1,4 +1,5 @@
 import json
+import re
 from decimal import Decimal
 
 import pytest
@@ -99,7 +100,7 @@ def test_names_that_look_alike_are_pointed_out(tmp_path, old, new, kind):
         ('"id": "K2"', '"id": "\\ud800"', "orders, entry 2, id"),
         ('"saw": 2', '"saw": NaN', "operation 'cut'.*NaN is not a finite number"),
         ('"saw": 2', '"saw": Infinity', "operation 'cut'.*not a finite number"),
-        ('"saw": 2', '"saw": "2"', "operation 'cut'.*'2' is not a number"),
+        ('"saw": 2', '"saw": "two"', "operation 'cut'.*'two' is not a number"),
         ('"saw": 2', '"saw": 2,', "line 14, column .*a comma stands before a closing bracket"),
         ('"steel": 2}}\n}', '"steel": 2', "line 21.*cut short"),
     ],
@@ -108,3 +109,17 @@ def test_faults_name_the_file_the_place_and_the_cause(tmp_path, old, new, messag
     assert old in TEXT
     with pytest.raises(InputError, match=rf"shop\.dat: .*{message}"):
         load_content(tmp_path, TEXT.replace(old, new))
+
+
+def test_numbers_kept_as_text_are_read_and_ids_stay_text(tmp_path):
+    assert load_content(tmp_path, re.sub(r": ([\d.]+)", r': "\1"', TEXT)) == EVERYTHING
+    machine = '{"id": "01", "breaks": [["1", " 2.5 "]]}'
+    operation = (
+        '{"id": "02", "family": "3", "unit_times": {"01": "1"}, "fixed": {"machine": "01", "start": "4"}}'
+    )
+    order = f'{{"id": "1.0", "weight": "2", "operations": [{operation}]}}'
+    text = f'{{"format": "apsbench-instance/1", "now": "3", "machines": [{machine}], "orders": [{order}]}}'
+    instance = load_content(tmp_path, text)
+    [only] = instance.operations
+    assert (instance.now, instance.machines[0].breaks, instance.orders[0].weight) == (3, ((1, 2.5),), 2)
+    assert (instance.orders[0].id, only.id, only.family, only.fixed) == ("1.0", "02", "3", ("01", 4))

@@ -1,0 +1,173 @@
+"""Reading the sheets beside the table of operations: machines, breaks, setups, trips and rules."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import Any, get_args
+
+from ....problem import OBJECTIVES, FlowRule, SetupRule, Time
+from ....problem.errors import did_you_mean
+from ...files.table import HEADER_WITHIN, has_no_value, shown, title_key
+from ...files.table_numbers import number_in
+from ...files.workbook import Cells
+from .sheet import Sheet, is_quoted
+from .titles import REMARKS
+
+PairTable = dict[str, dict[str, Time]]
+
+ALL_MACHINES = "(all)"
+CHOICES: Mapping[str, Sequence[str]] = {
+    "setup": get_args(SetupRule),
+    "flow": get_args(FlowRule),
+    "objective": OBJECTIVES,
+}
+RULE_KEYS = ("name", "description", *CHOICES, "now", "between plants", "ineligible")
+_ALIASES = {"id": "machine", "machineid": "machine", "name": "machine", "fromto": "from", "duration": "time"}
+PAIR_TITLES = ("machine", "from", "to", "time", *_ALIASES)
+
+
+def machines_in(sheet: Sheet) -> dict[str, dict[str, Any]]:
+    """The keywords of each `Machine`, by its id."""
+    columns, rows = _table(sheet, ("machine",), ("plant", "capacity", "initial family"))
+    sheet.name_columns = [column for key, column in columns.items() if key != "capacity"]
+    machines: dict[str, dict[str, Any]] = {}
+    for row in rows:
+        name = sheet.name(row, columns["machine"])
+        if name is None or name in machines:
+            cause = "the machine is missing" if name is None else f"the machine {shown(name)} is repeated"
+            raise sheet.fault(row, columns["machine"], cause)
+        machines[name] = {
+            "plant": sheet.name(row, columns.get("plant")),
+            "capacity": sheet.time(row, columns.get("capacity")),
+            "initial_family": sheet.name(row, columns.get("initial family")),
+        }
+    return machines
+
+
+def breaks_in(sheet: Sheet, machines: Collection[str]) -> Iterator[tuple[str, tuple[Time, Time]]]:
+    """Each break with its machine."""
+    columns, rows = _table(sheet, ("machine", "from", "to"))
+    sheet.name_columns = [columns["machine"]]
+    for row in rows:
+        begins, ends = (sheet.time(row, columns[key]) for key in ("from", "to"))
+        if begins is None or ends is None or ends < begins:
+            raise sheet.fault(row, None, "a break needs a `from`, and a `to` that is not earlier")
+        yield sheet.known_name(row, columns["machine"], machines, "machine"), (begins, ends)
+
+
+def pairs_in(
+    sheet: Sheet, known: Collection[str], kind: str, machines: Collection[str] | None = None
+) -> dict[str | None, PairTable]:
+    """Times from → to, as a matrix or as a list, by the machine whose own table they are, or else by None."""
+    header = _header(sheet, ("from",)) or next((row for row in sheet.rows if max(row[1]) > 0), sheet.rows[0])
+    columns = _keys(header, ("machine", "from", "to", "time"))
+    if "to" in columns:
+        columns, rows = _table(sheet, ("from", "to", "time"), () if machines is None else ("machine",))
+        targets = {}
+    else:
+        rows = _below(sheet, header)
+        if "from" not in columns or machines is None:
+            columns = {"from": columns.get("from", min(min(cells) for _, cells in [header, *rows]))}
+        targets = {
+            column: sheet.known_name(header, column, known, kind)
+            for column in header[1].keys() - columns.values()
+        }
+    sheet.name_columns = [column for key, column in columns.items() if key != "time"]
+    tables: dict[str | None, PairTable] = {}
+    for row in rows:
+        owner = _owner(sheet, row, columns.get("machine"), machines or (), any_own=any(tables))
+        table = tables.setdefault(owner, {})
+        if owner is not None and len(row[1]) == 1:
+            continue
+        times = table.setdefault(sheet.known_name(row, columns["from"], known, kind), {})
+        for column in row[1]:
+            if column not in header[1] and column != columns["from"]:
+                raise sheet.fault(row, column, "this cell's column has no title")
+            if (column in targets or column == columns.get("time")) and (
+                time := sheet.time(row, column)
+            ) is not None:
+                target = targets.get(column) or sheet.known_name(row, columns["to"], known, kind)
+                if times.setdefault(target, time) != time:
+                    raise sheet.fault(row, column, f"this pair has had the time {times[target]} before")
+    return tables
+
+
+def _owner(
+    sheet: Sheet, row: Cells, column: int | None, machines: Collection[str], *, any_own: bool
+) -> str | None:
+    text = sheet.text(row, column)
+    if column is None or text == ALL_MACHINES or (text is None and not any_own):
+        return None
+    if text is None:
+        raise sheet.fault(row, column, f"name the machine, or write {ALL_MACHINES}")
+    return (
+        None
+        if text.casefold() == "all" and text not in machines
+        else sheet.known_name(row, column, machines, "machine")
+    )
+
+
+def rules_in(sheet: Sheet) -> dict[str, Any]:
+    """The values that are filled in. A row has a key and its value; what follows them is a remark."""
+    by_spelling = {title_key(key): key for key in RULE_KEYS} | {"setuprule": "setup", "flowrule": "flow"}
+    header = _header(sheet, ("value",))
+    found: dict[str, Any] = {}
+    for row in _below(sheet, header) if header else sheet.rows:
+        column = _keys(header, ("value",))["value"] - 1 if header else min(row[1])
+        title = sheet.text(row, column) or ""
+        if (key := by_spelling.get(title_key(title))) is None or key in found:
+            hint = did_you_mean(title, RULE_KEYS) or f"; the keys are {', '.join(RULE_KEYS)}"
+            raise sheet.fault(row, None, f"{key} is repeated" if key else f"unknown key {shown(title)}{hint}")
+        found[key] = _rule(sheet, row, column + 1, key)
+    return {key: value for key, value in found.items() if value is not None}
+
+
+def _rule(sheet: Sheet, row: Cells, column: int, key: str) -> Time | str | None:
+    if key in ("now", "between plants"):
+        return sheet.time(row, column)
+    value = sheet.name(row, column)
+    if value is None or key in ("name", "description"):
+        return value
+    if key == "ineligible":
+        return value.casefold() if (number := number_in(value)) is None else number
+    if (choice := "-".join(value.casefold().split())) not in CHOICES[key]:
+        raise sheet.fault(row, column, f"{key} must be one of {', '.join(CHOICES[key])}, not {shown(value)}")
+    return choice
+
+
+def _table(
+    sheet: Sheet, required: Sequence[str], optional: Sequence[str] = ()
+) -> tuple[dict[str, int], list[Cells]]:
+    """The column of each key, and the rows below the header. Any other column is an error."""
+    header = _header(sheet, required)
+    if header is None:
+        raise sheet.fault(
+            sheet.rows[0], None, f"expected a header with {', '.join(f'`{key}`' for key in required)}"
+        )
+    keys = [*required, *optional]
+    columns, rows = _keys(header, keys), _below(sheet, header)
+    for column, title in header[1].items():
+        if column not in columns.values() and title_key(str(title)) not in REMARKS:
+            hint = did_you_mean(str(title), keys) or f"; the columns are {', '.join(keys)}"
+            raise sheet.fault(header, column, f"unknown or repeated column {shown(title)}{hint}")
+    for row in rows:
+        for column in row[1].keys() - header[1].keys() - {0}:
+            raise sheet.fault(row, column, "this cell's column has no title")
+    return columns, [
+        row for row in rows if not all(has_no_value(row[1].get(each)) for each in columns.values())
+    ]
+
+
+def _header(sheet: Sheet, required: Sequence[str]) -> Cells | None:
+    return next(
+        (row for row in sheet.rows[:HEADER_WITHIN] if len(_keys(row, required)) == len(required)), None
+    )
+
+
+def _keys(row: Cells, keys: Sequence[str]) -> dict[str, int]:
+    wanted = {title_key(key): key for key in keys}
+    spelled = {title_key(str(cell)): column for column, cell in row[1].items() if not is_quoted(cell)}
+    spelled = {_ALIASES[title]: column for title, column in spelled.items() if title in _ALIASES} | spelled
+    return {key: spelled[title] for title, key in wanted.items() if title in spelled}
+
+
+def _below(sheet: Sheet, header: Cells) -> list[Cells]:
+    return [row for row in sheet.rows if row[0] > header[0]]

@@ -1,0 +1,237 @@
+"""Reading the table of operations: a row for each operation, and a column of unit times for each machine."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from ....problem import Fixed, LimitError, Operation, Order, Time
+from ....problem.errors import did_you_mean
+from ....problem.limits import check_size
+from ...files.json_text import JSON_STRING
+from ...files.table import has_no_value, shown, title_key
+from ...files.table_numbers import number_in
+from ...files.text_file import naming
+from ...files.workbook import Cells
+from .sheet import Sheet, entries, unquoted
+from .titles import Layout
+
+_ORDER_KEYS: dict[str, Callable[[Sheet, Cells, int | None], Time | None]] = {
+    "lot size": Sheet.count,
+    "unit load": Sheet.count,
+    "release date": Sheet.time,
+    "due date": Sheet.time,
+    "deadline": Sheet.time,
+    "weight": Sheet.time,
+}
+_NAMED_NUMBER = re.compile(rf"\s*+({JSON_STRING}|.{{1,200}}?)\s*(?:[:=@,;]|\sat\s)\s*+([\d.]++)\s*+")
+
+
+@dataclass
+class _Step:
+    """An operation's rows: one, or one for each machine."""
+
+    rows: list[Cells] = field(default_factory=list)
+    times: dict[str, Time] = field(default_factory=dict)
+
+
+@dataclass
+class _Lot:
+    rows: list[Cells] = field(default_factory=list)
+    steps: dict[str, _Step] = field(default_factory=dict)
+
+
+class OperationsTable:
+    """The orders of the rows below a header, and the machines that they name."""
+
+    def __init__(self, sheet: Sheet, layout: Layout, ineligible: Time | str | None) -> None:
+        self._sheet, self._layout, self._ineligible = sheet, layout, ineligible
+        self._column = {key: columns[0] for key, columns in layout.keys.items()}
+        numeric = {
+            *layout.machines,
+            *(self._column.get(key) for key in (*_ORDER_KEYS, "fixed start", "time")),
+        }
+        sheet.name_columns = {column for _, cells in sheet.rows for column in cells} - numeric
+        self.machines = dict.fromkeys(layout.machines.values())
+        lots = self._lots()
+        uses = Counter(name for lot in lots.values() for name in lot.steps)
+        self._qualified = len(uses) < uses.total()
+        self.orders = [self._order(name, lot) for name, lot in lots.items()]
+        self._note_guesses()
+
+    def _lots(self) -> dict[str, _Lot]:
+        sheet, lots, order, count = self._sheet, dict[str, _Lot](), None, 0
+        for row in sheet.rows:
+            named, name = (sheet.name(row, self._column[key]) for key in ("order", "operation"))
+            if name is None and title_key(named or "") in ("total", "totals", "sum"):
+                continue
+            times = dict(self._times(row))
+            if named is None and name is None and not times and not self._has_keys(row):
+                continue
+            if (order := named or order) is None:
+                raise sheet.fault(row, self._column["order"], "the order is missing")
+            lot = lots.setdefault(order, _Lot())
+            lot.rows.append(row)
+            if name is None:
+                if times or named is None:
+                    raise sheet.fault(row, self._column["operation"], "the operation is missing")
+                continue
+            step = lot.steps.setdefault(name, _Step())
+            if step.rows and ("machine" not in self._column or times.keys() & step.times.keys()):
+                cause = f"the operation {shown(name)} of order {shown(order)} is repeated"
+                raise sheet.fault(row, self._column["operation"], cause)
+            count += not step.rows
+            step.rows.append(row)
+            step.times |= times
+            try:
+                check_size(operations=count, machines=len(self.machines))
+            except LimitError:
+                with naming(sheet.place(row)):
+                    raise
+        return lots
+
+    def _has_keys(self, row: Cells) -> bool:
+        return not all(has_no_value(row[1].get(column)) for column in self._column.values())
+
+    def _times(self, row: Cells) -> Iterator[tuple[str, Time]]:
+        if "machine" in self._column:
+            time = self._unit_time(row, self._column["time"], doubt_zero=False)
+            machines = entries(self._sheet.text(row, self._column["machine"]) or "")
+            if time is not None and not machines:
+                raise self._sheet.fault(row, self._column["machine"], "the machine is missing")
+            for machine in map(unquoted, machines if time is not None else ()):
+                self.machines.setdefault(machine)
+                yield machine, time or 0
+        for column in row[1]:
+            if column in self._layout.machines and (time := self._unit_time(row, column)) is not None:
+                yield self._layout.machines[column], time
+
+    def _unit_time(self, row: Cells, column: int, *, doubt_zero: bool = True) -> Time | None:
+        cell = row[1].get(column)
+        if isinstance(cell, str) and cell.strip().casefold() == self._ineligible:
+            return None
+        if isinstance(cell, str) and cell.strip().casefold() in ("x", "inf", "∞"):
+            raise self._sheet.fault(row, column, f"{shown(cell)} is no time; {_if_a_mark(cell.strip())}")
+        time = self._sheet.number(row, column)
+        if time is None or time == self._ineligible:
+            return None
+        if time < 0:
+            raise self._sheet.fault(row, column, f"{time} is negative; {_if_a_mark(time)}")
+        if time == 0 and doubt_zero and self._ineligible is None:
+            raise self._sheet.fault(
+                row,
+                column,
+                "a 0 may mean that the machine is ineligible, or that it takes no time; "
+                "say --ineligible 0 for the first, or --ineligible none for the second",
+            )
+        return time
+
+    def _order(self, name: str, lot: _Lot) -> Order:
+        if not lot.steps:
+            raise self._sheet.fault(lot.rows[0], None, f"the order {shown(name)} has no operation")
+        values: dict[str, Any] = {
+            key.replace(" ", "_"): value
+            for key, read in _ORDER_KEYS.items()
+            if (value := self._agreed(lot.rows, key, read)) is not None
+        }
+        ids = {step: f"{name}-{step}" if self._qualified else step for step in lot.steps}
+        operations: list[Operation] = []
+        for step_name, step in lot.steps.items():
+            if not step.times:
+                raise self._sheet.fault(step.rows[0], None, f"{shown(step_name)} has a time on no machine")
+            after = [ids[each] for each in self._after(step, ids)]
+            operations.append(
+                Operation(
+                    ids[step_name],
+                    step.times,
+                    after=after if "after" in self._column else [each.id for each in operations[-1:]],
+                    family=self._agreed(step.rows, "family", _optional_name),
+                    unit_load_from={ids[feeder]: load for feeder, load in self._loads(step, ids)},
+                    fixed=self._fixed(step),
+                )
+            )
+        return Order(name, operations, **values)
+
+    def _agreed(self, rows: list[Cells], key: str, read: Callable[[Sheet, Cells, int | None], Any]) -> Any:
+        """The value of a key, which may stand on one of the rows or on several."""
+        found = None
+        for row in rows if key in self._column else ():
+            value = read(self._sheet, row, self._column[key])
+            if found is not None and value not in (None, found):
+                raise self._sheet.fault(
+                    row, self._column[key], f"the {key} is {value} here, but {found} above"
+                )
+            found = found if value is None else value
+        return found
+
+    def _lists(self, step: _Step, key: str) -> Iterator[tuple[Cells, int, str]]:
+        for row in step.rows:
+            for column in self._layout.keys.get(key, ()):
+                if text := self._sheet.text(row, column):
+                    yield row, column, text
+
+    def _after(self, step: _Step, known: Collection[str]) -> Iterator[str]:
+        for row, column, text in self._lists(step, "after"):
+            names = list(map(unquoted, entries(text)))
+            loosely = [word.strip("'\"") for word in re.split(r"[\s,;|+&/\[\]]+", text) if word]
+            for reading in (names, [text], loosely):
+                if all(name in known for name in reading):
+                    yield from reading
+                    break
+            else:
+                if not has_no_value(text) and text != "0":
+                    raise self._unknown(row, column, next(name for name in names if name not in known), known)
+
+    def _loads(self, step: _Step, known: Collection[str]) -> Iterator[tuple[str, Any]]:
+        for row, column, text in self._lists(step, "unit load from"):
+            for entry in () if has_no_value(text) else entries(text.removeprefix("{").removesuffix("}")):
+                feeder, load = self._named_number(row, column, entry, "feeder: units")
+                if feeder not in known:
+                    raise self._unknown(row, column, feeder, known)
+                yield feeder, load
+
+    def _fixed(self, step: _Step) -> Fixed | None:
+        machine = self._agreed(step.rows, "fixed machine", _optional_name)
+        start = self._agreed(step.rows, "fixed start", Sheet.time)
+        for row, column, text in self._lists(step, "fixed"):
+            if not has_no_value(text):
+                machine, start = self._named_number(row, column, text, "machine: start")
+        if machine is None and start is None:
+            return None
+        if machine is None and len(step.times) == 1:
+            [machine] = step.times
+        if start is None or machine not in step.times:
+            cause = "a fixed operation needs a start, and a machine on which it has a time"
+            raise self._sheet.fault(step.rows[0], None, cause)
+        return Fixed(machine, start)
+
+    def _named_number(self, row: Cells, column: int, text: str, form: str) -> tuple[str, Time]:
+        if (match := _NAMED_NUMBER.fullmatch(text)) and (number := number_in(match[2])) is not None:
+            return unquoted(match[1]), number
+        raise self._sheet.fault(row, column, f"expected `{form}`, not {shown(text)}")
+
+    def _unknown(self, row: Cells, column: int, name: str, known: Collection[str]) -> Exception:
+        cause = f"this order has no operation {shown(name)}{did_you_mean(name, known)}"
+        return self._sheet.fault(row, column, cause)
+
+    def _note_guesses(self) -> None:
+        notes, operations = self._sheet.notes, [each for order in self.orders for each in order.operations]
+        if self._qualified:
+            notes.append(f"orders share names of operations, so the ids are as in {shown(operations[0].id)}")
+        if len(operations) > len(self.orders) and "after" not in self._column:
+            notes.append("there is no column `after`, so each order's rows form a chain")
+        elif len(operations) > len(self.orders) and not any(each.after for each in operations):
+            notes.append("the column `after` is empty, so no operation waits for another")
+        times = sorted({time for each in operations for time in each.unit_times.values()})[-2:]
+        stands_out = len(times) == 2 and times[1] > 9 * times[0] and self._ineligible is None
+        if stands_out and re.fullmatch("9{2,}|10{3,}", str(times[1])):
+            notes.append(f"{times[1]} is read as a time; {_if_a_mark(times[1])}")
+
+
+def _if_a_mark(value: object) -> str:
+    return f"if it marks an ineligible machine, say --ineligible {value}"
+
+
+def _optional_name(sheet: Sheet, row: Cells, column: int | None) -> str | None:
+    return None if column is None or has_no_value(row[1].get(column)) else sheet.name(row, column)

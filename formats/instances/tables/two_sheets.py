@@ -1,0 +1,158 @@
+"""Reading Taillard's job shop from two sheets: one of times and one of machines, with a row for each job."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ....problem import InputError, Instance, Time
+from ....problem.limits import check_size
+from ...files.table import shown
+from ...files.table_numbers import number_in
+from ...files.workbook import Cells
+from ..numbered import chain_shop, visit_each_machine_once
+from ..request import Request
+from .sheet import Sheet
+
+_MACHINE = re.compile(r"(?i)\s*+m(?:achine|c)?[ _-]?(\d{1,9})\s*+")
+_OF_TIMES = re.compile(r"(?i)time|duration|minute|hour")
+_OF_MACHINES = re.compile(r"(?i)(?!.*(?:time|price|cost)).*(?:machine|rout|sequence)")
+
+
+class _Block(NamedTuple):
+    sheet: Sheet
+    header: Cells | None
+    rows: list[Cells]
+    columns: range
+
+    def numbers(self) -> list[list[Time | None]]:
+        return [[_number(cells.get(column)) for column in self.columns] for _, cells in self.rows]
+
+
+def instance_from_two_sheets(sheets: Sequence[Sheet], request: Request) -> Instance | None:
+    """None if no two sheets look like it. Labels above and beside the numbers are passed over."""
+    titled = [
+        [sheet for sheet in sheets if kind.search(sheet.title or "")] for kind in (_OF_TIMES, _OF_MACHINES)
+    ]
+    pair = sheets if len(sheets) == 2 else [found[0] for found in titled if found]
+    if len(pair) != 2 or pair[0] is pair[1] or not all(any(map(_has_number, sheet.rows)) for sheet in pair):
+        return None
+    times, routes = _blocks(pair, request)
+    by_title = [bool(_OF_MACHINES.match(block.sheet.title or "")) for block in (times, routes)]
+    if by_title[0] == by_title[1]:
+        by_title = [not _OF_TIMES.search(block.sheet.title or "") for block in (times, routes)]
+    tell = (
+        by_title
+        if by_title[0] != by_title[1]
+        else [visit_each_machine_once(b.numbers()) for b in (times, routes)]
+    )
+    if not any(tell):
+        return None
+    if all(tell) and times.numbers() != routes.numbers():
+        raise InputError(
+            "either sheet could hold the machines; name one of them Times and the other Machines"
+        )
+    if tell[0]:
+        times, routes = routes, times
+    _check_shapes(times, routes)
+    jobs = [
+        [
+            {_machine(routes.sheet, route, column): _time(times.sheet, row, place)}
+            for place, column in zip(times.columns, routes.columns, strict=True)
+        ]
+        for row, route in zip(times.rows, routes.rows, strict=True)
+    ]
+    if not visit_each_machine_once(routes.numbers()):
+        request.notes.append(f"in sheet {shown(routes.sheet.title)}, jobs skip or revisit machines")
+    request.notes.extend(f"the sheet {shown(each.title)} is not read" for each in sheets if each not in pair)
+    return chain_shop(jobs, request.name)
+
+
+def _blocks(pair: Sequence[Sheet], request: Request) -> list[_Block]:
+    blocks = [_without_words(sheet) for sheet in pair]
+    if all(len(block.rows) > 1 and _counts_up(block.numbers()[0]) and not block.header for block in blocks):
+        request.notes.append("the first row of both sheets counts up, and is taken for titles")
+        blocks = [block._replace(header=block.rows[0], rows=block.rows[1:]) for block in blocks]
+    if all(len(block.columns) > 1 and _has_job_numbers(block) for block in blocks):
+        blocks = [block._replace(columns=block.columns[1:]) for block in blocks]
+    return blocks
+
+
+def _without_words(sheet: Sheet) -> _Block:
+    """The rows from the first that is as wide as the last and has numbers only, but for a label."""
+    last = next(cells for row in reversed(sheet.rows) if _has_number(row) for cells in row[1:])
+    left, right = min(last), max(max(cells) for _, cells in sheet.rows if len(cells) >= len(last))
+    columns = range(left + (_number(last[left]) is None), right + 1)
+    check_size(operations=(len(sheet.rows) - 5) * (len(columns) - 1))
+    first = next((index for index, row in enumerate(sheet.rows) if _is_job(row, left, last)), 0)
+    above = sheet.rows[first - 1] if first and len(sheet.rows[first - 1][1]) >= len(columns) - 1 else None
+    return _Block(sheet, above, sheet.rows[first:], columns)
+
+
+def _is_job(row: Cells, left: int, last: dict[int, object]) -> bool:
+    """A job's row is like the last. A header lacks its label, or has another kind of label or of cell."""
+    cells = row[1]
+    if left not in cells or max(cells) < max(last) or _shape(cells[max(cells)]) != _shape(last[max(last)]):
+        return False
+    labels = [str(cells[left]), str(last[left])]
+    return (_number(cells[left]) is None) == (_number(last[left]) is None) and (
+        bool(re.search(r"\d", labels[0])) or not re.search(r"\d", labels[1])
+    )
+
+
+def _shape(cell: object) -> tuple[bool, bool]:
+    return _number(cell) is None, _MACHINE.fullmatch(str(cell)) is None
+
+
+def _has_job_numbers(block: _Block) -> bool:
+    """A first column of 1, 2, 3 could be data too, but then it would have a title like the others."""
+    if not _counts_up([row[0] for row in block.numbers()]):
+        return False
+    if block.header is None:
+        return len(block.rows) > 2
+    return not re.search(r"\d", str(block.header[1].get(block.columns[0], "")))
+
+
+def _counts_up(numbers: Sequence[Time | None]) -> bool:
+    return list(numbers) in (list(range(len(numbers))), list(range(1, len(numbers) + 1)))
+
+
+def _check_shapes(times: _Block, routes: _Block) -> None:
+    shapes = [f"{len(block.rows)} × {len(block.columns)}" for block in (times, routes)]
+    if shapes[0] != shapes[1]:
+        titles = [shown(block.sheet.title) for block in (times, routes)]
+        raise InputError(
+            f"sheet {titles[0]} has {shapes[0]} times, but sheet {titles[1]} has {shapes[1]} machines"
+        )
+    check_size(operations=len(times.rows) * len(times.columns))
+    by_machine = [
+        block.header is not None and bool(_MACHINE.fullmatch(str(block.header[1].get(block.columns[-1]))))
+        for block in (times, routes)
+    ]
+    if times.header and by_machine[0] and not by_machine[1]:
+        cause = "the times seem to stand by machine, and not by step as the other sheet does"
+        raise times.sheet.fault(times.header, None, cause)
+
+
+def _has_number(row: Cells) -> bool:
+    return any(_number(cell) is not None for cell in row[1].values())
+
+
+def _number(cell: object) -> Time | None:
+    if isinstance(cell, str) and (machine := _MACHINE.fullmatch(cell)):
+        return int(machine[1])
+    return number_in(cell, "comma") if (number := number_in(cell)) is None else number
+
+
+def _machine(sheet: Sheet, row: Cells, column: int) -> int:
+    number = _number(row[1].get(column))
+    if not isinstance(number, int) or number < 0:
+        raise sheet.fault(
+            row, column, f"expected the number of a machine, not {shown(row[1].get(column, ''))}"
+        )
+    return number
+
+
+def _time(sheet: Sheet, row: Cells, column: int) -> Time:
+    if (time := sheet.time(row, column)) is None:
+        raise sheet.fault(row, column, "the time is missing")
+    return time
