@@ -13,7 +13,7 @@ from xml.etree.ElementTree import XML
 
 from ...problem import InputError, LimitError
 from ...problem.limits import MAX_FILE_BYTES, MAX_OPERATIONS
-from .table import HEADER_WITHIN, Columns, Table, collect, is_blank, shown
+from .table import HEADER_WITHIN, Columns, NoHeaderError, Table, collect, is_blank, shown
 from .table_text import table_from_text
 from .text_file import naming
 
@@ -148,7 +148,7 @@ def _choose(sheets: Sequence[Any], wanted: Columns, data: bytes) -> Table:
     unit = f"sheet {shown(sheet.title)}, row"
     width = max(place for place, title in enumerate(header, 1) if not is_blank(title))
     if not fitting and width > 1:
-        raise InputError(f"{unit} {number}: {wanted.refusal(header)}")
+        raise NoHeaderError(f"{unit} {number}: {wanted.refusal(header)}")
     xml = _sheet_xml(data, sheet.title)
     if any(islice(_ROW_WITH_A_VALUE.finditer(xml), MAX_OPERATIONS + 2 * HEADER_WITHIN, None)):
         raise LimitError(

@@ -1,13 +1,12 @@
 """What an instance holds, in a few figures."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import Any
 
 from ...problem import Instance, Order, SetupTable
 from ...problem.fingerprint import fingerprint
 from ...problem.keys import dated_keys
-from ...problem.precedence import topological_order
+from ...problem.precedence import is_chain
 
 FEATURE_TITLES = {
     "lots": "lot sizes",
@@ -36,7 +35,7 @@ def features(instance: Instance) -> list[str]:
     present = {
         "lots": any(order.lot_size > 1 for order in orders),
         "unit_loads": any(map(_splits_its_lot, orders)),
-        "precedence_graphs": not all(map(_is_chain, orders)),
+        "precedence_graphs": not all(is_chain(order.operations) for order in orders),
         "plants": len({machine.plant for machine in machines}) > 1,
         "transport": bool(transport.between_plants) or _has_times(transport.times),
         "setups": _has_times(instance.setups),
@@ -107,10 +106,6 @@ def flexibility(instance: Instance) -> float:
 def _splits_its_lot(order: Order) -> bool:
     loads = [load for operation in order.operations for load in operation.unit_load_from.values()]
     return min([order.unit_load or order.lot_size, *loads]) < order.lot_size
-
-
-def _is_chain(order: Order) -> bool:
-    return all(earlier.id in later.after for earlier, later in pairwise(topological_order(order.operations)))
 
 
 def _has_times(table: SetupTable) -> bool:
