@@ -3,7 +3,8 @@
     apsbench bench zg17 --methods hybrid,my_solver:solve --time-limit 1 --out results
 
 It moves every lot whole and runs an order's operations one at a time. That wastes time, and is feasible
-under every rule set.
+under every rule set. It knows no release dates, breaks or fixed operations: where an instance has them, the
+verifier rejects what it gives.
 """
 
 import random

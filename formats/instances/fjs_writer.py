@@ -29,7 +29,7 @@ def instance_to_fjs(instance: Instance) -> str:
         lines += _matrices(instance, jobs)
     if _has_own_names(instance, jobs):
         message = "the .fjs layout holds no names or description: ids will read back as J1, J1-1 and M1"
-        warnings.warn(message, InputWarning, stacklevel=3)
+        warnings.warn(message, InputWarning, stacklevel=4)
     return "\n".join(lines) + "\n"
 
 

@@ -89,7 +89,7 @@ def load_schedule(
         logging.getLogger("apsbench").info("%s: %s", name, note)
     if read.claims.instance_hash and read.claims.instance_hash != fingerprint(instance):
         warnings.warn(
-            f"{name} was made for another instance than {instance.name}", InputWarning, stacklevel=2
+            f"{name} was made for another instance than {instance.name}", InputWarning, stacklevel=3
         )
     return read.schedule
 

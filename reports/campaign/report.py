@@ -96,7 +96,7 @@ def _best_known(
     if not found:
         example = next(iter(campaign.manifest.instances))
         message = f"the best-known values name none of the campaign's instances, such as {example!r}"
-        warnings.warn(message, InputWarning, stacklevel=3)
+        warnings.warn(message, InputWarning, stacklevel=4)
     return found
 
 

@@ -8,6 +8,7 @@ import pytest
 from apsbench import Instance, Machine, Operation, Order, Schedule, check, load, save_instance, solve
 from apsbench.problem.fingerprint import fingerprint
 from apsbench.problem.rounding import forgiven
+from tests.support.paths import DATA
 
 pytestmark = pytest.mark.filterwarnings("ignore::apsbench.InputWarning")
 
@@ -67,7 +68,7 @@ def test_rounding_one_quantity_loosens_no_other(rounded):
     assert [fault.rule or fault.equation for fault in verdict.violations] == [None, 2, "deadline", 6, None]
 
 
-@pytest.mark.parametrize("suffix", [".json", ".fjs"])
+@pytest.mark.parametrize("suffix", [".json", ".fjs", ".xlsx"])
 def test_a_written_copy_gets_the_same_verdicts_and_fingerprint(suffix, tmp_path):
     steps = [Operation(f"J1-{n}", {"M1": 2 / 3}, after=[f"J1-{n - 1}"] * (n > 1)) for n in (1, 2, 3)]
     instance = Instance([Machine("M1")], [Order("J1", steps)])
@@ -83,3 +84,9 @@ def test_a_written_copy_gets_the_same_verdicts_and_fingerprint(suffix, tmp_path)
     as_rounded = replace(instance, orders=[Order("J1", plain)])
     assert not check(as_rounded, schedule, tolerance=1e-9)
     assert {fingerprint(copy) for copy in copies} == {fingerprint(as_rounded)}
+
+
+def test_a_pickle_of_the_first_release_is_still_forgiven_its_rounding():
+    instance, schedule, verdict = pickle.loads((DATA / "stored-rounded.pickle").read_bytes())
+    assert check(instance, schedule) == verdict
+    assert (verdict.feasible, len(verdict.late_orders)) == (True, 1)
