@@ -22,7 +22,8 @@ def latest_ends(shop: Shop, ceiling: int | None) -> Ints:
         return np.minimum(latest, ceiling)
     if shop.objective == "tardy-orders":
         return np.minimum(latest, np.where(dates.weight > ceiling, dates.due, NEVER))
-    return np.minimum(latest, charged_from(shop) + ceiling // np.maximum(dates.weight, 1))
+    affordable: Ints = charged_from(shop) + ceiling // np.maximum(dates.weight, 1)
+    return np.minimum(latest, affordable)
 
 
 def highest_value(shop: Shop, latest: Ints, ceiling: int | None) -> int:

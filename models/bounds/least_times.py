@@ -58,7 +58,8 @@ def least_ends(shop: Shop, times: LeastTimes) -> Ints:
     one_load = least_loads(shop) * least_by_operation(shop, shop.unit_time)
     rest = least_by_operation(shop, shop.duration) - one_load
     begin = np.minimum.reduceat(least_by_operation(shop, times.head), firsts)
-    return np.maximum(ends, begin + np.add.reduceat(one_load, firsts) + np.maximum.reduceat(rest, firsts))
+    chain: Ints = begin + np.add.reduceat(one_load, firsts) + np.maximum.reduceat(rest, firsts)
+    return np.maximum(ends, chain)
 
 
 def initial_setups(shop: Shop) -> Ints:

@@ -117,8 +117,13 @@ def _solve(
     on_bound: Callable[[int], object] = lambda _: None,
 ) -> float:
     """One run's claim: no solution has a lower objective. Infinite if there is no solution."""
+
+    def report_bound(bound: float) -> None:
+        if math.isfinite(bound):
+            on_bound(round(bound))
+
     solver = cp_model.CpSolver()
-    solver.best_bound_callback = lambda bound: math.isfinite(bound) and on_bound(round(bound))
+    solver.best_bound_callback = report_bound
     for name, value in {**SAFE_PARAMETERS, **parameters}.items():
         if isinstance(value, list):
             getattr(solver.parameters, name).extend(value)

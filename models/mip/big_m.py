@@ -22,6 +22,7 @@ class BigM:
 
     Times are counted in steps of `grid` ticks, rounded down. Every schedule still fits then, so a bound
     on this model, times `grid`, is a bound on the makespan. Labels are for the names of rows and columns.
+    Unless it is `sequenced`, the model only chooses machines, and its makespan is the fullest one's load.
     """
 
     def __init__(
@@ -30,6 +31,7 @@ class BigM:
         horizon: int,
         *,
         grid: int = 1,
+        sequenced: bool = True,
         labels: tuple[Sequence[str], Sequence[str]] | None = None,
         ended: Callable[[], bool] = lambda: False,
     ) -> None:
@@ -55,6 +57,11 @@ class BigM:
         self._equation_1_makespan()
         self._equations_10_11_one_machine()
         self._equation_6_capacity()
+        if sequenced:
+            self._sequences()
+
+    def _sequences(self) -> None:
+        s = self.structure
         for machine, options in enumerate(s.options_on):
             if len(options) > 1 or s.initial_setups(machine).any():
                 self._equation_2_machine(machine)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...engine.objectives import overload_of
+from ...engine.objectives import machine_loads, overload_of
 from ...engine.plan import Plan, earliest_plan
 from ...engine.search import Search
 from ...engine.shop import Ints, Shop
@@ -38,6 +38,8 @@ def solve(shop: Shop, search: Search) -> None:
     search.parameters["solvers"] = {"scipy": version("scipy")}
     search.parameters["highs"] = dict(OPTIONS)
     stage = Stage(search, seconds_before_ties(shop, search))
+    if not stage.finished and (stage.best is None or shop.objective == "max-load"):
+        _choose_machines(shop, stage)
     while not stage.finished:
         run_milp(shop, stage, None if stage.best is None else stage.best.value - 1)
     if shop.objective != "makespan" and big_m_size(shop) <= MOST_TERMS:
@@ -52,9 +54,44 @@ def warm_up() -> None:
 
 def run_milp(shop: Shop, search: Search, ceiling: int | None) -> None:
     """Find one plan whose value is at most `ceiling`, or prove that there is none, or run out of time."""
-    check_terms("big-M", big_m_size(shop), MOST_TERMS)
+    _check_size(shop)
     if not _find_plan(shop, search, ceiling):
         search.prove_infeasible() if ceiling is None else search.raise_bound(ceiling + 1)
+
+
+def _check_size(shop: Shop) -> None:
+    check_terms("big-M", big_m_size(shop), MOST_TERMS)
+
+
+def _choose_machines(shop: Shop, search: Search) -> None:
+    """Keep the capacities, and for `max-load` balance the loads. Without sequences HiGHS is far quicker."""
+    _check_size(shop)
+    balancing = shop.objective == "max-load"
+    horizon = (
+        search.best.value if search.best else int(machine_loads(shop, np.arange(len(shop.machine))).max())
+    )
+    try:
+        big_m = BigM(shop, horizon, grid=_grid(shop, horizon), sequenced=False, ended=lambda: search.finished)
+    except Abandoned:
+        return
+    while not search.finished:
+        options = OPTIONS | {"random_seed": search.budget.seed, "time_limit": search.remaining / 2}
+        if balancing:
+            del options["mip_max_improving_sols"]
+        answer = highs.run_highs(big_m.model, options, lambda: search.finished)
+        if answer.infeasible:
+            search.prove_infeasible()
+        if answer.values is None:
+            return
+        if balancing:
+            search.raise_bound(big_m.grid * math.ceil(answer.bound - _BOUND_NOISE))
+        is_one = answer.values > 0.5
+        if not overload_of(shop, option := np.flatnonzero(is_one[big_m.chosen])):
+            search.offer(
+                earliest_plan(shop, search.best.sequence if search.best else shop.topological, option)
+            )
+            return
+        _exclude(big_m, is_one, with_sequences=False)
 
 
 def _shorten_makespan(shop: Shop, search: Search) -> None:
@@ -103,7 +140,7 @@ def _find_plan(shop: Shop, search: Search, ceiling: int | None, longest: int | N
 def _grid(shop: Shop, horizon: int) -> int:
     """The times' common divisor, which loses nothing, times the power of ten that keeps big-M small."""
     dates = shop.dates
-    times = [shop.unit_time, shop.setup_times, shop.trip_times, [shop.between_plants]]
+    times = [shop.unit_time, shop.setup_times, shop.trip_times, np.array([shop.between_plants])]
     if shop.is_dated:
         times += [earliest_dates(shop), dates.release, dates.break_to, dates.due[dates.due < horizon]]
     return _coarsened(np.concatenate(times), horizon, _MOST_STEPS)

@@ -1,10 +1,12 @@
+from dataclasses import replace
+
 import pytest
 
 from apsbench.engine.shop import build_shop
 from apsbench.models.bounds.quick import lower_bound
-from apsbench.problem import Instance, Machine, Operation, Order, Rules, Transport
+from apsbench.problem import OBJECTIVES, Instance, Machine, Operation, Order, Rules, Transport
 from apsbench.problem.rules import ALL_RULES
-from tests.support.tiny import tiny_instance, tiny_optimum
+from tests.support.tiny import tiny_dated_instance, tiny_dated_optimum, tiny_instance, tiny_optimum
 
 
 def bound_of(machines, orders, **rest):
@@ -51,3 +53,37 @@ def test_a_machine_changes_over_to_every_family_but_its_first():
 def test_a_slow_machine_counts_for_less():
     orders = single_operations(*[{"A": 1, "B": 3}] * 40)
     assert bound_of([Machine("A"), Machine("B")], orders) == 30
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_no_bound_exceeds_the_optimum_with_all_dated_keys_mixed(objective):
+    met = 0
+    for seed in range(120):
+        case = seed, ALL_RULES[seed % 4], objective
+        if (optimum := tiny_dated_optimum(*case)) is not None:
+            shop = build_shop(tiny_dated_instance(*case))
+            assert lower_bound(shop) <= optimum * shop.value_scale, seed
+            met += 0 < lower_bound(shop) == optimum * shop.value_scale
+    assert met > 5
+
+
+@pytest.mark.parametrize(
+    ("objective", "optimum"),
+    [("tardiness", 2 * 10 + 20), ("max-tardiness", 20), ("tardy-orders", 1 + 2), ("flow-time", 30 + 40 + 30)],
+)
+def test_orders_that_are_punctual_alone_must_queue(objective, optimum):
+    orders = [
+        replace(order, due_date=10, weight=weight)
+        for order, weight in zip(single_operations(*[{"A": 10}] * 3), (1, 2, 3), strict=True)
+    ]
+    assert bound_of([Machine("A")], orders, objective=objective) == optimum
+
+
+def test_work_waits_for_the_machines_breaks():
+    machines = [Machine("A", breaks=[(2, 10)]), Machine("B", breaks=[(2, 12), (30, 40)])]
+    assert bound_of(machines, single_operations(*[{"A": 1, "B": 1}] * 10)) == 14
+
+
+def test_the_fullest_machine_has_at_least_the_weighted_mean_load():
+    orders = single_operations(*[{"A": 1, "B": 3}] * 40)
+    assert bound_of([Machine("A"), Machine("B")], orders, objective="max-load", now=100) == 30

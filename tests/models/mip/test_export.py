@@ -9,10 +9,25 @@ from scipy.optimize._highspy import _core as highs  # SciPy has no public reader
 from apsbench.formats.instances.loading import load
 from apsbench.models.mip import export
 from apsbench.models.mip.export import export_model
-from apsbench.problem import ALL_RULES, InputError, Instance, LimitError, Machine, Operation, Order
+from apsbench.problem import (
+    ALL_RULES,
+    OBJECTIVES,
+    InputError,
+    Instance,
+    LimitError,
+    Machine,
+    Operation,
+    Order,
+)
 from tests.models.instances import tempting_chain
 from tests.support.paths import edge_cases
-from tests.support.tiny import brute_force, tiny_instance, tiny_optimum
+from tests.support.tiny import (
+    brute_force,
+    tiny_dated_instance,
+    tiny_dated_optimum,
+    tiny_instance,
+    tiny_optimum,
+)
 
 
 def solved_by_highs(path):
@@ -105,3 +120,24 @@ def test_refusals_write_nothing(tmp_path, monkeypatch):
 def test_an_operation_without_time_cannot_slip_before_its_predecessor(tmp_path, name, solved):
     export_model(tempting_chain(), tmp_path / name)
     assert solved(tmp_path / name) == near(brute_force(tempting_chain()))
+
+
+@READERS
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_a_dated_file_solves_to_the_brute_force_optimum(tmp_path, name, solved, objective):
+    for seed in range(4):
+        case = seed, ALL_RULES[seed], objective
+        export_model(tiny_dated_instance(*case), tmp_path / name)
+        assert solved(tmp_path / name) == near(tiny_dated_optimum(*case)), seed
+
+
+@READERS
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_decimal_dates_and_weights_stay_in_the_users_units(tmp_path, name, solved, objective):
+    orders = [
+        Order("K", [Operation("a", {"M": 1.25})], release_date=0.5, due_date=1.625, weight=0.3),
+        Order("L", [Operation("b", {"M": 0.75})], due_date=0.5, deadline=7.5, weight=2.25),
+    ]
+    instance = Instance([Machine("M", breaks=[(1.5, 2.1)])], orders, now=0.1, objective=objective)
+    export_model(instance, tmp_path / name)
+    assert solved(tmp_path / name) == near(brute_force(instance))
