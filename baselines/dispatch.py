@@ -10,11 +10,11 @@ import numpy as np
 
 from ..engine.compiled import inline_kernel, kernel
 from ..engine.plan import Plan
+from ..engine.ready import Ready, begin, is_empty, new_ready, pop, release_successors
 from ..engine.search import Search
 from ..engine.shop import Ints, Shop
 from ..engine.timing import Timeline, append, clear, earliest_start, new_timeline, setup_time
 from ..engine.warming import smallest_shop
-from ..moga.ready import Ready, begin, is_empty, new_ready, pop, release_successors
 from .dated import method as dated
 from .reservation import Reservation, has_room, reserve, take
 

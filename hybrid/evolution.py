@@ -10,6 +10,7 @@ from ..engine.plan import Plan
 from ..engine.search import Search
 from ..engine.shop import Ints, Shop
 from .breeding import between, random_start
+from .effort import Effort
 from .population import Member, Population
 from .walker import Walker
 
@@ -32,20 +33,15 @@ class _Start(NamedTuple):
     continues: Member | None = None  # the member whose search it takes up
 
 
-class Evolution:
+class Evolution(Effort):
     """What the threads share. With a limit on iterations, no choice depends on the clock."""
 
     def __init__(self, shop: Shop, search: Search) -> None:
-        self.moves = 0
-        self.improved_at = 0  # the count of moves at the last better plan
-        self._shop, self._search = shop, search
+        super().__init__(search)
+        self._shop = shop
         self._population = Population(shop)
         self._lock = threading.Lock()
         self._is_inbred = False  # whether the last child only found a member again
-
-    @property
-    def finished(self) -> bool:
-        return self._search.finished or self._affordable(1) == 0
 
     def episode(self, walker: Walker, rng: np.random.Generator, plan: Plan | None = None) -> None:
         """Run one tabu search, from `plan` or else from the population."""
@@ -91,18 +87,6 @@ class Evolution:
                 population.found(member)
             else:
                 self._is_inbred = not population.compete(member, self._progress())
-
-    def _affordable(self, moves: int) -> int:
-        """As many of these moves as the limit on iterations leaves."""
-        limit = self._search.budget.iterations
-        return moves if limit is None else max(0, min(moves, limit - self.moves))
-
-    def _progress(self) -> float:
-        """The share of the budget that is spent."""
-        search = self._search
-        if search.budget.iterations is not None:
-            return self.moves / max(1, search.budget.iterations)
-        return search.elapsed / (search.elapsed + search.remaining)
 
 
 def _weight(rng: np.random.Generator, *parents: Member) -> float:

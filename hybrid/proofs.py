@@ -1,4 +1,4 @@
-"""CP-SAT's turns: it is asked for a shorter schedule whenever the tabu search has stalled."""
+"""CP-SAT's turns: it is asked for a better schedule whenever the search has stalled."""
 
 import math
 
@@ -6,7 +6,7 @@ from ..engine.plan import Plan
 from ..engine.search import Search
 from ..engine.shop import Shop
 from ..models.cp.method import model_size, run_cpsat, secure_a_plan
-from .evolution import Evolution
+from .effort import Effort
 
 _FIRST_TURN_SECONDS = 0.5
 _TURN_GROWTH = 3
@@ -20,53 +20,66 @@ _LARGEST_MODEL = 200_000
 
 
 class Prover:
-    """Used by one thread, between its tabu searches."""
+    """Used by one thread, between its searches. `rarity` multiplies the moves that earn a turn."""
 
-    def __init__(self, shop: Shop, search: Search, evolution: Evolution) -> None:
-        self._shop, self._search, self._evolution = shop, search, evolution
+    def __init__(self, shop: Shop, search: Search, effort: Effort, rarity: float = 1.0) -> None:
+        self._shop, self._search, self._effort = shop, search, effort
         self._size = model_size(shop)
         self._seconds = max(_FIRST_TURN_SECONDS, 3 * self._size / _LITERALS_A_SECOND)
+        self._rarity = rarity
         self._last_turn_at = 0
         self._is_gaining = False
 
     def take_turn(self) -> Plan | None:
         """Run CP-SAT if it is due. Returns a better plan if one was found meanwhile."""
-        search, evolution = self._search, self._evolution
+        search, effort = self._search, self._effort
         before = search.best
-        if evolution.finished:
+        if effort.finished:
             return None
-        if before is None:
+        if before is None and not self._shop.is_dated:
             secure_a_plan(self._shop, search)
-        elif self._is_due():
+        elif before is None and self._is_earned(1.0):
+            self._seek_any_plan()
+        elif before is not None and self._is_earned(self._rarity) and self._size <= _LARGEST_MODEL:
             self._seek_proof(before)
         else:
             return None
         return None if search.best is before else search.best
 
-    def _is_due(self) -> bool:
-        stalled = self._evolution.moves - max(self._evolution.improved_at, self._last_turn_at)
+    def _is_earned(self, rarity: float) -> bool:
+        stalled = self._effort.moves - max(self._effort.improved_at, self._last_turn_at)
         price: float = _MOVES_A_SECOND
         if self._last_turn_at == 0:
             price = _MOVES_A_FIRST_SECOND * min(1.0, len(self._shop.order) / _SMALL_SHOP) ** 2
-        earned = self._is_gaining or stalled >= price * self._seconds
-        return earned and self._size <= _LARGEST_MODEL
+        return self._is_gaining or stalled >= rarity * price * self._seconds
+
+    def _limits(self) -> tuple[float, float | None]:
+        """A turn's seconds, or in their place its deterministic time."""
+        counts_moves = self._search.budget.iterations is not None
+        return (math.inf, self._seconds / 2) if counts_moves else (self._seconds, None)
+
+    def _seek_any_plan(self) -> None:
+        seconds, deterministic_time = self._limits()
+        secure_a_plan(self._shop, self._search, seconds=seconds, deterministic_time=deterministic_time)
+        self._last_turn_at = self._effort.moves
+        self._seconds *= _TURN_GROWTH
 
     def _seek_proof(self, incumbent: Plan) -> None:
-        search, evolution = self._search, self._evolution
-        gap, improved_at = incumbent.makespan - search.bound, evolution.improved_at
-        counts_moves = search.budget.iterations is not None
+        search, effort = self._search, self._effort
+        gap, improved_at = incumbent.value - search.bound, effort.improved_at
+        seconds, deterministic_time = self._limits()
         run_cpsat(
             self._shop,
             search,
             workers=1,
-            seconds=math.inf if counts_moves else self._seconds,
-            deterministic_time=self._seconds / 2 if counts_moves else None,
+            seconds=seconds,
+            deterministic_time=deterministic_time,
             improve_only=True,
             # Once another thread has a better plan, the question is out of date.
-            should_stop=lambda: evolution.improved_at != improved_at or evolution.finished,
+            should_stop=lambda: effort.improved_at != improved_at or effort.finished,
         )
-        self._last_turn_at = evolution.moves
+        self._last_turn_at = effort.moves
         self._is_gaining = False
-        if evolution.improved_at == improved_at:
+        if effort.improved_at == improved_at:
             self._seconds *= _TURN_GROWTH
-            self._is_gaining = 2 * ((search.best or incumbent).makespan - search.bound) <= gap
+            self._is_gaining = 2 * ((search.best or incumbent).value - search.bound) <= gap

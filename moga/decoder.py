@@ -8,10 +8,10 @@ import numpy as np
 from ..engine import timing
 from ..engine.compiled import inline_kernel, inner_kernel, kernel
 from ..engine.plan import Plan
+from ..engine.ready import Ready, new_ready
 from ..engine.shop import Shop
 from ..engine.timing import Timeline, new_timeline, overload
 from .encoding import Genes
-from .ready import Ready, new_ready
 from .sequence import Graph, new_graph, pop_sequence, sort_sequence
 from .tables import Clock, Tables, append, build_tables, clear, earliest_start, new_clock
 

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..engine.compiled import inline_kernel, inner_kernel, kernel
+from ..engine.ready import Ready, begin, pop, release_successors
 from ..engine.shop import Ints, Shop
 from .encoding import Genes, copy_genes
-from .ready import Ready, begin, pop, release_successors
 
 _NODE = np.dtype([(name, np.uint32) for name in ("operation", "first", "second")], align=True)
 

@@ -1,4 +1,4 @@
 """The dispatch rule for shops with dates, machine states or another objective than the makespan.
 
-May import problem, engine, moga and baselines.
+May import problem, engine and baselines.
 """

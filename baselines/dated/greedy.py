@@ -9,9 +9,9 @@ from ...engine.compiled import inline_kernel, inner_kernel, kernel
 from ...engine.dated_timing import append_at, dated_setup, dated_start
 from ...engine.dates import FREE, Dates
 from ...engine.plan import Plan, timed_plan
+from ...engine.ready import Ready, begin, is_empty, new_ready, pop, release_successors
 from ...engine.shop import Shop
 from ...engine.timing import NONE, Timeline, clear, new_timeline
-from ...moga.ready import Ready, begin, is_empty, new_ready, pop, release_successors
 from ..reservation import Reservation, has_room, reserve, take
 from .rule import Rule, urgencies
 

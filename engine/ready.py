@@ -11,8 +11,8 @@ from numba import boolean
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from ..engine.compiled import inline_kernel
-from ..engine.shop import Ints, Shop
+from .compiled import inline_kernel
+from .shop import Ints, Shop
 
 
 class Ready(NamedTuple):
