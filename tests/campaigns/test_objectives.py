@@ -54,6 +54,13 @@ def test_runs_are_judged_stored_and_resumed_by_their_objective(tmp_path):
         assert load_campaign(tmp_path).missing == (solved.key,)
 
 
+def test_a_built_in_methods_bound_is_of_the_value(tmp_path):
+    """B must be first on M2 to be in time, and A then ends at 6; the other way round costs 12."""
+    (run,) = bench(due(), "cpsat", objective="tardiness", time_limit=60, out=tmp_path).runs
+    assert (run.value, run.lower_bound, run.optimal, run.makespan) == (2, 2, True, 6)
+    assert run.trace[-1].makespan == 2
+
+
 def test_an_objective_that_an_instance_cannot_have_is_refused(tmp_path):
     with pytest.raises(InputError, match="needs a due_date, and no order of pair"):
         bench([due(), pair()], ONE_BY_ONE, objective="tardiness", out=tmp_path)
