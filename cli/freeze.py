@@ -7,12 +7,12 @@ import typer
 
 from ..formats.files.output import check_output
 from ..formats.instances.loading import instance_path, load, save_instance
-from ..formats.schedules.loading import ReadOptions, load_schedule
+from ..formats.schedules.loading import ReadOptions, read_schedule
 from ..problem.times import exact, time_text
 from ..runner.freeze import FreezeError, freeze
 from ..verify import DEFAULT_TOLERANCE
 from . import options, schedule_options
-from .console import say, say_json
+from .console import say, say_json, warn
 
 
 @schedule_options.reads_schedules
@@ -45,10 +45,12 @@ def command(
     instance = load(
         source, setup=setup, flow=flow, format=layout, ineligible=ineligible, encoding=encoding
     ).with_objective(objective)
-    followed = load_schedule(schedule, instance, **vars(reading))
+    followed = read_schedule(schedule, instance, reading)
+    for note in followed.notes:
+        warn(f"note: {note}")
     fields = {"instance": instance.name, "rules": instance.rules.to_dict(), "objective": instance.objective}
     try:
-        frozen = freeze(instance, followed, at, redo=redo or (), tolerance=tolerance)
+        frozen = freeze(instance, followed.schedule, at, redo=redo or (), tolerance=tolerance)
     except FreezeError as error:
         faults = error.violations
         if as_json:

@@ -16,17 +16,17 @@ class Diagnosis:
 
     def __init__(self, instance: Instance, search: "Search") -> None:
         self._instance, self._search = instance, search
-        self._sought = False
+        self._sought: set[bool] = set()
         self.reasons: tuple[str, ...] = ()
 
     def seek(self) -> None:
-        """Look for reasons, once, if a method has come back without a plan. Each is a proof."""
+        """Look for reasons if a method has come back without a plan, and again once that is proved."""
         search = self._search
-        if self._sought or search.best is not None:
+        if self.reasons or search.best is not None or search.infeasible in self._sought:
             return
         if search.infeasible or {"deadline", "fixed"} & set(dated_keys(self._instance)):
-            self._sought = True
-            self.reasons = obstacles(self._instance, lambda: search.stopped)
+            self._sought.add(search.infeasible)
+            self.reasons = obstacles(self._instance, lambda: search.stopped, infeasible=search.infeasible)
             if self.reasons:
                 search.prove_infeasible()
 

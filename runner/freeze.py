@@ -13,6 +13,7 @@ from ..verify import DEFAULT_TOLERANCE, Verdict, Violation, check
 from ..verify.checker import schedule_of
 from ..verify.fixed import fixed_faults, fixed_placements
 from ..verify.sequence import SequenceCheck
+from ..verify.timing import Deadlocked
 
 
 class FreezeError(InputError):
@@ -38,6 +39,10 @@ def freeze(
     """
     given = replace(schedule_of(schedule), makespan=None)
     verdict = check(instance, given, tolerance=tolerance)
+    if not given:
+        raise InputError("the schedule has no operations")
+    if isinstance(given, Deadlocked):
+        raise InputError(f"the plan has no times to freeze: {given.deadlock.message}")
     now = _moment(at)
     started = [placement for placement in given if _to_six_places(placement.start) < _to_six_places(now)]
     _check_ids(instance, given, started)

@@ -40,6 +40,7 @@ class Breaks:
         ordered = sorted(
             (checked(begins), checked(ends), n) for n, (begins, ends) in enumerate(machine.breaks)
         )
+        self._ends = [checked(ends) for _, ends in machine.breaks]
         self._begins = [begins for begins, _, _ in ordered]
         self._last_to_end = list(accumulate(((ends, n) for _, ends, n in ordered), max))
 
@@ -50,3 +51,9 @@ class Breaks:
             if ends > start:
                 return number
         return None
+
+    def clear_start(self, start: Time, length: Time) -> Time:
+        """The first moment from `start` at which a run of this length meets none."""
+        while (number := self.met(start, start + length)) is not None:
+            start = self._ends[number]
+        return start

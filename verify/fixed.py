@@ -1,13 +1,15 @@
 """The rules that fixed operations break by themselves, wherever the free ones go."""
 
 import copy
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from ..problem import Instance, Number, Placement, Schedule, Time
+from ..problem import Instance, Number, Operation, Order, Placement, Schedule, Time
 from ..problem.precedence import topological_order
+from ..problem.rounding import forgiven
 from ..problem.times import time_text
 from .checker import check
+from .equations import setup_time
 from .runs import Run, checked
 from .violations import Violation
 
@@ -34,7 +36,7 @@ def fixed_faults(
     placed = {placement.operation for placement in placements}
     free = [(order, each) for order in instance.orders for each in order.operations if each.id not in placed]
     open_orders = {order.id for order, _ in free}
-    open_machines = {name for _, each in free for name in each.unit_times}
+    settled = _with_settled_setups(instance, runs.values(), free)
 
     def is_certain(fault: Violation, setups_count: bool) -> bool:
         if fault.equation == 10:
@@ -46,7 +48,7 @@ def fixed_faults(
         chained = instance.rules.flow == "serial" and fault.equation in (3, 4, 5)
         if chained and not (ordered and (is_past or run.order.id not in open_orders)):
             return False
-        return not setups_count or (ordered and (is_past or run.machine.id not in open_machines))
+        return not setups_count or (ordered and settled(run))
 
     faults = [fault for fault in verdict.violations if is_certain(fault, True)]
     machines = [replace(machine, setups=None) for machine in instance.machines]
@@ -58,6 +60,30 @@ def fixed_faults(
         if is_certain(fault, False) and (fault.equation, fault.rule, fault.operations) not in named
     ]
     return [*faults, *_ahead_of_free(runs.values(), placed, now)]
+
+
+def _with_settled_setups(
+    instance: Instance, runs: Iterable[Run], free: Iterable[tuple[Order, Operation]]
+) -> Callable[[Run], bool]:
+    """A test of whether no free operation fits directly before a run, and so could change its setup."""
+    shortest: dict[str, dict[str, Time]] = {machine.id: {} for machine in instance.machines}
+    for order, operation in free:
+        for name, unit_time in operation.unit_times.items():
+            length, family = order.lot_size * checked(unit_time), operation.setup_family
+            shortest[name][family] = min(length, shortest[name].get(family, length))
+    free_from = dict.fromkeys(shortest, checked(instance.now or 0))
+    room = {}
+    for run in runs:
+        room[run] = run.start - free_from[run.machine.id]
+        free_from[run.machine.id] = max(free_from[run.machine.id], run.end)
+    rounding = forgiven(instance)
+
+    def settled(run: Run) -> bool:
+        lengths = shortest[run.machine.id].items()
+        needs = (length + setup_time(instance, family, run) for family, length in lengths)
+        return room[run] < 0 or all(need - rounding > room[run] for need in needs)
+
+    return settled
 
 
 def _ahead_of_free(runs: Iterable[Run], placed: set[str], now: Time) -> Iterator[Violation]:

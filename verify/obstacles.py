@@ -1,15 +1,15 @@
 """Why an instance has no schedule, where one order or the fixed operations are the cause by themselves.
 
-Each reason is a proof. Finding none proves nothing.
+Each reason is a proof of that. Finding none proves nothing.
 """
 
 import functools
 from collections.abc import Callable, Iterator, Sequence
-from itertools import islice, pairwise
+from itertools import islice
 
 from ..problem import Instance, Operation, Order, Time
 from ..problem.errors import listed
-from ..problem.precedence import topological_order
+from ..problem.precedence import is_chain, topological_order
 from ..problem.rounding import forgiven, widened
 from ..problem.times import exact_arithmetic, time_text
 from .dates import Breaks
@@ -25,23 +25,29 @@ _MOST_STEPS = 30_000
 
 
 @exact_arithmetic()
-def obstacles(instance: Instance, stopped: Callable[[], bool] = lambda: False) -> tuple[str, ...]:
-    """The first few reasons, in words. The search for them ends once `stopped` says so."""
+def obstacles(
+    instance: Instance, stopped: Callable[[], bool] = lambda: False, *, infeasible: bool = False
+) -> tuple[str, ...]:
+    """The first few reasons, in words. The search for them ends once `stopped` says so.
+
+    An order that has no schedule alone may still have one among others, which shorten its setups. So it
+    counts as a reason only if the instance is already known to be `infeasible`.
+    """
     rounding = forgiven(instance)
     placements = fixed_placements(instance)
     if placements and (faults := fixed_faults(instance, placements, DEFAULT_TOLERANCE if rounding else 0)):
         return tuple(f"the fixed operations break a rule: {fault}" for fault in faults[:_MOST_REASONS])
-    alone = _Alone(widened(instance), rounding)
+    alone = _Alone(widened(instance), rounding, shortcuts=not infeasible)
     pairs = zip(instance.orders, alone.instance.orders, strict=True)
     reasons = (alone.reason(enforced, stated) for stated, enforced in pairs if not stopped())
     return tuple(islice(filter(None, reasons), _MOST_REASONS))
 
 
 class _Alone:
-    """Times one order with the machines to itself. Other orders count only where they shorten a setup."""
+    """Times one order with the machines to itself. Other orders count only as `shortcuts` for its setups."""
 
-    def __init__(self, instance: Instance, rounding: Time) -> None:
-        self.instance, self._rounding = instance, rounding
+    def __init__(self, instance: Instance, rounding: Time, *, shortcuts: bool) -> None:
+        self.instance, self._rounding, self._shortcuts = instance, rounding, shortcuts
         self._machines = {machine.id: machine for machine in instance.machines}
         self._breaks = {machine.id: Breaks(machine) for machine in instance.machines}
         self._steps = 0
@@ -69,11 +75,11 @@ class _Alone:
 
     def _too_late(self, order: Order, operations: Sequence[Operation]) -> str | None:
         """The earliest start of each operation on each machine, along the arcs and without setups."""
-        is_chain = all(earlier.id in later.after for earlier, later in pairwise(operations))
-        feeds = self.instance.rules.flow == "parallel" or is_chain
+        chain = is_chain(operations)
+        feeds = self.instance.rules.flow == "parallel" or chain
         heads: dict[str, list[Run]] = {}
         for place, operation in enumerate(operations):
-            in_chain = self.instance.rules.flow == "serial" and is_chain and place
+            in_chain = self.instance.rules.flow == "serial" and chain and place
             before = [operations[place - 1].id] if in_chain else operation.after
             runs = heads[operation.id] = list(self._options(order, operation))
             for run in runs:
@@ -123,6 +129,8 @@ class _Alone:
     def _least_setup(self, family: str | None, run: Run) -> Time:
         if family is None or not (direct := setup_time(self.instance, family, run)):
             return 0
+        if not self._shortcuts:
+            return direct
         others = [name for name, owners in self._families[run.machine.id].items() if owners != {run.order.id}]
         self._steps += len(others) // 10
         return min([direct, *(setup_time(self.instance, name, run) for name in others)])
@@ -148,8 +156,7 @@ class _Alone:
         fixed, length = run.operation.fixed, run.end - run.start
         own = (self.instance.now or 0) if fixed is None else fixed.start
         start = max(ready, checked(run.order.release_date) + wait, checked(own))
-        while (number := self._breaks[run.machine.id].met(start, start + length)) is not None:
-            start = checked(run.machine.breaks[number][1])
+        start = self._breaks[run.machine.id].clear_start(start, length)
         run.start, run.end = start, start + length
 
     def _is_in_time(self, run: Run) -> bool:

@@ -124,6 +124,5 @@ def _time(instance: Instance, ordered: Sequence[Run]) -> None:
             # If the plan holds it up, the verdict says so: it may not overtake what the plan puts first.
             start = max(start, checked(fixed.start))
         elif run.machine.breaks:
-            while (met := breaks[run.machine.id].met(start, start + length)) is not None:
-                start = checked(run.machine.breaks[met][1])
+            start = breaks[run.machine.id].clear_start(start, length)
         run.start, run.end = start, start + length

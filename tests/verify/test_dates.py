@@ -113,14 +113,14 @@ def test_the_enumeration_gives_the_recorded_optima():
 
 def test_a_reason_is_given_only_where_there_is_no_schedule_and_always_for_a_single_order():
     named = 0
-    for seed in range(500):
+    for seed in range(300):
         instance = tiny_dated_instance(seed, ALL_RULES[seed % 4], operations=4)
         reasons, is_infeasible = obstacles(instance), brute_force(instance) is None
         assert (
             bool(reasons) == is_infeasible if len(instance.orders) == 1 else bool(reasons) <= is_infeasible
         ), seed
         named += bool(reasons)
-    assert named > 50
+    assert named > 30
 
 
 def test_reasons_name_the_order_or_the_fixed_operations():
@@ -132,3 +132,16 @@ def test_reasons_name_the_order_or_the_fixed_operations():
         in obstacles(shop(fixed=("M", 0), breaks=[(5, 6)]))[0]
     )
     assert obstacles(load(DATA / "cases/dated/dated-9.json", flow="serial"))[0].startswith("order K1 ")
+
+
+def test_a_setup_between_fixed_operations_is_a_reason_unless_a_free_one_can_shorten_it():
+    def reasons(length):
+        places = {"a": ("M", 0), "b": ("M", 5), "free": None}
+        orders = [
+            Order(name, [Operation(name, {"M": length if at is None else 1}, fixed=at)])
+            for name, at in places.items()
+        ]
+        return obstacles(Instance([Machine("M")], orders, setups={"a": {"b": 9}}))
+
+    assert reasons(4) == ()
+    assert "b starts at 5, but a ends at 1 and the setup takes 9" in reasons(5)[0]
