@@ -35,7 +35,7 @@ _WRITERS: dict[str, Callable[[Instance], str | bytes]] = {
     "": instance_to_json,
 }
 _SCHEDULE_HEADER = re.compile(
-    r"(?im)^(?![ \t]*#)(?=.*(?:machine|resource))(?=.*(?:start|begin))(?!.*\.\s*$).{0,200}$"
+    r"(?im)^(?![ \t]*#)(?=.*(?:machine|resource))(?=.*(?:start|begin)(?!n?ing|s ))(?!.*\.\s*$).{0,200}$"
 )
 _NAMES_SHOWN = 10
 _TOP = 2**17
@@ -53,9 +53,9 @@ def load(
 ) -> Instance:
     """Read an instance from a file in any layout, or by its bundled name, such as "zg17".
 
-    `FILE#NAME` or `FILE#1` picks one from a file of several. `setup`, `flow` and `objective` override its own.
-    `format` (such as "taillard"), `encoding` and `ineligible` (what marks an ineligible machine in a table,
-    or "none") settle what the content leaves unclear. An `InputError` names the file, place and cause.
+    `FILE#NAME` or `FILE#1` picks one from a file of several. `setup`, `flow` and `objective` override the
+    file's. `format` (such as "taillard"), `encoding` and `ineligible` (a table's mark of an ineligible
+    machine, or "none") settle what the content leaves unclear. An `InputError` names the place and cause.
     """
     [instance] = _instances(source, format, encoding, ineligible, several=False)
     return instance.with_rules(setup, flow).with_objective(objective)

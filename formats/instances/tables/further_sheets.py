@@ -66,9 +66,10 @@ def pairs_in(
         rows = _below(sheet, header)
         if "from" not in columns or machines is None:
             columns = {"from": columns.get("from", min(min(cells) for _, cells in [header, *rows]))}
+        filled = {column for _, cells in rows for column in cells if column in header[1]}
         targets = {
             column: sheet.known_name(header, column, known, kind)
-            for column in header[1].keys() - columns.values()
+            for column in sorted(filled - set(columns.values()))
         }
     sheet.name_columns = [column for key, column in columns.items() if key != "time"]
     tables: dict[str | None, PairTable] = {}

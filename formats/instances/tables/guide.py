@@ -27,7 +27,7 @@ HELP = {
         "operation": "The operation's name. Each operation has one row.",
         "after": "The operations of the same order that feed this one, with commas between them. Empty: "
         "none.",
-        "lot size": "How many units the order has. Empty: 1. This and the next five may stand on the "
+        "lot size": "How many units the order has. Empty: 1. Such values of an order may stand on the "
         "order's first row only.",
         "unit load": "How many units move on together within a plant. Empty: the whole lot.",
         "release date": "The order starts no earlier. Empty: 0.",

@@ -19,6 +19,8 @@ from ...files.workbook import Cells
 
 SEPARATORS = ",;|\n"
 _ENTRY = re.compile(rf"(?:{JSON_STRING}|[^{SEPARATORS}])++")
+# A workbook spells some characters as _x001B_, and LibreOffice garbles text of that shape.
+_ESCAPE_START = re.compile("_(?=x[0-9A-Fa-f]{1,4}_)")
 _DATES = datetime.date | datetime.time | datetime.timedelta
 _MARKS: tuple[DecimalMark, ...] = ("point", "comma")
 
@@ -26,7 +28,9 @@ _MARKS: tuple[DecimalMark, ...] = ("point", "comma")
 def quoted(name: str, *, always: bool = False) -> str:
     """A name as a cell: as a JSON string, if it would not read back as it is."""
     plain = name.isprintable() and name == name.strip() and '"' not in name and not has_no_value(name)
-    return name if plain and not always else json.dumps(name, ensure_ascii=not name.isprintable())
+    if plain and not always and not _ESCAPE_START.search(name):
+        return name
+    return _ESCAPE_START.sub(r"\\u005f", json.dumps(name, ensure_ascii=not name.isprintable()))
 
 
 def is_quoted(cell: object) -> bool:

@@ -113,10 +113,10 @@ def _is_machine(
     if _NO_MACHINE.fullmatch(key) or _OF_SCHEDULES.fullmatch(key) or "machine" in layout.keys:
         cause = f"{shown(title)} is no key of an order or an operation; remove the column or title it `notes`"
         raise sheet.fault(header, column, cause if "machine" in layout.keys else f"{cause}. {way_out}")
-    if listed is not None:
+    if listed is not None and cells:
         hint = did_you_mean(title, listed) or "; add it there"
         raise sheet.fault(header, column, f"{shown(title)} is no key, nor on the sheet of machines{hint}")
-    return True
+    return listed is None
 
 
 def _nearly_spelled_key(title: str) -> str | None:

@@ -34,7 +34,9 @@ class Layout(NamedTuple):
 def _reflowed(read: Reader) -> Reader:
     def read_reflowed(stream: NumberStream, request: Request) -> Reading:
         stream.reflowed = True
-        return read(stream, request)._replace(fit=Fit.LOOSE, why="its records do not end where its lines do")
+        return read(stream, request)._replace(
+            fit=Fit.REFLOWED, why="its records do not end where its lines do"
+        )
 
     return read_reflowed
 

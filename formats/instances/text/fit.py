@@ -15,8 +15,10 @@ class Fit(IntEnum):
     """One oddity, such as jobs that come back to a machine."""
     FOREIGN = auto()
     """The usual shape of a layout that apsbench cannot express."""
+    REFLOWED = auto()
+    """The counts add up, but the line breaks do not bear them out."""
     LOOSE = auto()
-    """The line breaks do not bear the reading out, so other numbers could pass too."""
+    """A shape that is so free that other numbers could pass too."""
     FAR_FETCHED = auto()
     """Several oddities at once: not worth a mention beside a better reading."""
     BY_FLAG = auto()
@@ -29,6 +31,6 @@ class Reading(NamedTuple):
     instance: Instance | None
     fit: Fit = Fit.USUAL
     why: str = ""
-    """What keeps the fit from being usual. `--format` settles it."""
+    """A doubt that the user should hear of. `--format` settles it."""
     note: str = ""
     """What the user should know even then."""

@@ -9,6 +9,7 @@ from .options import header_counts
 
 def read_matrix(stream: NumberStream, request: Request) -> Reading:
     """Jobs, machines, each job's operation count, then operation × machine times with 0 for ineligible."""
+    fit = Fit.USUAL if len(stream.header) == 1 else Fit.LOOSE
     job_count, machine_count = header_counts(stream, "jobs", "machines")
     stream.check_size(operations=job_count, machines=machine_count)
     counts = [stream.count(f"the number of operations of job {job}") for job in range(1, job_count + 1)]
@@ -21,7 +22,7 @@ def read_matrix(stream: NumberStream, request: Request) -> Reading:
         for job, count in enumerate(counts, 1)
     ]
     stream.end_file(f"the last job, job {job_count}")
-    return Reading(chain_shop(jobs, request.name, machine_count))
+    return Reading(chain_shop(jobs, request.name, machine_count), fit)
 
 
 def _options(stream: NumberStream, machines: int, operation: str, request: Request) -> Options:
