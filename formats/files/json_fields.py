@@ -59,7 +59,7 @@ def as_text(value: object, place: str) -> str:
     return str(value)
 
 
-def unquoted(value: Any) -> Any:
+def number_if_text(value: Any) -> Any:
     """A number that is kept as text, such as "12", as that number. Anything else stays as it is."""
     return exact(Decimal(value.strip())) if type(value) is str and _NUMBER.fullmatch(value) else value
 
@@ -82,7 +82,7 @@ def as_index(value: object, place: str) -> int:
 
 def _number(value: object, place: str) -> Time:
     try:
-        return exact(unquoted(value))
+        return exact(number_if_text(value))
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from ...problem import InputError, Instance, Machine
 from ...problem.limits import check_size
-from ..files.json_fields import as_index, as_list, describing_keys, fields, unquoted
+from ..files.json_fields import as_index, as_list, describing_keys, fields, number_if_text
 from ..files.text_file import naming
 from .numbered import Options, graph_orders, machine_ids
 
@@ -45,7 +45,7 @@ def _read_options(entries: list[Any]) -> dict[int, Options]:
             check_size(operations=operation, machines=machine)
         if machine in options.setdefault(operation, {}):
             raise InputError(f"{place}: operation {operation} lists machine {machine} twice")
-        options[operation][machine] = unquoted(found["duration"])
+        options[operation][machine] = number_if_text(found["duration"])
     return options
 
 

@@ -4,6 +4,7 @@ import os
 import re
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import get_args
@@ -24,7 +25,7 @@ from .fjs_writer import instance_to_fjs
 from .minizinc import instance_from_minizinc, is_minizinc
 from .own_json import instance_to_json
 from .request import SWAPPED, Format, Part, Request
-from .tables.reading import instance_from_table, is_table, parts_of_workbook
+from .tables.reading import fault_of_header, instance_from_table, is_table, parts_of_workbook
 from .tables.template import instance_to_workbook
 from .text.collection import parts_of_text
 
@@ -194,14 +195,19 @@ def _parts(data: bytes, path: Path, encoding: str | None) -> list[Part]:
 
 def _table_or_numbers(text: str, numbers: Part, request: Request) -> Instance:
     """A line of words above bare numbers can look like the header of a table, or of a schedule."""
-    fault = InputError(SWAPPED) if _SCHEDULE_HEADER.search(text[:2000]) else None
     if is_table(text[:_TOP]):
         try:
             return instance_from_table(text, request)
-        except InputError as error:
-            fault = error
+        except InputError:
             request.notes.clear()
+            with suppress(InputError):
+                instance = numbers.read(request)
+                if request.format or not request.notes:
+                    return instance
+            raise
     try:
         return numbers.read(request)
     except InputError as error:
-        raise fault or error from None
+        if _SCHEDULE_HEADER.search(text[:2000]):
+            raise InputError(SWAPPED) from None
+        raise fault_of_header(text[:2000]) or error from None

@@ -13,16 +13,16 @@ from .request import Request
 
 _JOB_SHOP = ("n_jobs", "n_machines", "job_task_machine", "job_task_duration")
 _FLEXIBLE = ("no_mach", "no_jobs", "no_task", "no_optt", "tasks", "optts", "optt_mach", "optt_dur")
-_COMMENT = re.compile(r"%[^\n]*+|/\*(?:[^*]++|\*(?!/))*+(?:\*/)?")
+_COMMENT = re.compile(r"%[^\r\n]*+|/\*(?:[^*]++|\*(?!/))*+(?:\*/)?")
 _ASSIGNMENT = re.compile(r"\s*+([A-Za-z]\w*+)\s*+=([^;=]*+)(?:;|\Z)")
+_ARRAY_ASSIGNMENT = re.compile(r"(?:\A|;)\s*+[A-Za-z]\w*+\s*+=\s*+(?:\[|array\dd)")
 _ARRAY = re.compile(r"(?:array[12]d\s*+\([^\[]*+)?\[([^\[\]]*+)]\s*+\)?")
 _SET = re.compile(r"\s*+(?:(\d{1,9})\s*+\.\.\s*+(\d{1,9})|\{([^{}]*+)})\s*+(?:,|\Z)")
 
 
 def is_minizinc(text: str) -> bool:
-    """Whether the text starts with an assignment that ends with a semicolon, and has an array."""
-    start = _ASSIGNMENT.match(_COMMENT.sub("", text[: 2**20]))
-    return start is not None and start[0].endswith(";") and "[" in text
+    """Whether the text assigns an array to a name."""
+    return "[" in text and _ARRAY_ASSIGNMENT.search(_COMMENT.sub("", text[: 2**20])) is not None
 
 
 class _Data:

@@ -20,7 +20,7 @@ from ...problem import (
 )
 from ...problem.limits import MAX_MACHINES, MAX_OPERATIONS, check_size
 from ...problem.times import Rounded
-from ..files.json_fields import as_list, as_object, as_text, describe, fields, unquoted
+from ..files.json_fields import as_list, as_object, as_text, describe, fields, number_if_text
 from ..files.json_text import dump_json, parse_json, without_comment_lines
 
 FORMAT = "apsbench-instance/1"
@@ -68,17 +68,18 @@ def instance_from_document(document: object, *, name: str) -> Instance:
         rules=Rules(**fields(top.get("rules", {}), "rules", (), ("setup", "flow"))),
         name=as_text(top.get("name", ""), "name") or name,
         description=as_text(top.get("description", ""), "description"),
-        now=unquoted(top.get("now")),
+        now=number_if_text(top.get("now")),
         objective=top.get("objective", "makespan"),
     )
     warn_of_lookalikes(instance)
     return instance
 
 
-def warn_of_lookalikes(instance: Instance) -> None:
+def warn_of_lookalikes(instance: Instance, **others: Iterable[str | None]) -> None:
     """Plants and families are not declared, so a slip of the pen makes a new one instead of an error."""
     families = [each.family for each in instance.operations] + [m.initial_family for m in instance.machines]
-    for kind, names in (("plants", [machine.plant for machine in instance.machines]), ("families", families)):
+    plants = [machine.plant for machine in instance.machines]
+    for kind, names in {"plants": plants, "families": families, **others}.items():
         first_by_key: dict[str, str] = {}
         for name in filter(None, dict.fromkeys(names)):
             key = unicodedata.normalize("NFKC", name).casefold().strip().rstrip(".")
@@ -130,7 +131,7 @@ def _numbers(value: Any) -> Any:
     """Numbers that are kept as text as numbers, at any depth."""
     if type(value) is dict:
         return {key: entry if type(entry) is int else _numbers(entry) for key, entry in value.items()}
-    return list(map(_numbers, value)) if type(value) is list else unquoted(value)
+    return list(map(_numbers, value)) if type(value) is list else number_if_text(value)
 
 
 def instance_to_json(instance: Instance) -> str:

@@ -72,3 +72,12 @@ def test_objects_of_one_name_are_told_apart():
     serial = pair().with_rules(flow="serial")
     assert list(named(pair(), serial)) == ["pair (anticipatory, parallel)", "pair (anticipatory, serial)"]
     assert len(named(pair(), pair(), pair(time=4), serial)) == 3
+
+
+def test_a_file_of_several_gives_all_and_a_table_in_doubt_is_not_skipped(tmp_path):
+    write(tmp_path, {"all.txt": f"instance a\n{shop(1)}instance b\n{shop(2)}"})
+    assert list(named(tmp_path)) == list(named(tmp_path / "all.txt")) == ["a", "b"]
+    assert list(named(f"{tmp_path / 'all.txt'}#b")) == ["b"]
+    write(tmp_path, {"shop.csv": "order,operation,Saw,Mill\nK,a,0,1\n"})
+    with pytest.raises(InputError, match="--ineligible"):
+        named(tmp_path)

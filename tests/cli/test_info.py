@@ -4,7 +4,7 @@ from typer.testing import CliRunner
 
 from apsbench.cli.app import app
 from tests.support.command import run
-from tests.support.layouts import LAYOUTS
+from tests.support.layouts import LAYOUTS, SAMPLES
 
 
 def info(*arguments):
@@ -45,3 +45,8 @@ def test_bad_input_is_one_line_and_exit_code_2(tmp_path):
     assert (done.returncode, done.stdout, done.stderr.count("\n")) == (2, "", 1)
     assert "two.txt" in done.stderr and "--format" in done.stderr
     assert json.loads(info(tmp_path / "two.txt", "--format", "jsp", "--json"))["operations"] == 2
+
+
+def test_a_file_of_several_is_listed():
+    words = " ".join(info(SAMPLES / "many-in-one.txt").split())
+    assert "#1 one 3 orders, 9 operations, 3 machines #2 two 2 orders" in words

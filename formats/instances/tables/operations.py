@@ -10,11 +10,11 @@ from ....problem import Fixed, LimitError, Operation, Order, Time
 from ....problem.errors import did_you_mean
 from ....problem.limits import check_size
 from ...files.json_text import JSON_STRING
-from ...files.table import has_no_value, shown, title_key
+from ...files.table import has_no_value, shown
 from ...files.table_numbers import number_in
 from ...files.text_file import naming
 from ...files.workbook import Cells
-from .sheet import Sheet, entries, unquoted
+from .sheet import Sheet, entries, is_total, unquoted
 from .titles import Layout
 
 _ORDER_KEYS: dict[str, Callable[[Sheet, Cells, int | None], Time | None]] = {
@@ -64,7 +64,7 @@ class OperationsTable:
         sheet, lots, order, count = self._sheet, dict[str, _Lot](), None, 0
         for row in sheet.rows:
             named, name = (sheet.name(row, self._column[key]) for key in ("order", "operation"))
-            if name is None and title_key(named or "") in ("total", "totals", "sum"):
+            if name is None and is_total(named):
                 continue
             times = dict(self._times(row))
             if named is None and name is None and not times and not self._has_keys(row):

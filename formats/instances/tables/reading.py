@@ -2,11 +2,14 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import partial
+from itertools import chain
 from typing import Any
 
-from ....problem import InputError, Instance, Machine, Rules, Transport
+from ....problem import InputError, Instance, LimitError, Machine, Rules, Transport
 from ....problem.errors import nearly_spells
+from ....problem.limits import MAX_OPERATIONS
 from ...files.table import HEADER_WITHIN, is_blank, is_layout, shown, title_key
 from ...files.table_text import rows_from_text
 from ...files.workbook import Cells, cells_from_workbook
@@ -15,7 +18,7 @@ from ..request import SWAPPED, Part, Request
 from .further_sheets import breaks_in, machines_in, pairs_in, rules_in
 from .operations import OperationsTable
 from .sheet import Sheet
-from .titles import HEADER, REMARKS, layout_of
+from .titles import HEADER, REMARKS, layout_of, near_header
 from .two_sheets import instance_from_two_sheets
 
 _FURTHER = {
@@ -26,33 +29,37 @@ _FURTHER = {
     "rules": ("rules", "settings"),
 }
 _FOR_PEOPLE = ("help", "readme", *REMARKS)
-_TITLE_LINE = re.compile(
-    r"(?im)^(?![ \t]*#)(?=.{0,2000}?(?<![a-z])(?:order|job)(?:id|n[a-z]+)?(?![a-z]))"
-    r"(?=.{0,2000}?(?<![a-z])(?:operation|op|task|step)(?:id|n[a-z]+)?(?![a-z])).*"
-)
+_NEAR_THE_TOP = 20
+_HAS_BOTH_WORDS = re.compile(r"(?i)(?:\A|[\r\n])(?![ \t]*#)(?=[^\r\n]*(?:order|job))[^\r\n]*(?:op|task|step)")
 
 
 def is_table(top: str) -> bool:
     """Whether the top of a text has a header with `order` and `operation`."""
-    line = _TITLE_LINE.search(top.replace("\r", "\n"))
-    if line is None:
-        return False
-    try:
-        rows_from_text(top, HEADER)
-    except InputError:
-        return False
-    return True
+    if _HAS_BOTH_WORDS.search(top):
+        with suppress(InputError):
+            return bool(rows_from_text(top, HEADER))
+    return False
+
+
+def fault_of_header(top: str) -> InputError | None:
+    """Why delimited text that nearly has such a header is no table."""
+    lines = top.splitlines()[:_NEAR_THE_TOP]
+    near = near_header([] if line.startswith("#") else re.split("[,;\t]", line) for line in lines)
+    return InputError(f"line {near[0] + 1}: {near[1]}") if near else None
 
 
 def instance_from_table(text: str, request: Request) -> Instance:
     """Read the table of operations from CSV or TSV."""
     header, rows, delimiter = rows_from_text(text, HEADER)
-    cells = [
-        (number, {place: cell for place, cell in enumerate(row) if cell and not is_blank(cell)})
-        for part in ([header], rows)
-        for number, row in part
-    ]
-    return _instance(Sheet(None, [row for row in cells if row[1]], delimiter=delimiter), 0, {}, request)
+    sheet = Sheet(None, [], delimiter=delimiter)
+    row_for_each_machine = "machine" in HEADER.find(header[1])
+    for number, row in chain([header], rows):
+        if cells := {place: cell for place, cell in enumerate(row) if cell and not is_blank(cell)}:
+            sheet.rows.append((number, cells))
+        # An order may have a row of its own above its operations.
+        if len(sheet.rows) > 2 * MAX_OPERATIONS + HEADER_WITHIN and not row_for_each_machine:
+            raise LimitError(f"line {number}: the rows are past the limit of {MAX_OPERATIONS:,} operations")
+    return _instance(sheet, 0, {}, request)
 
 
 def parts_of_workbook(data: bytes) -> list[Part]:
@@ -102,10 +109,17 @@ def _without_a_table(sheets: Sequence[Sheet], request: Request) -> Instance:
     text = "\n".join(lines.get(number, "") for number in range(1, max(lines) + 1))
     if all(len(cells) == 1 for _, cells in sheets[0].rows) and is_table(text):
         return instance_from_table(text, request)
+    _check_headers(sheets)
     raise InputError(
         "no sheet has a header with the columns `order` and `operation`, nor do two sheets hold a job shop's "
         "times and machines; `apsbench convert zg17 shop.xlsx` writes a template"
     )
+
+
+def _check_headers(sheets: Sequence[Sheet]) -> None:
+    for sheet in sheets:
+        if near := near_header(list(cells.values()) for _, cells in sheet.rows[:_NEAR_THE_TOP]):
+            raise sheet.fault(sheet.rows[near[0]], None, near[1])
 
 
 def _from_sheets(
@@ -150,7 +164,11 @@ def _instance(sheet: Sheet, header_index: int, further: Mapping[str, Sheet], req
         name=rules.get("name", request.name),
         **{key: rules[key] for key in ("description", "now", "objective") if key in rules},
     )
-    warn_of_lookalikes(instance)
+    undeclared = {
+        "orders": [order.id for order in table.orders],
+        "machines": [] if listed else list(machines),
+    }
+    warn_of_lookalikes(instance, **undeclared)
     return instance
 
 

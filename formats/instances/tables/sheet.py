@@ -3,6 +3,7 @@
 import datetime
 import json
 import re
+import unicodedata
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -13,7 +14,7 @@ from ....problem import InputError, Time
 from ....problem.errors import did_you_mean
 from ....problem.times import time_text
 from ...files.json_text import JSON_STRING
-from ...files.table import has_no_value, shown
+from ...files.table import has_no_value, shown, title_key
 from ...files.table_numbers import DecimalMark, bare_text, number_in
 from ...files.workbook import Cells
 
@@ -27,10 +28,11 @@ _MARKS: tuple[DecimalMark, ...] = ("point", "comma")
 
 def quoted(name: str, *, always: bool = False) -> str:
     """A name as a cell: as a JSON string, if it would not read back as it is."""
-    plain = name.isprintable() and name == name.strip() and '"' not in name and not has_no_value(name)
+    legible = name.isprintable() and unicodedata.is_normalized("NFC", name)
+    plain = legible and name == name.strip() and '"' not in name and not has_no_value(name)
     if plain and not always and not _ESCAPE_START.search(name):
         return name
-    return _ESCAPE_START.sub(r"\\u005f", json.dumps(name, ensure_ascii=not name.isprintable()))
+    return _ESCAPE_START.sub(r"\\u005f", json.dumps(name, ensure_ascii=not legible))
 
 
 def is_quoted(cell: object) -> bool:
@@ -43,7 +45,12 @@ def unquoted(text: str) -> str:
     if '"' in text and is_quoted(text):
         with suppress(ValueError):
             return str(json.loads(text.strip()))
-    return text.strip()
+    return unicodedata.normalize("NFC", text.strip())
+
+
+def is_total(label: object) -> bool:
+    """Whether a row's label says that it sums up the others."""
+    return title_key(str(label)) in ("total", "totals", "sum")
 
 
 def entries(text: str) -> list[str]:

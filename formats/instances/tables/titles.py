@@ -1,7 +1,7 @@
 """What the title of a column in the table of operations means: a key, a remark or a machine."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from ....problem import InputError
@@ -67,6 +67,15 @@ def is_reserved(title: str) -> bool:
     return title_key(title) in _KEY_BY_SPELLING
 
 
+def near_header(rows: Iterable[Sequence[object]]) -> tuple[int, str] | None:
+    """The first row of three titles or more that lacks one of the two that it needs: its index, and why."""
+    for index, row in enumerate(rows):
+        titles = [cell for cell in row if isinstance(cell, str) and cell.strip() and number_in(cell) is None]
+        if len(titles) >= 3 and len(HEADER.lacking(titles)) == 1:
+            return index, HEADER.refusal(titles)
+    return None
+
+
 def layout_of(sheet: Sheet, header: Cells, listed: Collection[str] | None) -> Layout:
     """The meaning of each column. `listed` are the machines that the workbook lists, if it does."""
     layout = Layout({}, {})
@@ -80,6 +89,8 @@ def layout_of(sheet: Sheet, header: Cells, listed: Collection[str] | None) -> La
             layout.keys.setdefault(key, []).append(column)
         elif title in (listed or ()) or (is_quoted(cell) and listed is None):
             layout.machines[column] = title
+        elif len(alike := [name for name in listed or () if name.casefold() == title.casefold()]) == 1:
+            layout.machines[column] = alike[0]
         else:
             others[column] = title
     if "machine" in layout.keys and any(

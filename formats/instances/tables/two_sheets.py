@@ -11,7 +11,7 @@ from ...files.table_numbers import number_in
 from ...files.workbook import Cells
 from ..numbered import chain_shop, visit_each_machine_once
 from ..request import Request
-from .sheet import Sheet
+from .sheet import Sheet, is_total
 
 _MACHINE = re.compile(r"(?i)\s*+m(?:achine|c)?[ _-]?(\d{1,9})\s*+")
 _OF_TIMES = re.compile(r"(?i)time|duration|minute|hour")
@@ -37,15 +37,8 @@ def instance_from_two_sheets(sheets: Sequence[Sheet], request: Request) -> Insta
     if len(pair) != 2 or pair[0] is pair[1] or not all(any(map(_has_number, sheet.rows)) for sheet in pair):
         return None
     times, routes = _blocks(pair, request)
-    by_title = [bool(_OF_MACHINES.match(block.sheet.title or "")) for block in (times, routes)]
-    if by_title[0] == by_title[1]:
-        by_title = [not _OF_TIMES.search(block.sheet.title or "") for block in (times, routes)]
-    tell = (
-        by_title
-        if by_title[0] != by_title[1]
-        else [visit_each_machine_once(b.numbers()) for b in (times, routes)]
-    )
-    if not any(tell):
+    tell = _hold_machines([times, routes])
+    if not any(tell) or None in times.numbers()[-1] + routes.numbers()[-1]:
         return None
     if all(tell) and times.numbers() != routes.numbers():
         raise InputError(
@@ -67,10 +60,20 @@ def instance_from_two_sheets(sheets: Sequence[Sheet], request: Request) -> Insta
     return chain_shop(jobs, request.name)
 
 
+def _hold_machines(blocks: Sequence[_Block]) -> list[bool]:
+    """The titles tell, or else the numbers do."""
+    titles = [block.sheet.title or "" for block in blocks]
+    for tell in ([bool(_OF_MACHINES.match(t)) for t in titles], [not _OF_TIMES.search(t) for t in titles]):
+        if tell[0] != tell[1]:
+            return tell
+    return [visit_each_machine_once(block.numbers()) for block in blocks]
+
+
 def _blocks(pair: Sequence[Sheet], request: Request) -> list[_Block]:
     blocks = [_without_words(sheet) for sheet in pair]
     if all(len(block.rows) > 1 and _counts_up(block.numbers()[0]) and not block.header for block in blocks):
-        request.notes.append("the first row of both sheets counts up, and is taken for titles")
+        if re.search(r"\d", str(blocks[0].rows[0][1].get(blocks[0].columns[0] - 1, 0))):
+            request.notes.append("the first row of both sheets counts up, and is taken for titles")
         blocks = [block._replace(header=block.rows[0], rows=block.rows[1:]) for block in blocks]
     if all(len(block.columns) > 1 and _has_job_numbers(block) for block in blocks):
         blocks = [block._replace(columns=block.columns[1:]) for block in blocks]
@@ -79,13 +82,14 @@ def _blocks(pair: Sequence[Sheet], request: Request) -> list[_Block]:
 
 def _without_words(sheet: Sheet) -> _Block:
     """The rows from the first that is as wide as the last and has numbers only, but for a label."""
-    last = next(cells for row in reversed(sheet.rows) if _has_number(row) for cells in row[1:])
+    last = next(row for row in reversed(sheet.rows) if _has_number(row))[1]
     left, right = min(last), max(max(cells) for _, cells in sheet.rows if len(cells) >= len(last))
     columns = range(left + (_number(last[left]) is None), right + 1)
     check_size(operations=(len(sheet.rows) - 5) * (len(columns) - 1))
     first = next((index for index, row in enumerate(sheet.rows) if _is_job(row, left, last)), 0)
     above = sheet.rows[first - 1] if first and len(sheet.rows[first - 1][1]) >= len(columns) - 1 else None
-    return _Block(sheet, above, sheet.rows[first:], columns)
+    rows = [row for row in sheet.rows[first:] if not is_total(row[1].get(left))]
+    return _Block(sheet, above, rows or sheet.rows, columns)
 
 
 def _is_job(row: Cells, left: int, last: dict[int, object]) -> bool:
@@ -93,10 +97,7 @@ def _is_job(row: Cells, left: int, last: dict[int, object]) -> bool:
     cells = row[1]
     if left not in cells or max(cells) < max(last) or _shape(cells[max(cells)]) != _shape(last[max(last)]):
         return False
-    labels = [str(cells[left]), str(last[left])]
-    return (_number(cells[left]) is None) == (_number(last[left]) is None) and (
-        bool(re.search(r"\d", labels[0])) or not re.search(r"\d", labels[1])
-    )
+    return (_number(cells[left]) is None) == (_number(last[left]) is None)
 
 
 def _shape(cell: object) -> tuple[bool, bool]:

@@ -49,6 +49,10 @@ def test_rows_form_a_chain_and_shared_names_get_their_order(tmp_path):
     assert "'A-1'" in notes
 
 
+def test_a_slip_in_an_orders_name_gets_a_warning(tmp_path):
+    assert "orders 'Gears' and 'gears' look alike" in load_noting(tmp_path, TEXT.replace("Axles", "gears"))[1]
+
+
 def test_every_key_of_an_order_and_an_operation(tmp_path):
     text = (
         "order,operation,lot_size,unit_load,release_date,due_date,deadline,weight,after,family,unit_load_from,fixed,Saw\n"
@@ -86,6 +90,7 @@ def test_a_time_that_looks_like_a_mark_gets_a_note(tmp_path):
         ("Lot size", "Due date 2", "did you mean 'due date'"),
         ("Lot size", "Priority", "'Priority' is no key"),
         ("After", "Follows", "names operations; title it `after`"),
+        ("Operation", "Operaton", "line 1: no column is named 'operation'"),
         ("Oven", "Saw", "'Saw' has two columns"),
         ("Oven", "", "line 3, column 7: this cell's column has no title"),
         ("bake;20", "bake;30", "line 3, column 3: the lot size is 30 here, but 20 above"),
@@ -134,6 +139,10 @@ def test_further_sheets_as_lists_and_as_matrices(tmp_path):
             {"Setups": [["machine", "from", "a"], ["Saw", "a", 1], [None, "b", 1]]},
             "cell A3: name the machine",
         ),
+        (
+            {"Plan": [["order", "operaton", "Saw"], ["K", "a", 1]], "Machines": [["machine"], [1]]},
+            "named 'operation'",
+        ),
         ({"Setusp": [["from", "to", "time"]]}, "did you mean 'Setups'"),
         ({"Machines": [["machine", "capacty"], ["Saw"]]}, "cell B1: .* did you mean 'capacity'"),
         ({"Rules": [["flow", "sideways"]]}, "cell B1: flow must be one of parallel, serial"),
@@ -162,6 +171,7 @@ def test_each_table_of_a_workbook_is_an_instance(tmp_path):
         ],
         lambda rows: [["first", "second", "third"], *rows],
         lambda rows: [[2, 3], *rows],
+        lambda rows: [["job", 1, 2, 3], ["Gear", *rows[0]], ["Axle 2", *rows[1]], ["Total", 1, 1, 1]],
     ],
 )
 def test_two_sheets_under_any_labels(tmp_path, dress):
