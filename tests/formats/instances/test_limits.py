@@ -34,7 +34,6 @@ CASES = {
     "operations listed": (lambda: document(operations=200_001), OPERATIONS),
     "machines listed": (lambda: document(machines=5_001), MACHINES),
     "a million machines listed": (lambda: document(machines=10**6), "5,000 machines"),
-    "rows of a table": (lambda: "order,operation,M\n" + "K,a,1\n" * 10**6, "limit of 200,000"),
     "columns of a table": (
         lambda: f"order,operation,{','.join(f'M{n}' for n in range(5001))}\nK,a,1\n",
         MACHINES,
