@@ -34,7 +34,7 @@ def solve(shop: Shop, search: Search) -> None:
     workers = search.budget.workers
     search.parameters["solvers"] = {"ortools": version("ortools")}
     search.parameters["cpsat"] = solver_parameters(workers, "search")
-    secure_a_plan(shop, search)
+    secure_a_plan(shop, search, seconds=search.remaining / 4)
     run_cpsat(shop, search, workers=workers, seconds=seconds_before_ties(shop, search))
     shorten_makespan(shop, search, workers=workers, seconds=seconds_for_ties(search))
 

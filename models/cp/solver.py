@@ -7,13 +7,13 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from ...problem import LimitError, SolverError
+from ...problem import SolverError
 
 _WATCH_SECONDS = 0.02
 
-SMALL_NUMBERS = 2**30
+_SMALL_NUMBERS = 2**30
 """Below this, sums of products of two numbers fit in 64 bits. The known false optima begin near 2^31.5."""
-TRUSTED_NUMBERS = 2**50
+_TRUSTED_NUMBERS = 2**50
 """As far as the test against enumeration reaches. Soon after, CP-SAT's floats skip whole numbers."""
 
 SAFE_PARAMETERS: Mapping[str, Any] = {
@@ -30,6 +30,15 @@ SAFE_PARAMETERS: Mapping[str, Any] = {
 _MOST_WORKERS_WITHOUT_PRESOLVE = 8
 # Without presolve, the older propagator follows a cycle of short lags round and round.
 _SECOND_RUN: Mapping[str, Any] = {"cp_model_presolve": False, "new_linear_propagation": True}
+
+_NO_CLAIM = (
+    "no claim rests on CP-SAT: counted in their finest decimal place, the numbers {}; "
+    "use a coarser unit, or fewer decimals"
+)
+_UNCONFIRMED = (
+    "counted in their finest decimal place, the numbers pass 2^30, where one run of CP-SAT can be wrong; "
+    "its bound stands only as far as a second run confirmed it"
+)
 
 Values = Callable[[cp_model.IntVar], int]
 
@@ -58,30 +67,30 @@ def run_solver(
     if the model's numbers are small, and else as far as a second run in another configuration confirms it.
     Where numbers are larger still, none is. `on_doubt` is told in a sentence why a claim was withheld.
     """
-    largest = _largest_number(model)
-    if largest < SMALL_NUMBERS:
-        claim = _solve(model, parameters, ended, on_solution, on_bound)
-    elif largest < TRUSTED_NUMBERS:
-        claim = _solve_twice(model, parameters, ended, on_solution, on_doubt)
-    else:
-        on_doubt(
-            "no claim rests on CP-SAT: counted in their finest decimal place, the numbers pass "
-            f"{TRUSTED_NUMBERS:.0e}, beyond which it is not trusted; use a coarser unit, or fewer decimals"
-        )
-        _solve(model, parameters, ended, on_solution)
-        return False
+    largest, claim = _largest_number(model), -math.inf
+    try:
+        if largest < _SMALL_NUMBERS:
+            claim = _solve(model, parameters, ended, on_solution, on_bound)
+        elif largest < _TRUSTED_NUMBERS:
+            claim = _solve_twice(model, parameters, ended, on_solution, on_doubt)
+        else:
+            _solve(model, parameters, ended, on_solution)
+            on_doubt(_NO_CLAIM.format("pass 2^50, beyond which it is not trusted"))
+    except OverflowError:
+        on_doubt(_NO_CLAIM.format("are too large for its 64-bit sums, so it did not run"))
     if math.isfinite(claim):
         on_bound(round(claim))
     return claim == math.inf
 
 
 def _largest_number(model: cp_model.CpModel) -> int:
-    """Among the ends of the variables' domains, and the coefficients."""
-    largest = max((max(map(abs, variable.domain)) for variable in model.proto.variables), default=0)
-    for constraint in model.proto.constraints:
-        if constraint.has_linear():
-            largest = max(largest, max(map(abs, constraint.linear.coeffs), default=0))
-    return int(largest)
+    """In the domains: a time beyond them only rules out its choice. Among literals alone, in the sums."""
+    domains = (variable.domain for variable in model.proto.variables)
+    largest = max((max(-domain[0], domain[len(domain) - 1]) for domain in domains), default=0)
+    if largest > 1:
+        return int(largest)
+    rows = (constraint.linear.coeffs for constraint in model.proto.constraints if constraint.has_linear())
+    return int(max((abs(coefficient) for row in rows for coefficient in row), default=0))
 
 
 def _solve_twice(
@@ -93,19 +102,16 @@ def _solve_twice(
 ) -> float:
     """The lesser of two runs' claims. The second looks only for what the first has ruled out."""
     claim = _solve(model, parameters, ended, on_solution)
-    if claim == -math.inf:
+    if claim == -math.inf:  # It claims nothing.
         return claim
     if claim < math.inf:
         model = model.clone()
         objective = model.proto.objective
-        objective.domain.extend([-TRUSTED_NUMBERS, round(claim - objective.offset) - 1])
+        objective.domain.extend([-_TRUSTED_NUMBERS, round(claim - objective.offset) - 1])
     second = {**parameters, **_SECOND_RUN, "random_seed": parameters.get("random_seed", 0) ^ 1}
     confirmed = -math.inf if ended() else _solve(model, second, ended, on_solution)
     if confirmed < claim:
-        on_doubt(
-            f"counted in their finest decimal place, the numbers pass {SMALL_NUMBERS:.0e}, where one run of "
-            "CP-SAT can be wrong; a bound stands only as far as a second run confirmed it"
-        )
+        on_doubt(_UNCONFIRMED)
     return min(claim, confirmed)
 
 
@@ -146,16 +152,11 @@ def _solve(
     finally:
         done.set()
     if status == cp_model.MODEL_INVALID:
-        raise _refusal(model.validate() or solver.solution_info())
+        reason = model.validate() or solver.solution_info()
+        if "overflow" in reason or "int64" in reason:
+            raise OverflowError(reason)
+        raise SolverError(f"CP-SAT refused the model: {reason[:200]}")
     if status == cp_model.INFEASIBLE:
         return math.inf
     bound = float(solver.best_objective_bound)
     return bound if model.has_objective() and math.isfinite(bound) else -math.inf
-
-
-def _refusal(reason: str) -> Exception:
-    if "overflow" in reason or "int64" in reason:
-        return LimitError(
-            "the times are too large for CP-SAT's 64-bit sums; use a coarser unit, or the method hybrid"
-        )
-    return SolverError(f"CP-SAT refused the model: {reason[:200]}")

@@ -26,7 +26,7 @@ from .objective import add_value
 MOST_TERMS = 400_000
 # HiGHS takes a binary within 1e-6 of 0 or 1 as whole. Times big-M, that must stay well below one step.
 _MOST_STEPS = 100_000
-_MOST_WEIGHT_STEPS = 100
+_MOST_WEIGHTED_STEPS = 100 * _MOST_STEPS
 _BOUND_NOISE = 0.25
 
 # SciPy has no callbacks, so HiGHS returns each better solution at once and is then asked again.
@@ -111,7 +111,7 @@ def _find_plan(shop: Shop, search: Search, ceiling: int | None, longest: int | N
     try:
         big_m = BigM(shop, horizon, grid=_grid(shop, horizon), ended=ended)
         add_dates(big_m, latest)
-        step = add_value(big_m, latest, ceiling, _weight_grid(shop))
+        step = add_value(big_m, latest, ceiling, _weight_grid(shop, big_m.horizon))
     except Abandoned:
         return True
     if longest is not None:
@@ -146,9 +146,10 @@ def _grid(shop: Shop, horizon: int) -> int:
     return _coarsened(np.concatenate(times), horizon, _MOST_STEPS)
 
 
-def _weight_grid(shop: Shop) -> int:
+def _weight_grid(shop: Shop, steps: int) -> int:
+    """The same for the weights, which may be finer if the horizon has fewer steps."""
     weight = shop.dates.weight
-    return _coarsened(weight, int(weight.max()), _MOST_WEIGHT_STEPS)
+    return _coarsened(weight, int(weight.max()), min(_MOST_STEPS, _MOST_WEIGHTED_STEPS // max(1, steps)))
 
 
 def _coarsened(numbers: Ints, largest: int, most_steps: int) -> int:
