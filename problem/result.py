@@ -75,7 +75,7 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `solve --json` prints, which is also a schedule file."""
-        fields = {
+        fields: dict[str, Any] = {
             "instance": self.instance,
             "method": self.method,
             "rules": self.rules.to_dict(),

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from decimal import Decimal
 from numbers import Integral, Real
-from typing import Self
+from typing import Any
 
 from .errors import InputError
 
@@ -38,19 +38,26 @@ def exact_arithmetic() -> Iterator[None]:
         yield
 
 
-class Rounded(Decimal):
-    """A number of an instance that had too many decimal places. Arithmetic on it gives plain decimals."""
+class Rounded:
+    """Marks a number of an instance that had too many decimal places. Arithmetic gives plain numbers."""
 
-    __slots__ = ("written",)
     written: Decimal
 
-    def __new__(cls, value: Time, written: Decimal) -> Self:
-        number = super().__new__(cls, value)
-        number.written = written
-        return number
 
-    def __reduce__(self) -> tuple[type[Self], tuple[Time, Decimal]]:  # type: ignore[override]
-        return type(self), (Decimal(self), self.written)
+class _RoundedWhole(int, Rounded):
+    pass
+
+
+class _RoundedFraction(Decimal, Rounded):
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (str(self),), vars(self)
+
+
+def marked(value: Time, written: Decimal) -> Time:
+    """`value` as the rounded form of `written`. It stays an `int` or a `Decimal`."""
+    number = _RoundedWhole(value) if isinstance(value, int) else _RoundedFraction(value)
+    number.written = written
+    return number
 
 
 def as_written(value: Number) -> Number:

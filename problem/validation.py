@@ -9,7 +9,7 @@ from .entities import Fixed, Machine, Operation, Order, SetupTable, Transport
 from .errors import InputError, LimitError, did_you_mean, listed
 from .limits import MAX_HORIZON, check_size
 from .precedence import topological_order
-from .times import MAX_PLACES, Rounded, Time, exact, exact_arithmetic, time_text
+from .times import MAX_PLACES, Rounded, Time, exact, exact_arithmetic, marked, time_text
 
 Part = TypeVar("Part", Machine, Order, Operation)
 
@@ -207,7 +207,7 @@ class Validator:
         return weight
 
     def _time(self, value: object, place: str) -> Time:
-        if isinstance(value, Rounded):
+        if isinstance(value, Rounded) and isinstance(value, Time):
             self.rounded = True
             return value
         time = _number(value, place)
@@ -217,7 +217,7 @@ class Validator:
             rounded = time.quantize(_SMALLEST_STEP)
             if rounded != time:
                 self.rounded, self.first_rounded = True, self.first_rounded or place
-                return Rounded(exact(rounded), time)
+                return marked(exact(rounded), time)
         return time
 
     def _check_horizon(self) -> None:
@@ -244,7 +244,7 @@ def as_if_rounded(part: Any) -> Any:
     if isinstance(part, tuple):
         return tuple(map(as_if_rounded, part))
     if isinstance(part, Decimal) and part.as_tuple().exponent == -MAX_PLACES:
-        return Rounded(part, part + _SMALLEST_STEP / 1000)
+        return marked(part, part + _SMALLEST_STEP / 1000)
     return part
 
 

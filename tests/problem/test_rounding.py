@@ -1,14 +1,19 @@
 """Solvers and verifier agree on what rounding forgives, and it loosens only what it touches."""
 
+import json
 import pickle
+import statistics
 from dataclasses import replace
+from decimal import Decimal
 
 import pytest
 
 from apsbench import Instance, Machine, Operation, Order, Schedule, check, load, save_instance, solve
 from apsbench.problem.fingerprint import fingerprint
 from apsbench.problem.rounding import forgiven
+from apsbench.problem.times import as_written
 from tests.support.paths import DATA
+from tests.support.schedules import one_machine
 
 pytestmark = pytest.mark.filterwarnings("ignore::apsbench.InputWarning")
 
@@ -90,3 +95,11 @@ def test_a_pickle_of_the_first_release_is_still_forgiven_its_rounding():
     instance, schedule, verdict = pickle.loads((DATA / "stored-rounded.pickle").read_bytes())
     assert check(instance, schedule) == verdict
     assert (verdict.feasible, len(verdict.late_orders)) == (True, 1)
+
+
+def test_a_rounded_number_serves_wherever_a_plain_one_does():
+    instance = pickle.loads(pickle.dumps(one_machine({"a": 3.0000000000000004, "b": 2 / 3})))
+    whole, fraction = (operation.unit_times["M"] for operation in instance.operations)
+    assert (list(range(whole)), whole * 0.5, json.dumps(whole)) == ([0, 1, 2], 1.5, "3")
+    assert statistics.mean([fraction, fraction]) == Decimal("0.666667")
+    assert float(as_written(whole)) == 3.0000000000000004
