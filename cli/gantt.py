@@ -1,6 +1,5 @@
 """`apsbench gantt`"""
 
-from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -45,11 +44,13 @@ def command(
     instance = load(
         source, setup=setup, flow=flow, format=layout, ineligible=ineligible, encoding=encoding
     ).with_objective(objective)
-    read = partial(load_schedule, instance=instance, **vars(reading))
     namesakes = len({path.name for path in schedules}) < len(schedules)
     gantt(
         instance,
-        {str(path) if namesakes else path.name: read(path) for path in schedules},
+        {
+            str(path) if namesakes else path.name: load_schedule(path, instance, **vars(reading))
+            for path in schedules
+        },
         output,
         title=title,
         width=width,

@@ -52,6 +52,8 @@ class Columns:
 
     titles: Mapping[str, Sequence[str]]
     required: Sequence[str]
+    amid_prose: bool = False
+    """Whether a table among spaces may be part of a program's printout."""
 
     def find(self, header: Sequence[object]) -> dict[str, list[int]]:
         """Where each wanted column stands in a row of titles. A title can be repeated."""

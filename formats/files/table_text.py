@@ -46,14 +46,18 @@ def rows_from_text(text: str, wanted: Columns) -> tuple[Row, Iterator[Row], str]
         skipped, delimiter = _find_header(text, wanted)
     except InputError:
         # A spreadsheet that expects another delimiter puts each line into one cell, and saves it so.
-        text = _WHOLE_LINE_QUOTED.sub(lambda match: match[1].replace('""', '"'), text)
+        # A table from a web page is aligned by no-break spaces.
+        text = _WHOLE_LINE_QUOTED.sub(lambda match: match[1].replace('""', '"'), text).replace("\xa0", " ")
         skipped, delimiter = _find_header(text, wanted)
-    rows = _rows(islice(_lines(text), skipped, None), delimiter, skipped)
-    header = _over_its_cells(next(rows)[1], list(islice(_lines(text), skipped, skipped + 2)), delimiter)
+    rows = _rows(islice(text_lines(text), skipped, None), delimiter, skipped)
+    header = _over_its_cells(next(rows)[1], list(islice(text_lines(text), skipped, skipped + 2)), delimiter)
+    if wanted.amid_prose and delimiter == " ":
+        rows = _without_prose(rows, len([title for title in header[1:] if title]) + 1)
     return (skipped + 1, header), _within(header, rows, delimiter), delimiter
 
 
-def _lines(text: str) -> Iterator[str]:
+def text_lines(text: str) -> Iterator[str]:
+    """Each line with its end, within the limit of length."""
     for number, match in enumerate(re.finditer(r"[^\n]*+\n|[^\n]++", text), 1):
         if match.end() - match.start() > _LONGEST_LINE:
             raise LimitError(f"line {number} is past the limit of {_LONGEST_LINE:,} characters")
@@ -62,7 +66,9 @@ def _lines(text: str) -> Iterator[str]:
 
 def _find_header(text: str, wanted: Columns) -> tuple[int, str]:
     """How many lines stand above the header, and its delimiter."""
-    filled = ((index, line) for index, line in enumerate(_lines(text)) if line.strip(f"{_DELIMITERS}\r\n"))
+    filled = (
+        (index, line) for index, line in enumerate(text_lines(text)) if line.strip(f"{_DELIMITERS}\r\n")
+    )
     top = list(islice(filled, HEADER_WITHIN))
     if not top:
         raise InputError("the file is empty")
@@ -163,6 +169,17 @@ def _within(
             )
             raise InputError(f"line {number}: there are {len(row)} cells, but the header has {width}{advice}")
         yield number, row
+
+
+def _without_prose(rows: Iterable[tuple[int, list[str]]], width: int) -> Iterator[tuple[int, list[str]]]:
+    """Below a line of words that is wider than the table, only rows of its width count, and `makespan 74`."""
+    in_prose = False
+    for number, row in rows:
+        cells = [cell for cell in _rejoined(row, " ", width) if cell]
+        is_wordy = not re.search(r"\d", "".join(cells[:width]))
+        in_prose |= len(cells) > width and is_wordy
+        if not in_prose or len(cells) in (2, width):
+            yield number, row
 
 
 def _rejoined(row: list[str], delimiter: str, width: int) -> list[str]:

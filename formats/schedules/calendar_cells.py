@@ -25,6 +25,8 @@ _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
 _DATES = [re.compile(rf"{_WEEKDAY}{day}(?:(?:t|,? ){_CLOCK})?") for day in _DAYS]
 _TIME_OF_DAY = re.compile(_CLOCK)
 _SPAN = re.compile(r"(\d{1,6}) days?,? (\d\d?):(\d\d):(\d\d(?:\.\d{1,9})?)")
+_PLAIN = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d(?::\d\d)?")
+_YEAR_LAST = re.compile(r"(?<![\d:.])\d\d?[-/.]\d\d?[-/.]\d\d")
 _LONGEST = 60
 
 
@@ -38,6 +40,9 @@ def moment_in(cell: object, order: DateOrder) -> Moment | None:
         return dt.datetime.combine(cell, dt.time())
     if not isinstance(cell, str) or len(cell) > _LONGEST:
         return None
+    if _PLAIN.fullmatch(cell):  # The usual form, for which there is a quick way.
+        with suppress(ValueError):
+            return dt.datetime.fromisoformat(cell)
     text = " ".join(bare_text(unicodedata.normalize("NFKC", cell)).lower().split())
     with suppress(ValueError):
         for pattern in _DATES:
@@ -49,6 +54,11 @@ def moment_in(cell: object, order: DateOrder) -> Moment | None:
             days, hours, minutes, seconds = map(float, match.groups())
             return dt.timedelta(days, seconds, minutes=minutes, hours=hours)
     return None
+
+
+def may_swap(cell: object) -> bool:
+    """Whether a cell's meaning can depend on the order of day and month."""
+    return isinstance(cell, str) and (not cell.isascii() or _YEAR_LAST.search(cell) is not None)
 
 
 def _day(parts: dict[str, str], order: DateOrder) -> dt.date:

@@ -18,7 +18,7 @@ _COUNTED = "id name index idx no nr num number"
 _TITLES = {
     "operation": [
         *_titles("operation op task activity", _COUNTED),
-        *("operations", "tasks", "positioninjob", "step", "stage", "oper", "工序"),
+        *("operations", "tasks", "positioninjob", "step", "oper", "工序"),
     ],
     "machine": [
         *_titles("machine resource mach mch workstation workcenter workcentre", _COUNTED),
@@ -53,18 +53,27 @@ _TITLES = {
     "mode": ["mode"],
     "present": ["present"],
 }
+_EXTRAS = ("duration", "start day", "end day", "makespan")
 
 
-class _AnyTwo(Columns):
+class _ScheduleColumns(Columns):
+    def find(self, header: Sequence[object]) -> dict[str, list[int]]:
+        """A column that a schedule can do without is passed over if two bear its title."""
+        found = super().find(header)
+        return {name: places for name, places in found.items() if len(places) == 1 or name not in _EXTRAS}
+
+
+class _AnyTwo(_ScheduleColumns):
     def lacking(self, header: Sequence[object]) -> list[str]:
         telling = self.find(header).keys() & {"operation", "job", "machine", "start", "priority"}
         return [] if len(telling) > 1 else super().lacking(header)
 
 
-COLUMNS = Columns(_TITLES, required=("machine", "start"))
-FEWER_COLUMNS = _AnyTwo(_TITLES, required=("machine", "start"))
+COLUMNS = _ScheduleColumns(_TITLES, required=("machine", "start"), amid_prose=True)
+FEWER_COLUMNS = _AnyTwo(_TITLES, required=("machine", "start"), amid_prose=True)
 """For want of the usual header: a plan has no starts, and a job shop needs no machines."""
 
+_NO_OPERATIONS = "no column is named 'operation' (or 'op' or 'task'), and none 'job'"
 _LIST_OF_ONE = re.compile(r"""\s*[\[(]\s*(?:np\.int\d+\((\d+)\)|'([^']*)'|"([^"]*)"|(\d+))\s*,?\s*[])]\s*""")
 
 
@@ -73,7 +82,10 @@ def assign_roles(table: Table, instance: Instance) -> list[str]:
     notes = _supply_operations(table, instance) if "operation" not in table.columns else []
     if "present" in table.columns and "mode" in table.columns:
         table.drop(row for row, cell in enumerate(table.columns["present"]) if str(cell).lower() == "false")
-    return notes or _retitle(table, instance)
+    notes = notes or _retitle(table, instance)
+    if not table.columns.keys() & {"operation", "job"}:
+        raise InputError(f"{notes[0]}, and {_NO_OPERATIONS}")
+    return notes
 
 
 def _retitle(table: Table, instance: Instance) -> list[str]:
@@ -100,7 +112,8 @@ def _retitle(table: Table, instance: Instance) -> list[str]:
 
 def _holds_jobs(table: Table, instance: Instance) -> bool:
     cells = table.columns["operation"]
-    if counts_with(JOB_WORDS, cells) or _names(table, "operation", [order.id for order in instance.orders]):
+    ids = [order.id for order in instance.orders]
+    if counts_with(JOB_WORDS, cells) or (_names(table, "operation", ids) and not mostly(is_count, cells)):
         return True
     # Bare numbers that repeat under `op` are steps, but a `task` or a `resource` may be a whole job.
     may_be_job = title_key(table.titles["operation"]).startswith(("task", "resource"))
@@ -138,7 +151,7 @@ def _supply_operations(table: Table, instance: Instance) -> list[str]:
     if "job" in table.columns and not (from_pyjobshop and "mode" in table.columns):
         return []
     if not from_pyjobshop:
-        raise InputError("no column is named 'operation' (or 'op' or 'task'), and none 'job'")
+        raise InputError(_NO_OPERATIONS)
     if len(table) != len(instance.operations):
         raise InputError(
             f"no column names the operations, and the {len(table)} rows cannot be "

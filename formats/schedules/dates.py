@@ -1,5 +1,6 @@
 """Starts and ends that are dates: counting them from an origin, in the instance's unit."""
 
+import dataclasses
 import datetime as dt
 import re
 from collections.abc import Sequence
@@ -9,7 +10,8 @@ from typing import NamedTuple, get_args
 from ...problem import InputError, Time
 from ...problem.times import exact, time_text
 from ..files.table import Table, has_no_value, shown
-from .calendar_cells import Moment, moment_in
+from ..files.table_numbers import number_in
+from .calendar_cells import Moment, may_swap, moment_in
 from .matching.labels import mostly
 from .matching.stated_times import Durations, lengths_between, usual_unit
 from .options import DateOrder, ReadOptions
@@ -28,6 +30,9 @@ _AMOUNT = re.compile(r"(\d{1,9}(?:\.\d{1,9})?)? ?([a-z]+)")
 # Far below the verifier's tolerance, since 20 minutes are no whole decimal of an hour.
 _PLACES = 12
 _EPOCH = dt.datetime(1970, 1, 1)
+_DATE_COLUMNS = ("start", "end", "start day", "end day")
+_WHICH_ORDER = "say which with --date-order day-first or --date-order month-first"
+_DAY_0 = dt.datetime(1899, 12, 30)
 _DAY = dt.timedelta(days=1)
 
 Moments = dict[str, list[Moment | None]]
@@ -45,7 +50,7 @@ class Dated(NamedTuple):
         """The columns in the instance's unit, and a note on it."""
         unit = _unit(options.time_unit) if options.time_unit is not None else self._unit_from_ends(durations)
         columns = {
-            name: [None if one is None else exact(round(one / Decimal(unit), _PLACES)) for one in column]
+            name: [None if one is None else _divided(one, unit) for one in column]
             for name, column in self.seconds.items()
         }
         name, size = next((entry for entry in _UNITS.items() if not unit % entry[1]), ("second", 1))
@@ -71,11 +76,12 @@ def read_dates(table: Table, options: ReadOptions) -> Dated | None:
     moments, order = _moments(table, options.date_order)
     filled = [(name, row) for name in moments for row, one in enumerate(moments[name]) if one is not None]
     model = moments[filled[0][0]][filled[0][1]]
+    kind = _kind(model)
     for name, row in filled:
-        if _kind(moments[name][row]) != _kind(model):
+        if _kind(moments[name][row]) != kind:
             raise InputError(
                 f"{_cell(table, name, row)} is {_kind(moments[name][row])}, "
-                f"but {_cell(table, *filled[0])} is {_kind(model)}; write all times one way"
+                f"but {_cell(table, *filled[0])} is {kind}; write all times one way"
             )
     if isinstance(model, dt.time) and options.origin is None:
         raise InputError(
@@ -92,6 +98,31 @@ def read_dates(table: Table, options: ReadOptions) -> Dated | None:
     return Dated(seconds, str(origin))
 
 
+def may_be_serial_days(table: Table) -> bool:
+    """Whether the times could be dates that a spreadsheet has saved as its own numbers, from 2000 to 2100."""
+    days = []
+    for name in ("start", "end"):
+        for cell in table.columns.get(name, ()):
+            days.append(day := _serial_day(cell))
+            if day is None or not 36_526 <= day < 73_051:
+                return False
+    return any(day % 1 for day in days if day)
+
+
+def from_serial_days(table: Table) -> Table:
+    """The table with those numbers as dates, to the second."""
+    dates = {
+        name: [_DAY_0 + dt.timedelta(seconds=round((_serial_day(cell) or 0) * 86_400)) for cell in cells]
+        for name, cells in table.columns.items()
+        if name in ("start", "end")
+    }
+    return dataclasses.replace(table, columns={**table.columns, **dates})  # type: ignore[dict-item]
+
+
+def _serial_day(cell: object) -> Time | None:
+    return number_in(cell.replace(",", ".") if isinstance(cell, str) else cell)
+
+
 def _is_moment(cell: object) -> bool:
     return any(moment_in(cell, order) is not None for order in get_args(DateOrder))
 
@@ -106,12 +137,14 @@ def _cell(table: Table, name: str, row: int) -> str:
     return f"{table.place(row)}: the {name} {shown(table.columns[name][row])}"
 
 
-def _moments(table: Table, given: DateOrder | None) -> tuple[Moments, DateOrder]:
-    """The columns under the one order of day and month that reads them all."""
+def _moments(table: Table, given: DateOrder | None) -> tuple[Moments, DateOrder | None]:
+    """The columns under the one order of day and month that reads them all, and that order if known."""
     readings: dict[DateOrder, Moments] = {}
     failures = []
     for order in get_args(DateOrder) if given is None else (given,):
-        moments = {name: _column(table, name, order) for name in ("start", "end") if name in table.columns}
+        moments: Moments = {
+            name: _column(table, name, order) for name in ("start", "end") if name in table.columns
+        }
         unread = (
             (row, name)
             for name, column in moments.items()
@@ -120,6 +153,9 @@ def _moments(table: Table, given: DateOrder | None) -> tuple[Moments, DateOrder]
         )
         if (failure := next(unread, None)) is None:
             readings[order] = moments
+            cells = (cell for name in _DATE_COLUMNS for cell in table.columns.get(name, ()))
+            if given is None and not any(map(may_swap, cells)):
+                return moments, None
         else:
             failures.append(failure)
     if not readings:
@@ -132,10 +168,9 @@ def _moments(table: Table, given: DateOrder | None) -> tuple[Moments, DateOrder]
             for row, (one, swapped) in enumerate(zip(column, other[name], strict=True)):
                 if one != swapped:
                     raise InputError(
-                        f"{_cell(table, name, row)} may be {one:%d %B} or {swapped:%d %B}; "
-                        "say which with --date-order day-first or --date-order month-first"
+                        f"{_cell(table, name, row)} may be {one:%d %B} or {swapped:%d %B}; {_WHICH_ORDER}"
                     )
-    return moments, order
+    return moments, None if others else order
 
 
 def _column(table: Table, name: str, order: DateOrder) -> list[Moment | None]:
@@ -162,14 +197,20 @@ def _kind(moment: Moment | None) -> str:
     return kind if moment.tzinfo is None else f"{kind} with a time zone"
 
 
-def _origin(starts: Sequence[Moment | None], given: object, order: DateOrder) -> Moment:
+def _origin(starts: Sequence[Moment | None], given: object, order: DateOrder | None) -> Moment:
     filled = [start for start in starts if start is not None]
     if given is None:
-        return dt.timedelta() if isinstance(filled[0], dt.timedelta) else min(filled)  # type: ignore[type-var]
-    origin = moment_in(given, order)
+        return dt.timedelta() if isinstance(filled[0], dt.timedelta) else min(filled)
+    origin, *others = {moment_in(given, one) for one in ([order] if order else get_args(DateOrder))} - {
+        None
+    } or [None]
+    if others:
+        raise InputError(
+            f"--origin {shown(given)} has a day and a month that could be swapped; {_WHICH_ORDER}"
+        )
     if isinstance(origin, dt.datetime) and isinstance(filled[0], dt.datetime):
         if origin.tzinfo is None:
-            origin = origin.replace(tzinfo=min(filled).tzinfo)  # type: ignore[type-var, union-attr]
+            origin = origin.replace(tzinfo=min(filled).tzinfo)  # type: ignore[union-attr]
     elif origin is None:
         raise InputError(f"--origin {shown(given)} is no date; write it as in '2026-03-02 06:00'")
     if _kind(origin) != _kind(filled[0]):
@@ -184,7 +225,13 @@ def _since(origin: Moment, moment: Moment) -> dt.timedelta:
 
 
 def _seconds(span: dt.timedelta) -> Time:
+    if not span.microseconds:
+        return span.days * 86_400 + span.seconds
     return exact(Decimal(span // dt.timedelta(microseconds=1)).scaleb(-6))
+
+
+def _divided(seconds: Time, unit: Time) -> Time:
+    return exact(round(seconds / Decimal(unit), _PLACES))
 
 
 def _unit(given: object) -> Time:

@@ -1,20 +1,24 @@
 """A block of cells without a header of ours: a matrix of starts, or lists of jobs."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from ...problem import LimitError
 from ...problem.limits import MAX_OPERATIONS
-from ..files.table import HEADER_WITHIN, has_no_value, is_blank
+from ..files.table import HEADER_WITHIN, has_no_value, is_blank, shown
 from ..files.table_numbers import number_in
+from ..files.table_text import text_lines
+from ..files.workbook import cells_from_workbook
 from .matching.ids import Ids, cell_text
 from .matching.labels import JOB_WORDS, label_in, numbers_in, usual_words
 from .remarks import MAKESPAN_KEYS
 
 Row = tuple[int, Sequence[object]]
 
-_MOST_CELLS = 10 * MAX_OPERATIONS
+# A job need not visit every machine.
+_MOST_CELLS = 5 * MAX_OPERATIONS
 _ROW_LABEL = re.compile(r"\s*([^\W\d][^:,;\t|]{0,40}?)\s*:(.*)")
 _CELL_AMONG_SPACES = re.compile(r"[^\W\d]+ \d+(?![\d.])|[^\s,]+")
 _BRACKETS_AND_QUOTES = str.maketrans("", "", '[]()"')
@@ -33,10 +37,10 @@ class Grid(NamedTuple):
 
 def text_rows(text: str) -> Iterator[Row]:
     """The cells of each line, whatever separates them."""
-    for number, line in enumerate(re.split(r"\r*\n|\r", text, maxsplit=_MOST_CELLS), 1):
-        if len(line) > 10 * _MOST_CELLS or line.lstrip().startswith("#"):
+    for number, line in enumerate(text_lines(text if "\n" in text else text.replace("\r", "\n")), 1):
+        if line.lstrip().startswith("#"):
             continue
-        line = line.translate(_BRACKETS_AND_QUOTES)
+        line = line.rstrip("\r\n").translate(_BRACKETS_AND_QUOTES)
         label, rest = match.groups() if (match := _ROW_LABEL.fullmatch(line)) else (None, line)
         delimiter = next((one for one in ";\t|" if one in rest.strip(" \t;|")), None)
         if delimiter is None and "," in rest and not re.search(r"\d +\d", rest):
@@ -56,10 +60,13 @@ def grid_of(rows: Iterable[Row], unit: str) -> Grid | None:
     cells = passed = 0
     for number, row in rows:
         row = _trimmed(row)
-        cells += len(row)
-        if cells > _MOST_CELLS or passed > HEADER_WITHIN:
+        if passed > HEADER_WITHIN:
             return None
         if _holds_values(row):
+            if (cells := cells + len(row)) > _MOST_CELLS:
+                raise LimitError(
+                    f"{unit} {number}: the numbers are past the limit of {MAX_OPERATIONS:,} operations"
+                )
             body.append((number, row))
         elif row:
             passed += 1
@@ -111,3 +118,27 @@ def places_of(labels: Sequence[object], ids: Sequence[str], kind: str) -> list[i
         if len(found) == len(ids) and set(found) == set(range(len(ids))):
             return found  # type: ignore[return-value]
     return None
+
+
+def grid_in(data: Any) -> Grid | None:
+    """A DataFrame, lists by label, or a list of lists."""
+    if hasattr(data, "itertuples"):
+        rows = [list(row) for row in islice(data.itertuples(name=None), MAX_OPERATIONS)]
+        numbers = list(range(1, len(rows) + 1))
+        return Grid([row[1:] for row in rows], numbers, "row", [row[0] for row in rows], list(data.columns))
+    if isinstance(data, Mapping) and all(isinstance(row, list | tuple) for row in data.values()):
+        return Grid(list(map(list, data.values())), list(range(1, len(data) + 1)), "entry", list(data))
+    if isinstance(data, list | tuple) and all(isinstance(row, list | tuple) for row in data):
+        return grid_of(enumerate(data, 1), "entry")
+    return None
+
+
+def sheet_grids(data: bytes, sheet: str | None) -> Iterator[Grid]:
+    """Of the named sheet, or of each visible one."""
+    for title, is_visible, rows in cells_from_workbook(data):
+        if is_visible if sheet is None else title.strip().casefold() == sheet.strip().casefold():
+            filled = (
+                (number, list(map(cells.get, range(max(cells, default=-1) + 1)))) for number, cells in rows
+            )
+            if (grid := grid_of(filled, f"sheet {shown(title)}, row")) is not None:
+                yield grid

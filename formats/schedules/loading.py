@@ -1,6 +1,5 @@
 """Loading and saving schedules."""
 
-import dataclasses
 import datetime
 import logging
 import os
@@ -139,10 +138,7 @@ def _from_document(document: object, instance: Instance, options: ReadOptions) -
 
 
 def _with_claims(listed: Listed, claims: Claims) -> ScheduleFile:
-    schedule = listed.schedule
-    if claims.makespan is not None or claims.rules is not None:
-        makespan = schedule.makespan if claims.makespan is None else claims.makespan
-        schedule = dataclasses.replace(schedule, makespan=makespan, rules=claims.rules)
+    schedule = listed.claiming(claims.makespan, claims.rules).schedule
     return ScheduleFile(schedule, claims, (*listed.notes, *claims.notes))
 
 

@@ -29,9 +29,14 @@ class _Reading(NamedTuple):
     """How many operations start before the one before them in their job allows."""
 
 
+def is_job_shop(instance: Instance) -> bool:
+    """Whether no operation has a choice of machines."""
+    return all(len(operation.unit_times) == 1 for operation in instance.operations)
+
+
 def read_matrix(grid: Grid, instance: Instance, options: ReadOptions) -> Listed | None:
     """None if the grid has not the size of such a matrix."""
-    if any(len(operation.unit_times) > 1 for operation in instance.operations):
+    if not is_job_shop(instance):
         return None
     routes = [topological_order(order.operations) for order in instance.orders]
     readings: list[_Reading] = []

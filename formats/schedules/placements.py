@@ -1,23 +1,25 @@
 """From a table with starts to placements."""
 
-from collections.abc import Sequence
+import copy
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from ...problem import InputError, Instance, Placement, Schedule, Time
+from ...problem import InputError, Instance, Placement, Rules, Schedule, Time
 from ...problem.keys import dated_keys
 from ...problem.times import time_text
 from ...verify import check
 from ..files.table import Table, shown
 from ..files.table_numbers import Numbers, first_difference, number_in, number_readings
 from .columns import require
-from .dates import Dated, read_dates
+from .dates import Dated, from_serial_days, may_be_serial_days, read_dates
 from .matching.numbering import Identified, identify
-from .matching.stated_times import Durations, Lengths, StatedTimes, lengths_between, wrong_lengths
+from .matching.stated_times import Durations, Lengths, StatedTimes, lengths_between, usual_unit, wrong_lengths
 from .options import ReadOptions
 
 # What a schedule may break only because its dates were counted from the wrong moment.
 _RULES_OF_THE_CLOCK = ("release", "break", "fixed", "now")
+_ROWS_SAMPLED = 1000
 
 
 class Listed(NamedTuple):
@@ -26,10 +28,30 @@ class Listed(NamedTuple):
     schedule: Schedule
     notes: list[str]
 
+    def claiming(self, makespan: Time | None, rules: Rules | None = None) -> "Listed":
+        """With what its file says about it. A copy spares checking every placement again."""
+        schedule = copy.copy(self.schedule)
+        for name, claim in (("makespan", makespan), ("rules", rules)):
+            if claim is not None:
+                object.__setattr__(schedule, name, claim)
+        return Listed(schedule, self.notes)
+
 
 def read_placements(table: Table, instance: Instance, options: ReadOptions) -> Listed:
     """The table's columns stand under the names of what they hold."""
-    dated = read_dates(table, options)
+    serial = may_be_serial_days(table)
+    if not serial or (options.time_unit is None and options.origin is None):
+        try:
+            listed = _read(table, instance, options, read_dates(table, options))
+            if not serial or 2 * len(check(instance, listed.schedule).violations) < len(table):
+                return listed
+        except InputError:
+            if not serial:
+                raise
+    return _read(table, instance, options, read_dates(from_serial_days(table), options))
+
+
+def _read(table: Table, instance: Instance, options: ReadOptions, dated: Dated | None) -> Listed:
     times = (
         number_readings(table, ("start", "end"), options.decimal)
         if dated is None
@@ -42,6 +64,8 @@ def read_placements(table: Table, instance: Instance, options: ReadOptions) -> L
     found = identify(table, instance, stated, options)
     if found.by_job:
         require(table, "job")
+    if dated is None and len(times) == 1 and "end" in table.columns:
+        _refuse_another_unit(found.durations, lengths[0])
 
     def listed(reading: Identified) -> Listed:
         columns, note = times[0].columns, None
@@ -51,7 +75,8 @@ def read_placements(table: Table, instance: Instance, options: ReadOptions) -> L
             wrong = [wrong_lengths(reading.durations, one) if one else 0 for one in lengths]
             numbers, note = settle_decimal_mark(table, instance, times, wrong)
             columns = numbers.columns
-        ends, remark = columns.get("end"), None
+        ends: Lengths | None = columns.get("end")
+        remark = None
         if ends is None and stated.lengths:
             ends, remark = _ends_from_durations(table, instance, reading.durations, columns["start"], lengths)
         rows = zip(
@@ -62,13 +87,20 @@ def read_placements(table: Table, instance: Instance, options: ReadOptions) -> L
         )
 
     read = listed(found)
-    if found.rivals and not check(instance, read.schedule):
-        for rival, question in found.rivals:
-            if check(instance, listed(rival).schedule):
-                raise InputError(question)
+    refuse_feasible_rivals(instance, read.schedule, found, lambda rival: listed(rival).schedule)
     if dated is not None and options.origin is None:
         _refuse_an_unknown_origin(instance, read.schedule)
     return read
+
+
+def refuse_feasible_rivals(
+    instance: Instance, schedule: Schedule, found: Identified, read: Callable[[Identified], Schedule]
+) -> None:
+    """Ask, if it is only our choice among readings that fit equally well which makes a schedule fail."""
+    if found.rivals and not check(instance, schedule):
+        for rival, question in found.rivals:
+            if check(instance, read(rival)):
+                raise InputError(question)
 
 
 def _lengths(table: Table, numbers: Numbers, dated: Dated | None) -> Lengths:
@@ -80,7 +112,7 @@ def _lengths(table: Table, numbers: Numbers, dated: Dated | None) -> Lengths:
 def _ends_from_durations(
     table: Table, instance: Instance, durations: Durations, starts: Lengths, readings: Sequence[Lengths]
 ) -> tuple[Lengths | None, str | None]:
-    """A wrong duration is a wrong end, unless the column may mean something else, as with setups in it."""
+    """A wrong duration is a wrong end, unless the column may mean something else, or be rounded."""
     lengths = min(readings, key=lambda one: wrong_lengths(durations, one))
     wrong = [
         row
@@ -89,8 +121,14 @@ def _ends_from_durations(
     ]
     if not wrong:
         return None, None
-    has_setups = instance.setups or any(machine.setups for machine in instance.machines)
-    if has_setups or any(order.lot_size > 1 for order in instance.orders) or 2 * len(wrong) > len(table):
+    extras = [
+        instance.setups,
+        instance.transport.times,
+        instance.transport.between_plants,
+        instance.scale > 1,
+    ]
+    extras += (machine.setups for machine in instance.machines)
+    if any(extras) or any(order.lot_size > 1 for order in instance.orders) or 2 * len(wrong) > len(table):
         return None, (
             f"the column {shown(table.titles['duration'])} differs from the instance's processing times in "
             f"{len(wrong):,} of {len(table):,} rows, first on {table.place(wrong[0])}, and was not used"
@@ -99,6 +137,18 @@ def _ends_from_durations(
     for row in wrong:
         ends[row] = starts[row] + lengths[row]  # type: ignore[operator]
     return ends, None
+
+
+def _refuse_another_unit(durations: Durations, lengths: Lengths) -> None:
+    """Solvers that need whole numbers scale all times, and may write them so."""
+    durations, lengths = durations[:_ROWS_SAMPLED], lengths[:_ROWS_SAMPLED]
+    if len(set(durations)) > 2 and 2 * wrong_lengths(durations, lengths) > len(lengths):
+        factor = usual_unit(durations, lengths)
+        if factor not in (None, 1):
+            raise InputError(
+                f"its operations last {factor:.6g} times as long as the instance's; "
+                "if its times are in another unit, write them in the instance's"
+            )
 
 
 def _refuse_an_unknown_origin(instance: Instance, schedule: Schedule) -> None:

@@ -1,21 +1,24 @@
 """Plans without times: sequences by rows or positions, the paper's chromosome, and lists of jobs."""
 
-from collections.abc import Iterable, Sequence
-from itertools import groupby, islice
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import count, groupby, islice
+from typing import Any
 
 from ...problem import InputError, Instance, Schedule
 from ...problem.limits import MAX_OPERATIONS, check_size
 from ...problem.precedence import is_chain
-from ...verify import check
 from ...verify.timing import Ordering, time_plan
 from ..files.table import Table, has_no_value, shown
-from ..files.table_numbers import first_difference, number_readings
+from ..files.table_numbers import first_difference, number_in, number_readings
 from .columns import require
-from .grids import Grid
+from .grids import Grid, places_of
+from .matching.ids import cell_text
 from .matching.numbering import Identified, identify
 from .matching.stated_times import StatedTimes
+from .matrix import is_job_shop
 from .options import ReadOptions
-from .placements import Listed
+from .placements import Listed, refuse_feasible_rivals
 
 
 def read_plan(table: Table, instance: Instance, options: ReadOptions) -> Listed:
@@ -23,20 +26,18 @@ def read_plan(table: Table, instance: Instance, options: ReadOptions) -> Listed:
     key = next((name for name in ("priority", "position") if name in table.columns), None)
     if key is not None:
         _sort(table, key, options)
-    found = identify(table, instance, StatedTimes(), options)
+    grouped = key is None and _are_grouped(list(map(cell_text, table.columns.get("machine", ()))))
+    by_machine = grouped or key == "position"
+    found = identify(table, instance, StatedTimes(in_turn=not by_machine), options)
     if found.by_job:
         require(table, "job")
-    by_machine = key == "position" or _are_grouped(found.machines)
     ordering: Ordering = "priority" if key == "priority" else "machines" if by_machine else "rows"
 
     def timed(reading: Identified) -> Schedule:
         return time_plan(instance, list(zip(reading.operations, reading.machines, strict=True)), ordering)
 
     schedule = timed(found)
-    if found.rivals and not check(instance, schedule):
-        for rival, question in found.rivals:
-            if check(instance, timed(rival)):
-                raise InputError(question)
+    refuse_feasible_rivals(instance, schedule, found, timed)
     given = "their priorities, the smaller first" if key == "priority" else "each machine's sequence"
     notes = [f"the plan has no times, so its operations were timed at the earliest, by {given}"]
     if instance.rules.flow == "serial" and ordering == "machines" and _has_branches(instance):
@@ -91,3 +92,33 @@ def table_of_jobs(grid: Grid, instance: Instance) -> Table | None:
     return Table(
         {"job": [cell for _, cell in cells]}, {"job": "job"}, [number for number, _ in cells], grid.unit
     )
+
+
+def lists_jobs(table: Table, instance: Instance) -> bool:
+    """Whether the numbers are just the jobs', each once for each of its operations."""
+    counts = Counter(map(cell_text, table.columns["job"]))
+    sizes = sorted(len(order.operations) for order in instance.orders)
+    jobs = [order.id for order in instance.orders]
+    return sorted(counts.values()) == sizes and places_of(list(counts), jobs, "job") is not None
+
+
+def table_of_job_sequences(jobs: Any, made_for: object, instance: Instance) -> Table:
+    """job_shop_lib's plan. A list has the instance's machines in turn."""
+    if not isinstance(jobs, Mapping) and len(jobs) > len(instance.machines):
+        raise InputError(f"there are {len(jobs):,} sequences, but {len(instance.machines):,} machines")
+    if isinstance(made_for, Mapping) and _differs(made_for.get("duration_matrix"), instance):
+        raise InputError(
+            f"the plan was made for another instance than {shown(instance.name)}: its duration_matrix differs"
+        )
+    machines = (machine.id for machine in instance.machines)
+    pairs = jobs.items() if isinstance(jobs, Mapping) else zip(machines, jobs, strict=False)
+    return table_of_sequences(pairs, "sequence", count(1))
+
+
+def _differs(times: object, instance: Instance) -> bool:
+    if not isinstance(times, list) or not is_job_shop(instance):
+        return False
+    stated = [list(map(number_in, row)) if isinstance(row, list) else row for row in times]
+    return stated != [
+        [time for op in order.operations for time in op.unit_times.values()] for order in instance.orders
+    ]

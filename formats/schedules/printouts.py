@@ -8,6 +8,7 @@ from ..files.table import Table
 
 _NUMBER = r"-?\d{1,30}(?:\.\d{1,30})?"
 _MACHINE_LINE = re.compile(r"(?im)^[ \t]{0,99}(machine[ _]?\d{1,9}) ?:([^\n]*)\n([^\n]*)")
+_SIGN = re.compile(r"\d ?:| starts at ")
 _TASK = re.compile(r"(?i)job[ _]?\d{1,9}[ _]{1,3}(?:task[ _]?)?\d{1,9}")
 _INTERVAL = re.compile(rf"[\[(] {{0,9}}({_NUMBER}), {{0,9}}({_NUMBER}) {{0,9}}[])]")
 _FLEXIBLE_LINE = re.compile(
@@ -18,6 +19,8 @@ _FLEXIBLE_LINE = re.compile(
 
 def table_from_printout(text: str) -> Table | None:
     """`Machine 0: job_0_task_0 ...` above `[0,3] ...`, or `task_0_0 starts at 0 (alt 1, machine 2, ...)`."""
+    if not _SIGN.search(text):
+        return None
     for rows, names in ((_by_machine, ("end",)), (_by_job, ("duration",))):
         table = Table({name: [] for name in ("operation", "machine", "start", *names)}, {})
         table.titles.update((name, name) for name in table.columns)

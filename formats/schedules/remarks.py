@@ -3,10 +3,10 @@
 import re
 from collections.abc import Sequence
 
-from ...problem import Instance, Time
+from ...problem import Instance, Operation, Order, Time
 from ..files.table import Table, is_blank, shown, title_key
 from ..files.table_numbers import DecimalMark, number_in
-from .matching.ids import Ids, whole_number
+from .matching.ids import Ids, is_count
 from .matching.labels import label_in, usual_words
 
 MAKESPAN_KEYS = ("makespan", "cmax")
@@ -30,35 +30,66 @@ def claimed_in_column(table: Table) -> Time | None:
     return claims.pop() if len(claims) == 1 else None
 
 
+class _Naming:
+    """A column that names or numbers operations or jobs."""
+
+    def __init__(self, table: Table, name: str, parts: Sequence[Operation | Order]) -> None:
+        self.cells = table.columns[name]
+        self._table, self._ids = table, Ids((part.id for part in parts), name)
+        self._words = usual_words(self.cells)
+
+    def has_id(self, row: int) -> bool:
+        return not is_blank(self.cells[row]) and self._ids.find(self._table, row, self.cells[row]) is not None
+
+    def is_usual(self, row: int) -> bool:
+        """Whether a cell is an id, a number, or a label like the others."""
+        cell = self.cells[row]
+        return (
+            self.has_id(row)
+            or is_count(cell)
+            or (len(self._words) > 1 and label_in(cell).words == self._words)
+        )
+
+
 def drop_remarks(
     table: Table, instance: Instance, decimal: DecimalMark | None
 ) -> tuple[Time | None, list[str]]:
     """Take out rows that name no operation and lack a machine or a start. Returns the makespan and notes."""
     if table.unit == "entry":
         return None, []
-    name = "operation" if "operation" in table.columns else "job"
-    ids = Ids((part.id for part in (instance.operations if name == "operation" else instance.orders)), name)
-    labels = usual_words(table.columns[name])
+    naming = [
+        _Naming(table, name, parts)
+        for name, parts in (("operation", instance.operations), ("job", instance.orders))
+        if name in table.columns
+    ]
     marks: Sequence[DecimalMark] = ("point", "comma") if decimal is None else (decimal,)
-    needed = [table.columns[other] for other in ("machine", "start") if other in table.columns]
+    needed = [table.columns[name] for name in ("machine", "start") if name in table.columns]
     # In a table of two columns, `makespan,74` fills both.
-    narrow = [table.columns[name], *needed] if len(needed) < 2 else []
+    narrow = [naming[0].cells, *needed] if len(needed) < 2 else []
+    starts = table.columns["start"] if table.delimiter == " " and "start" in table.columns else ()
+    lacking = {row for cells in needed for row, cell in enumerate(cells) if _is_unfilled(cell)}
+    lacking |= {row for cells in narrow for row, cell in enumerate(cells) if _is_claim(cell)}
     makespan, remarks, rows = None, [], []
-    for row, (cell, *others) in enumerate(zip(table.columns[name], *needed, strict=True)):
-        if not any(map(_is_unfilled, others)) and not any(_is_claim(column[row]) for column in narrow):
+    below_the_table = False
+    for row in range(len(table)) if starts else sorted(lacking):
+        # Among spaces, prose and the titles of a further table fill every column.
+        is_prose = bool(starts) and not any(map(str.isdigit, str(starts[row])))
+        is_lacking = row in lacking
+        if not (is_lacking or is_prose or below_the_table) or naming[0].has_id(row):
             continue
         filled = [column[row] for column in table.columns.values() if not is_blank(column[row])]
         words = [one for one in filled if all(number_in(one, mark) is None for mark in marks)]
         numbers = {number_in(one, mark) for one in filled for mark in marks} - {None}
-        if not is_blank(cell) and ids.find(table, row, cell) is not None:
-            continue
-        if not words and not all(map(is_blank, (cell, *others[:1]))):
+        if not words and not all(is_blank(cells[row]) for cells in (naming[0].cells, *needed[:1])):
             continue
         first = (words or filled)[0]
         if _is_claim(first) and len(numbers) == 1:
             makespan = numbers.pop()
-        elif whole_number(cell) is None and not (len(labels) > 1 and label_in(cell).words == labels):
+        elif not naming[0].is_usual(row) or (
+            not naming[-1].is_usual(row) and not is_blank(naming[-1].cells[row])
+        ):
             remarks.append(f"{table.place(row)} places no operation and was passed over: {shown(first)}")
+            below_the_table |= is_prose and not is_lacking
         else:
             continue
         rows.append(row)

@@ -4,10 +4,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ...problem import Instance, Schedule
+from ...problem import Instance, LateOrder, Schedule
 from ...problem.times import time_text
 from ...verify import Verdict, check
-from ...verify.objectives import LateOrder
 from ...verify.trace import TracedOperation, trace
 from ..layout.phrases import counted
 

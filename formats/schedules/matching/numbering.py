@@ -4,11 +4,12 @@ Readings are told apart by ids, eligibility and durations. Whether the schedule 
 one, or a real fault could pass as another way of counting.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+import functools
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ....problem import InputError, Instance
+from ....problem import InputError, Instance, Number
 from ...files.table import Table, shown
 from ..options import ReadOptions
 from .ids import cell_text
@@ -18,6 +19,7 @@ from .visits import operations_in_turn, operations_visited
 
 # The most that one faulty row adds to a reading's faults: a wrong machine has a wrong end too.
 _ONE_ROW = 2
+_UNKNOWN: tuple[Mapping[str, Number], int] = ({}, 1)
 
 
 class MismatchError(InputError):
@@ -48,15 +50,20 @@ class _Fit(NamedTuple):
 def identify(table: Table, instance: Instance, stated: StatedTimes, options: ReadOptions) -> Identified:
     """Raises `InputError` if no reading matches most rows, or if two numberings fit equally well."""
     known = {op.id: (op.unit_times, order.lot_size) for order in instance.orders for op in order.operations}
+    duration = functools.cache(Duration)
+    pairs = list(_pairs(table, instance, stated, Readings(table, instance, options)))
     fits = []
-    for operations, machines in _pairs(table, instance, stated, Readings(table, instance, options)):
-        durations = [
-            Duration(known[name][1] * time, known[name][1])  # type: ignore[arg-type]
-            if name is not None and (time := known[name][0].get(machine or "")) is not None
-            else None
-            for name, machine in zip(operations.ids, machines.ids, strict=True)
-        ]
-        faults = _coverage_faults(operations, instance) + durations.count(None) + stated.misfits(durations)
+    for operations, machines in pairs:
+        durations: list[Duration | None] = []
+        for name, machine in zip(operations.ids, machines.ids, strict=True):
+            times, lot = known.get(name or "", _UNKNOWN)
+            time = times.get(machine or "")
+            durations.append(None if time is None else duration(lot * time, lot))
+        faults = 0
+        if len(pairs) > 1:
+            faults = (
+                _coverage_faults(operations, instance) + durations.count(None) + stated.misfits(durations)
+            )
         fits.append(_Fit(faults, operations, machines, durations))
     best = _best(fits, options)
     _refuse_a_poor_fit(table, best)
@@ -85,14 +92,13 @@ def _pairs(
         return Reading([only.get(name or "") for name in operations.ids], {})
 
     if "operation" not in table.columns:
-        moments = stated.moments()
         for jobs in _near_the_best(readings.jobs(), lambda one: one.ids.count(None)):
             if "machine" not in table.columns:
                 operations = operations_in_turn(instance, jobs)
                 yield operations, on_their_machines(operations)
                 continue
             for machines in readings.machines(trust_ids=False):
-                yield operations_visited(instance, jobs, machines.ids, moments, stated.allows), machines
+                yield operations_visited(instance, jobs, machines.ids, stated), machines
         return
     every = list(readings.operations())
     named = not any(reading.first and not reading.labelled for reading in every)
@@ -104,7 +110,7 @@ def _pairs(
 
 def _near_the_best(readings: Sequence[Reading], faults: Callable[[Reading], int]) -> list[Reading]:
     """A reading that is one row behind the best may still win by its machines."""
-    counts = list(map(faults, readings))
+    counts = list(map(faults, readings)) if len(readings) > 1 else [0]
     return [one for one, count in zip(readings, counts, strict=True) if count <= min(counts) + _ONE_ROW]
 
 
@@ -160,6 +166,8 @@ def _question(chosen: _Fit, rival: _Fit) -> str | None:
 
 def _refuse_a_poor_fit(table: Table, fit: _Fit) -> None:
     """Ids speak for themselves. Numbers must also put different operations on machines that can do them."""
+    if not _is_counted(fit) and None not in fit.durations:
+        return
     rows = zip(fit.operations.ids, fit.machines.ids, fit.durations, strict=True)
     counted, seen = _is_counted(fit), set()
     unmatched = []
@@ -186,15 +194,15 @@ def _written(table: Table, name: str, row: int) -> str:
 
 def _identified(table: Table, fit: _Fit, rivals: Sequence[tuple[Identified, str]]) -> Identified:
     _, operations, machines, durations = fit
-    in_one_label = operations.labelled and "job" not in table.columns
-    by_job = "operation" not in table.columns or (WITHIN_JOB in operations.first and not operations.labelled)
+    by_job = "job" in table.columns and (WITHIN_JOB in operations.first or "operation" not in table.columns)
 
     def unknown_operation(row: int) -> str:
         job, operation = _written(table, "job", row), _written(table, "operation", row)
+        job = job if job.lower().startswith("job") else f"job {job}"
         if "operation" not in table.columns:
-            return f"job {job} on machine {_written(table, 'machine', row)}"
-        if WITHIN_JOB in operations.first and not in_one_label:
-            return f"job {job}, operation {operation}"
+            return f"{job} on machine {_written(table, 'machine', row)}"
+        if by_job:
+            return f"{job}, operation {operation}"
         return f"task {operation}" if operations.first and not operations.labelled else operation
 
     def unknown_machine(row: int) -> str:
@@ -205,7 +213,7 @@ def _identified(table: Table, fit: _Fit, rivals: Sequence[tuple[Identified, str]
         [name or unknown_operation(row) for row, name in enumerate(operations.ids)],
         [name or unknown_machine(row) for row, name in enumerate(machines.ids)],
         durations,
-        by_job,
+        by_job and not (operations.labelled and all(operations.ids)),
         list(_notes(table, fit)),
         rivals,
     )

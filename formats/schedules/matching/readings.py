@@ -72,9 +72,7 @@ class Readings:
         counted = [reading for reading in through if reading.first]
         steps, labelled = self._counts(cells, WITHIN_JOB)
         by_job = [] if steps is None or "job" not in self._table.columns else self._by_job(self.jobs(), steps)
-        for jobs, places in self._pairs(cells):
-            jobs_counted = [_counted(list(self._members), jobs, JOBS, first) for first in self._firsts[JOBS]]
-            by_job += self._by_job(jobs_counted, places)
+        by_job += self._with_job_and_step(cells)
         if labelled or steps is None:
             by_job = [one._replace(labelled=True) for one in by_job if not _echoes(one, named)]
         yield from [] if named is None else [named]
@@ -96,18 +94,30 @@ class Readings:
             for job, first in product(jobs, self._firsts[WITHIN_JOB])
         ]
 
-    def _pairs(self, cells: Sequence[object]) -> Iterator[tuple[Counts, Counts]]:
-        """The job and the step in labels such as `O(1,2)`, or run together as in `O12` and `102`."""
+    def _with_job_and_step(self, cells: Sequence[object]) -> Iterator[Reading]:
+        """Labels such as `O(1,2)`, or with the two numbers run together, as in `O12` and `102`."""
         words = usual_words(cells)
         if len(words) == 3:
-            one, other = numbers_in(cells, words), numbers_in(cells, words, 1)
-            yield (other, one) if words[1] in JOB_WORDS or self._are_the_jobs(other, one) else (one, other)
+            jobs, steps = numbers_in(cells, words), numbers_in(cells, words, 1)
+            if words[1] in JOB_WORDS or self._are_the_jobs(steps, jobs):
+                jobs, steps = steps, jobs
+            counted = [_counted(list(self._members), jobs, JOBS, first) for first in self._firsts[JOBS]]
+            yield from self._by_job(counted, steps)
         elif len(words) == 2:
             numbers = numbers_in(cells, words)
             if sum(number is not None and number > len(self._instance.operations) for number in numbers) > 1:
-                for base in (10, 100):
-                    parts = [(None, None) if number is None else divmod(number, base) for number in numbers]
-                    yield [job for job, _ in parts], [step for _, step in parts]
+                yield from self._run_together(numbers)
+
+    def _run_together(self, numbers: Counts) -> Iterator[Reading]:
+        for digits, first_job, first_step in product((1, 2), self._firsts[JOBS], self._firsts[WITHIN_JOB]):
+            ids: dict[int | None, str] = {
+                int(f"{job}{step:0{digits}}"): operation.id
+                for job, members in enumerate(self._members.values(), first_job)
+                for step, operation in enumerate(members, first_step)
+            }
+            if len(ids) == len(self._instance.operations):  # Else 111 could be 1 and 11, or 11 and 1.
+                firsts = {JOBS: first_job, WITHIN_JOB: first_step}
+                yield Reading([ids.get(number) for number in numbers], firsts)
 
     def _are_the_jobs(self, numbers: Counts, rivals: Counts) -> bool:
         if "job" not in self._table.columns:

@@ -22,7 +22,7 @@ class Duration(NamedTuple):
 
     def is_about(self, length: Time) -> bool:
         """Whether a stated length is this one, but for noise and rounding."""
-        return length == self.time or abs(length - self.time) <= self.lot * _SLACK
+        return length == self.time or abs(Decimal(length - self.time)) <= self.lot * _SLACK
 
 
 Durations = Sequence[Duration | None]
@@ -36,6 +36,8 @@ class StatedTimes(NamedTuple):
     """Under each reading of the numbers."""
     in_any_unit: bool = False
     """Whether the lengths are seconds, of which one of the instance's units may have any number."""
+    in_turn: bool = False
+    """Whether a plan's rows may follow each job, as they do not if they go machine by machine."""
 
     def misfits(self, durations: Durations) -> int:
         """How many lengths contradict the instance, under the reading of the numbers that fits best."""

@@ -1,25 +1,26 @@
 """Which operation a row means if it gives only a job and a machine."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 from ....problem import Instance, Operation, Time
 from ....problem.precedence import is_chain, topological_order
 from .readings import Reading
+from .stated_times import StatedTimes
+
+# Elimination takes more than linear time in the size of an order.
+_MOST_TO_ELIMINATE = 100
 
 Fits = Callable[[int, Operation], bool]
 """Whether a row's machine, and its length if it has one, are those of an operation."""
 
 
 def operations_visited(
-    instance: Instance,
-    jobs: Reading,
-    machines: Sequence[str | None],
-    moments: Sequence[tuple[Time, ...]] | None,
-    lasts: Callable[[int, Time], bool],
+    instance: Instance, jobs: Reading, machines: Sequence[str | None], stated: StatedTimes
 ) -> Reading:
-    """`moments` sorts the rows in time, if they have times, and `lasts` tries a duration on a row."""
+    """The operation of each row. Where that stays open, the reading names the first such row."""
+    moments = stated.moments()
     rows_of: dict[str | None, list[int]] = defaultdict(list)
     for row, job in enumerate(jobs.ids):
         rows_of[job].append(row)
@@ -29,15 +30,19 @@ def operations_visited(
 
         def fits(row: int, operation: Operation, lot: int = order.lot_size) -> bool:
             time = operation.unit_times.get(machines[row] or "")
-            return time is not None and lasts(row, lot * time)  # type: ignore[arg-type]
+            return time is not None and stated.allows(row, lot * time)  # type: ignore[arg-type]
 
         listed = rows_of[order.id]
         in_time = listed if moments is None else sorted(listed, key=moments.__getitem__)
         route = topological_order(order.operations)
+        is_small = max(len(route), len(listed)) <= _MOST_TO_ELIMINATE
         found = _by_machine(route, in_time, machines)
         if found is None and is_chain(route):
-            found = _along_chain(route, listed, in_time, moments, fits)
-        if found is None:
+            if moments is not None or stated.in_turn:
+                found = _along_chain(route, listed, in_time, moments, fits)
+            if found is None and moments is None and is_small:
+                found = _by_places_left(route, listed, machines)
+        if found is None and is_small:
             found = _by_elimination(route, listed, machines, fits)
         if found is None:
             unclear.append(listed[0])
@@ -51,7 +56,9 @@ def operations_in_turn(instance: Instance, jobs: Reading) -> Reading:
     """Each time that a job comes up, it means its next operation."""
     routes = {order.id: iter(topological_order(order.operations)) for order in instance.orders}
     found = [None if job is None else next(routes[job], None) for job in jobs.ids]
-    return Reading([operation and operation.id for operation in found], jobs.first, jobs.labelled)
+    return Reading(
+        [None if operation is None else operation.id for operation in found], jobs.first, jobs.labelled
+    )
 
 
 def _by_machine(
@@ -102,12 +109,31 @@ def _along_chain(
     return None if tied and not all_fit(in_time) else dict(zip(in_time, route, strict=False))
 
 
+def _by_places_left(
+    route: Sequence[Operation], rows: Sequence[int], machines: Sequence[str | None]
+) -> dict[int, Operation] | None:
+    """A chain's operations, if the rows leave each of them one machine. There they come in their order."""
+    places = Counter(machines[row] for row in rows)
+    chosen: dict[str, str] = {}
+    while len(chosen) < len(route):
+        settled = len(chosen)
+        for operation in route:
+            left = [machine for machine in operation.unit_times if places[machine]]
+            if operation.id not in chosen and len(left) == 1:
+                chosen[operation.id] = left[0]
+                places[left[0]] -= 1
+        if len(chosen) == settled:
+            return None
+    rows_on: dict[str | None, list[int]] = defaultdict(list)
+    for row in reversed(rows):
+        rows_on[machines[row]].append(row)
+    return {rows_on[chosen[operation.id]].pop(): operation for operation in route}
+
+
 def _by_elimination(
     route: Sequence[Operation], rows: Sequence[int], machines: Sequence[str | None], fits: Fits
 ) -> dict[int, Operation] | None:
     """Settle each row that one operation alone is left to fit. None if a row then still has a choice."""
-    if len(rows) * len(route) > 10**5:
-        return None
     choices = {
         row: [operation for operation in route if fits(row, operation)]
         or [operation for operation in route if machines[row] in operation.unit_times]

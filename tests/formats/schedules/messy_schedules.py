@@ -64,6 +64,7 @@ SAME_AS_CLEAN = {
     "empty rows": CLEAN.replace("\n", "\n\n,,,\n"),
     "footer": CLEAN + "Total,,7807,12857\n# made by a, b, c, d, e\nmakespan,1102\n",
     "synonyms": text("Finish,note,Start time (min),Resource,Op", "{3},x,{2}.0,{1},{0}"),
+    "two durations": text("op,machine,start,end,Duration (h),Duration (min)", "{},{},{},{},1,60"),
     "spaces": text("operation machine start end", "{:<9} {:<7} {:>5} {:>5}"),
     "markdown": FRAME.to_markdown(),
     "fence": f"```csv\n{CLEAN}```",

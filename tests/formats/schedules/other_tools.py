@@ -42,6 +42,19 @@ GANTT_FRAME = pd.DataFrame(
 TIMED = {
     "pairs with a bare comma": text("op,machine,start", "O({0},{1}),{2},{3}", ROWS),
     "pairs among spaces": text("op machine start", "({0}, {1}) M{2} {3}", ROWS),
+    "digits run together": text("op,machine,start", "O{0}{1},M{2},{3}", ROWS),
+    "hundreds": text("op,machine,start", "{},{},{}", [(100 * j + s + 101, m, at) for j, s, m, at, _ in ROWS]),
+    "a report": f"Best schedule found\n{'=' * 40}\n"
+    + text("Op  Job  Machine  Start  End\n" + "-" * 30, "O({0},{1})  J{0}  M{2}  {3}  {4}", ROWS)
+    + "\n\nMakespan: 74\nThe machines were idle for this long in all: 63\n"
+    + "Machine Jobs Busy Idle Share\nM0 3 48 26 0.65\nM1 3 73 1 0.99\n",
+    "no-break spaces": text("op machine start", "{} {} {}", NAMED).replace(" ", "\xa0"),
+    "totals": text("job,op,machine,start", "job {0},{1},M{2},{3}", ROWS) + "\nTotal,9,,252",
+    "a spreadsheet's days": text(
+        "op,machine,start,end",
+        "{},{},{:.6f},{:.6f}",
+        [(*row[:2], *(46083.9 + t / 1440 for t in row[2:])) for row in NAMED],
+    ),
     "no machines": text("job,step,start", "{0},{1},{3}", ROWS),
     "jobs as tasks": GANTT_FRAME.to_csv(),
     "a printed frame of labels": GANTT_FRAME.to_string(),
@@ -74,6 +87,9 @@ TIMED = {
     "matrix from pandas, printed": pd.DataFrame(STARTS).to_string(),
     "matrix from numpy": "\n".join(" ".join(f"{start:.18e}" for start in row) for row in STARTS),
     "matrix of machines": "0\t40\t14\n31\t0\t54\n65\t48\t0\n",
+    "matrix on a sheet": workbook(
+        notes=[["by me"]], plan=[[None, "Starts"], [], *([None, *row] for row in STARTS)]
+    ),
     "matrix in json": json.dumps(STARTS),
     "matrix under a key": json.dumps({"makespan": 74, "start_times": STARTS, "machines": ROUTES}),
     "matrix by job in json": json.dumps({"start_times": {f"job_{j}": row for j, row in enumerate(STARTS)}}),
@@ -134,5 +150,8 @@ PLANS = {
     "job repetition": "[0, 1, 2, 2, 0, 1, 1, 2, 0]",
     "job repetition as text": "1,2,3,3,1,2,2,3,1\n",
     "pairs": json.dumps([row[:2] for row in sorted(NAMED, key=lambda row: row[2])]),
+    "workbook": workbook(
+        plan=[("Job", "Machine"), *((row[0], row[2]) for rows in BY_MACHINE for row in rows)]
+    ),
     "json by machine": json.dumps({f"M{m}": [row[0] for row in rows] for m, rows in enumerate(BY_MACHINE)}),
 }

@@ -12,6 +12,7 @@ from apsbench.problem import InputError
 from apsbench.reports.verdict_text import judgement_lines
 from apsbench.runner.verification import Judge
 from tests.formats.schedules.messy_schedules import RECORDS, SAME_AS_CLEAN, rezipped, text, workbook
+from tests.formats.schedules.other_tools import FOLDER, PLANS, TIMED
 from tests.support.mutation import mutated, replacements
 
 pytestmark = pytest.mark.filterwarnings("ignore::apsbench.problem.InputWarning")
@@ -38,9 +39,9 @@ def damaged(sample, generator):
     return mutated(data, generator)
 
 
-def outcomes(path, contents, options=None):
+def outcomes(path, contents, options=None, instance="zg17"):
     """True for a feasible file, False for an infeasible one, and None for one that is refused."""
-    judge, seen = Judge(load("zg17"), 1e-6, options or ReadOptions()), set()
+    judge, seen = Judge(load(instance), 1e-6, options or ReadOptions()), set()
     for content in contents:
         path.write_bytes(content)
         judged = judge.judge(path)
@@ -74,6 +75,35 @@ def test_mutated_bytes(tmp_path, options):
 def test_every_json_value_replaced_by_every_kind(tmp_path, document):
     contents = (json.dumps(changed).encode() for changed in replacements(document))
     assert outcomes(tmp_path / "plan", contents) == {False, None}
+
+
+@pytest.mark.parametrize("sequence", [False, True])
+def test_other_tools_layouts_mutated(tmp_path, sequence):
+    generator = random.Random(sequence)
+    samples = (
+        [*PLANS.values(), (FOLDER / "plan-sequences.json").read_text()] * 3 if sequence else TIMED.values()
+    )
+    contents = (damaged(sample, generator) for sample in [*samples] * 5)
+    options = ReadOptions(sequence=sequence)
+    assert outcomes(tmp_path / "plan", contents, options, FOLDER / "shop.jsp") == {True, False, None}
+
+
+@pytest.mark.parametrize(
+    "document",
+    [
+        {"job_sequences": [[0, 1]], "instance": {"duration_matrix": 0}, "metadata": {"makespan": 1}},
+        {
+            "jobs": [
+                {"id": 1, "tasks": [{"machine": 0, "start": "2026-01-01 00:00", "end": "2026-01-01 00:06"}]}
+            ]
+        },
+        {"start_times": [[0, 9], [0, 9]]},
+    ],
+    ids=["sequences", "nested", "matrix"],
+)
+def test_every_value_of_other_tools_json_replaced(tmp_path, document):
+    contents = (json.dumps(changed).encode() for changed in replacements(document))
+    assert outcomes(tmp_path / "plan", contents, None, FOLDER / "pair.jsp") >= {False, None}
 
 
 def test_mutated_best_known_files(tmp_path):

@@ -205,6 +205,7 @@ def test_a_unit_that_gives_no_whole_decimals():
         (workbook(plan=[("operation", "machine", "start")]), "is empty"),
         (text("op,machine,start", "cut{0},saw,{3}", ROWS), "9 of its 9 rows.*line 2.*--machines-from"),
         (text("op,machine,start", "{1},{2},{3}", ROWS), "rows match no operation"),
+        (text("op,machine,start,end", "{},{},{}00,{}00", NAMED), "last 100 times as long"),
         ("14 54 74\n31 48 65\n12 40 73\n", "as ends, not as starts"),
         (dated_text("%F %R").replace("2026-03-31 00:44", "soon"), "line 4: the end 'soon' is no date"),
         (dated_text("%F %R").replace("00:44", "00:44Z"), "line 4.*time zone"),
@@ -225,3 +226,21 @@ def test_job_and_machine_must_tell_the_operation():
         load_schedule(rows, instance)
     with_ends = [row | {"end": end} for row, end in zip(rows, (2, 3), strict=True)]
     assert [row.operation for row in load_schedule(with_ends, instance)] == ["b", "a"]
+
+
+def test_sequences_of_a_flexible_shop_must_tell_the_operations():
+    def shop(first):
+        operations = [Operation("a", first), Operation("b", {"X": 2, "Y": 3}, after=["a"])]
+        return Instance(
+            [Machine("X"), Machine("Y")], [Order("K", operations), Order("L", [Operation("c", {"X": 1})])]
+        )
+
+    plan = {"job_sequences": [[0, 1], [0]]}
+    assert placed(load_schedule(plan, shop({"Y": 5}))) == [("a", "Y", 0), ("b", "X", 5), ("c", "X", 7)]
+    with pytest.raises(InputError, match="do not tell which operation"):
+        load_schedule(plan, shop({"X": 1, "Y": 5}))
+
+
+def test_an_origin_with_a_day_and_a_month_that_could_be_swapped(read):
+    with pytest.raises(InputError, match=r"--origin.*--date-order"):
+        read(dated_text("%F %R"), origin="01/03/2026")
