@@ -28,8 +28,6 @@ SAFE_PARAMETERS: Mapping[str, Any] = {
 }
 # Without presolve, ten workers or more can give a false answer (or-tools issue 5295).
 _MOST_WORKERS_WITHOUT_PRESOLVE = 8
-# Without presolve, the older propagator follows a cycle of short lags round and round.
-_SECOND_RUN: Mapping[str, Any] = {"cp_model_presolve": False, "new_linear_propagation": True}
 
 _NO_CLAIM = (
     "no claim rests on CP-SAT: counted in their finest decimal place, the numbers {}; "
@@ -108,7 +106,12 @@ def _solve_twice(
         model = model.clone()
         objective = model.proto.objective
         objective.domain.extend([-_TRUSTED_NUMBERS, round(claim - objective.offset) - 1])
-    second = {**parameters, **_SECOND_RUN, "random_seed": parameters.get("random_seed", 0) ^ 1}
+    second = {
+        **parameters,
+        "cp_model_presolve": not parameters.get("cp_model_presolve", True),
+        "random_seed": parameters.get("random_seed", 0) ^ 1,
+        "new_linear_propagation": True,  # Without presolve, the older one creeps round cycles of short lags.
+    }
     confirmed = -math.inf if ended() else _solve(model, second, ended, on_solution)
     if confirmed < claim:
         on_doubt(_UNCONFIRMED)

@@ -15,7 +15,7 @@ from ...engine.shop import Ints, Shop
 from ..bounds import quick as bounds
 from ..bounds.least_times import earliest_dates
 from ..horizon import latest_ends
-from ..stage import Stage, seconds_before_ties, seconds_for_ties
+from ..stage import Stage, leave_note, seconds_before_ties, seconds_for_ties
 from ..structure import Abandoned, check_terms
 from . import highs
 from .big_m import BigM, big_m_size
@@ -28,6 +28,10 @@ MOST_TERMS = 400_000
 _MOST_STEPS = 100_000
 _MOST_WEIGHTED_STEPS = 100 * _MOST_STEPS
 _BOUND_NOISE = 0.25
+_ROUNDED = (
+    f"HiGHS is trusted with at most {_MOST_STEPS:,} steps of time, so it gets finer numbers rounded; "
+    "solutions that fit only by rounding were excluded one by one, which is slow; cpsat needs no rounding"
+)
 
 # SciPy has no callbacks, so HiGHS returns each better solution at once and is then asked again.
 OPTIONS: dict[str, Any] = {"mip_rel_gap": 0.0, "mip_max_improving_sols": 1, "threads": 1}
@@ -67,9 +71,8 @@ def _choose_machines(shop: Shop, search: Search) -> None:
     """Keep the capacities, and for `max-load` balance the loads. Without sequences HiGHS is far quicker."""
     _check_size(shop)
     balancing = shop.objective == "max-load"
-    horizon = (
-        search.best.value if search.best else int(machine_loads(shop, np.arange(len(shop.machine))).max())
-    )
+    best, every_option = search.best, np.arange(len(shop.machine))
+    horizon = int(machine_loads(shop, every_option).max()) if best is None else best.value
     try:
         big_m = BigM(shop, horizon, grid=_grid(shop, horizon), sequenced=False, ended=lambda: search.finished)
     except Abandoned:
@@ -87,11 +90,9 @@ def _choose_machines(shop: Shop, search: Search) -> None:
             search.raise_bound(big_m.grid * math.ceil(answer.bound - _BOUND_NOISE))
         is_one = answer.values > 0.5
         if not overload_of(shop, option := np.flatnonzero(is_one[big_m.chosen])):
-            search.offer(
-                earliest_plan(shop, search.best.sequence if search.best else shop.topological, option)
-            )
+            search.offer(earliest_plan(shop, shop.topological if best is None else best.sequence, option))
             return
-        _exclude(big_m, is_one, with_sequences=False)
+        _exclude(search, big_m, is_one, with_sequences=False)
 
 
 def _shorten_makespan(shop: Shop, search: Search) -> None:
@@ -133,7 +134,7 @@ def _find_plan(shop: Shop, search: Search, ceiling: int | None, longest: int | N
             if not too_high and plan.makespan <= horizon:
                 break
         machines_fail = overload_of(shop, option) > 0 or (too_high and shop.objective == "max-load")
-        _exclude(big_m, is_one, with_sequences=not machines_fail)
+        _exclude(search, big_m, is_one, with_sequences=not machines_fail)
     return True
 
 
@@ -175,8 +176,9 @@ def _exact_plan(shop: Shop, big_m: BigM, is_one: NDArray[np.bool_], option: Ints
         return None
 
 
-def _exclude(big_m: BigM, is_one: NDArray[np.bool_], *, with_sequences: bool) -> None:
+def _exclude(search: Search, big_m: BigM, is_one: NDArray[np.bool_], *, with_sequences: bool) -> None:
     """Forbid these machines, alone or with these sequences: exact arithmetic has shown them useless."""
+    leave_note(search, _ROUNDED)
     made = {Literal01(column) for column in big_m.chosen if is_one[column]}
     for *_, conditions in big_m.precedences if with_sequences else ():
         if _holds(conditions, is_one):
