@@ -1,0 +1,100 @@
+"""What is known of every schedule that meets the ceiling and the splits so far, and the two splits."""
+
+from typing import Self
+
+from .facts import Facts, Option
+from .limits import Effort, ProofError
+
+
+class Case:
+    """A schedule that uses an option starts it from `early` to `late`, after a setup of `wait` or more."""
+
+    def __init__(self, facts: Facts, ceiling: int, effort: Effort) -> None:
+        self.facts, self.effort = facts, effort
+        self.closed = False  # No schedule is left.
+        self.early, self.wait = [0] * len(facts.options), [0] * len(facts.options)
+        self.late = [ceiling] * len(facts.options)
+        self.open = [tuple(options.values()) for options in facts.options_of]  # by operation
+        self.earlier = list(facts.ancestors)  # by operation: the bits of those known to come before it
+        self.weights: tuple[int, ...] = ()  # by operation
+        self.caps: dict[int, int] = {}  # by machine: the most weight that it can hold
+        self.misfits: dict[tuple[int, ...], tuple[tuple[int, ...], ...]] = {}  # shared by all cases
+        for option in facts.options:
+            self.narrow(option, 0, ceiling - option.duration)
+
+    def copy(self) -> Self:
+        self.effort.spend(len(self.early) // 16)
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self), caps=dict(self.caps))
+        twin.early, twin.late, twin.wait = self.early[:], self.late[:], self.wait[:]
+        twin.open, twin.earlier = self.open[:], self.earlier[:]
+        return twin
+
+    def narrow(self, option: Option, early: int, late: int) -> None:
+        """Shrink an option's window. With an empty one it falls, and with its last option a case closes."""
+        number = option.number
+        if early > self.early[number]:
+            self.early[number] = early
+        if late < self.late[number]:
+            self.late[number] = late
+        if self.early[number] > self.late[number]:
+            left = tuple([other for other in self.open[option.operation] if other is not option])
+            self.open[option.operation] = left
+            self.closed |= not left
+
+    def drop(self, option: Option) -> None:
+        self.narrow(option, 0, -1)
+
+    def is_open(self, option: Option) -> bool:
+        return self.early[option.number] <= self.late[option.number]
+
+    def open_on(self, machine: int) -> list[Option]:
+        early, late = self.early, self.late
+        self.effort.spend(len(self.facts.options_on[machine]))
+        return [o for o in self.facts.options_on[machine] if early[o.number] <= late[o.number]]
+
+    def settled_on(self, machine: int) -> list[Option]:
+        """The options on a machine whose operations have no other."""
+        return [option for option in self.open_on(machine) if len(self.open[option.operation]) == 1]
+
+    def is_before(self, first: int, second: int) -> bool:
+        return bool(self.earlier[second] >> first & 1)
+
+    def may_precede(self, first: Option, second: Option) -> bool:
+        """Whether a schedule that uses both options of one machine may have them in this order."""
+        soonest = self.early[first.number] + first.duration + first.gap_to[second.family]
+        return (
+            soonest <= self.late[second.number] and not self.earlier[first.operation] >> second.operation & 1
+        )
+
+    def put_before(self, first: int, second: int) -> None:
+        self.closed |= self.is_before(second, first)
+        gained = self.earlier[first] | 1 << first
+        self.effort.spend(len(self.earlier))
+        for operation, known in enumerate(self.earlier):
+            if operation == second or known >> second & 1:
+                self.earlier[operation] = known | gained
+
+
+def split_on_use(case: Case, option: Option) -> tuple[Case, Case]:
+    """The operation runs on this machine, or it does not."""
+    unused = case.copy()
+    unused.drop(option)
+    for other in case.open[option.operation]:
+        if other is not option:
+            case.drop(other)
+    return case, unused
+
+
+def split_on_disuse(case: Case, option: Option) -> tuple[Case, Case]:
+    return split_on_use(case, option)[::-1]
+
+
+def split_on_order(case: Case, first: int, second: int) -> tuple[Case, Case]:
+    """One operation comes before the other in the schedule's one ordering, or after it."""
+    if first == second:
+        raise ProofError("an operation comes neither before nor after itself")
+    reverse = case.copy()
+    case.put_before(first, second)
+    reverse.put_before(second, first)
+    return case, reverse

@@ -1,0 +1,108 @@
+"""Following a proof's lines, each of which must close one case."""
+
+import re
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+from ...problem import InputError, Instance, LimitError, Time
+from ...problem.keys import refuse_keys
+from ...problem.rounding import widened
+from ...problem.times import from_ticks
+from .case import Case, split_on_disuse, split_on_order, split_on_use
+from .facts import Facts
+from .limits import MAX_CHARACTERS, MAX_DEPTH, MAX_WAITING_OPTIONS, Effort, ProofError, check_limit
+from .sets import cap, full, weigh
+from .windows import link, neighbour, queue
+
+# By letter: the rule, and what its numbers stand for. A capital is a split.
+_RULES: Mapping[str, tuple[Callable[..., Any], str]] = {
+    "U": (split_on_use, "option"),
+    "D": (split_on_disuse, "option"),
+    "B": (split_on_order, "operations"),
+    "l": (link, "operations"),
+    "q": (queue, "option"),
+    "n": (neighbour, "option"),
+    "f": (full, "option"),
+    "w": (weigh, "weights"),
+    "c": (cap, "cap"),
+}
+_NUMBERS = re.compile(r"[0-9]{1,18}(,[0-9]{1,18})*+")
+
+
+class Proved(NamedTuple):
+    """No schedule is shorter than `bound`. With None, there is no schedule at all."""
+
+    bound: Time | None
+
+
+def replay(instance: Instance, proof: object, checkpoint: Callable[[], None] = lambda: None) -> Proved:
+    """What a proof shows under the instance's rules. `checkpoint` is called before each line, and may raise.
+
+    Raises `ProofError`, naming the step, if it does not hold, and `LimitError` if it is too large to check.
+    """
+    ceiling, lines = _parts(instance, proof)
+    characters = sum(map(len, lines)) + len(lines)
+    check_limit("the proof's characters", characters, MAX_CHARACTERS)
+    facts = Facts(widened(instance))
+    deepest = min(MAX_DEPTH, MAX_WAITING_OPTIONS // len(facts.options))
+    effort = Effort(characters)
+    waiting = [Case(facts, ceiling, effort)]
+    parsed: dict[str, tuple[Callable[..., Any], tuple[Any, ...]]] = {}
+    for number, line in enumerate(lines, 1):
+        checkpoint()
+        if not waiting:
+            raise ProofError(f"line {number}: no case is left to close")
+        case = waiting.pop()
+        for place, step in enumerate(line.split(), 1):
+            try:
+                rule, arguments = parsed.get(step) or parsed.setdefault(step, _parse(facts, step))
+                effort.begin_step()
+                if step[0].isupper():
+                    case, second = rule(case, *arguments)
+                    waiting.append(second)
+                    check_limit("nested splits", len(waiting), deepest)
+                elif not case.closed:
+                    rule(case, *arguments)
+            except (ProofError, LimitError) as error:
+                raise type(error)(f"line {number}, step {place} ({step[:24]!r}): {error}") from None
+        if not case.closed:
+            raise ProofError(f"line {number}: after its last step, every operation still has a place")
+    if waiting:
+        raise ProofError(f"line {len(lines) + 1} is missing: the proof ends before every case is closed")
+    return Proved(None if ceiling >= facts.horizon() else from_ticks(ceiling + 1, instance.scale))
+
+
+def _parts(instance: Instance, proof: object) -> tuple[int, list[str]]:
+    try:
+        refuse_keys(instance, "a proof", expressed=["weight"])
+    except InputError as error:
+        raise ProofError(str(error)) from None
+    if not isinstance(proof, Mapping) or proof.keys() != {"scale", "ceiling", "lines"}:
+        raise ProofError("expected an object with the keys scale, ceiling and lines")
+    ceiling, lines = proof["ceiling"], proof["lines"]
+    if proof["scale"] != instance.scale:
+        raise ProofError(f"scale: the instance has {instance.scale} ticks to its unit of time")
+    if type(ceiling) is not int or not -1 <= ceiling < 2**60:
+        raise ProofError("ceiling: expected a whole number of ticks, from -1 to below 2^60")
+    if not isinstance(lines, list | tuple) or not all(isinstance(line, str) for line in lines):
+        raise ProofError("lines: expected a list of text")
+    return ceiling, list(lines)
+
+
+def _parse(facts: Facts, step: str) -> tuple[Callable[..., Any], tuple[Any, ...]]:
+    if step[0] not in _RULES or not _NUMBERS.fullmatch(step, 1):
+        raise ProofError(f"expected one of the letters {''.join(_RULES)}, then whole numbers between commas")
+    rule, shape = _RULES[step[0]]
+    numbers, operations = tuple(map(int, step[1:].split(","))), len(facts.options_of)
+    match shape, numbers:
+        case "option", (operation, machine) if (
+            operation < operations and machine in facts.options_of[operation]
+        ):
+            return rule, (facts.options_of[operation][machine],)
+        case "operations", (first, second) if max(first, second) < operations:
+            return rule, numbers
+        case "cap", (machine, _) if machine < len(facts.options_on):
+            return rule, numbers
+        case "weights", _ if len(numbers) == operations:
+            return rule, numbers
+    raise ProofError(f"the instance has no such {'machine' if shape == 'cap' else shape}")
