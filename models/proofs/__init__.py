@@ -1,0 +1,4 @@
+"""The search for a proof that verify/proof can replay. Nothing here is trusted, so all cleverness is here.
+
+May import problem, engine and the rest of models.
+"""

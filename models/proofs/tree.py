@@ -1,0 +1,122 @@
+"""The tree of cases that refutes a ceiling, searched depth first and in instalments."""
+
+import time
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...engine.objectives import overload_of
+from ...engine.plan import earliest_plan
+from ...engine.search import Search
+from ...engine.shop import Shop
+from . import branching
+from .node import END, Node, enter, new_desk, node_of, open_node, opposite
+from .propagation import settle
+from .script import Script
+from .tables import Tables
+from .weighing import Weigher
+
+# Past this size, trying every split takes too long, and only the root is looked at.
+_MOST_OPERATIONS_TO_SPLIT = 500
+_DEEPEST = 900  # Within the checker's limit.
+
+Split = tuple[int, int, int]
+_NO_SPLIT = (END, 0, 0)
+
+
+class _Waiting(NamedTuple):
+    node: Node
+    split: Split
+    share: float  # of the whole tree, if every split halved it
+
+
+class Tree:
+    """A schedule that meets the ceiling goes to `search`, and the ceiling falls below it.
+
+    The steps taken until then still hold, since a lower ceiling only makes each rule stronger.
+    """
+
+    def __init__(self, shop: Shop, tables: Tables, weigher: Weigher, search: Search, ceiling: int) -> None:
+        self._shop, self._tables, self._weigher, self._search = shop, tables, weigher, search
+        self.ceiling = ceiling
+        self.done = self.seconds = 0.0
+        """The share of the tree that is closed, and the time that it took."""
+        self.stuck = False
+        self._desk, self._trial = new_desk(tables), open_node(tables)
+        self._script = Script(tables, self._desk)
+        self._waiting = [_Waiting(open_node(tables), _NO_SPLIT, 1.0)]
+        self._cushion = 1 + float(np.mean(shop.duration)) / 4
+
+    @property
+    def refuted(self) -> bool:
+        return not self._waiting
+
+    def proof(self) -> dict[str, Any] | None:
+        return self._script.proof(self._shop.scale, self.ceiling)
+
+    def grow(self, seconds: float) -> None:
+        """Go on for about so long, and for at least one step."""
+        began = time.monotonic()
+        while self._waiting and not self.stuck and not self._search.stopped:
+            if (best := self._search.best) is not None:
+                self.ceiling = min(self.ceiling, best.makespan - 1)
+            self._take_step()
+            self._script.collect()
+            if time.monotonic() - began >= seconds:
+                break
+        self.seconds += time.monotonic() - began
+
+    def _take_step(self) -> None:
+        """Close, narrow or split the case on top."""
+        node, split, share = self._waiting[-1]
+        self._waiting[-1] = _Waiting(node, _NO_SPLIT, share)
+        tables, desk = self._tables, self._desk
+        enter(tables, node, desk, *split, self.ceiling)
+        is_open = settle(tables, node, desk) and self._weigher.narrow(node, desk, self._script, self._search)
+        outcome = self._look_ahead(node) if is_open else branching.CLOSED
+        self._script.collect()
+        if outcome == branching.CLOSED:
+            self.done += self._waiting.pop().share
+        elif outcome >= 0:
+            first = self._weigher.likelier(*desk.splits[outcome].item())
+            self._script.add_split(*first)
+            twin = node_of(tables, node.cells.copy())
+            self._waiting[-1:] = [
+                _Waiting(twin, opposite(*first), share / 2),
+                _Waiting(node, first, share / 2),
+            ]
+            self.stuck = len(self._waiting) > _DEEPEST
+
+    def _look_ahead(self, node: Node) -> int:
+        if len(node.choices) > _MOST_OPERATIONS_TO_SPLIT:
+            self.stuck = True
+            return branching.NO_SPLIT
+        for pairs in (branching.CLASHING, branching.EITHER_WAY, branching.UNRECORDED):
+            self._script.collect()
+            appeal = self._weigher.appeal
+            outcome = branching.look_ahead(
+                self._tables, node, self._trial, self._desk, pairs, appeal, self._cushion
+            )
+            if outcome != branching.NO_SPLIT:
+                return outcome
+            if self._meets_ceiling(node):
+                return branching.NARROWED
+        self.stuck = True
+        return branching.NO_SPLIT
+
+    def _meets_ceiling(self, node: Node) -> bool:
+        """Try the schedule that runs the operations, each with one option left, by earliest start."""
+        option = np.flatnonzero(node.early <= node.late)
+        known_before = np.bitwise_count(node.earlier.view(np.uint64).reshape(len(option), -1)).sum(axis=1)
+        by_time = np.lexsort((known_before, node.early[option]))
+        place = np.argsort(by_time)
+        fed = np.repeat(place, np.diff(self._shop.predecessor_start))
+        for sequence in (by_time, np.argsort(known_before, kind="stable")):
+            if sequence is by_time and (place[self._shop.predecessors] > fed).any():
+                continue  # Propagation was cut short.
+            plan = earliest_plan(self._shop, sequence, option)
+            if plan.makespan <= self.ceiling and overload_of(self._shop, option) == 0:
+                self._search.offer(plan)
+                self.ceiling = plan.makespan - 1
+                return True
+        return False

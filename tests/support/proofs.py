@@ -1,0 +1,48 @@
+"""Proofs from the tree search alone, without the ladder or a solver."""
+
+import random
+
+from apsbench.engine.search import Search
+from apsbench.engine.shop import build_shop
+from apsbench.models.proofs.tables import build_tables
+from apsbench.models.proofs.tree import Tree
+from apsbench.models.proofs.weighing import Weigher
+from apsbench.problem import Budget, Instance, Machine, Operation, Order
+
+
+def tree_proof(instance, ceiling=None):
+    """A proof against the ceiling, or against the best schedule that the tree meets below it."""
+    shop = build_shop(instance)
+    tables = build_tables(shop)
+    ceiling = shop.horizon if ceiling is None else ceiling
+    tree = Tree(shop, tables, Weigher(shop, tables, 0), Search(Budget()), ceiling)
+    tree.grow(600)
+    assert tree.refuted
+    return tree.proof()
+
+
+def crowded_instance(seed, rules, operations, scale=1):
+    """Short orders on few machines with much choice, where the bound for full machines does the work."""
+    rng = random.Random(seed)
+    names, ids = ["M1", "M2", "M3"], [f"o{number}" for number in range(operations)]
+    orders = [
+        Order(
+            f"K{first}",
+            [
+                Operation(
+                    name,
+                    {m: rng.randint(3 * scale, 9 * scale) for m in rng.sample(names, rng.randint(2, 3))},
+                    after=ids[first:][:place] if rng.random() < 0.5 else (),
+                )
+                for place, name in enumerate(ids[first : first + 2])
+            ],
+            lot_size=2,
+            unit_load=1,
+        )
+        for first in range(0, operations, 2)
+    ]
+    setups = {i: {j: rng.choice([0, 1, 2, 3, 5, 12]) * scale for j in ids} for i in ids}
+    machines = [
+        Machine(m, capacity=rng.choice([None, rng.randint(2, 5) * operations * scale])) for m in names
+    ]
+    return Instance(machines, orders, setups=setups, rules=rules)

@@ -1,0 +1,85 @@
+import dataclasses
+import re
+
+import pytest
+
+from apsbench import Instance, LimitError, Machine, Operation, Order
+from apsbench.verify.proof import ProofError, replay
+from tests.support.paths import ROOT
+
+
+def shop(capacity=None, **times):
+    """Independent operations, each with one time on either of two machines."""
+    orders = [Order(f"K{name}", [Operation(name, {"M": time, "N": time})]) for name, time in times.items()]
+    return Instance([Machine("M", capacity=capacity), Machine("N", capacity=capacity)], orders)
+
+
+THREE = shop(a=2, b=2, c=2)
+BY_WEIGHTS = "w1,1,1 c0,1 c1,1"
+
+
+def proof(ceiling, *lines):
+    return {"scale": 1, "ceiling": ceiling, "lines": list(lines)}
+
+
+def test_proofs_written_by_hand_hold():
+    assert replay(THREE, proof(3, BY_WEIGHTS)).bound == 4
+    assert replay(THREE, proof(3, "U0,0 f1,0 f2,0 f1,1", "f1,1 f2,1 f1,0")).bound == 4
+    assert replay(THREE, proof(1, "")).bound == 2
+
+
+def test_a_ceiling_at_the_horizon_means_no_schedule():
+    tight = shop(capacity=3, a=2, b=2, c=2)
+    assert replay(tight, proof(6, BY_WEIGHTS)).bound is None
+    assert replay(tight, proof(5, BY_WEIGHTS)).bound == 6
+
+
+@pytest.mark.parametrize(
+    ("broken", "message"),
+    [
+        (proof(4, BY_WEIGHTS), "line 1, step 2 ('c0,1'): a heavier set fits"),
+        (proof(3, "w1,1,1 c0,1 c0,1"), "line 1: after its last step"),
+        (proof(3, "w1,1,1 c0,1 w9,9,9 c1,9"), "line 1: after its last step"),
+        (proof(3, "c0,0 c1,0"), "no weights"),
+        (proof(3, "U0,0 f1,0 f2,0 f1,1"), "line 2 is missing"),
+        (proof(3), "line 1 is missing"),
+        (proof(3, BY_WEIGHTS, BY_WEIGHTS), "line 2: no case is left"),
+        (proof(3, "f0,0"), "does fit"),
+        (proof(3, "l0,1"), "no arc"),
+        (proof(3, "B1,1"), "itself"),
+        (proof(3, "U3,0"), "no such option"),
+        (proof(3, "w1,1"), "no such weights"),
+        (proof(3, "w1,1,1 c2,0"), "no such machine"),
+        (proof(3, "w1,1,-1"), "whole numbers"),
+        (proof(3, "x"), "one of the letters"),
+        (proof(3.5, BY_WEIGHTS), "ceiling"),
+        (proof(True, ""), "ceiling"),
+        (proof(3, 7), "lines"),
+        ({**proof(3, BY_WEIGHTS), "scale": 10}, "scale"),
+        ([], "expected an object"),
+    ],
+)
+def test_a_broken_proof_is_named(broken, message):
+    with pytest.raises(ProofError, match=re.escape(message)):
+        replay(THREE, broken)
+
+
+def test_a_key_that_proofs_cannot_express_is_named():
+    with pytest.raises(ProofError, match="now"):
+        replay(dataclasses.replace(THREE, now=1), proof(3, BY_WEIGHTS))
+
+
+def test_limits_of_size_depth_and_effort():
+    with pytest.raises(LimitError, match="characters"):
+        replay(THREE, proof(3, *[" " * 10**6] * 51))
+    with pytest.raises(LimitError, match="nested splits"):
+        replay(THREE, proof(3, "U0,0 " * 1001))
+    # No even times fill an odd room, which the bound of the knapsack cannot see.
+    times = {f"o{number}": 2 * (1000 + number) for number in range(60)}
+    with pytest.raises(LimitError, match="tries"):
+        replay(shop(**times), proof(61_771, f"w{','.join(map(str, times.values()))} c0,61770"))
+
+
+def test_the_checker_can_be_read_in_a_sitting():
+    files = list((ROOT / "verify" / "proof").glob("*.py"))
+    assert 0 < sum(len(file.read_text(encoding="utf-8").splitlines()) for file in files) < 700
