@@ -42,6 +42,7 @@ from .runner.certificate import Certificate, CrossCheck, load_certificate
 from .runner.certify import certify
 from .runner.freeze import FreezeError, freeze
 from .runner.solve import solve
+from .runner.verification import Judgement, check_certificate
 from .verify import Verdict, Violation, check
 
 keep_old_paths()
@@ -58,6 +59,7 @@ __all__ = [
     "InputWarning",
     "Instance",
     "Interrupted",
+    "Judgement",
     "LimitError",
     "Machine",
     "Operation",
@@ -80,6 +82,7 @@ __all__ = [
     "best",
     "certify",
     "check",
+    "check_certificate",
     "download",
     "freeze",
     "gantt",

@@ -9,9 +9,10 @@ from ..formats.files.output import check_output
 from ..formats.instances.loading import instance_path, load
 from ..formats.schedules.loading import ReadOptions, load_schedule
 from ..problem import InputError, Interrupted
-from ..reports.result_text import result_lines, schedule_lines
+from ..reports.result_text import result_lines, schedule_lines, standing_lines
 from ..runner.certificate import Certificate
 from ..runner.certify import DEFAULT_TIME_LIMIT, certify
+from ..runner.claims import Standing
 from . import options, schedule_options
 from .console import exit_interrupted, say, say_json, search_status
 
@@ -25,6 +26,10 @@ def command(
     cross_check: Annotated[
         bool, typer.Option("--cross-check", help="Put the bound to HiGHS, and to CP-SAT without presolve.")
     ] = False,
+    proof: Annotated[
+        bool,
+        options.proof(help="Spend the whole limit on a proof if need be; exit 0 only if it is replayed."),
+    ] = False,
     output: Annotated[Path | None, options.output(help="Save the certificate: .json.")] = None,
     start: Annotated[Path | None, options.start(help="A feasible schedule to begin from.")] = None,
     seed: options.Seed = 0,
@@ -33,6 +38,7 @@ def command(
     reading: ReadOptions,
     setup: options.Setup = None,
     flow: options.Flow = None,
+    objective: options.Objective = None,
     layout: options.Layout = None,
     ineligible: options.Ineligible = None,
     encoding: options.Encoding = None,
@@ -54,6 +60,8 @@ def command(
                 seed=seed,
                 workers=workers,
                 cross_check=cross_check,
+                proof=proof,
+                objective=objective,
                 start=given,
                 on_progress=on_progress,
             )
@@ -70,19 +78,17 @@ def command(
             say(*result_lines(certificate), *_proof_lines(certificate), *schedule_lines(certificate.schedule))
     if interrupted:
         exit_interrupted()
-    raise typer.Exit(0 if certificate.status == "optimal" else 1)
+    raise typer.Exit(0 if certificate.status == "optimal" and (certificate.checked or not proof) else 1)
 
 
 def _proof_lines(certificate: Certificate) -> list[str]:
-    solver = f"the solver (OR-Tools {certificate.versions['ortools']})"
-    basis = {
-        "optimal": f"the schedule is verified; that none is shorter rests on {solver}",
-        "feasible": f"not proved optimal: the schedule is verified, and the lower bound rests on {solver}",
-        "infeasible": f"that no schedule exists rests on {solver}",
-        "unknown": "neither was it proved that none exists",
-    }
+    standing = Standing(
+        certificate.status, certificate.lower_bound, certificate.checked_bound, certificate.checked
+    )
     checks = (
-        f"  cross-check by {name}: {answer}, {seconds:.2f} s"
+        f"cross-check by {name}: {answer}, {seconds:.2f} s"
         for name, answer, seconds in certificate.cross_checks
     )
-    return [f"  {basis[certificate.status]}", *checks]
+    why = () if certificate.checked else certificate.parameters.get("proof", {}).get("notes", ())
+    lines = [*standing_lines(standing, certificate.rounded), *(f"note: {note}" for note in why), *checks]
+    return [f"  {line}" for line in lines]

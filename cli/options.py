@@ -14,6 +14,7 @@ from ..problem import Objective as ObjectiveName
 output = partial(typer.Option, "-o", "--output")
 out = partial(typer.Option, "--out", metavar="DIR")
 start = partial(typer.Option, "--start")
+proof = partial(typer.Option, "--proof")
 time_limit = partial(typer.Option, "--time-limit")
 workers = partial(typer.Option, "--workers")
 

@@ -1,6 +1,5 @@
 """`apsbench verify`."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -21,6 +20,9 @@ def command(
     everything: Annotated[
         bool, typer.Option("--all", help="List every violation, machine and order of every schedule.")
     ] = False,
+    proof: Annotated[
+        bool, options.proof(help="Exit 0 only if a certificate's whole claim has been replayed.")
+    ] = False,
     *,
     reading: ReadOptions,
     setup: options.Setup = None,
@@ -31,11 +33,11 @@ def command(
     encoding: options.Encoding = None,
     as_json: options.Json = False,
 ) -> None:
-    """Check schedules against every constraint."""
+    """Check schedules against every constraint, and replay the proofs of certificates."""
     from ..formats.files.garbage import garbage_collection_paused
     from ..formats.instances.loading import load
     from ..reports.verdict_text import judgement_lines
-    from ..runner.verification import Judge
+    from ..runner.verification import Judge, Judgement
 
     instance = load(
         source, setup=setup, flow=flow, format=layout, ineligible=ineligible, encoding=encoding
@@ -44,16 +46,16 @@ def command(
     if best_known is not None:
         judge.compare_with(best_known, source)
 
-    @garbage_collection_paused()
-    def report(path: Path) -> int:
-        outcome = judge.judge(path)
+    def report(outcome: Judgement | InputError) -> int:
         if isinstance(outcome, InputError):
             warn(f"error: {outcome}")
             return 2
         if as_json:
             say_json(outcome.to_dict())
         else:
-            say(*judgement_lines(outcome, summaries=len(schedules) == 1, everything=everything))
-        return 0 if outcome.verdict.feasible else 1
+            say(*judgement_lines(outcome, summaries=len(schedules) == 1, everything=everything, proof=proof))
+        return 0 if (outcome.checked if proof else outcome.verdict.feasible) else 1
 
-    raise typer.Exit(max(map(report, schedules)))
+    with garbage_collection_paused():
+        code = max(map(report, judge.judge_all(schedules)))
+    raise typer.Exit(code)

@@ -1,5 +1,8 @@
 """A part of a run, with a shorter clock of its own, and the notes that a run leaves."""
 
+from dataclasses import replace
+from typing import Any
+
 from ..engine.plan import Plan
 from ..engine.search import Search
 from ..engine.shop import Shop
@@ -42,21 +45,26 @@ class Trial(Search):
 
 
 class Stage(Trial):
-    """It starts from what the run has found, and hands each of its own findings on at once."""
+    """It shares all findings with the run, also those of other threads. It may have fewer `workers`."""
 
-    def __init__(self, run: Search, seconds: float) -> None:
+    def __init__(self, run: Search, seconds: float, workers: int | None = None) -> None:
         super().__init__(run, seconds)
-        self.best, self.bound, self.infeasible = run.best, run.bound, run.infeasible
+        self.budget = replace(run.budget, workers=workers or run.budget.workers)
         self.parameters = run.parameters
+        del self.best, self.bound, self.infeasible
+
+    def __getattr__(self, name: str) -> Any:
+        """The three findings are the run's own."""
+        return getattr(self._run, name)
 
     def offer(self, plan: Plan) -> bool:
-        self._run.offer(plan)
-        return super().offer(plan)
+        return self._run.offer(plan)
 
     def raise_bound(self, bound: int) -> None:
         self._run.raise_bound(bound)
-        super().raise_bound(bound)
 
     def prove_infeasible(self) -> None:
         self._run.prove_infeasible()
-        super().prove_infeasible()
+
+    def end_within(self, seconds: float) -> None:
+        self._seconds = min(self._seconds, self.elapsed + seconds)

@@ -5,8 +5,10 @@ from operator import attrgetter
 
 from ..problem import LateOrder, Result, Schedule
 from ..problem.times import time_text
+from ..runner.claims import Standing
 
 _LATE_ORDERS_SHOWN = 30
+_WORD = "a solver's word: {} rests on the solver and is not checked"
 
 
 def result_lines(result: Result) -> list[str]:
@@ -33,6 +35,23 @@ def result_lines(result: Result) -> list[str]:
         *(f"  note: {note}" for note in doubts),
         *late_lines(result.late_orders, _LATE_ORDERS_SHOWN),
     ]
+
+
+def standing_lines(standing: Standing, rounded: bool) -> Iterator[str]:
+    """What a certificate's claim rests on: a checked proof, a solver's word, or nothing."""
+    status, bound, checked_bound, checked = standing
+    if checked_bound is not None and not checked:
+        yield f"checked proof: no schedule is shorter than {time_text(checked_bound)}"
+    if status == "infeasible":
+        yield "checked proof: no schedule exists" if checked else _WORD.format("that no schedule exists")
+    elif checked and checked_bound is not None:
+        yield f"checked proof: no schedule is shorter than {time_text(checked_bound)}, so this one is optimal"
+    elif bound and (checked_bound is None or bound > checked_bound):
+        yield _WORD.format(f"its lower bound, {time_text(bound)},")
+    if status not in ("optimal", "infeasible"):
+        yield f"no claim: {'not proved optimal' if status == 'feasible' else 'not proved infeasible'}"
+    if rounded:
+        yield "times were rounded: this concerns the rounded times, and limits widened by what that forgives"
 
 
 def late_lines(orders: Sequence[LateOrder], most: int | None) -> Iterator[str]:

@@ -8,13 +8,15 @@ from ..problem import Time
 from ..problem.times import time_text
 from ..runner.verification import Judgement
 from ..verify import Verdict
-from .result_text import late_lines
+from .result_text import late_lines, standing_lines
 
 _VIOLATIONS_SHOWN = 200
 _ROWS_SHOWN = 30
 
 
-def judgement_lines(judgement: Judgement, *, summaries: bool, everything: bool) -> Iterator[str]:
+def judgement_lines(
+    judgement: Judgement, *, summaries: bool, everything: bool, proof: bool = False
+) -> Iterator[str]:
     """The verdict first. Long lists are cut, unless `everything` is wanted."""
     verdict = judgement.verdict
     if verdict.feasible:
@@ -22,6 +24,14 @@ def judgement_lines(judgement: Judgement, *, summaries: bool, everything: bool) 
         yield f"{judgement.file} is feasible under {verdict.rules}: {value}makespan {_time(verdict.makespan)}"
         yield from _comparison(judgement)
         yield from late_lines(verdict.late_orders, None if everything else _ROWS_SHOWN)
+    elif not judgement.has_schedule and not judgement.false_claims:
+        status = judgement.standing.status if judgement.standing else None
+        what = "a certificate of infeasibility" if status == "infeasible" else "without a schedule"
+        yield f"{judgement.file} is {what} under {verdict.rules}"
+    elif judgement.false_claims == len(verdict.violations) - (not judgement.has_schedule):
+        sound = "its schedule is feasible, but " * judgement.has_schedule
+        yield f"{judgement.file} fails under {verdict.rules}: {sound}its claims do not hold"
+        yield from (f"  {violation}" for violation in verdict.violations[: judgement.false_claims])
     else:
         count = len(verdict.violations)
         yield f"{judgement.file} is infeasible under {verdict.rules}: {count:,} violation{'s' * (count > 1)}"
@@ -30,6 +40,10 @@ def judgement_lines(judgement: Judgement, *, summaries: bool, everything: bool) 
         yield from _left_out(count - len(shown))
         for rules in verdict.feasible_under:
             yield f"  it is feasible under {rules} (--setup {rules.setup} --flow {rules.flow})"
+    if judgement.standing is not None:
+        yield from (f"  {line}" for line in standing_lines(judgement.standing, judgement.rounded))
+    if proof and not judgement.checked:
+        yield "  --proof: no claim of an optimum or of infeasibility was replayed in full"
     yield from (f"  note: {note}" for note in judgement.notes)
     if verdict.feasible and (summaries or everything):
         tables = [_machine_rows(verdict), _order_rows(verdict)]

@@ -19,6 +19,10 @@ _Word = TypeVar("_Word")
 
 _KEYS = ("format", "instance_hash", "instance", "method", "rules", "status", "seconds", "seed")
 _NESTED_KEYS = ("versions", "parameters", "cross_checks", "operations")
+_OPTIONAL_KEYS = (
+    *("makespan", "lower_bound", "objective", "value", "late_orders", "reasons"),
+    *("checked", "checked_bound", "rounded", "proof"),
+)
 
 
 class CrossCheck(NamedTuple):
@@ -31,11 +35,20 @@ class CrossCheck(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Certificate(Result):
-    """A result tied to its instance and its solvers. The schedule is verified; the bound rests on them."""
+    """A result tied to its instance and its solvers. The schedule is verified.
+
+    `checked_bound` is the bound that `proof` gave when it was replayed, and `checked` tells whether that
+    covers the whole claim, of an optimum or of infeasibility. Any more of `lower_bound` is a solver's word.
+    """
 
     instance_hash: str
     versions: Mapping[str, str] = field(repr=False)
     cross_checks: tuple[CrossCheck, ...] = ()
+    checked_bound: Time | None = None
+    checked: bool = False
+    proof: Mapping[str, Any] | None = field(default=None, repr=False)
+    rounded: bool = field(default=False, repr=False)
+    """Whether the bound concerns times that were rounded, and limits widened by what that can account for."""
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `certify --json` prints and that a certificate's file holds."""
@@ -44,7 +57,11 @@ class Certificate(Result):
             "instance_hash": self.instance_hash,
             "versions": dict(self.versions),
             "cross_checks": [check._asdict() for check in self.cross_checks],
+            "checked": self.checked,
+            "checked_bound": self.checked_bound,
+            "rounded": self.rounded,
             **super().to_dict(),
+            "proof": self.proof,
         }
 
     def save(self, path: PathLike) -> None:
@@ -53,21 +70,14 @@ class Certificate(Result):
 
 
 def load_certificate(path: PathLike) -> Certificate:
-    """Read a certificate as it stands, without judging it: `apsbench verify` does that."""
+    """Read a certificate as it stands, without judging it: `check_certificate` does that."""
     text = read_text(path)
     with naming(path):
         document = as_object(parse_json(text), "top level")
         if document.get("format") != CERTIFICATE_FORMAT:
             found = describe(document.get("format"))
             raise InputError(f"format: this version reads {CERTIFICATE_FORMAT!r}, not {found}")
-        return _certificate(
-            fields(
-                document,
-                "top level",
-                (*_KEYS, *_NESTED_KEYS),
-                ("makespan", "lower_bound", "objective", "value", "late_orders", "reasons"),
-            )
-        )
+        return _certificate(fields(document, "top level", (*_KEYS, *_NESTED_KEYS), _OPTIONAL_KEYS))
 
 
 def _certificate(stored: dict[str, Any]) -> Certificate:
@@ -97,6 +107,10 @@ def _certificate(stored: dict[str, Any]) -> Certificate:
         seed=int(_number(stored, "seed")),
         schedule=Schedule(placements, makespan=makespan, rules=rules) if placements else None,
         parameters=_with_floats(as_object(stored["parameters"], "parameters")),
+        checked=stored.get("checked") is True,
+        checked_bound=_number(stored, "checked_bound") if "checked_bound" in stored else None,
+        proof=as_object(stored["proof"], "proof") if "proof" in stored else None,
+        rounded=stored.get("rounded") is True,
         versions={name: as_text(version, f"versions.{name}") for name, version in versions.items()},
         cross_checks=tuple(
             _cross_check(entry, f"cross_checks[{number}]")

@@ -1,11 +1,11 @@
-"""Proving a makespan optimal: the hybrid finds the schedule, and CP-SAT rules out every shorter one."""
+"""Certifying an optimum: the best schedule, the best bound, and a proof of it that has been replayed."""
 
 import dataclasses
 from collections.abc import Callable
 from importlib.metadata import version
 from typing import TYPE_CHECKING
 
-from ..problem import InputError, Instance, Interrupted, Progress, Result, Schedule
+from ..problem import InputError, Instance, Interrupted, Objective, Progress, Result, Schedule
 from ..problem.fingerprint import fingerprint
 from .certificate import Certificate
 from .solve import make_budget, run_method
@@ -26,18 +26,25 @@ def certify(
     seed: int = 0,
     workers: int | None = None,
     cross_check: bool = False,
+    proof: bool = False,
+    objective: Objective | None = None,
     start: Schedule | None = None,
     on_progress: Callable[[Progress], None] | None = None,
 ) -> Certificate:
     """The best schedule and the best lower bound that `time_limit` seconds give; `optimal` if they meet.
 
+    A proof that needs no solver is sought too, and replayed: for a few seconds more or as long as the solvers
+    took, or with `proof` for all the time that is left. `checked` tells whether it covers the whole claim.
     `cross_check` puts the bound to two more solvers within the same limit, and raises `SolverError` if one
     refutes it. The rest is as in `solve`. Ctrl-C raises `Interrupted`, which holds the certificate so far.
     """
     from .cross_check import CrossChecker
+    from .proving import Proving
 
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance, not {type(instance).__name__}; `load` reads one")
+    instance = instance.with_objective(objective)
+    proving = Proving(instance, insist=proof)
     budget = make_budget(
         "hybrid", DEFAULT_TIME_LIMIT if time_limit is None else time_limit, seed, workers, None, {}
     )
@@ -46,37 +53,35 @@ def certify(
     checker = CrossChecker() if cross_check else None
 
     def solver(shop: "Shop", search: "Search") -> None:
-        _prove(shop, search, search.remaining * (1 - _CROSS_CHECK_SHARE * cross_check))
+        proving.run(shop, search, search.remaining * (1 - _CROSS_CHECK_SHARE * cross_check))
         if checker is not None:
             checker.run(shop, search)
 
     def certificate(result: Result, interrupted: bool) -> Certificate:
+        replayed = proving.replayed
+        bound = None if replayed is None else replayed.bound
+        whole = result.status == "infeasible" if bound is None else bound == result.value
         return Certificate(
             **vars(dataclasses.replace(result, method="certify")),
             instance_hash=instance_hash,
             versions=versions,
             cross_checks=() if checker is None else checker.answers(interrupted),
+            checked_bound=bound,
+            checked=replayed is not None and whole,
+            proof=None if replayed is None else replayed.proof,
+            rounded=instance.rounded,
         )
 
     try:
-        return certificate(run_method(instance, "hybrid", budget, start, on_progress, solver=solver), False)
+        result = run_method(
+            instance,
+            proving.method,
+            budget,
+            start,
+            on_progress,
+            solver=solver,
+            warm_up_solver=proving.warm_up,
+        )
     except Interrupted as interruption:
         raise Interrupted(certificate(interruption.result, True)) from None
-
-
-def _prove(shop: "Shop", search: "Search", seconds: float) -> None:
-    from ..hybrid import method as hybrid
-    from ..models.cp import method as cpsat
-    from ..models.cp.closing import prove
-    from ..models.stage import Stage
-
-    stage = Stage(search, seconds)
-    if not stage.proved:
-        cpsat.check_size(shop)
-    hybrid.solve(shop, Stage(stage, min(seconds / 2, _search_seconds(len(shop.order)))))
-    prove(shop, stage)
-
-
-def _search_seconds(operations: int) -> float:
-    """About how long the hybrid goes on improving a schedule of this size."""
-    return 0.1 + (operations / 36) ** 4
+    return certificate(result, False)

@@ -118,6 +118,7 @@ def run_method(
     on_progress: Callable[[Progress], None] | None = None,
     *,
     solver: "Callable[[Shop, Search], None] | None" = None,
+    warm_up_solver: Callable[[], None] = lambda: None,
 ) -> Result:
     """Run a method in a thread of its own, so that this one is free to take Ctrl-C and to report.
 
@@ -134,7 +135,7 @@ def run_method(
         # Like a due date, a weight has no bearing on the makespan.
         refuse_keys(instance, name, expressed=["weight"], advice="hybrid, cpsat, milp and dispatch can")
     ordered_start = None if start is None else _ordered_start(instance, name, start)
-    solvers = warm_up(method, is_dated(instance))
+    solvers = warm_up(method, is_dated(instance), warm_up_solver)
     if solver is not None:
         solvers[-1] = solver
     search = Search(budget)
@@ -164,13 +165,16 @@ def run_method(
     return result
 
 
-def warm_up(method: Method, dated: bool = False) -> "list[Callable[[Shop, Search], None]]":
+def warm_up(
+    method: Method, dated: bool = False, also: Callable[[], None] = lambda: None
+) -> "list[Callable[[Shop, Search], None]]":
     """The functions that a run of this method calls in turn, compiled before any clock starts."""
     from ..engine.compiled import announcing_compilation
     from ..models.bounds import quick as bounds
 
     with announcing_compilation():
         bounds.warm_up()
+        also()
         in_turn = [METHODS["dispatch"], method] if method.improves_a_start else [method]
         return [each.load(dated) for each in in_turn]
 

@@ -2,23 +2,22 @@
 
 import dataclasses
 import os
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from ..formats.best_known import BestKnown, find_best_known, load_best_known
 from ..formats.catalogue.records import suite_values_of
 from ..formats.files.output import PathLike
-from ..formats.schedules.json_parts import Claims
-from ..formats.schedules.loading import ReadOptions, read_schedule
-from ..problem import InputError, Instance, Time
-from ..problem.fingerprint import fingerprint
+from ..formats.schedules.loading import ReadOptions, ScheduleFile, read_document, read_schedule
+from ..problem import InputError, Instance, Number, Time
 from ..problem.result import relative_gap
-from ..problem.times import exact, time_text
-from ..verify import Verdict, Violation, check
+from ..problem.times import time_text
+from ..verify import DEFAULT_TOLERANCE, Verdict, Violation, check
 from ..verify.tolerance import Tolerance
+from .certificate import Certificate
+from .claims import Auditor, Bound, Standing
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +31,25 @@ class Judgement:
     best_known: BestKnown | None
     """Only for a feasible schedule."""
     below_lower_bound: bool
+    rounded: bool = field(repr=False)
+    standing: Standing | None
+    """Only for a certificate of this instance, under these rules, whose claims are not contradicted."""
+    is_certificate: bool = field(repr=False)
+    false_claims: int = field(repr=False)
+    """How many of the verdict's violations, the first ones, are the file's claims and not its schedule."""
+    has_schedule: bool = field(repr=False)
+    undercut_by: tuple[str, ...] = ()
+    """The files whose schedules or values are better than this one's bound allows."""
+
+    @property
+    def checked(self) -> bool:
+        """Whether a certificate's whole claim, of an optimum or of infeasibility, was replayed."""
+        return self.standing is not None and self.standing.checked
+
+    @property
+    def checked_bound(self) -> Time | None:
+        """The bound that its replayed proof gives."""
+        return None if self.standing is None else self.standing.checked_bound
 
     @property
     def gap(self) -> float | None:
@@ -45,16 +63,24 @@ class Judgement:
             fields["best_known"] = self.best_known._asdict()
             fields["gap"] = self.gap
             fields["below_lower_bound"] = self.below_lower_bound
+        if self.is_certificate:
+            status, bound = (None, None) if self.standing is None else self.standing[:2]
+            fields |= {"status": status, "lower_bound": bound}
+            fields |= {"checked": self.checked, "checked_bound": self.checked_bound}
+        if self.undercut_by:
+            fields["undercut_by"] = self.undercut_by
         return fields
 
 
 class Judge:
     """Judges any number of files against one instance."""
 
-    def __init__(self, instance: Instance, tolerance: float, options: ReadOptions) -> None:
+    def __init__(self, instance: Instance, tolerance: Number, options: ReadOptions) -> None:
         self._instance, self._options = instance, options
         self._tolerance = Tolerance(instance, tolerance).noise
         self._best_known = suite_values_of(instance)
+        self._best_known_source = "the suite's record"
+        self._auditor = Auditor(instance, self._tolerance)
         self._notes: list[str] = []
 
     def compare_with(self, best_known: PathLike, source: PathLike) -> None:
@@ -62,84 +88,115 @@ class Judge:
         listed = load_best_known(best_known, encoding=self._options.encoding)
         name = self._instance.name
         found = find_best_known(listed, name) or find_best_known(listed, Path(source).stem)
-        self._best_known = found or self._best_known
+        if found is not None:
+            self._best_known, self._best_known_source = found, os.fspath(best_known)
         if self._best_known is None:
             self._notes.append(f"{os.fspath(best_known)} has no entry for {name!r}, so there is no gap")
 
     def judge(self, path: PathLike) -> Judgement | InputError:
         """The judgement, or why the file cannot be read: one bad file must not hide the others' verdicts."""
+        return self.judge_all([path])[0]
+
+    def judge_all(self, paths: Iterable[PathLike]) -> list[Judgement | InputError]:
+        """The same for each file, whose claimed bound is also held against the others' schedules."""
+        outcomes = [self._judge_alone(path) for path in paths]
+        sound = [
+            each[0]
+            for each in outcomes
+            if not isinstance(each, InputError) and len(each[0].verdict.violations) == each[0].false_claims
+        ]
+        return [each if isinstance(each, InputError) else self._undercut(*each, sound) for each in outcomes]
+
+    def _judge_alone(self, path: PathLike) -> tuple[Judgement, Bound | None] | InputError:
         try:
-            read = read_schedule(path, self._instance, self._options)
+            return self.judge_read(os.fspath(path), read_schedule(path, self._instance, self._options))
         except InputError as error:
             return error
+
+    def judge_read(self, file: str, read: ScheduleFile) -> tuple[Judgement, Bound | None]:
         verdict = check(self._instance, read.schedule, tolerance=self._tolerance)
-        claims = read.claims
-        notes = [*read.notes, *_notes_on_claims(claims, verdict)]
-        faults = list(self._identity_faults(claims))
-        if not faults:
-            # Other solvers call a schedule optimal within a gap, and their files are no certificates.
-            (faults if claims.certificate else notes).extend(self._contradictions(claims, verdict))
-        if faults:
-            violations = (*(Violation(None, (), fault) for fault in faults), *verdict.violations)
-            verdict = dataclasses.replace(verdict, violations=violations, feasible_under=())
-        best_known = self._best_known if verdict.feasible else None
-        return Judgement(
-            file=os.fspath(path),
+        audit = self._auditor.audit(read.claims, verdict)
+        if not (has_schedule := len(read.schedule) > 0 or read.claims.status in ("optimal", "feasible")):
+            # One line, in place of one for each operation.
+            why = "it claims that there is none" if read.claims.status == "infeasible" else "none was found"
+            verdict = dataclasses.replace(verdict, violations=(Violation(None, (), f"no schedule: {why}"),))
+        best_known = self._best_known if verdict.feasible and not audit.faults else None
+        below = best_known is not None and self._auditor.undercuts(verdict.value, best_known.lower_bound)
+        judgement = Judgement(
+            file=file,
             instance=self._instance.name,
-            verdict=verdict,
-            notes=(*notes, *self._notes),
+            verdict=_with_faults(verdict, audit.faults),
+            notes=(*read.notes, *audit.notes, *self._notes),
             best_known=best_known,
-            below_lower_bound=best_known is not None and self._exceeds(best_known.lower_bound, verdict.value),
+            below_lower_bound=below,
+            rounded=self._instance.rounded,
+            standing=audit.standing,
+            is_certificate=read.claims.certificate,
+            false_claims=len(audit.faults),
+            has_schedule=has_schedule,
         )
+        return judgement, audit.bound
 
-    @cached_property
-    def _fingerprint(self) -> str:
-        return fingerprint(self._instance)
-
-    def _identity_faults(self, claims: Claims) -> Iterator[str]:
-        if claims.instance_hash is None:
-            if claims.certificate:
-                yield "the certificate has no instance_hash, so it cannot be tied to this instance"
-        elif claims.instance_hash != self._fingerprint:
-            yield (
-                f"the {'certificate' if claims.certificate else 'schedule'} was made for another instance: "
-                f"its hash is {claims.instance_hash[:19]}..., "
-                f"but that of {self._instance.name} is {self._fingerprint[:19]}..."
-            )
-
-    def _contradictions(self, claims: Claims, verdict: Verdict) -> Iterator[str]:
-        """Claims that the file's own schedule refutes, or that its bound does not support."""
-        if verdict.makespan is None:
-            return
-        makespan, bound = time_text(verdict.makespan), claims.lower_bound
-        if claims.status == "infeasible" and verdict.feasible and verdict.stated_rules is None:
-            yield "the status says that the instance is infeasible, but this schedule is feasible"
+    def _undercut(self, judgement: Judgement, bound: Bound | None, sound: list[Judgement]) -> Judgement:
+        """Another schedule refutes a certificate. A listed value may be for other rules, so it only warns."""
         if bound is None:
-            if claims.status == "optimal" and claims.certificate:
-                yield "the status is optimal, but no lower bound is given"
-        elif self._exceeds(bound, verdict.makespan):
-            yield f"the lower bound {time_text(bound)} is above the schedule's own makespan, {makespan}"
-        elif claims.status == "optimal" and self._exceeds(verdict.makespan, bound):
-            yield f"the status is optimal, but the makespan {makespan} is above the bound {time_text(bound)}"
-
-    def _exceeds(self, one: Time | None, other: Time | None) -> bool:
-        return one is not None and other is not None and exact(one - other) > self._tolerance
-
-
-def _notes_on_claims(claims: Claims, verdict: Verdict) -> Iterator[str]:
-    if (stated := verdict.stated_rules) is not None:
-        yield (
-            f"the file names other rules ({stated}), but the instance and the flags decide; "
-            f"to judge it by those, pass --setup {stated.setup} --flow {stated.flow}"
+            return judgement
+        values = {
+            each.file: each.verdict.objectives[bound.objective] for each in sound if each is not judgement
+        }
+        refuted = dict(self._undercutting(bound, values, "the feasible schedule in"))
+        listed = self._best_known if bound.objective == self._instance.objective else None
+        best = {} if listed is None else {self._best_known_source: listed.upper_bound}
+        doubted = dict(self._undercutting(bound, best, "the best-known value in"))
+        faults = list(refuted.values()) if judgement.is_certificate else []
+        warnings = [
+            f"WARNING: {text}" for text in (*refuted.values(), *doubted.values()) if text not in faults
+        ]
+        return dataclasses.replace(
+            judgement,
+            verdict=_with_faults(judgement.verdict, faults),
+            notes=(*judgement.notes, *warnings),
+            standing=None if faults else judgement.standing,
+            false_claims=judgement.false_claims + len(faults),
+            undercut_by=(*refuted, *doubted),
         )
-        if claims.lower_bound is not None or claims.status in ("optimal", "infeasible"):
-            yield f"its status and lower bound were obtained under those rules, not under {verdict.rules}"
-    if not claims.certificate:
-        return
-    if claims.status == "infeasible":
-        yield "the certificate says that no schedule exists; that rests on the solver and is not checked"
-    elif claims.lower_bound is not None:
-        yield (
-            "only the schedule of a certificate is checked: "
-            f"its lower bound, {time_text(claims.lower_bound)}, rests on the solver and is not checked"
-        )
+
+    def _undercutting(
+        self, bound: Bound, values: dict[str, Time | None], what: str
+    ) -> Iterator[tuple[str, str]]:
+        for file, value in values.items():
+            if value is not None and (
+                bound.value is None or self._auditor.undercuts(value, bound.value, bound.objective)
+            ):
+                claim = (
+                    "that no schedule exists"
+                    if bound.value is None
+                    else f"of the lower bound {time_text(bound.value)}"
+                )
+                better = f"{what} {file}, of {bound.objective} {time_text(value)}"
+                yield file, f"the claim {claim} is undercut by {better}"
+
+
+def _with_faults(verdict: Verdict, faults: Sequence[str]) -> Verdict:
+    if not faults:
+        return verdict
+    violations = (*(Violation(None, (), fault) for fault in faults), *verdict.violations)
+    return dataclasses.replace(verdict, violations=violations, feasible_under=())
+
+
+def check_certificate(
+    instance: Instance, certificate: Certificate | PathLike, *, tolerance: Number = DEFAULT_TOLERANCE
+) -> Judgement:
+    """Check a certificate's schedule and replay its proof, as `apsbench verify` does. No solver is loaded."""
+    if not isinstance(instance, Instance):
+        raise InputError(f"expected an Instance first, not {type(instance).__name__}; `load` reads one")
+    judge = Judge(instance, tolerance, ReadOptions())
+    if isinstance(certificate, Certificate):
+        return judge.judge_read(
+            "the certificate", read_document(certificate.to_dict(), instance, ReadOptions())
+        )[0]
+    if not isinstance(certificate, str | os.PathLike):
+        raise InputError(f"expected a Certificate or the path of one, not {type(certificate).__name__}")
+    if isinstance(outcome := judge.judge(certificate), InputError):
+        raise outcome
+    return outcome

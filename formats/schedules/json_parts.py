@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from ...problem import InputError, LimitError, Rules, Time
+from ...problem import OBJECTIVES, InputError, LimitError, Objective, Rules, Time
 from ...problem.limits import MAX_OPERATIONS, check_size
 from ..files.json_text import parse_json, without_comment_lines
 from ..files.table import has_no_value, shown, title_key
@@ -41,6 +41,11 @@ class Claims:
     lower_bound: Time | None = None
     instance_hash: str | None = None
     certificate: bool = False
+    objective: Objective = "makespan"
+    value: Time | None = None
+    checked_bound: Time | None = None
+    checked: bool = False
+    proof: object = None
     notes: tuple[str, ...] = ()
 
 
@@ -112,6 +117,9 @@ def split_claims(document: Any, rules: Rules) -> tuple[Any, Claims]:
     stated_rules, notes = _rules(fields.get("rules"), rules)
     if notes and certificate:
         raise InputError(notes[0])
+    objective = fields.get("objective") or "makespan"
+    if certificate and objective not in OBJECTIVES:
+        raise InputError(f"objective: expected one of {', '.join(OBJECTIVES)}, not {shown(objective)}")
     operations = [] if fields[key] is None else flattened(fields[key], key)
     return Sequences(operations, fields.get("instance")) if key in SEQUENCE_KEYS else operations, Claims(
         makespan=makespan,
@@ -120,6 +128,11 @@ def split_claims(document: Any, rules: Rules) -> tuple[Any, Claims]:
         lower_bound=lower_bound,
         instance_hash=None if instance_hash is None else str(instance_hash).strip().lower(),
         certificate=certificate,
+        objective=objective if objective in OBJECTIVES else "makespan",
+        value=number_in(fields.get("value")) if certificate else None,
+        checked_bound=number_in(fields.get("checkedbound")),
+        checked=fields.get("checked") is True,
+        proof=fields.get("proof") if certificate else None,
         notes=notes,
     )
 

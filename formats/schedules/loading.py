@@ -103,14 +103,14 @@ def read_schedule(source: object, instance: Instance, options: ReadOptions) -> S
     if isinstance(source, Schedule):
         return ScheduleFile(source, Claims(), ())
     if not isinstance(source, str | os.PathLike):
-        return _from_document(source, instance, options)
+        return read_document(source, instance, options)
     data = read_bytes(source)
     with naming(source), garbage_collection_paused():
         if is_workbook(data):
             return _with_claims(from_workbook(data, instance, options), Claims())
         text = decode(data, encoding=options.encoding, expected=_ids(instance))
         if is_json(text):
-            return _from_document(parse_schedule_json(text), instance, options)
+            return read_document(parse_schedule_json(text), instance, options)
         return _with_claims(from_text(text, instance, options), Claims())
 
 
@@ -119,7 +119,7 @@ def _ids(instance: Instance) -> Iterator[str]:
         yield from (part.id for part in parts)
 
 
-def _from_document(document: object, instance: Instance, options: ReadOptions) -> ScheduleFile:
+def read_document(document: object, instance: Instance, options: ReadOptions) -> ScheduleFile:
     operations, claims = split_claims(document, instance.rules)
     # A claim that no schedule exists has no operations, and is judged all the same.
     if (

@@ -15,7 +15,17 @@ from tests.support.command import run
 from tests.support.paths import DATA, ROOT
 
 # The library makes these, so their attributes are public but their constructors are not.
-ANSWERS = {"Campaign", "Certificate", "CrossCheck", "Report", "Result", "Run", "Verdict", "Violation"}
+ANSWERS = {
+    "Campaign",
+    "Certificate",
+    "CrossCheck",
+    "Report",
+    "Result",
+    "Run",
+    "Verdict",
+    "Judgement",
+    "Violation",
+}
 ANSWERS |= {"PublicSet", "Record"}
 INTERNAL = {"Campaign.manifest", "Program.arguments", "Run.from_dict", "Run.key"}
 

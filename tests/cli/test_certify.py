@@ -22,7 +22,7 @@ def test_a_certificate_passes_verify_for_its_own_instance_only(tmp_path):
     proof = tmp_path / "proof.json"
     result = apsbench("certify", TWO_FEEDERS, "--flow", "serial", "--cross-check", "-o", proof)
     assert result.exit_code == 0
-    for words in ("flow=serial: makespan 170, optimal", "rests on the solver", "by HiGHS: confirmed"):
+    for words in ("flow=serial: makespan 170, optimal", "checked proof", "by HiGHS: confirmed"):
         assert words in result.stdout
     assert apsbench("verify", TWO_FEEDERS, proof, "--flow", "serial").exit_code == 0
 
@@ -38,7 +38,7 @@ def test_a_certificate_passes_verify_for_its_own_instance_only(tmp_path):
 def test_json_is_one_line_with_the_keys_of_a_stored_certificate():
     (line,) = apsbench("certify", TWO_FEEDERS, "--json").stdout.splitlines()
     printed = json.loads(line)
-    assert printed.keys() == json.loads((DATA / "stored-certificate.json").read_text()).keys()
+    assert printed.keys() >= json.loads((DATA / "stored-certificate.json").read_text()).keys()
     assert (printed["status"], printed["makespan"], printed["lower_bound"]) == ("optimal", 111, 111)
 
 

@@ -11,10 +11,10 @@ from apsbench.models.cp import method as cpsat
 from apsbench.models.mip import method as milp
 from apsbench.problem import ALL_RULES, InputError, Interrupted, LimitError, Rules, SolverError
 from apsbench.problem.fingerprint import fingerprint
-from apsbench.runner import certify as certify_module
 from apsbench.runner import cross_check
 from apsbench.runner.certificate import load_certificate
 from apsbench.runner.certify import certify
+from apsbench.runner.proving import Proving
 from apsbench.verify import check
 from tests.support.paths import DATA, edge_cases
 from tests.support.tiny import tiny_instance, tiny_optimum
@@ -75,7 +75,7 @@ def test_certificates_equal_brute_force():
     ],
 )
 def test_a_refuted_proof_is_an_error(monkeypatch, solver, false_proof, claim):
-    monkeypatch.setattr(certify_module, "_prove", lambda shop, search, seconds: false_proof(search))
+    monkeypatch.setattr(Proving, "run", lambda self, shop, search, seconds: false_proof(search))
     monkeypatch.setattr(cross_check, "_SOLVERS", {solver: cross_check._SOLVERS[solver]})
     with pytest.raises(SolverError, match=f"the solvers disagree: .* no schedule {claim.format(solver)}"):
         certify(load(TWO_FEEDERS), workers=1, cross_check=True)
@@ -109,8 +109,10 @@ def test_ctrl_c_hands_over_the_certificate_so_far():
     assert set(answers(certificate).values()) == {"interrupted"}
 
 
-def test_a_model_that_would_not_fit_is_refused(monkeypatch):
+def test_a_shop_is_refused_only_if_neither_the_model_nor_a_proof_would_fit(monkeypatch):
     monkeypatch.setattr(cpsat, "MOST_TERMS", 10)
+    assert certify(load("zg17"), proof=True).checked_bound == 1102
+    monkeypatch.setattr("apsbench.models.proofs.tables._MOST_OPERATIONS", 10)
     with pytest.raises(LimitError, match="hybrid"):
         certify(load("zg17"))
 
@@ -137,7 +139,8 @@ def test_a_stored_certificate_opens():
     assert (certificate.rules, certificate.instance_hash) == (instance.rules, fingerprint(instance))
     assert set(answers(certificate).values()) == {"confirmed"}
     assert check(instance, certificate.schedule).feasible
-    assert certificate.to_dict() == json.loads(STORED.read_text())
+    assert certificate.to_dict().items() >= json.loads(STORED.read_text()).items()
+    assert (certificate.checked, certificate.checked_bound, certificate.proof) == (False, None, None)
 
 
 @pytest.mark.parametrize(

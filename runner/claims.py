@@ -1,0 +1,159 @@
+"""What a file claims beyond its schedule, held against the instance, that schedule and its own proof."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+from ..formats.schedules.json_parts import Claims
+from ..problem import InputError, Instance, LimitError, Objective, Time
+from ..problem.fingerprint import fingerprint
+from ..problem.objectives import WEIGHTED
+from ..problem.rounding import forgiven
+from ..problem.times import exact, time_text
+from ..verify import Verdict
+from ..verify.proof import ProofError, Proved, replay
+
+
+class Standing(NamedTuple):
+    """A certificate's claim, and how much of it a replayed proof covers. The rest is a solver's word."""
+
+    status: str | None
+    lower_bound: Time | None
+    checked_bound: Time | None
+    checked: bool
+
+
+class Bound(NamedTuple):
+    """No schedule is better than `value`. With None, there is no schedule at all."""
+
+    objective: Objective
+    value: Time | None
+
+
+class Audit(NamedTuple):
+    """`standing` and `bound` are given only for claims that concern the instance and the rules in force."""
+
+    faults: list[str]
+    notes: list[str]
+    standing: Standing | None = None
+    bound: Bound | None = None
+
+
+class Auditor:
+    def __init__(self, instance: Instance, tolerance: Time) -> None:
+        self._instance, self._tolerance = instance, tolerance
+
+    def audit(self, claims: Claims, verdict: Verdict) -> Audit:
+        """A claim is judged under the objective that it names."""
+        faults, notes = list(self._identity_faults(claims)), list(_notes_on_terms(claims, verdict))
+        if faults:
+            return Audit(faults, notes)
+        # Other solvers call a schedule optimal within a gap, and their files are no certificates.
+        (faults if claims.certificate else notes).extend(self._contradictions(claims, verdict))
+        proved = self._replayed(claims, faults, notes)
+        if faults or verdict.stated_rules is not None:
+            return Audit(faults, notes)
+        infeasible = claims.status == "infeasible"
+        claimed = infeasible or claims.lower_bound is not None
+        bound = Bound(claims.objective, None if infeasible else claims.lower_bound) if claimed else None
+        if not claims.certificate:
+            return Audit(faults, notes, None, bound)
+        if proved is None or proved.bound is None:
+            checked = proved is not None and infeasible
+        else:
+            met = verdict.feasible and verdict.makespan is not None and verdict.makespan <= proved.bound
+            checked = met and claims.status == "optimal"
+        standing = Standing(
+            claims.status, claims.lower_bound, None if proved is None else proved.bound, checked
+        )
+        return Audit(faults, notes, standing, bound)
+
+    def undercuts(self, value: Time | None, bound: Time | None, objective: Objective | None = None) -> bool:
+        """Whether a value is below a bound by more than the verifier forgives."""
+        if value is None or bound is None:
+            return False
+        objective = objective or self._instance.objective
+        weight = sum(exact(order.weight) for order in self._instance.orders) if objective in WEIGHTED else 1
+        margin = 0 if objective == "tardy-orders" else weight * (self._tolerance + self._forgiven)
+        return exact(bound - value) > margin
+
+    @cached_property
+    def _forgiven(self) -> Time:
+        return forgiven(self._instance) if self._tolerance else 0
+
+    @cached_property
+    def _fingerprint(self) -> str:
+        return fingerprint(self._instance)
+
+    def _identity_faults(self, claims: Claims) -> Iterator[str]:
+        if claims.instance_hash is None:
+            if claims.certificate:
+                yield "the certificate has no instance_hash, so it cannot be tied to this instance"
+        elif claims.instance_hash != self._fingerprint:
+            yield (
+                f"the {'certificate' if claims.certificate else 'schedule'} was made for another instance: "
+                f"its hash is {claims.instance_hash[:19]}..., "
+                f"but that of {self._instance.name} is {self._fingerprint[:19]}..."
+            )
+
+    def _contradictions(self, claims: Claims, verdict: Verdict) -> Iterator[str]:
+        """Claims that the file's own schedule refutes, or that its bound does not support."""
+        name, bound = claims.objective, claims.lower_bound
+        value = verdict.makespan if name == "makespan" else verdict.objectives[name]
+        if value is None:
+            return
+        text = time_text(value)
+        if claims.status == "infeasible" and verdict.feasible and verdict.stated_rules is None:
+            yield "the status says that the instance is infeasible, but this schedule is feasible"
+        if name != "makespan" and claims.value is not None and abs(claims.value - value) > self._tolerance:
+            yield f"the stated value is {time_text(claims.value)}, but the schedule's {name} is {text}"
+        if bound is None:
+            if claims.status == "optimal" and claims.certificate:
+                yield "the status is optimal, but no lower bound is given"
+        elif self.undercuts(value, bound, name):
+            yield f"the lower bound {time_text(bound)} is above the schedule's own {name}, {text}"
+        elif claims.status == "optimal" and exact(value - bound) > (
+            0 if claims.certificate else self._tolerance
+        ):
+            yield f"the status is optimal, but the {name} {text} is above the bound {time_text(bound)}"
+
+    def _replayed(self, claims: Claims, faults: list[str], notes: list[str]) -> Proved | None:
+        """A proof is replayed under the rules that its file names, so that a broken one never passes."""
+        if claims.proof is None:
+            if claims.certificate and (claims.checked or claims.checked_bound is not None):
+                notes.append("the certificate speaks of a checked proof, but holds none")
+            return None
+        rules = claims.rules or self._instance.rules
+        try:
+            proved = replay(
+                self._instance.with_rules(rules.setup, rules.flow).with_objective(claims.objective),
+                claims.proof,
+            )
+        except LimitError as error:
+            faults.append(f"the proof is refused: {error}")
+            return None
+        except (ProofError, InputError) as error:
+            faults.append(f"the proof fails: {error}")
+            return None
+        if proved.bound is not None:
+            stated = claims.lower_bound if claims.checked else claims.checked_bound
+            if claims.checked and claims.status == "infeasible":
+                faults.append(f"the proof gives only the bound {time_text(proved.bound)}, not infeasibility")
+            elif stated is not None and (most := max(stated, claims.checked_bound or 0)) > proved.bound:
+                faults.append(
+                    f"the proof gives only the bound {time_text(proved.bound)}, not {time_text(most)}"
+                )
+        return proved
+
+
+def _notes_on_terms(claims: Claims, verdict: Verdict) -> Iterator[str]:
+    claimed = claims.lower_bound is not None or claims.status in ("optimal", "infeasible")
+    if (stated := verdict.stated_rules) is not None:
+        yield (
+            f"the file names other rules ({stated}), but the instance and the flags decide; "
+            f"to judge it by those, pass --setup {stated.setup} --flow {stated.flow}"
+        )
+        if claimed:
+            yield f"its status and lower bound were obtained under those rules, not under {verdict.rules}"
+    if claimed and claims.objective != verdict.objective:
+        yield f"its status and lower bound concern the {claims.objective}, not the {verdict.objective}"
