@@ -12,13 +12,15 @@ from ..files.table_numbers import number_in
 from ..files.table_text import text_lines
 from ..files.workbook import cells_from_workbook
 from .matching.ids import Ids, cell_text
-from .matching.labels import JOB_WORDS, label_in, numbers_in, usual_words
+from .matching.labels import JOB_WORDS, MACHINE_WORDS, label_in, numbers_in, usual_words
 from .remarks import MAKESPAN_KEYS
 
 Row = tuple[int, Sequence[object]]
 
 # A job need not visit every machine.
 _MOST_CELLS = 5 * MAX_OPERATIONS
+_TITLE_ROWS = 10
+_SUMMARIES = (*MAKESPAN_KEYS, "total", "sum")
 _ROW_LABEL = re.compile(r"\s*([^\W\d][^:,;\t|]{0,40}?)\s*:(.*)")
 _CELL_AMONG_SPACES = re.compile(r"[^\W\d]+ \d+(?![\d.])|[^\s,]+")
 _BRACKETS_AND_QUOTES = str.maketrans("", "", '[]()"')
@@ -37,7 +39,7 @@ class Grid(NamedTuple):
 
 def text_rows(text: str) -> Iterator[Row]:
     """The cells of each line, whatever separates them."""
-    for number, line in enumerate(text_lines(text if "\n" in text else text.replace("\r", "\n")), 1):
+    for number, line in enumerate(text_lines(text), 1):
         if line.lstrip().startswith("#"):
             continue
         line = line.rstrip("\r\n").translate(_BRACKETS_AND_QUOTES)
@@ -58,7 +60,7 @@ def grid_of(rows: Iterable[Row], unit: str) -> Grid | None:
     body: list[Row] = []
     above: Sequence[object] = ()
     cells = passed = 0
-    for number, row in rows:
+    for number, row in _under_jobs_and_machines(rows):
         row = _trimmed(row)
         if passed > HEADER_WITHIN:
             return None
@@ -84,6 +86,18 @@ def grid_of(rows: Iterable[Row], unit: str) -> Grid | None:
     return Grid(block, numbers, unit, None, above)
 
 
+def _under_jobs_and_machines(rows: Iterable[Row]) -> Iterator[Row]:
+    """Below a header such as `job,M1,M2,remarks`, only the columns of the job and of the machines."""
+    kept: list[int] = []
+    for position, (number, row) in enumerate(rows):
+        if not kept and position < _TITLE_ROWS:
+            words = [label_in(cell).words for cell in row]
+            jobs = [place for place, one in enumerate(words) if len(one) == 1 and one[0] in JOB_WORDS]
+            machines = [place for place, one in enumerate(words) if len(one) == 2 and one[0] in MACHINE_WORDS]
+            kept = [*jobs, *machines] if len(jobs) == 1 and len(machines) > 1 else []
+        yield number, [row[place] if place < len(row) else None for place in kept] if kept else row
+
+
 def _trimmed(row: Sequence[object]) -> Sequence[object]:
     end = len(row)
     while end and is_blank(row[end - 1]):
@@ -93,7 +107,7 @@ def _trimmed(row: Sequence[object]) -> Sequence[object]:
 
 def _holds_values(row: Sequence[object]) -> bool:
     filled = [cell for cell in row if not has_no_value(cell)]
-    if not filled or "".join(label_in(filled[0]).words) in MAKESPAN_KEYS:
+    if not filled or "".join(label_in(filled[0]).words) in _SUMMARIES:
         return False
     return _is_value(filled[-1]) and all(map(_is_value, islice(filled, 1, None)))
 

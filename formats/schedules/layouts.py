@@ -32,6 +32,7 @@ _UNTITLED = ("operation", "machine", "start", "end")
 
 def from_text(text: str, instance: Instance, options: ReadOptions) -> Listed:
     """CSV and its kin."""
+    text = text if "\n" in text else text.replace("\r", "\n")
     claim = partial(claimed_makespan, text)
     if (table := table_from_printout(text)) is not None:
         return _from_table(table, instance, options).claiming(claim())

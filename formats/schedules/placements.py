@@ -121,7 +121,7 @@ def _ends_from_durations(
     ]
     if not wrong:
         return None, None
-    extras = [
+    extras: list[object] = [
         instance.setups,
         instance.transport.times,
         instance.transport.between_plants,

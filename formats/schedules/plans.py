@@ -8,7 +8,7 @@ from typing import Any
 from ...problem import InputError, Instance, Schedule
 from ...problem.limits import MAX_OPERATIONS, check_size
 from ...problem.precedence import is_chain
-from ...verify.timing import Ordering, time_plan
+from ...verify.timing import Deadlocked, Ordering, time_plan
 from ..files.table import Table, has_no_value, shown
 from ..files.table_numbers import first_difference, number_in, number_readings
 from .columns import require
@@ -31,6 +31,8 @@ def read_plan(table: Table, instance: Instance, options: ReadOptions) -> Listed:
     found = identify(table, instance, StatedTimes(in_turn=not by_machine), options)
     if found.by_job:
         require(table, "job")
+    if key == "position":
+        _refuse_shared_positions(table, found.machines)
     ordering: Ordering = "priority" if key == "priority" else "machines" if by_machine else "rows"
 
     def timed(reading: Identified) -> Schedule:
@@ -39,7 +41,8 @@ def read_plan(table: Table, instance: Instance, options: ReadOptions) -> Listed:
     schedule = timed(found)
     refuse_feasible_rivals(instance, schedule, found, timed)
     given = "their priorities, the smaller first" if key == "priority" else "each machine's sequence"
-    notes = [f"the plan has no times, so its operations were timed at the earliest, by {given}"]
+    how = "were to be timed" if isinstance(schedule, Deadlocked) else "were timed"
+    notes = [f"the plan has no times, so its operations {how} at the earliest, by {given}"]
     if instance.rules.flow == "serial" and ordering == "machines" and _has_branches(instance):
         notes.append(
             "it is listed by machine, so each order's chain follows the rows only as far as its arcs allow"
@@ -55,6 +58,18 @@ def _sort(table: Table, key: str, options: ReadOptions) -> None:
         cell, *_ = first_difference(table, readings)
         raise InputError(f"{cell} can be read in two ways; say which with --decimal point or --decimal comma")
     table.keep(rows)
+
+
+def _refuse_shared_positions(table: Table, machines: Sequence[str]) -> None:
+    """Such a column may as well count the steps of a job."""
+    taken = set()
+    for row, place in enumerate(zip(machines, map(cell_text, table.columns["position"]), strict=True)):
+        if place in taken:
+            raise InputError(
+                f"{table.place(row)}: another operation on {place[0]} has the {table.titles['position']} "
+                f"{shown(place[1])} too; remove that column if the rows give the sequences"
+            )
+        taken.add(place)
 
 
 def _are_grouped(machines: Sequence[str]) -> bool:

@@ -140,7 +140,9 @@ def _is_counted(fit: _Fit) -> bool:
 def _are_both_counted(one: _Fit, other: _Fit) -> bool:
     """Whether two readings count the same thing, one from 0 and one from 1, to different effect."""
     return any(
-        theirs.first.get(what, first) != first and theirs.ids != ours.ids
+        theirs.first.get(what, first) != first
+        and theirs.ids != ours.ids
+        and theirs.step_first == ours.step_first
         for ours, theirs in ((one.operations, other.operations), (one.machines, other.machines))
         for what, first in ours.first.items()
     )
@@ -150,6 +152,8 @@ def _question(chosen: _Fit, rival: _Fit) -> str | None:
     for ours, theirs in ((chosen.machines, rival.machines), (chosen.operations, rival.operations)):
         if ours.ids == theirs.ids:
             continue
+        if ours.step_first != theirs.step_first:
+            return "the operations' labels fit with the job first and with the step first; add a column 'job'"
         for what, first in {**ours.first, **theirs.first}.items():
             if what not in ours.first or what not in theirs.first:
                 return (
@@ -222,6 +226,8 @@ def _identified(table: Table, fit: _Fit, rivals: Sequence[tuple[Identified, str]
 def _notes(table: Table, fit: _Fit) -> Iterator[str]:
     if counted := {**fit.operations.first, **fit.machines.first}:
         yield f"read as numbered: {', '.join(f'{what} from {first}' for what, first in counted.items())}"
+    if fit.operations.step_first:
+        yield "in the labels of the operations, the step comes before the job"
     for name, reading in (("operation", fit.operations), ("machine", fit.machines)):
         row = next((row for row, found in enumerate(reading.ids) if found), None)
         if reading.labelled and name in table.columns and row is not None:

@@ -30,6 +30,8 @@ class Reading(NamedTuple):
     """Whether the numbers were taken out of labels such as `M0`."""
     unclear: int | None = None
     """A row whose job and machine leave its operation open."""
+    step_first: bool = False
+    """Whether a label such as `O(1,2)` means step 1 of job 2."""
 
 
 def tasks_in_turn(instance: Instance) -> list[str]:
@@ -98,15 +100,15 @@ class Readings:
         """Labels such as `O(1,2)`, or with the two numbers run together, as in `O12` and `102`."""
         words = usual_words(cells)
         if len(words) == 3:
-            jobs, steps = numbers_in(cells, words), numbers_in(cells, words, 1)
-            if words[1] in JOB_WORDS or self._are_the_jobs(steps, jobs):
-                jobs, steps = steps, jobs
-            counted = [_counted(list(self._members), jobs, JOBS, first) for first in self._firsts[JOBS]]
-            yield from self._by_job(counted, steps)
+            numbers = numbers_in(cells, words), numbers_in(cells, words, 1)
+            for step_first in self._orders_in_labels(words, *numbers):
+                jobs, steps = numbers[::-1] if step_first else numbers
+                counted = [_counted(list(self._members), jobs, JOBS, first) for first in self._firsts[JOBS]]
+                yield from (one._replace(step_first=step_first) for one in self._by_job(counted, steps))
         elif len(words) == 2:
-            numbers = numbers_in(cells, words)
-            if sum(number is not None and number > len(self._instance.operations) for number in numbers) > 1:
-                yield from self._run_together(numbers)
+            joined = numbers_in(cells, words)
+            if sum(number is not None and number > len(self._instance.operations) for number in joined) > 1:
+                yield from self._run_together(joined)
 
     def _run_together(self, numbers: Counts) -> Iterator[Reading]:
         for digits, first_job, first_step in product((1, 2), self._firsts[JOBS], self._firsts[WITHIN_JOB]):
@@ -119,11 +121,12 @@ class Readings:
                 firsts = {JOBS: first_job, WITHIN_JOB: first_step}
                 yield Reading([ids.get(number) for number in numbers], firsts)
 
-    def _are_the_jobs(self, numbers: Counts, rivals: Counts) -> bool:
-        if "job" not in self._table.columns:
-            return False
-        jobs, _ = self._counts(self._table.columns["job"], JOBS)
-        return jobs == numbers != rivals
+    def _orders_in_labels(self, words: Sequence[str], one: Counts, other: Counts) -> list[bool]:
+        """Whether the step may come first. Papers write both, unless a word or the jobs' column tells."""
+        jobs = self._counts(self._table.columns["job"], JOBS)[0] if "job" in self._table.columns else None
+        if words[1] in JOB_WORDS or jobs == other != one:
+            return [True]
+        return [False] if words[0] in JOB_WORDS or jobs == one else [False, True]
 
     def _column(self, name: str, ids: Sequence[str], what: str, *, trust_ids: bool) -> list[Reading]:
         """A column as ids, and if most of it is numbers or labels, as counted."""

@@ -82,6 +82,7 @@ TIMED = {
     "matrix by step": "\n".join(" ".join(map(str, row)) for row in STARTS),
     "matrix under its sizes": "ft03\n3 3\n0 31 65\n40 0 48\n14 54 0\nmakespan: 74\n",
     "matrix with labels": "job;M3;M1;M2\nJ2;48;40;0\nJ1;65;0;31\nJ3;0;14;54,0\n",
+    "matrix and notes": "M1,M2,M3,job,note\n0,31,65,1,x\n40,0,48,2,\n14,54,0,3,\n54,85,113,Total,\n",
     "matrix of listed jobs": "Starts\nJob 0: [0, 31, 65]\nJob 1: [0, 40, 48]\nJob 2: [0, 14, 54]\n",
     "matrix from pandas": pd.DataFrame(STARTS).to_csv(),
     "matrix from pandas, printed": pd.DataFrame(STARTS).to_string(),

@@ -69,6 +69,7 @@ OPERATIONS = [
     {"op": "O_{j}_{s}", "job": "J{j}"},
     {"op": "O({s},{j})", "job": "J{j}"},
     {"task": "job_{j}_task_{s}"},
+    {"operation": "O{s},{j}"},
     {"operation": "O{j}{s}"},
     {"job": "{j}", "operation": "{s}"},
     {"job": "job {j}", "operation": "{s}"},

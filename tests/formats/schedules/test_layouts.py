@@ -131,6 +131,11 @@ def test_a_plans_claim_is_checked(read, content):
     assert faults(check(SHOP, read(content, sequence=True))) == [(None, ("J1-3",), 4)]
 
 
+def test_positions_that_repeat_on_a_machine_are_no_sequence(read):
+    with pytest.raises(InputError, match="line 9: another operation on M1 has the seq '1' too"):
+        read(text("job,machine,seq", "{0},{2},{1}", ROWS), sequence=True)
+
+
 def test_starts_are_judged_even_with_the_flag_for_plans(read):
     content = text("operation,machine,start", "{},{},0", NAMED)
     assert not check(SHOP, read(content, sequence=True)).feasible
