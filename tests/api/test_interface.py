@@ -79,13 +79,14 @@ def test_public_functions_and_classes_are_documented():
 
 RESULT_KEYS = {"instance", "method", "rules", "status", "makespan", "lower_bound", "seconds", "seed"}
 RESULT_KEYS |= {"operations", "parameters", "objective", "value"}
+PROOF_KEYS = {"checked", "checked_bound", "rounded", "proof"}
 
 
 @pytest.mark.parametrize(
     ("command", "more"),
     [
         ("solve zg10 --method moga --generations 1", {"evaluations", "generations"}),
-        ("certify zg10", {"format", "instance_hash", "versions", "cross_checks"}),
+        ("certify zg10", {"format", "instance_hash", "versions", "cross_checks", *PROOF_KEYS}),
     ],
 )
 def test_json_keys_of_a_result(command, more):
