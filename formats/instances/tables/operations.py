@@ -54,6 +54,7 @@ class OperationsTable:
         }
         sheet.name_columns = {column for _, cells in sheet.rows for column in cells} - numeric
         self.machines = dict.fromkeys(layout.machines.values())
+        self._time_by_text: dict[object, Time | None] = {}
         lots = self._lots()
         uses = Counter(name for lot in lots.values() for name in lot.steps)
         self._qualified = len(uses) < uses.total()
@@ -103,9 +104,14 @@ class OperationsTable:
             for machine in map(unquoted, machines if time is not None else ()):
                 self.machines.setdefault(machine)
                 yield machine, time or 0
-        for column in row[1]:
-            if column in self._layout.machines and (time := self._unit_time(row, column)) is not None:
-                yield self._layout.machines[column], time
+        machine_of, known = self._layout.machines, self._time_by_text
+        for column, cell in row[1].items():
+            if column in machine_of:
+                time = known[cell] if cell in known else self._unit_time(row, column)
+                if isinstance(cell, str):
+                    known[cell] = time
+                if time is not None:
+                    yield machine_of[column], time
 
     def _unit_time(self, row: Cells, column: int, *, doubt_zero: bool = True) -> Time | None:
         cell = row[1].get(column)

@@ -10,7 +10,7 @@ from typing import Any
 from ....problem import InputError, Instance, LimitError, Machine, Rules, Transport
 from ....problem.errors import nearly_spells
 from ....problem.limits import MAX_OPERATIONS
-from ...files.table import HEADER_WITHIN, is_blank, is_layout, shown, title_key
+from ...files.table import HEADER_WITHIN, is_layout, shown, title_key
 from ...files.table_text import rows_from_text
 from ...files.workbook import Cells, cells_from_workbook
 from ..own_json import warn_of_lookalikes
@@ -54,7 +54,8 @@ def instance_from_table(text: str, request: Request) -> Instance:
     sheet = Sheet(None, [], delimiter=delimiter)
     row_for_each_machine = "machine" in HEADER.find(header[1])
     for number, row in chain([header], rows):
-        if cells := {place: cell for place, cell in enumerate(row) if cell and not is_blank(cell)}:
+        cells: dict[int, object] = {place: cell for place, cell in enumerate(row) if cell.strip()}
+        if cells:
             sheet.rows.append((number, cells))
         # An order may have a row of its own above its operations.
         if len(sheet.rows) > 2 * MAX_OPERATIONS + HEADER_WITHIN and not row_for_each_machine:

@@ -113,7 +113,7 @@ def _is_machine(
     way_out = 'If it is a machine, list it on a sheet "Machines" or put its title in double quotes'
     if near := _nearly_spelled_key(title):
         raise sheet.fault(header, column, f"{shown(title)} is no key; did you mean {near!r}? {way_out}")
-    cells = [cells[column] for _, cells in sheet.rows if not has_no_value(cells.get(column))]
+    cells = [cell for cell in {cells.get(column) for _, cells in sheet.rows} if not has_no_value(cell)]
     if cells and not any(_is_number(cell) for cell in cells):
         _check_not_links(sheet, header, column, layout, cells)
         if _NO_MACHINE.fullmatch(key) is None and not all(len(str(cell).strip()) == 1 for cell in cells):

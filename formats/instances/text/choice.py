@@ -76,7 +76,13 @@ def instance_from_text(text: str, request: Request, first_line: int = 1) -> Inst
     failures = {
         layout: each for layout, each in outcomes.items() if isinstance(each, _Failure) and layout.format
     }
-    raise _likeliest_fault(NumberStream(text, first_line), failures)
+    error = _likeliest_fault(NumberStream(text, first_line), failures)
+    if request.format:
+        for layout in _by_header(NumberStream(text), None):
+            outcome = _try(layout, text, first_line, request) if layout not in failures else None
+            if isinstance(outcome, Reading) and outcome.fit is Fit.USUAL:
+                raise InputError(f"{error}; without --format, it reads as {layout.title}")
+    raise error
 
 
 def _by_header(stream: NumberStream, format: str | None) -> list[Layout]:

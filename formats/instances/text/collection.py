@@ -10,6 +10,7 @@ from .number_stream import without_comments
 _NAME = re.compile(r"(?im)^[ \t]*+(?:instance|problem)(?:[ \t]*+:[ \t]*+|[ \t]++)(\S++)[ \t]*+$")
 _SIZES_TITLE = re.compile(r"(?im)^[^\n\d]{0,40}jobs[^\n\d]{0,40}machines[^\n\d]*+\n\s*+\d++[ \t]++\d")
 _NUMBERS = re.compile(r"(?m)^[ \t]*+\d[\d \t.,;]*+$")
+_TWO_LINES_OF_NUMBERS = re.compile(rf"{_NUMBERS.pattern}\s*+\d++[ \t,;]++\d")
 
 
 def parts_of_text(text: str) -> list[Part]:
@@ -32,7 +33,7 @@ def _followed_by_numbers(marks: list[re.Match[str]], text: str) -> list[re.Match
 def _split(text: str, marks: list[re.Match[str]]) -> list[Part]:
     starts = [(mark.start(), mark[1] if mark.groups() else None) for mark in marks]
     # Lines of numbers above the first mark are an instance without a name. A lone one may be a year in prose.
-    if len(_NUMBERS.findall(text, 0, starts[0][0])) > 1:
+    if _TWO_LINES_OF_NUMBERS.search(text, 0, starts[0][0]):
         starts.insert(0, (0, None))
     parts = []
     line = 1 + text.count("\n", 0, starts[0][0])

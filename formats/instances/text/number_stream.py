@@ -89,6 +89,20 @@ class NumberStream:
             raise self.fault(f"the file ends before {what}; is it cut short?")
         return self._waiting.pop()
 
+    def plain_pair(self, machines: int) -> tuple[int, int] | None:
+        """A short cut for most of a large file: a machine between the outermost two, and a whole time."""
+        if len(self._waiting) > 1:
+            time, machine = self._waiting[-2:]
+            if (
+                type(machine) is int
+                and type(time) is int
+                and 0 < machine < machines
+                and 0 <= time < MAX_HORIZON
+            ):
+                del self._waiting[-2:]
+                return machine, time
+        return None
+
     def skip(self, token: Token) -> bool:
         """Pass over the next token if it is this one."""
         if self.has_more() and self._waiting[-1] == token:

@@ -28,6 +28,8 @@ class OptionReader:
 
     def pair(self, operation: str) -> tuple[int, Time]:
         """One machine and its time."""
+        if plain := self._stream.plain_pair(self._machines):
+            return plain
         machine = self._stream.count(f"a machine of {operation}")
         if not 0 < machine < self._machines and machine not in self._first_line:
             self._note_outermost(machine, operation)

@@ -137,6 +137,8 @@ def test_two_readings_ask_for_the_format(tmp_path):
 def test_a_named_layout_that_does_not_fit_is_an_error():
     with pytest.raises(InputError, match=r"line 1.*operations arcs machines"):
         load(LAYOUTS / "job-shop.txt", format="dag")
+    with pytest.raises(InputError, match="without --format, it reads as a job shop"):
+        load(LAYOUTS / "job-shop.txt", format="flow")
     with pytest.raises(InputError, match="fjs, jsp, dag"):
         load(LAYOUTS / "job-shop.txt", format="xml")
 
