@@ -41,6 +41,7 @@ from .reports.gantt.chart import gantt
 from .runner.certificate import Certificate, CrossCheck, load_certificate
 from .runner.certify import certify
 from .runner.freeze import FreezeError, freeze
+from .runner.recorded import best_certificate
 from .runner.solve import solve
 from .runner.verification import Judgement, check_certificate
 from .verify import Verdict, Violation, check
@@ -80,6 +81,7 @@ __all__ = [
     "Violation",
     "bench",
     "best",
+    "best_certificate",
     "certify",
     "check",
     "check_certificate",

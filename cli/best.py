@@ -7,18 +7,28 @@ import typer
 
 from ..formats.catalogue.records import best, record_of
 from ..formats.schedules.loading import save_schedule
+from ..problem import InputError
+from ..runner.recorded import best_certificate
 from . import options
 from .console import say, say_json
 
 
 def command(
     name: Annotated[str, typer.Argument(metavar="NAME", help="A bundled instance; see `apsbench list`.")],
-    output: Annotated[Path, options.output(help="The schedule to write: .json or .csv.")],
+    output: Annotated[Path, options.output(help="The schedule to write: .csv, .tsv, .xlsx or .json.")],
+    certificate: Annotated[
+        bool, typer.Option("--certificate", help="Write a certificate, with the bound and its stored proof.")
+    ] = False,
     as_json: options.Json = False,
 ) -> None:
     """Write the best schedule known for a bundled instance."""
     record = record_of(name)
-    save_schedule(best(name), output)
+    if not certificate:
+        save_schedule(best(name), output)
+    elif output.suffix.lower() in (".json", ""):
+        best_certificate(name).save(output)
+    else:
+        raise InputError(f"{output}: the name of a certificate must end in .json")
     if output.is_char_device() or output.is_fifo():
         return  # Standard output may be the schedule itself.
     if as_json:

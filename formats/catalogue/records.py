@@ -117,6 +117,17 @@ def record_path(name: str, folder: Path = RECORDS) -> Path:
     return folder / f"{name}.jsonl"
 
 
+def proof_path(name: str, folder: Path = RECORDS) -> Path:
+    return folder / f"{name}.proof.xz"
+
+
+def read_proof(path: Path) -> dict[str, Any] | None:
+    """None if there is no such file. Only the small proofs are part of the package."""
+    import lzma  # Some builds of Python lack it, and nothing else needs it.
+
+    return dict(json.loads(lzma.decompress(path.read_bytes()))) if path.exists() else None
+
+
 def read_record(path: Path) -> Record:
     with path.open(encoding="utf-8") as file:
         values = json.loads(file.readline())

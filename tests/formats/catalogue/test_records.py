@@ -63,6 +63,12 @@ def test_best_is_of_the_bundled_instance_whatever_files_there_are(tmp_path, monk
         best("aps64-bass")
 
 
+def test_a_record_is_written_as_a_certificate_whose_proof_replays(tmp_path):
+    assert invoke("best", "zg17", "--certificate", "-o", tmp_path / "best.json").exit_code == 0
+    done = invoke("verify", "zg17", tmp_path / "best.json", "--proof", "--json")
+    assert (done.exit_code, json.loads(done.stdout)["checked_bound"]) == (0, 1102)
+
+
 def test_verify_knows_the_values_by_content_and_only_under_their_rules(tmp_path):
     plan, renamed, changed = tmp_path / "plan.csv", tmp_path / "renamed.json", tmp_path / "changed.json"
     assert invoke("best", "aps20-lots", "-o", plan).exit_code == 0
