@@ -66,18 +66,21 @@ def identify(table: Table, instance: Instance, stated: StatedTimes, options: Rea
             )
         fits.append(_Fit(faults, operations, machines, durations))
     best = _best(fits, options)
-    _refuse_a_poor_fit(table, best)
-    if (row := best.operations.unclear) is not None:
+    if (row := best.operations.unclear) is not None and 2 * best.machines.ids.count(None) < len(table):
         raise InputError(
             f"{table.place(row)}: the machines do not tell which operation of job "
             f"{_written(table, 'job', row)} each of its rows means; add a column 'operation'"
         )
+    _refuse_a_poor_fit(table, best)
+    # A file of ids with one faulty row is just that, whatever else it could be.
+    is_open = _is_counted(best) or not all(best.machines.ids)
+    is_open = is_open or best.faults > _ONE_ROW or best.durations.count(None) > 1
     rivals = []
     for fit in fits:
         if fit.faults <= best.faults and (question := _question(best, fit)):
             if fit.faults == best.faults and _are_both_counted(best, fit):
                 raise InputError(question)
-            if _is_counted(best) or best.durations.count(None) > 1 or not all(best.machines.ids):
+            if is_open:
                 rivals.append((_identified(table, fit, ()), question))
     return _identified(table, best, rivals)
 

@@ -67,11 +67,11 @@ class Readings:
         """The column of operations: ids, steps of a job, labels with job and step, or tasks in one count."""
         cells = self._table.columns["operation"]
         through = self._column("operation", tasks_in_turn(self._instance), TASKS, trust_ids=True)
-        named = next((reading for reading in through if not reading.first), None)
+        named = next((reading for reading in through if not reading.first and not reading.labelled), None)
         if named is not None and _each_once(named.ids) and len(self._firsts[TASKS]) > 1:
             yield named
             return
-        counted = [reading for reading in through if reading.first]
+        counted = [reading for reading in through if reading is not named]
         steps, labelled = self._counts(cells, WITHIN_JOB)
         by_job = [] if steps is None or "job" not in self._table.columns else self._by_job(self.jobs(), steps)
         by_job += self._with_job_and_step(cells)
@@ -107,7 +107,7 @@ class Readings:
                 yield from (one._replace(step_first=step_first) for one in self._by_job(counted, steps))
         elif len(words) == 2:
             joined = numbers_in(cells, words)
-            if sum(number is not None and number > len(self._instance.operations) for number in joined) > 1:
+            if any(number is not None and number > len(self._instance.operations) for number in joined):
                 yield from self._run_together(joined)
 
     def _run_together(self, numbers: Counts) -> Iterator[Reading]:

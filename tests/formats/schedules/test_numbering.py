@@ -10,7 +10,7 @@ from apsbench.formats.instances.loading import load
 from apsbench.formats.schedules.loading import load_schedule
 from apsbench.problem import InputError, Instance, Machine, Operation, Order
 from apsbench.verify import check
-from tests.support.schedules import faults, table_7_rows
+from tests.support.schedules import faults, one_machine, table_7_rows
 
 ZG17 = load("zg17")
 ROWS = table_7_rows()
@@ -118,3 +118,20 @@ def test_a_job_left_blank_is_an_error_and_no_violation():
 def test_jobs_in_merged_cells(tmp_path):
     pd.DataFrame(by_job(0, 0, 0)).set_index(["job", "op"]).to_excel(tmp_path / "plan.xlsx")
     assert [row[:3] for row in load_schedule(tmp_path / "plan.xlsx", ZG17)] == [row[:3] for row in ROWS]
+
+
+@pytest.mark.parametrize(
+    ("labels", "first"), [(("T7", "T2"), "o7"), (("T0", "T1"), "o7"), (("T2", "T1"), "o2")]
+)
+def test_labels_bear_the_numbers_of_the_ids_or_count_them(labels, first):
+    instance = one_machine({"o7": 1, "o2": 1})
+    assert next(iter(load_schedule([(label, "M", 0) for label in labels], instance))).operation == first
+
+
+def test_ids_that_fit_only_if_counted_from_0_ask_for_the_flag():
+    operations = [Operation(name, {"M1": 1, "M2": 2}) for name in "abc"]
+    instance = Instance([Machine("M1"), Machine("M2")], [Order("K", operations)])
+    rows = [("a", "M1", 0, 2), ("b", "M1", 2, 4), ("c", "M1", 4, 6)]
+    with pytest.raises(InputError, match="--machines-from 0"):
+        load_schedule(rows, instance)
+    assert check(instance, load_schedule(rows, instance, machines_from=0)).feasible
