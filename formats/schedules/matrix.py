@@ -13,7 +13,7 @@ from .columns import require
 from .grids import Grid, places_of
 from .matching.labels import JOB_WORDS, MACHINE_WORDS, counts_with, usual_words
 from .options import MatrixShape, ReadOptions
-from .placements import Listed, settle_decimal_mark
+from .placements import Listed, has_one_fault, settle_decimal_mark
 
 _MEANS: dict[MatrixShape, str] = {
     "job-machine": "a row for each job and a column for each machine",
@@ -194,12 +194,10 @@ def _refuse_doubt(
     for rival in readings:
         if rival.listed.schedule == schedule or rival.early > max(best.early, 1):
             continue
-        blamed = [set(fault.operations) for fault in check(instance, rival.listed.schedule).violations]
+        other = check(instance, rival.listed.schedule)
         # Rows are jobs, unless the numbers speak against it.
-        has_one_fault = bool(blamed and set.intersection(*blamed))
-        if (not blamed and not feasible) or (
-            feasible and rival.shape != "machine-job" and (not blamed or has_one_fault)
-        ):
+        is_close = rival.shape != "machine-job" and (other.feasible or has_one_fault(other))
+        if is_close if feasible else other.feasible:
             raise InputError(
                 f"the matrix of starts may have {_MEANS[best.shape]}, or {_MEANS[rival.shape]}; "
                 f"say which with --matrix {best.shape} or --matrix {rival.shape}"

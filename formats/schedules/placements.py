@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ...problem import InputError, Instance, Placement, Rules, Schedule, Time
 from ...problem.keys import dated_keys
 from ...problem.times import time_text
-from ...verify import check
+from ...verify import Verdict, check
 from ..files.table import Table, shown
 from ..files.table_numbers import Numbers, first_difference, number_in, number_readings
 from .columns import require
@@ -87,20 +87,27 @@ def _read(table: Table, instance: Instance, options: ReadOptions, dated: Dated |
         )
 
     read = listed(found)
-    refuse_feasible_rivals(instance, read.schedule, found, lambda rival: listed(rival).schedule)
+    refuse_close_rivals(instance, read.schedule, found, lambda rival: listed(rival).schedule)
     if dated is not None and options.origin is None:
         _refuse_an_unknown_origin(instance, read.schedule)
     return read
 
 
-def refuse_feasible_rivals(
+def refuse_close_rivals(
     instance: Instance, schedule: Schedule, found: Identified, read: Callable[[Identified], Schedule]
 ) -> None:
-    """Ask, if it is only our choice among readings that fit equally well which makes a schedule fail."""
-    if found.rivals and not check(instance, schedule):
-        for rival, question in found.rivals:
-            if check(instance, read(rival)):
-                raise InputError(question)
+    """Ask, if it is only our choice among readings that fit equally well which fails or passes a schedule."""
+    feasible = bool(found.rivals) and check(instance, schedule).feasible
+    for rival, question in found.rivals:
+        if not feasible and check(instance, read(rival)):
+            raise InputError(question)
+        if feasible and rival.step_first != found.step_first and has_one_fault(check(instance, read(rival))):
+            raise InputError(question)
+
+
+def has_one_fault(verdict: Verdict) -> bool:
+    """Whether one operation has a part in every violation."""
+    return not verdict and bool(set.intersection(*(set(one.operations) for one in verdict.violations)))
 
 
 def _lengths(table: Table, numbers: Numbers, dated: Dated | None) -> Lengths:

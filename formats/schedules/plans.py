@@ -18,7 +18,7 @@ from .matching.numbering import Identified, identify
 from .matching.stated_times import StatedTimes
 from .matrix import is_job_shop
 from .options import ReadOptions
-from .placements import Listed, refuse_feasible_rivals
+from .placements import Listed, refuse_close_rivals
 
 
 def read_plan(table: Table, instance: Instance, options: ReadOptions) -> Listed:
@@ -39,7 +39,7 @@ def read_plan(table: Table, instance: Instance, options: ReadOptions) -> Listed:
         return time_plan(instance, list(zip(reading.operations, reading.machines, strict=True)), ordering)
 
     schedule = timed(found)
-    refuse_feasible_rivals(instance, schedule, found, timed)
+    refuse_close_rivals(instance, schedule, found, timed)
     given = "their priorities, the smaller first" if key == "priority" else "each machine's sequence"
     how = "were to be timed" if isinstance(schedule, Deadlocked) else "were timed"
     notes = [f"the plan has no times, so its operations {how} at the earliest, by {given}"]

@@ -35,6 +35,7 @@ class Identified:
     durations: Durations
     by_job: bool
     """Whether the column of jobs was needed."""
+    step_first: bool
     notes: Sequence[str]
     rivals: Sequence[tuple["Identified", str]] = ()
     """Other readings that fit no worse, each with the question that tells it from this one."""
@@ -51,20 +52,17 @@ def identify(table: Table, instance: Instance, stated: StatedTimes, options: Rea
     """Raises `InputError` if no reading matches most rows, or if two numberings fit equally well."""
     known = {op.id: (op.unit_times, order.lot_size) for order in instance.orders for op in order.operations}
     duration = functools.cache(Duration)
-    pairs = list(_pairs(table, instance, stated, Readings(table, instance, options)))
     fits = []
-    for operations, machines in pairs:
+    for operations, machines in _pairs(table, instance, stated, Readings(table, instance, options)):
         durations: list[Duration | None] = []
         for name, machine in zip(operations.ids, machines.ids, strict=True):
             times, lot = known.get(name or "", _UNKNOWN)
             time = times.get(machine or "")
             durations.append(None if time is None else duration(lot * time, lot))
-        faults = 0
-        if len(pairs) > 1:
-            faults = (
-                _coverage_faults(operations, instance) + durations.count(None) + stated.misfits(durations)
-            )
+        faults = _coverage_faults(operations, instance) + durations.count(None) + stated.misfits(durations)
         fits.append(_Fit(faults, operations, machines, durations))
+        if not fits[0].faults and not _is_counted(fits[0]):
+            break  # Ids that fit need no second reading.
     best = _best(fits, options)
     if (row := best.operations.unclear) is not None and 2 * best.machines.ids.count(None) < len(table):
         raise InputError(
@@ -125,7 +123,10 @@ def _coverage_faults(reading: Reading, instance: Instance) -> int:
 
 def _best(fits: Sequence[_Fit], options: ReadOptions) -> _Fit:
     """The first with the fewest faults. But machines that look like ids stay ids, short of clear evidence."""
-    best = min(fits, key=lambda fit: fit.faults)
+    # One faulty row is no reason to put the step first.
+    best = min(
+        fits, key=lambda fit: (fit.faults + _ONE_ROW * fit.operations.step_first, fit.operations.step_first)
+    )
     as_ids = [fit for fit in fits if not fit.machines.first and not fit.machines.labelled]
     if not (best.machines.labelled and as_ids) or options.machines_from is not None:
         return best
@@ -221,6 +222,7 @@ def _identified(table: Table, fit: _Fit, rivals: Sequence[tuple[Identified, str]
         [name or unknown_machine(row) for row, name in enumerate(machines.ids)],
         durations,
         by_job and not (operations.labelled and all(operations.ids)),
+        operations.step_first,
         list(_notes(table, fit)),
         rivals,
     )

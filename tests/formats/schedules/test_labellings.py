@@ -173,3 +173,15 @@ def test_a_schedule_with_one_fault_is_never_passed(fault):
             answers[verdict is not None] += 1
             assert not verdict, (seed, source)
     assert answers[False] < 0.2 * answers[True]
+
+
+def test_a_fault_does_not_pass_as_the_other_order_of_job_and_step():
+    """With the step first, O2,1 starts before O1,1 has ended. With the job first, all is well."""
+    jobs = [[{"M2": 2}, {"M1": 1}], [{"M1": 2}, {"M2": 1}]]
+    orders = [
+        Order(job, [Operation(f"{job}1", one), Operation(f"{job}2", other, after=[f"{job}1"])])
+        for job, (one, other) in zip("AB", jobs, strict=True)
+    ]
+    rows = [("O1,1", "M2", 0), ("O2,1", "M1", 1), ("O1,2", "M1", 3), ("O2,2", "M2", 5)]
+    with pytest.raises(InputError, match="add a column 'job'"):
+        load_schedule(rows, Instance([Machine("M1"), Machine("M2")], orders))
