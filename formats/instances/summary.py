@@ -7,6 +7,7 @@ from ...problem import Instance, Order, SetupTable
 from ...problem.fingerprint import fingerprint
 from ...problem.keys import dated_keys
 from ...problem.precedence import is_chain
+from ...problem.times import time_text
 
 FEATURE_TITLES = {
     "lots": "lot sizes",
@@ -77,6 +78,7 @@ def summary_lines(instance: Instance) -> list[str]:
         "flexibility": f"{summary['flexibility']:.2f} eligible machines an operation",
         "rules": str(instance.rules),
         "objective": instance.objective,
+        "now": time_text(instance.now) if instance.now else "",
         "features": ", ".join(FEATURE_TITLES[feature] for feature in summary["features"]) or "none",
         "fingerprint": summary["instance_hash"],
     }

@@ -180,7 +180,9 @@ class OperationsTable:
     def _after(self, step: _Step, known: Collection[str]) -> Iterator[str]:
         for row, column, text in self._lists(step, "after"):
             names = list(map(unquoted, entries(text)))
-            loosely = [word.strip("'\"") for word in re.split(r"[\s,;|+&/\[\]]+", text) if word]
+            loosely = [
+                word.strip("'\"").removesuffix(".0") for word in re.split(r"[\s,;|+&/\[\]]+", text) if word
+            ]
             for reading in (names, [text], loosely):
                 if all(name in known for name in reading):
                     yield from reading

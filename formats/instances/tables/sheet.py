@@ -23,6 +23,7 @@ _ENTRY = re.compile(rf"(?:{JSON_STRING}|[^{SEPARATORS}])++")
 # A workbook spells some characters as _x001B_, and LibreOffice garbles text of that shape.
 _ESCAPE_START = re.compile("_(?=x[0-9A-Fa-f]{1,4}_)")
 _DATES = datetime.date | datetime.time | datetime.timedelta
+_DATE_TEXT = re.compile(r"\s*+(?:\d{1,4}([-/.])\d\d?\1\d|\d\d?:\d\d)")
 _MARKS: tuple[DecimalMark, ...] = ("point", "comma")
 
 
@@ -112,7 +113,7 @@ class Sheet:
         """The number in a cell, or None if it has no value. It may be negative."""
         if column is None or has_no_value(cell := row[1].get(column)):
             return None
-        if isinstance(cell, _DATES):
+        if isinstance(cell, _DATES) or (isinstance(cell, str) and _DATE_TEXT.match(cell)):
             raise self.fault(
                 row, column, f"{shown(cell)} is a date or a time of day; write times as plain numbers"
             )

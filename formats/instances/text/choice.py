@@ -11,7 +11,7 @@ from ..request import Request
 from .dag import read_dag
 from .fit import Fit, Reading
 from .fjs import read_fjs
-from .foreign import read_factories, read_flow_factories, read_plans, read_workers
+from .foreign import read_factories, read_flow_extras, read_flow_factories, read_plans, read_workers
 from .jsp import read_jsp, read_uneven_jsp
 from .matrix import read_flow, read_matrix
 from .number_stream import NumberStream, without_delimiters
@@ -55,6 +55,7 @@ LAYOUTS = (
     Layout(None, "a flexible job shop with alternative plans", _SIZES, (2, 3), (read_plans,)),
     Layout(None, "a distributed job shop, with one factory a job", _SIZES, (3,), (read_factories,)),
     Layout(None, "a distributed flow shop, with one factory a job", _SIZES, (2,), (read_flow_factories,)),
+    Layout(None, "a variant of the flow shop", _SIZES, (1,), (read_flow_extras,)),
 )
 
 
@@ -80,7 +81,7 @@ def instance_from_text(text: str, request: Request, first_line: int = 1) -> Inst
     if request.format:
         for layout in _by_header(NumberStream(text), None):
             outcome = _try(layout, text, first_line, request) if layout not in failures else None
-            if isinstance(outcome, Reading) and outcome.fit is Fit.USUAL:
+            if isinstance(outcome, Reading) and outcome.fit in (Fit.USUAL, Fit.FOREIGN):
                 raise InputError(f"{error}; without --format, it reads as {layout.title}")
     raise error
 
@@ -120,12 +121,13 @@ def _try(layout: Layout, text: str, first_line: int, request: Request) -> Readin
 def _best(readings: dict[Layout, Reading], request: Request) -> Instance:
     layout, best = min(readings.items(), key=lambda entry: entry[1].fit)
     if best.instance is None:
-        raise InputError(f"this reads as {layout.title}: {best.why}, which apsbench cannot express")
+        ways = (f"; --format {each.format} reads it as {each.title}" for each in readings if each.format)
+        raise InputError(f"this reads as {layout.title}: {best.why}{''.join(ways)}")
     if request.format is None:
         if best.fit is Fit.BY_FLAG:
             raise InputError(best.why)
         rivals = {other: each for other, each in readings.items() if each.instance != best.instance}
-        if tied := {other: each for other, each in rivals.items() if each.fit is best.fit}:
+        if tied := {other: each for other, each in rivals.items() if each.fit is best.fit and each.instance}:
             raise _question({layout: best, **tied})
         doubts = [best.why] if best.why else []
         doubts += [
@@ -169,4 +171,4 @@ def _likeliest_fault(stream: NumberStream, failures: dict[Layout, _Failure]) -> 
     error, understood = failures[layout]
     if len(header) > 3 and not understood and not isinstance(error, LimitError):
         return InputError(f"line {line}: this is not an instance: no layout has this header and these rows")
-    return type(error)(f"{error} (read as {layout.title})")
+    return type(error)(f"{error} ({'read as' if understood else 'if it is'} {layout.title})")

@@ -1,5 +1,7 @@
 """Recognising the layouts whose problems apsbench cannot express, so that a refusal can name them."""
 
+from itertools import islice
+
 from ..request import Request
 from .fit import Fit, Reading
 from .number_stream import NumberStream
@@ -67,6 +69,18 @@ def read_flow_factories(stream: NumberStream, request: Request) -> Reading:
     return _recognised(stream, _ONE_FACTORY)
 
 
+def read_flow_extras(stream: NumberStream, request: Request) -> Reading:
+    """Job × machine times, below a line of machines by stage or of due dates, or above setup matrices."""
+    jobs, machines = header_counts(stream, "jobs", "machines")
+    stream.check_size(operations=jobs * machines)
+    widths = [stream.line_length(), *map(len, islice(stream.lines_ahead(), jobs * (machines + 1)))]
+    times = [machines] * jobs
+    if jobs < 2 or widths not in ([machines, *times], [jobs, *times], times + [jobs] * jobs * machines):
+        raise stream.fault("the lines have other lengths")
+    why = "it seems to give machines by stage, due dates or setups beside its times, which is not read"
+    return Reading(None, Fit.FAR_FETCHED, why)
+
+
 def _number(stream: NumberStream, *, least: int = 0, most: int | None = None) -> int:
     number = stream.count("a count")
     if number < least or (most is not None and number > most):
@@ -82,4 +96,4 @@ def _pairs(stream: NumberStream, count: int) -> None:
 
 def _recognised(stream: NumberStream, why: str) -> Reading:
     stream.end_file("the last job")
-    return Reading(None, Fit.FOREIGN, why)
+    return Reading(None, Fit.FOREIGN, f"{why}, which apsbench cannot express")

@@ -14,6 +14,10 @@ from .options import header_counts
 _NAMES_MACHINES = re.compile(r"(?i)(?!.*(?:time|duration)).*(?:machine|rout)")
 # Taillard's open shops have the shape of his job shops. Only their titles differ.
 _OPEN_SHOP = re.compile(r"(?is)open.?shop|^number of jobs.{0,200}machine seed.{0,200} machines :$")
+_MAY_BE_OPEN = (
+    "by its titles this may be an open shop, whose free routes this layout cannot express; "
+    "--format taillard reads it as a job shop, with the routes as they are listed"
+)
 
 
 class _Block(NamedTuple):
@@ -43,7 +47,7 @@ def read_taillard(stream: NumberStream, request: Request) -> Reading:
         job = next(job for job, route in enumerate(numbers, 1) if len(set(route)) < machine_count)
         fit, why = Fit.UNUSUAL if titled else Fit.FAR_FETCHED, f"job {job} revisits a machine"
     elif _OPEN_SHOP.search(f"{stream.title} {times.title} {routes.title}"):
-        fit, why = Fit.UNUSUAL, "the titles are those of an open shop, whose free routes cannot be expressed"
+        fit, why = Fit.BY_FLAG, _MAY_BE_OPEN
     elif len(stream.header) not in (2, 6) and not titled:
         fit, why = max(fit, Fit.UNUSUAL), why or "the header has numbers after the sizes, which are ignored"
     jobs = [

@@ -101,16 +101,22 @@ def test_layouts_that_cannot_be_expressed_are_named(name, layout):
 
 
 @pytest.mark.parametrize(
-    ("text", "note"),
+    ("text", "message"),
     [
-        ("3 3\n0 1 2\n1 0 2\n2 0 1\n14 23 9\n31 8 17\n12 26 19\n", "machines stand before the times"),
-        (TAILLARD.replace("jobs,", "Open shop: jobs,"), "open shop"),
+        ("2 2\n2\n0 5 1 6\n0 7 1 8\n", "distributed flow shop"),
+        ("3\n2\n2 4\n15 16\n17 18\n19 20\n", "machines by stage"),
+        (TAILLARD.replace("jobs,", "Open shop: jobs,"), "may be an open shop.*--format taillard"),
     ],
 )
-def test_odd_blocks_are_read_with_a_warning(tmp_path, text, note):
-    instance, notes = load_noting(tmp_path, text)
+def test_so_are_their_relatives(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        load_content(tmp_path, text)
+
+
+def test_machines_before_times_are_read_with_a_warning(tmp_path):
+    instance, notes = load_noting(tmp_path, "3 3\n0 1 2\n1 0 2\n2 0 1\n14 23 9\n31 8 17\n12 26 19\n")
     assert routes(instance) == SHOP
-    assert note in notes
+    assert "machines stand before the times" in notes
 
 
 def test_a_file_of_several_needs_a_choice():
