@@ -84,7 +84,9 @@ def campaign(options: argparse.Namespace) -> None:
     report = apsbench.report(stored, best_known=known)
     tables = campaign_tables(report)
     parts = [tables[stem].markdown().strip() for stem in ("methods", "pairs") if stem in tables]
-    _write_section("campaign", "\n\n".join([*parts, *report.alerts]))
+    settings, seeds = stored.manifest.settings, len({key.seed for key in stored.planned})
+    terms = f"Seconds a run: {settings.get('time_limit')}. Workers: {settings['workers']}. Seeds: {seeds}."
+    _write_section("campaign", "\n\n".join([terms, *parts, *report.alerts]))
 
 
 def replay(options: argparse.Namespace) -> None:
