@@ -1,9 +1,11 @@
 """`apsbench info`"""
 
+from ..formats.files.garbage import garbage_collection_paused
 from . import options
 from .console import say, say_json
 
 
+@garbage_collection_paused()
 def command(
     instance: options.InstanceArgument,
     setup: options.Setup = None,
