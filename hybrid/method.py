@@ -8,6 +8,7 @@ from ..engine.search import Search
 from ..engine.shop import Shop
 from ..engine.warming import smallest_shop
 from ..models.cp import method as cpsat
+from .dated import method as dated
 from .evolution import Evolution
 from .proofs import Prover
 from .walker import Walker
@@ -15,11 +16,18 @@ from .walker import Walker
 
 def solve(shop: Shop, search: Search) -> None:
     """Improve on the best plan so far until the budget is spent or the plan meets the bound."""
+    if shop.is_dated:
+        dated.solve(shop, search)
+        return
     evolution = Evolution(shop, search)
     workers = search.budget.workers
     with ThreadPoolExecutor(workers, thread_name_prefix="apsbench-hybrid") as pool:
         list(pool.map(lambda number: _work(shop, search, evolution, number), range(workers)))
     search.parameters["iterations"] = evolution.moves
+
+
+def warm_up_dated() -> None:
+    dated.warm_up()
 
 
 def warm_up() -> None:

@@ -38,7 +38,7 @@ class Method(NamedTuple):
 
 
 METHODS = {
-    "hybrid": Method("..hybrid.method", "search", parallel=True),
+    "hybrid": Method("..hybrid.method", "search", parallel=True, dated=True),
     "moga": Method("..moga.method", "genetic"),
     "mkg": Method("..baselines.mkg", "genetic"),
     "mkg-load": Method("..baselines.mkg_load", "genetic"),

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...engine.arrays import Ints, Records
+from ...engine.arrays import Ints, Records, records
 from ...engine.compiled import inline_kernel, inner_kernel, kernel
 from ...engine.dated_timing import append_at, dated_setup, dated_start
 from ...engine.dates import FREE, Dates
@@ -40,6 +40,7 @@ class _Pass(NamedTuple):
     terms: Records
     priority: Ints
     candidates: Ints
+    rated: Records  # by candidate
     sequence: Ints
     mean_duration: float
 
@@ -48,9 +49,19 @@ def greedy_plan(shop: Shop, rule: Rule) -> Plan:
     terms, priority = urgencies(shop, rule)
     timeline, count = new_timeline(shop), len(shop.order)
     candidates, sequence = np.zeros((2, count), np.int64)
+    rated = records(count, option=np.int64, start=np.int64, rating=np.float64, is_blocked=np.bool_)
     mean = max(1.0, float(terms["shortest"].mean()))
     state = _Pass(
-        timeline, reserve(shop), new_ready(shop), _fixed(shop), terms, priority, candidates, sequence, mean
+        timeline,
+        reserve(shop),
+        new_ready(shop),
+        _fixed(shop),
+        terms,
+        priority,
+        candidates,
+        rated,
+        sequence,
+        mean,
     )
     affordable = max(_LEAST_LOOKUPS_A_STEP, _LOOKUPS_A_PASS // count)
     _place_all(shop, shop.dates, rule, state, max(1, int(min(rule.breadth, 2.0) * affordable)))
@@ -135,17 +146,22 @@ def _most_urgent(
     shop: Shop, dates: Dates, rule: Rule, state: _Pass, count: int, clock: int
 ) -> tuple[int, int, int, bool]:
     """The candidate that goes next: its place, option and start, and whether it waits for a fixed one."""
-    best, best_rating = (0, 0, 0, False), np.inf
+    horizon = np.inf
     for place in range(count):
-        operation = state.candidates[place]
+        operation, rated = state.candidates[place], state.rated[place]
         option, start, setup, is_blocked = _best_machine(shop, dates, rule, state, operation, clock)
         terms = state.terms[operation]
         rating = start + rule.slowness * (shop.duration[option] - terms.shortest) + rule.setup * setup
         rating += terms.bias + rule.slack * max(0.0, terms.due - clock)
         rating -= rule.haste * min(max(0.0, clock - terms.alarm), 8 * state.mean_duration)
-        if rating < best_rating:
-            best, best_rating = (place, option, start, is_blocked), rating
-    return best
+        rated.option, rated.start, rated.rating, rated.is_blocked = option, start, rating, is_blocked
+        horizon = min(horizon, start + rule.patience * (shop.duration[option] + setup))
+    # One that starts much later than another would leave a gap that nothing can fill any more.
+    best, least = 0, np.inf
+    for place in range(count):
+        if state.rated[place].start <= horizon and state.rated[place].rating < least:
+            best, least = place, state.rated[place].rating
+    return best, state.rated[best].option, state.rated[best].start, state.rated[best].is_blocked
 
 
 @inline_kernel

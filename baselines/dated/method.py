@@ -1,25 +1,69 @@
-"""Method `dispatch` with dates: a greedy pass, and more of them if that misses a hard limit."""
+"""Method `dispatch` with dates: a greedy pass, which is repaired if it misses a hard limit."""
 
+from ...engine.annealing.annealer import ANY_VALUE, Annealer, moves_a_second
 from ...engine.objectives import overload_of
-from ...engine.plan import earliest_plan
+from ...engine.plan import Plan
+from ...engine.randomness import new_random
 from ...engine.search import Search
 from ...engine.shop import Shop
 from ...engine.warming import smallest_dated_shop
 from .greedy import greedy_plan
 from .rule import rule_for
 
+_HASTES = (1, 4, 16)
+# The repair leaves most of the time to a method that follows, which may prove that there is no schedule.
+_REPAIR_SHARE = 1 / 3
+_USUAL_SECONDS = 10.0
+_MOVES_A_PAIR_OF_OPERATIONS = 200
+
 
 def solve(shop: Shop, search: Search) -> None:
     """Offer the first plan that keeps the deadlines, fixed starts and capacities, if one is found."""
-    rule = rule_for(shop)
-    for haste in (1, 4, 16):
-        plan = greedy_plan(shop, rule._replace(haste=haste * rule.haste))
-        if plan.breach == 0 and overload_of(shop, plan.option) == 0:
-            search.offer(plan)
-            return
+    plan = nearest_plan(shop, search)
+    if excess(shop, plan) > 0 and search.best is None:
+        plan = _repaired(shop, search, plan)
+    if excess(shop, plan) == 0:
+        search.offer(plan)
 
 
 def warm_up() -> None:
     shop = smallest_dated_shop()
-    plan = greedy_plan(shop, rule_for(shop))
-    earliest_plan(shop, plan.sequence, plan.option)
+    annealer = Annealer(shop, new_random(0))
+    annealer.begin(greedy_plan(shop, rule_for(shop)), 0.0)
+    annealer.cool(1, 1.0, 1.0, ANY_VALUE)
+    annealer.best()
+
+
+def excess(shop: Shop, plan: Plan) -> int:
+    """The ticks past deadlines, fixed starts and capacities. A schedule has none."""
+    return plan.breach + overload_of(shop, plan.option)
+
+
+def nearest_plan(shop: Shop, search: Search) -> Plan:
+    """Of passes in ever more haste, the first without excess, or else the one with least."""
+    rule, plans = rule_for(shop), []
+    for haste in _HASTES:
+        plans.append(greedy_plan(shop, rule._replace(haste=haste * rule.haste)))
+        if plans[-1].breach == 0 or search.finished:
+            break
+    return min(plans, key=lambda plan: excess(shop, plan))
+
+
+def _repaired(shop: Shop, search: Search, plan: Plan) -> Plan:
+    """Anneal until nothing is missed, in rounds that grow longer and hotter."""
+    count, seconds = len(shop.order), search.budget.time_limit or _USUAL_SECONDS
+    left = min(_MOVES_A_PAIR_OF_OPERATIONS * count**2, int(_REPAIR_SHARE * seconds * moves_a_second(shop)))
+    annealer, moves, hot = Annealer(shop, new_random(0)), 2000, 0.05
+    while left > 0 and excess(shop, plan) > 0 and not search.finished:
+        annealer.begin(plan, 0.3)
+        for made in annealer.slices(
+            min(moves, left),
+            hot * min(1.0, moves / count / 20),
+            0.01 if moves < 20 * count else hot / 3,
+            ANY_VALUE,
+        ):
+            left -= made
+            if search.finished:
+                break
+        plan, moves, hot = annealer.best(), 2 * moves, min(1.5 * hot, 1.0)
+    return plan

@@ -22,6 +22,7 @@ class Rule(NamedTuple):
     machine_work: float = 1.0  # its time and setup there
     competition: float = 0.05  # the work that other operations have reserved there
     # In the choice of the operation that starts next:
+    patience: float = 0.5  # it starts before this share of any other would be done
     slowness: float = 1.0  # the time above that on its fastest machine
     setup: float = 2.0
     work_behind: float = 1e-3
