@@ -36,13 +36,13 @@ class StyledTable:
     ) -> None:
         self._header, self._names, self._prose, self._menus = header, names, prose, menus or {}
         self._is_text = [title in text and place not in names for place, title in enumerate(header)]
-        self._rows: list[dict[int, Cell]] = [
+        self._rows: list[dict[int, str | Number]] = [
             {place: cell for place, cell in enumerate(row) if cell is not None} for row in rows
         ]
         if len(self._rows) >= LAST_ROW or len(header) > LAST_COLUMN:
             raise LimitError("a table has more rows or columns than a sheet can hold; write .json instead")
         longest = [0] * len(header)
-        titles: dict[int, Cell] = dict(enumerate(header))
+        titles: dict[int, str | Number] = dict(enumerate(header))
         for row in [titles, *self._rows]:
             for place, cell in row.items():
                 longest[place] = max(longest[place], len(cell) if isinstance(cell, str) else 5)
