@@ -16,7 +16,7 @@ from ..reservation import Reservation, has_room, reserve, take
 from .rule import Rule, urgencies
 
 # The candidates are as many of the ready operations as keep a pass within about this many look-ups.
-_LOOKUPS_A_PASS = 5_000_000
+_LOOKUPS_A_PASS = 10_000_000
 _LEAST_LOOKUPS_A_STEP = 100
 _LAST_RESORT = 1e300
 _FIXED_LOOKED_PAST = 4  # An estimate of a start looks for a gap among this many fixed operations.

@@ -20,25 +20,25 @@ class Rule(NamedTuple):
 
     # In an operation's choice of the machine where it ends:
     machine_work: float = 1.0  # its time and setup there
-    competition: float = 0.05  # the work that other operations have reserved there
+    competition: float = 0.01  # the work that other operations have reserved there
     # In the choice of the operation that starts next:
     patience: float = 0.5  # it starts before this share of any other would be done
-    slowness: float = 1.0  # the time above that on its fastest machine
-    setup: float = 2.0
+    slowness: float = 1.5  # the time above that on its fastest machine
+    setup: float = 1.0
     work_behind: float = 1e-3
     worth: float = 0.7  # weight for work, as a logarithm in mean durations
     slack: float = 0.2  # the time to spare before its due date
     haste: float = 0.5  # the nearness of a deadline or of a fixed successor
     lead: float = 1.5  # the time that an order needs, in multiples of its work
     # In a shop with too many operations to rate them all:
-    queueing: float = 0.7  # how far an order of little worth is put off
+    queueing: float = 1.1  # how far an order of little worth is put off
     breadth: float = 1.0  # the share of the affordable candidates that are rated
 
 
 def rule_for(shop: Shop) -> Rule:
     match shop.objective:
         case "makespan":
-            return Rule(machine_work=0.5, competition=0.1, work_behind=0.3)
+            return Rule(machine_work=0.5, competition=0.1, setup=2.0, work_behind=0.3)
         case "max-load":
             return Rule(machine_work=8.0, competition=2.0, work_behind=0.3)
         case "max-tardiness":

@@ -4,23 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Ints, records
+from ..arrays import Ints
 from ..compiled import kernel
 from ..dates import FREE, Dates
 from ..plan import Plan, earliest_plan
 from ..randomness import Random
 from ..shop import Shop
-from .draft import new_draft
-from .energy import new_energy
-from .focus import new_focus
-from .loop import Walk, begin_walk, cool
-from .moves import KINDS, Mover
-from .network import new_network
-from .trial import new_trial
-
-P = np.array([0.3, 0.5, 1.0, 0.3, 0.6, 1.0, 0.4, 1.5, 0.3, 2.0, 0.1, 0.15, 0.995, 3.0])
-MIX = [8, 2, 2, 8, 1, 1]
-
+from .loop import Walk, begin_walk, cool, new_walk
 
 ANY_VALUE, NO_VALUE = 2**62, -1  # Targets that every schedule meets, and none.
 
@@ -36,23 +26,7 @@ class Annealer:
     def __init__(self, shop: Shop, random: Random) -> None:
         self._shop = shop
         self.slice_moves = max(1, int(moves_a_second(shop) / 50))
-        network, energy = new_network(shop), new_energy(shop)
-        mix = list(MIX)
-        if len(shop.machine) == len(shop.order):
-            mix[3] = 0
-        steps = 1 + (len(shop.order) // len(shop.plant) // 2 if shop.objective == "max-load" else 0)
-        mover = Mover(
-            new_draft(shop), new_focus(network), random, np.repeat(KINDS, mix), energy.mean_duration, steps, P
-        )
-        scores = records(2, breach=np.float64, value=np.int64, makespan=np.int64)
-        state = records(
-            1, work_weight=np.float64, breach_price=np.float64, value_price=np.float64, shortens=np.bool_
-        )
-        best_sequence, best_option, best_start = np.zeros((3, len(shop.order)), np.int64)
-        self.walk = Walk(
-            network, energy, mover, new_trial(network), scores, best_sequence, best_option, best_start, state
-        )
-        energy.prices["near"] = P[9]
+        self.walk = new_walk(shop, random)
 
     def begin(self, plan: Plan, work_weight: float, *, shortens: bool = False) -> None:
         """Start from a plan. With `shortens`, lower the makespan at no cost to the value."""

@@ -18,6 +18,13 @@ from .network import Network
 
 MAKESPAN, TARDINESS, MAX_TARDINESS, TARDY_ORDERS, FLOW_TIME, MAX_LOAD = range(len(OBJECTIVES))
 
+# A tardy order costs this at once, and up to 1 more, of which half is reached after so many mean durations.
+_LATE_AT_ALL, _HALF_LOST = 0.3, 2.0
+_STRICTER, _GRUDGE = (
+    0.15,
+    0.995,
+)  # what a stage with a missed date adds to the strictness, and what each keeps
+
 
 class Energy(NamedTuple):
     orders: Records
@@ -55,7 +62,6 @@ def new_energy(shop: Shop) -> Energy:
         load_aim=time,
         timing=real,  # all that the starts cost at present
         repriced=time,
-        near=real,
     )
     orders["strictness"] = 1
     sinks, weights = np.flatnonzero(np.diff(shop.successor_start) == 0), shop.dates.weight
@@ -96,16 +102,15 @@ def take_aim(dates: Dates, network: Network, energy: Energy, value: int, margin:
 
 
 @inner_kernel
-def grow_strict(
-    shop: Shop, dates: Dates, network: Network, energy: Energy, growth: float, memory: float
-) -> None:
+def grow_strict(shop: Shop, dates: Dates, network: Network, energy: Energy) -> None:
     """An order that keeps missing its dates comes to outweigh those in its way, and is slowly forgiven."""
     for number in range(len(energy.orders)):
         order = energy.orders[number]
-        order.strictness = 1 + memory * (order.strictness - 1) + growth * (order.end > dates.deadline[number])
+        order.strictness = 1 + _GRUDGE * (order.strictness - 1)
+        order.strictness += _STRICTER * (order.end > dates.deadline[number])
     for operation in energy.fixed:
         if network.start[operation] > dates.fixed_start[operation]:
-            energy.orders[shop.order[operation]].strictness += growth
+            energy.orders[shop.order[operation]].strictness += _STRICTER
 
 
 @inline_kernel
@@ -122,7 +127,7 @@ def _order_cost(dates: Dates, energy: Energy, number: int, end: int) -> float:
     late = max(0, end - order.aim)
     cost = order.rate * late + prices.makespan * max(0, end - prices.makespan_aim)
     if order.step > 0 and late > 0:
-        cost += order.step * (0.3 + late / (late + prices.near * energy.mean_duration))
+        cost += order.step * (_LATE_AT_ALL + late / (late + _HALF_LOST * energy.mean_duration))
     return float(cost + prices.breach * order.strictness * max(0, end - dates.deadline[number]))
 
 

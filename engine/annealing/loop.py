@@ -5,23 +5,36 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Ints, Records, wide
+from ..arrays import Ints, Records, records, wide
 from ..compiled import inline_kernel, inner_kernel
 from ..dates import Dates
-from ..randomness import fraction
+from ..randomness import Random, fraction
 from ..shop import Shop
 from ..timing import NONE
 from .draft import discard, respects_arcs
-from .energy import Energy, grow_strict, measure, settle_orders, shift_loads, take_aim, timing_change
+from .energy import (
+    Energy,
+    grow_strict,
+    measure,
+    new_energy,
+    settle_orders,
+    shift_loads,
+    take_aim,
+    timing_change,
+)
 from .focus import find_critical, find_past
-from .moves import Mover, propose
-from .network import Network, keep_times, link_all, retime, tighten_reach
-from .trial import Trial, carry_out, undo
+from .moves import Mover, new_mover, propose
+from .network import Network, keep_times, link_all, new_network, retime, tighten_reach
+from .trial import Trial, carry_out, new_trial, undo
 
 _MOVES_A_STAGE = 200  # Prices and aims stand for this long.
 _FIRST_PRICE, _PRICES = 4.0, (1.0, 1e6)
 # Past this price of a breach all else gets cheaper instead, or the walk would freeze where it stands.
-_STEEPEST = 8.0
+_STEEPEST = 3.0
+_MARGIN = 0.3  # mean durations by which an aim lies below the best value
+_BREACH_FOCUS = 0.7  # While a date is missed, this share of the time goes to that alone.
+# Finding the critical operations takes longer than timing all, so it waits until that was done this often.
+_TIMINGS_A_FOCUS = 2
 
 
 class Walk(NamedTuple):
@@ -34,6 +47,15 @@ class Walk(NamedTuple):
     best_option: Ints
     best_start: Ints
     state: Records  # one row
+
+
+def new_walk(shop: Shop, random: Random) -> Walk:
+    network, energy, real = new_network(shop), new_energy(shop), np.float64
+    mover = new_mover(shop, network, random, energy.mean_duration)
+    scores = records(2, breach=real, value=np.int64, makespan=np.int64)
+    sequence, option, start = np.zeros((3, len(shop.order)), np.int64)
+    state = records(1, work_weight=real, breach_price=real, value_price=real, shortens=np.bool_)
+    return Walk(network, energy, mover, new_trial(network), scores, sequence, option, start, state)
 
 
 @inner_kernel
@@ -61,9 +83,8 @@ def cool(shop: Shop, dates: Dates, walk: Walk, moves: int, hot: float, cold: flo
         if move % _MOVES_A_STAGE == 0:
             temperature = hot * math.pow(cold / hot, move / moves)
             _begin_stage(shop, dates, walk)
-        # Finding the critical operations costs as much as timing them all, so it waits for more than that.
-        if move % _MOVES_A_STAGE == 0 or (is_stale and timed > mover.P[7] * len(walk.best_option)):
-            breaches_only = walk.scores[0].breach > 0 and fraction(mover.random) < 0.7
+        if move % _MOVES_A_STAGE == 0 or (is_stale and timed > _TIMINGS_A_FOCUS * len(walk.best_option)):
+            breaches_only = walk.scores[0].breach > 0 and fraction(mover.random) < _BREACH_FOCUS
             find_critical(shop, dates, walk.network, walk.energy, mover.focus, breaches_only)
             timed, is_stale = 0, False
         propose(shop, walk.network, mover)
@@ -80,11 +101,11 @@ def _begin_stage(shop: Shop, dates: Dates, walk: Walk) -> None:
     """A price rises while its limit is broken, so that the search swings across the edge."""
     state, present, best, prices = walk.state[0], walk.scores[0], walk.scores[1], walk.energy.prices[0]
     state.breach_price = _adapted(state.breach_price, present.breach > 0)
-    prices.breach = min(state.breach_price, walk.mover.P[13])
+    prices.breach = min(state.breach_price, _STEEPEST)
     rate = prices.breach / state.breach_price
     prices.work = rate * state.work_weight
-    grow_strict(shop, dates, walk.network, walk.energy, walk.mover.P[11], walk.mover.P[12])
-    margin = 1 + walk.mover.P[8] * walk.energy.mean_duration
+    grow_strict(shop, dates, walk.network, walk.energy)
+    margin = 1 + _MARGIN * walk.energy.mean_duration
     if state.shortens:
         state.value_price = _adapted(state.value_price, present.value > best.value)
         prices.makespan, prices.makespan_aim = rate, best.makespan - int(margin)
@@ -149,8 +170,5 @@ def _remember_if_best(shop: Shop, dates: Dates, walk: Walk) -> None:
     if (present.breach, present.value, present.makespan) < (best.breach, best.value, best.makespan):
         best.breach, best.value, best.makespan = present.breach, present.value, present.makespan
         for rank in range(len(network.sequence)):
-            walk.best_sequence[rank], walk.best_option[rank] = (
-                network.sequence[rank],
-                network.nodes[rank].option,
-            )
-            walk.best_start[rank] = network.start[rank]
+            walk.best_sequence[rank] = network.sequence[rank]
+            walk.best_option[rank], walk.best_start[rank] = network.nodes[rank].option, network.start[rank]

@@ -3,16 +3,24 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from ..arrays import Ints, wide
 from ..compiled import inline_kernel, inner_kernel
 from ..randomness import Random, below, fraction
 from ..shop import Shop
 from ..timing import NONE
-from .draft import Draft, drag, place_at
-from .focus import Focus
+from .draft import Draft, drag, new_draft, place_at
+from .focus import Focus, new_focus
 from .network import Network, ready_time
 
-OVERTAKE, EXCHANGE, JUMP, REASSIGN, SHIFT_ORDER, SWAP_ORDERS = KINDS = range(6)
+OVERTAKE, EXCHANGE, JUMP, SHIFT_ORDER, REASSIGN = range(5)
+_TIMES_DRAWN = (12, 2, 2, 1, 24)
+
+_CRITICAL_SHARE = 0.3  # The other operations can make room, or save a setup.
+_FURTHER_OVERTAKING, _FURTHER_EXCHANGE = 0.3, 0.6  # the chance of passing one more operation
+_EJECTION_SHARE = 0.5
+_REASSIGNED_WITHIN = 0.7  # mean durations later, or twice that earlier
 
 
 class Mover(NamedTuple):
@@ -22,7 +30,18 @@ class Mover(NamedTuple):
     kinds: Ints  # each kind of move, as often as it is to be drawn
     mean_duration: float
     ejection_steps: int  # how far along its machine an operation that makes room may lie
-    P: Ints
+    lead_share: float  # of the moves that take the rest of an order along in time
+
+
+def new_mover(shop: Shop, network: Network, random: Random, mean_duration: float) -> Mover:
+    is_flexible = len(shop.machine) > len(shop.order)
+    kinds = np.repeat(np.arange(len(_TIMES_DRAWN)), _TIMES_DRAWN)
+    if not is_flexible:
+        kinds = kinds[kinds != REASSIGN]
+    # Loads do not depend on when an operation runs.
+    steps = 1 + (len(shop.order) // len(shop.plant) // 2 if shop.objective == "max-load" else 0)
+    lead_share = 0.2 if is_flexible else 0.8
+    return Mover(new_draft(shop), new_focus(network), random, kinds, mean_duration, steps, lead_share)
 
 
 @inner_kernel
@@ -38,8 +57,6 @@ def propose(shop: Shop, network: Network, mover: Mover) -> None:
     elif kind == SHIFT_ORDER:
         operation = _any_operation(network, mover)
         _shift_order(shop, network, mover, operation, _distance(network, mover))
-    elif kind == SWAP_ORDERS:
-        _swap_orders(shop, network, mover, _any_operation(network, mover))
     else:
         operation = _any_operation(network, mover)
         time = network.kept[operation] + _distance(network, mover)
@@ -53,9 +70,8 @@ def _chance(mover: Mover, share: float) -> bool:
 
 @inner_kernel
 def _any_operation(network: Network, mover: Mover) -> int:
-    """Mostly a critical one. The others can make room, or save a setup."""
     counts = mover.focus.counts[0]
-    if counts.critical > 0 and _chance(mover, mover.P[0]):
+    if counts.critical > 0 and _chance(mover, _CRITICAL_SHARE):
         return int(mover.focus.critical[below(mover.random, counts.critical)])
     return int(network.sequence[counts.past + below(mover.random, len(network.sequence) - counts.past)])
 
@@ -72,9 +88,7 @@ def _distance(network: Network, mover: Mover) -> int:
 
 @inner_kernel
 def _lead(mover: Mover) -> int:
-    return (
-        int(mover.P[2] * fraction(mover.random) * mover.mean_duration) if _chance(mover, mover.P[1]) else NONE
-    )
+    return int(fraction(mover.random) * mover.mean_duration) if _chance(mover, mover.lead_share) else NONE
 
 
 @inner_kernel
@@ -84,7 +98,7 @@ def _overtake(shop: Shop, network: Network, mover: Mover, later: int, exchanges:
     earlier, advances = wide(nodes[later].previous), exchanges or _chance(mover, 0.5)
     if earlier >= count:
         return
-    while _chance(mover, mover.P[4] if exchanges else mover.P[3]):
+    while _chance(mover, _FURTHER_EXCHANGE if exchanges else _FURTHER_OVERTAKING):
         if advances and nodes[earlier].previous < count:
             earlier = wide(nodes[earlier].previous)
         elif not advances and nodes[later].next != NONE:
@@ -104,7 +118,7 @@ def _reassign(shop: Shop, network: Network, mover: Mover, operation: int) -> Non
         option = _other_option(shop, network, mover, operation, wide(vacant))
         if option == NONE:
             return
-        kept, spread = network.kept[operation], mover.P[5] * mover.mean_duration
+        kept, spread = network.kept[operation], _REASSIGNED_WITHIN * mover.mean_duration
         soonest = max(ready_time(shop, network, operation) - 0.5 * mover.mean_duration, kept - 2 * spread)
         time = int(soonest + fraction(mover.random) * (kept + spread - soonest))
         place = place_at(network, time)
@@ -112,7 +126,7 @@ def _reassign(shop: Shop, network: Network, mover: Mover, operation: int) -> Non
         if draft.step_of[operation] == NONE:
             return
         draft.steps[draft.step_of[operation]].option = option
-        if not _chance(mover, mover.P[6]):
+        if not _chance(mover, _EJECTION_SHARE):
             return
         operation = _near(network, mover, shop.machine[option], place >> 1)
 
@@ -161,15 +175,3 @@ def _shift_order(shop: Shop, network: Network, mover: Mover, operation: int, dis
         if not is_left_out and 2 * network.rank[member] >= past:
             time = kept[member] + distance
             drag(shop, network, mover.draft, member, max(past, place_at(network, time)), time, wide(NONE))
-
-
-@inner_kernel
-def _swap_orders(shop: Shop, network: Network, mover: Mover, operation: int) -> None:
-    """Two orders that meet on a machine change places in time."""
-    other = wide(network.nodes[operation].previous)
-    while other < len(network.sequence) and _chance(mover, 0.6):
-        other = wide(network.nodes[other].previous)
-    if other < len(network.sequence) and shop.order[other] != shop.order[operation]:
-        distance = network.kept[operation] - network.kept[other] + 1
-        _shift_order(shop, network, mover, operation, -distance)
-        _shift_order(shop, network, mover, other, distance)

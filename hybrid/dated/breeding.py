@@ -5,32 +5,39 @@ import threading
 
 import numpy as np
 
+from ...baselines.dated.method import excess
 from ...engine.annealing.annealer import Annealer
-from ...engine.objectives import overload_of
+from ...engine.dates import FREE
 from ...engine.plan import Plan, earliest_plan
 from ...engine.search import Search
 from ...engine.shop import Shop
-from .brood import Brood, bring_up
+from .brood import bring_up, new_brood
 from .crossing import conceive
-from .decoding import new_decoder
 from .pool import Pool, admit, mean_distance, new_pool
 from .run import Run, Turn
-from .swaps import new_swaps, suits_swaps
+from .swaps import suits_swaps
 
-Q = np.array([0.7, 4, 10, 0.2, 0.05, 10, 0.3, 0.4])
+# A run breeds if it has the moves for this many children. A flexible shop gains much more from one long
+# annealing than a job shop does, so it also needs this many moves for each pair of its operations.
 _LEAST_CHILDREN = 300
+_LEAST_MOVES_A_PAIR = 1500
+_TINY_SHOP = 20  # operations
+_MEMBERS_A_ROOT = 0.3  # times the square root of the number of children
 _MOST_MEMBERS = 200
+_FIRST_SPACING = 0.5  # of the founders' mean distance
 _MOVES_A_BATCH = 2000
 _FIRST_WORK_WEIGHT = 0.2
 
 
-def child_moves(shop: Shop) -> int:
-    """About what one child takes."""
-    return 20 + len(shop.order) if suits_swaps(shop) else int(Q[5] * len(shop.order))
-
-
 def suits_breeding(shop: Shop, moves: float) -> bool:
-    return moves >= _LEAST_CHILDREN * child_moves(shop) or len(shop.order) <= 20
+    count, free = len(shop.order), np.count_nonzero(shop.dates.fixed_start == FREE)
+    for_flexibility = _LEAST_MOVES_A_PAIR * free**2 if len(shop.machine) > count else 0
+    return count <= _TINY_SHOP or bool(moves >= max(_LEAST_CHILDREN * _child_moves(shop), for_flexibility))
+
+
+def _child_moves(shop: Shop) -> int:
+    """About what one child takes."""
+    return 20 + len(shop.order) * (1 if suits_swaps(shop) else 5)
 
 
 class Breeding(Run):
@@ -38,38 +45,28 @@ class Breeding(Run):
 
     def __init__(self, shop: Shop, search: Search, first: Plan) -> None:
         super().__init__(shop, search)
-        children = self.planned_moves / child_moves(shop)
-        self._room = min(max(2, round(Q[6] * math.sqrt(children))), _MOST_MEMBERS, 2 * len(shop.order))
-        self._batch = max(1, min(_MOVES_A_BATCH // child_moves(shop), self._room // 2))
+        self._moves = _child_moves(shop)
+        members = round(_MEMBERS_A_ROOT * math.sqrt(self.planned_moves / self._moves))
+        self._room = min(max(2, members), _MOST_MEMBERS, 2 * len(shop.order))
+        self._batch = max(1, min(_MOVES_A_BATCH // self._moves, self._room // 2))
         self._pool, self._size = new_pool(shop, self._room), 1
         self._write(self._pool, first)
         self._spacing = 0.0
         self._lock = threading.Lock()
 
     def work(self, annealer: Annealer, take_turn: Turn) -> None:
-        shop, walk = self._shop, annealer.walk
-        sequences = np.zeros((self._batch, len(shop.order)), np.int64)
-        brood = Brood(new_pool(shop, self._batch), sequences, new_decoder(shop), new_swaps(shop), Q)
+        shop, walk, brood = self._shop, annealer.walk, new_brood(self._shop, self._batch)
         children, reassigned = brood.children, int(walk.energy.mean_duration)
         while not self.finished:
             with self._lock:
                 founds = self._size < self._room
-                conceive(
-                    shop,
-                    self._pool,
-                    self._size,
-                    children,
-                    self._batch,
-                    walk.mover.random,
-                    shop.dates.now,
-                    founds,
-                )
-            each = max(1, min(child_moves(shop), self._affordable(_MOVES_A_BATCH * 100) // self._batch))
-            self.spend(max(1, bring_up(shop, shop.dates, walk, brood, self._batch, each, self._search.bound)))
+                conceive(shop, self._pool, self._size, children, walk.mover.random, shop.dates.now, founds)
+            moves = self._affordable(self._batch * self._moves) // self._batch
+            self.spend(bring_up(shop, shop.dates, walk, brood, moves, self._search.bound))
             scores = children.scores.tolist()
             best = min(range(self._batch), key=scores.__getitem__)
             if self.would_lead(scores[best][:3]):
-                self.offer(earliest_plan(shop, sequences[best], children.option[best]))
+                self.offer(earliest_plan(shop, brood.sequences[best], children.option[best]))
             self._admit(children, self._batch, reassigned)
             if (plan := take_turn()) is not None:
                 self._write(children, plan)
@@ -77,9 +74,8 @@ class Breeding(Run):
 
     def _write(self, pool: Pool, plan: Plan) -> None:
         """Make a plan the first row."""
-        breach = plan.breach + overload_of(self._shop, plan.option)
         pool.start[0], pool.option[0] = plan.start, plan.option
-        pool.scores[0] = breach, plan.value, plan.makespan, _FIRST_WORK_WEIGHT
+        pool.scores[0] = excess(self._shop, plan), plan.value, plan.makespan, _FIRST_WORK_WEIGHT
 
     def _admit(self, children: Pool, count: int, reassigned: int) -> None:
         with self._lock:
@@ -90,4 +86,4 @@ class Breeding(Run):
             self._size = min(size + count, self._room)
             for column, new in zip(pool, children, strict=True):
                 column[size : self._size] = new[: self._size - size]
-            self._spacing = Q[7] * mean_distance(pool, self._size, reassigned)
+            self._spacing = _FIRST_SPACING * mean_distance(pool, self._size, reassigned)

@@ -3,15 +3,20 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from ...engine.annealing.loop import Walk, begin_walk, cool
 from ...engine.arrays import Ints
 from ...engine.compiled import kernel
 from ...engine.dates import Dates
 from ...engine.randomness import fraction
 from ...engine.shop import Shop
-from .decoding import Decoder, decode
-from .pool import Pool
-from .swaps import Swaps, search_swaps
+from .decoding import Decoder, decode, new_decoder
+from .pool import Pool, new_pool
+from .swaps import Swaps, new_swaps, search_swaps
+
+_FIDELITIES = (1.0, 6.0)
+_HOT, _COLD = 0.2, 0.05  # in mean durations
 
 
 class Brood(NamedTuple):
@@ -19,29 +24,31 @@ class Brood(NamedTuple):
     sequences: Ints  # by child
     decoder: Decoder
     swaps: Swaps
-    Q: Ints
+
+
+def new_brood(shop: Shop, count: int) -> Brood:
+    sequences = np.zeros((count, len(shop.order)), np.int64)
+    return Brood(new_pool(shop, count), sequences, new_decoder(shop), new_swaps(shop))
 
 
 @kernel
-def bring_up(shop: Shop, dates: Dates, walk: Walk, brood: Brood, count: int, moves: int, target: int) -> int:
-    """Turn the first `count` children into plans, annealing each for `moves`. Returns the moves made."""
-    children, made, unit, Q = brood.children, 0, walk.energy.mean_duration, brood.Q
-    for child in range(count):
+def bring_up(shop: Shop, dates: Dates, walk: Walk, brood: Brood, moves: int, target: int) -> int:
+    """Turn the children into plans, by swaps or else by annealing for `moves`. Returns the moves made."""
+    children, made, unit = brood.children, 0, walk.energy.mean_duration
+    for child in range(len(children.scores)):
         score, option = children.scores[child], children.option[child]
-        fidelity = Q[0] * math.pow(Q[1], fraction(walk.mover.random))
+        fidelity = _FIDELITIES[0] * math.pow(_FIDELITIES[1] / _FIDELITIES[0], fraction(walk.mover.random))
         decode(shop, dates, brood.decoder, children.start[child], option, fidelity)
         work_weight = 0.0 if brood.swaps.width > 0 else score.work_weight
         begin_walk(shop, dates, walk, brood.decoder.sequence, option, work_weight)
         if brood.swaps.width > 0:
-            made += 1 + search_swaps(shop, dates, walk, brood.swaps, int(Q[2]))
+            made += 1 + search_swaps(shop, dates, walk, brood.swaps)
         else:
-            made += cool(shop, dates, walk, moves, Q[3] * unit, Q[4] * unit, target)
+            made += 1 + cool(shop, dates, walk, moves, _HOT * unit, _COLD * unit, target)
         best = walk.scores[1]
         score.breach, score.value, score.makespan = best.breach, best.value, best.makespan
         for operation in range(len(option)):
             children.start[child, operation] = walk.best_start[operation]
-            option[operation], brood.sequences[child, operation] = (
-                walk.best_option[operation],
-                walk.best_sequence[operation],
-            )
+            option[operation] = walk.best_option[operation]
+            brood.sequences[child, operation] = walk.best_sequence[operation]
     return made

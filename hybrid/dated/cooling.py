@@ -13,10 +13,10 @@ from .run import Run, Turn, hot_for
 
 _MOST_RULES = 150
 _RULES_SHARE = 0.4
-_SECONDS_AN_OPERATION = 2e-5  # of a greedy pass
+_SECONDS_AN_OPERATION = 4e-5  # of a greedy pass
 _MEETINGS = 10  # How often the threads take up the best plan of them all.
-_COOLING = 10  # The first temperature over the last.
-_WORK_WEIGHT = 0.2
+_COOLING = 12  # The first temperature over the last.
+_WORK_WEIGHT = 0.4
 
 
 class Cooling(Run):

@@ -16,11 +16,11 @@ _WORK_WEIGHTS = (0.01, 2.0)
 
 @kernel
 def conceive(
-    shop: Shop, pool: Pool, size: int, children: Pool, count: int, random: Random, now: int, founds: bool
+    shop: Shop, pool: Pool, size: int, children: Pool, random: Random, now: int, founds: bool
 ) -> None:
     """Write wanted starts and options. Founders are the first member with its orders moved at random."""
     orders = len(shop.order_start) - 1
-    for child in range(count):
+    for child in range(len(children.scores)):
         mother, father = (0, 0) if founds else (below(random, size), below(random, size))
         _cross(shop, pool, mother, father, children, child, random)
         weight = math.sqrt(pool.scores[mother].work_weight * pool.scores[father].work_weight)

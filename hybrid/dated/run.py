@@ -18,6 +18,10 @@ Turn = Callable[[], Plan | None]  # Gives CP-SAT its turn if that is due, and re
 # The share of the budget for the value. Plans of one sum are rare, but those of one count or maximum are not.
 _SHARES = {"makespan": 1.0, "tardiness": 0.99, "flow-time": 0.99}
 _OTHER_SHARE = 0.92
+_HOTTEST, _MOVES_AN_OPERATION = (
+    0.7,
+    3000,
+)  # the first temperature, and the moves that it takes to cool from it
 
 
 def planned_moves(shop: Shop, search: Search) -> float:
@@ -89,4 +93,6 @@ class Run(Effort, ABC):
 
 def hot_for(shop: Shop, moves: float) -> float:
     """The temperature from which this many moves can still cool a plan well."""
-    return 0.5 * min(1.0, max(1.0, moves) / max(1, np.count_nonzero(shop.dates.fixed_start == FREE)) / 2000)
+    return _HOTTEST * min(
+        1.0, max(1.0, moves) / max(1, np.count_nonzero(shop.dates.fixed_start == FREE)) / _MOVES_AN_OPERATION
+    )

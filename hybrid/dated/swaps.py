@@ -20,6 +20,8 @@ from ...engine.timing import NONE
 from .lanes import WIDTH, Lanes, if_above, load, plus, spread, store, times, total
 
 _TENURE = (6, 14)
+_PATIENCE = 12  # Many short searches do much better than a few long ones.
+_LEEWAY = 0.1  # mean durations by which a timed swap may be worse than the next estimate
 _MOST_TAILS = 50_000
 _NO_PATH = -1e30
 
@@ -74,8 +76,8 @@ def new_swaps(shop: Shop) -> Swaps:
 
 
 @inner_kernel
-def search_swaps(shop: Shop, dates: Dates, walk: Walk, swaps: Swaps, patience: int) -> int:
-    """Swap until this many swaps have brought no better plan. Returns how many were timed."""
+def search_swaps(shop: Shop, dates: Dates, walk: Walk, swaps: Swaps) -> int:
+    """Swap until a few swaps in a row have brought no better plan. Returns how many were timed."""
     network, best = walk.network, walk.scores[1]
     for number in range(len(walk.energy.orders)):
         swaps.aims[number], swaps.rates[number] = (
@@ -84,7 +86,7 @@ def search_swaps(shop: Shop, dates: Dates, walk: Walk, swaps: Swaps, patience: i
         )
     swaps.clock[0] += _TENURE[1]
     timed, fruitless, stale = 0, 0, len(network.sequence) - 1
-    while fruitless < patience:
+    while fruitless < _PATIENCE:
         swaps.clock[0] += 1
         _update_tails(walk, swaps, stale)
         before, count = best.value, _estimate_all(walk, swaps)
@@ -201,6 +203,7 @@ def _make_best_swap(shop: Shop, dates: Dates, walk: Walk, swaps: Swaps, count: i
         changes[number] = (
             np.inf if is_tabu and changes[number] > to_beat else changes[number] + 0.01 * fraction(random)
         )
+    leeway = _LEEWAY * walk.energy.mean_duration
     for tries in range(2 * count):
         chosen, runner_up = _two_least(changes, count)
         if changes[chosen] == np.inf:
@@ -208,13 +211,7 @@ def _make_best_swap(shop: Shop, dates: Dates, walk: Walk, swaps: Swaps, count: i
         later = swaps.candidates[chosen]
         earlier = wide(network.nodes[later].previous)
         is_tabu = swaps.free_at[_pair(swaps, earlier, later)] > swaps.clock[0]
-        allowed = (
-            to_beat
-            if is_tabu
-            else np.inf
-            if swaps.is_exact[chosen]
-            else runner_up + walk.mover.P[10] * walk.energy.mean_duration
-        )
+        allowed = to_beat if is_tabu else np.inf if swaps.is_exact[chosen] else runner_up + leeway
         drag(shop, network, draft, earlier, 2 * network.rank[later] + 2, network.kept[later], wide(NONE))
         change, _ = try_move(shop, dates, walk, allowed)
         discard(draft)
