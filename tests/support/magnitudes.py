@@ -1,12 +1,49 @@
-"""Tiny instances whose times have any size."""
+"""Tiny instances whose times have any size, and what each exact method claims about them."""
 
 import random
 from dataclasses import replace
+from functools import partial
 
-from apsbench.problem import Transport
+from apsbench.problem import ALL_RULES, OBJECTIVES, Transport
+from apsbench.runner.certify import certify
+from apsbench.runner.solve import solve
+from tests.support import exact
 from tests.support.tiny import tiny_dated_instance, tiny_instance
 
 KINDS = ("even", "mixed", "near ties", "long setups")
+MOST_DIGITS = 14
+ALWAYS_PROVED_DIGITS = 11
+
+
+def _through_the_gate(method, instance, seconds):
+    settings = {"time_limit": seconds, "workers": 1}
+    result = certify(instance, **settings) if method == "certify" else solve(instance, method, **settings)
+    return result.value, result.lower_bound
+
+
+METHODS = {
+    **{name: partial(_through_the_gate, name) for name in ("cpsat", "milp", "hybrid", "certify")},
+    "proof model": partial(exact.outcome, exact.for_proofs),
+    "plain model": partial(exact.outcome, exact.plain),
+}
+"""Each takes an instance and seconds, and gives a value or None, and a bound or None for "infeasible"."""
+
+
+def judge(value, bound, optimum):
+    """`proved`, `open` or `wrong`, given the enumerated optimum, which is None if there is no schedule."""
+    if optimum is None:
+        return "wrong" if value is not None else "proved" if bound is None else "open"
+    if bound is None or bound > optimum or (value is not None and value < optimum):
+        return "wrong"
+    return "proved" if value == bound else "open"
+
+
+def numbered_instance(number):
+    """An instance and its digits. The numbers run through all sizes and rule sets; a third are dated."""
+    rng = random.Random(number)
+    digits = MOST_DIGITS - number % (MOST_DIGITS + 1)
+    objective = rng.choice(OBJECTIVES) if rng.random() < 1 / 3 else None
+    return stretched_instance(number, rng.choice(ALL_RULES), digits, objective), digits
 
 
 def stretched_instance(seed, rules, digits, objective=None):
