@@ -27,8 +27,8 @@ monday = Instance([saw, laser, mill], orders, setups=setups, objective="tardines
 plan = apsbench.solve(monday, time_limit=2)
 apsbench.gantt(monday, plan, "plan.png")
 
-# At 50 the saw stops until 150, and an order comes that must be out by 120.
-rush = order("rush", "steel", 10, release_date=50, deadline=120)
+# At 50 the saw stops until 150, and an order comes that must be out by 160.
+rush = order("rush", "steel", 10, release_date=50, deadline=160)
 changed = replace(monday, machines=[replace(saw, breaks=[(50, 150)]), laser, mill], orders=[*orders, rush])
 spoilt = [row.operation for row in plan.schedule if row.machine == "saw" and row.start < 50 < row.end]
 frozen = apsbench.freeze(changed, plan, at=50, redo=spoilt)
