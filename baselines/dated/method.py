@@ -8,9 +8,8 @@ from ...engine.search import Search
 from ...engine.shop import Shop
 from ...engine.warming import smallest_dated_shop
 from .greedy import greedy_plan
-from .rule import rule_for
+from .rule import CAUTIOUS_RULES, rule_for
 
-_HASTES = (1, 4, 16)
 # The repair leaves most of the time to a method that follows, which may prove that there is no schedule.
 _REPAIR_SHARE = 1 / 3
 _USUAL_SECONDS = 10.0
@@ -40,10 +39,10 @@ def excess(shop: Shop, plan: Plan) -> int:
 
 
 def nearest_plan(shop: Shop, search: Search) -> Plan:
-    """Of passes in ever more haste, the first without excess, or else the one with least."""
-    rule, plans = rule_for(shop), []
-    for haste in _HASTES:
-        plans.append(greedy_plan(shop, rule._replace(haste=haste * rule.haste)))
+    """The plan with least excess, of the shop's own rule and, while dates are missed, the cautious ones."""
+    plans = []
+    for rule in (rule_for(shop), *CAUTIOUS_RULES):
+        plans.append(greedy_plan(shop, rule))
         if plans[-1].breach == 0 or search.finished:
             break
     return min(plans, key=lambda plan: excess(shop, plan))

@@ -16,7 +16,7 @@ from ...problem.objectives import WEIGHTED
 
 
 class Rule(NamedTuple):
-    """What one tick counts for, beside one tick of waiting. All are positive."""
+    """What one tick counts for, beside one tick of waiting. None is negative."""
 
     # In an operation's choice of the machine where it ends:
     machine_work: float = 1.0  # its time and setup there
@@ -33,6 +33,15 @@ class Rule(NamedTuple):
     # In a shop with too many operations to rate them all:
     queueing: float = 1.1  # how far an order of little worth is put off
     breadth: float = 1.0  # the share of the affordable candidates that are rated
+    caution: float = 0.0  # Above 0 the objective is set aside, and this weighs the time to a hard date.
+
+
+# For a shop whose own rule misses a deadline or a fixed start.
+CAUTIOUS_RULES = (
+    Rule(caution=0.05, haste=1.0, lead=3.0),
+    Rule(caution=0.3),
+    Rule(caution=0.1, haste=8.0, lead=4.0, patience=1.5),
+)
 
 
 def rule_for(shop: Shop) -> Rule:
@@ -73,7 +82,10 @@ def urgencies(shop: Shop, rule: Rule) -> tuple[Records, Ints]:
     last_start = np.minimum(dates.deadline[order] - rule.lead * tail, latest)
     terms["alarm"] = last_start - 2 * rule.lead * mean
     turn = np.maximum(dates.release, dates.now)[order] - 0.3 * tail
-    if shop.objective in WEIGHTED:
+    if rule.caution > 0:
+        needed = np.minimum(last_start, np.maximum(turn, queued.max()))
+        terms["bias"], turn = rule.caution * needed, np.maximum(needed, dates.release[order])
+    elif shop.objective in WEIGHTED:
         terms["bias"] += rule.worth * mean * np.log((tail + mean) / (mean * weight[order]))
         terms["due"] = due[order] - rule.lead * tail
         put_off = 0 if shop.objective == "max-tardiness" else rule.queueing * queued

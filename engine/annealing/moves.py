@@ -48,6 +48,8 @@ def new_mover(shop: Shop, network: Network, random: Random, mean_duration: float
 def propose(shop: Shop, network: Network, mover: Mover) -> None:
     """Draft a move, which may be empty or break an arc."""
     kind, counts = mover.kinds[below(mover.random, len(mover.kinds))], mover.focus.counts[0]
+    if counts.critical == 0 and _chance(mover, 0.95):  # Where no start costs anything, only the loads can.
+        kind = REASSIGN
     if kind in (OVERTAKE, EXCHANGE) and counts.queued > 0:
         _overtake(
             shop, network, mover, mover.focus.queued[below(mover.random, counts.queued)], kind == EXCHANGE

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...baselines.dated.greedy import greedy_plan
 from ...baselines.dated.method import excess
-from ...baselines.dated.rule import Rule, rule_for
+from ...baselines.dated.rule import CAUTIOUS_RULES, Rule, rule_for
 from ...engine.annealing.annealer import Annealer, moves_a_second
 from ...engine.plan import Plan
 from ...engine.search import Search
@@ -24,6 +24,7 @@ class Cooling(Run):
         super().__init__(shop, search)
         self._leader, self._rules_tried = first, 0
         self._best_rule = ((np.inf, 0), rule_for(shop))
+        self._untried = iter((rule_for(shop), *CAUTIOUS_RULES))
 
     def work(self, annealer: Annealer, take_turn: Turn) -> None:
         self._vary_rules(np.random.default_rng(annealer.walk.mover.random))
@@ -52,6 +53,8 @@ class Cooling(Run):
             self._rules_tried += 1
             changes = rng.normal(0, 0.8, len(Rule._fields)) * (rng.random(len(Rule._fields)) < 0.35)
             rule = Rule(*(np.array(self._best_rule[1]) * np.exp(changes)).tolist())
+            if self._best_rule[0][0] > 0:
+                rule = next(self._untried, rule)
             plan = greedy_plan(shop, rule)
             self.spend(moves)
             if (standing := (excess(shop, plan), plan.value)) <= self._best_rule[0]:

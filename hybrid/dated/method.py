@@ -25,6 +25,9 @@ _MOST_TIE_SECONDS = 3
 
 def solve(shop: Shop, search: Search) -> None:
     """Improve on the best plan so far until the budget is spent or the plan meets the bound."""
+    search.parameters["iterations"] = 0
+    if search.stopped or search.infeasible:
+        return
     first = search.best or dispatch.nearest_plan(shop, search)
     run = (Breeding if suits_breeding(shop, planned_moves(shop, search)) else Cooling)(shop, search, first)
     count = len(shop.order)
@@ -34,7 +37,7 @@ def solve(shop: Shop, search: Search) -> None:
     tie_moves = min(_TIE_MOVES_A_PAIR_OF_OPERATIONS * count**2, int(_MOST_TIE_SECONDS * moves_a_second(shop)))
 
     def work(number: int) -> None:
-        if search.stopped or search.infeasible:
+        if search.stopped:
             return
         annealer = Annealer(shop, new_random(search.budget.seed, number))
         run.work(annealer, Prover(shop, search, run, rarity).take_turn if number == 0 else lambda: None)
