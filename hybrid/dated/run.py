@@ -93,6 +93,5 @@ class Run(Effort, ABC):
 
 def hot_for(shop: Shop, moves: float) -> float:
     """The temperature from which this many moves can still cool a plan well."""
-    return _HOTTEST * min(
-        1.0, max(1.0, moves) / max(1, np.count_nonzero(shop.dates.fixed_start == FREE)) / _MOVES_AN_OPERATION
-    )
+    free = max(1, int(np.count_nonzero(shop.dates.fixed_start == FREE)))
+    return _HOTTEST * min(1.0, max(1.0, moves) / free / _MOVES_AN_OPERATION)
