@@ -4,6 +4,7 @@ import os
 import re
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -46,6 +47,30 @@ def test_links_lead_to_files_and_headings():
             if not target.exists() or (anchor and anchor not in anchors(target)):
                 broken.append((page.name, link))
     assert broken == []
+
+
+def test_the_readme_lists_every_page():
+    manual = text_of(ROOT / "README.md").partition("## Manual")[2]
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in manual] == []
+
+
+def test_the_files_that_the_manual_names_exist():
+    named = re.findall(r"`((\w+)/[\w/*-]+\.\w+)`", "".join(map(text_of, PAGES)))
+    ours = {path for path, top in named if (ROOT / top).is_dir() and top != "results"}
+    assert "runner/solve.py" in ours
+    assert [path for path in ours if not any(ROOT.glob(path))] == []
+
+
+def test_the_plan_in_the_architecture_shows_every_folder():
+    plan = text_of(ROOT / "docs" / "architecture.md").split("```")[1]
+    tops = [path.parent for path in ROOT.glob("*/__init__.py") if path.parent.name != "tests"]
+    folders = {path.parent.name for top in tops for path in top.rglob("__init__.py")}
+    assert set(re.findall(r"(\w+)/", plan)) == folders
+
+
+def test_the_citation_has_the_packages_version():
+    version = tomllib.loads(text_of(ROOT / "pyproject.toml"))["project"]["version"]
+    assert f"\nversion: {version}\n" in text_of(ROOT / "CITATION.cff")
 
 
 def anchors(page):
