@@ -2,16 +2,13 @@
 
 import dataclasses
 import inspect
-import json
 import re
 from collections import Counter
 
-import pytest
 import typer
 
 import apsbench
 from apsbench.cli.app import app
-from tests.support.command import run
 from tests.support.paths import DATA, ROOT
 
 # The library makes these, so their attributes are public but their constructors are not.
@@ -19,14 +16,15 @@ ANSWERS = {
     "Campaign",
     "Certificate",
     "CrossCheck",
+    "Judgement",
+    "PublicSet",
+    "Record",
     "Report",
     "Result",
     "Run",
     "Verdict",
-    "Judgement",
     "Violation",
 }
-ANSWERS |= {"PublicSet", "Record"}
 INTERNAL = {"Campaign.manifest", "Program.arguments", "Run.from_dict", "Run.key"}
 
 
@@ -75,29 +73,3 @@ def test_a_flag_that_commands_share_is_declared_once():
 
 def test_public_functions_and_classes_are_documented():
     assert [name for name in apsbench.__all__ if not getattr(apsbench, name).__doc__] == []
-
-
-RESULT_KEYS = {"instance", "method", "rules", "status", "makespan", "lower_bound", "seconds", "seed"}
-RESULT_KEYS |= {"operations", "parameters", "objective", "value"}
-PROOF_KEYS = {"checked", "checked_bound", "rounded", "proof"}
-
-
-@pytest.mark.parametrize(
-    ("command", "more"),
-    [
-        ("solve zg10 --method moga --generations 1", {"evaluations", "generations"}),
-        ("certify zg10", {"format", "instance_hash", "versions", "cross_checks", *PROOF_KEYS}),
-    ],
-)
-def test_json_keys_of_a_result(command, more):
-    printed = json.loads(run(*command.split(), "--json").stdout)
-    assert set(printed) == RESULT_KEYS | more
-    assert set(printed["rules"]) == {"setup", "flow"}
-    assert set(printed["operations"][0]) == {"operation", "machine", "start", "end"}
-
-
-def test_json_keys_of_a_verdict():
-    printed = json.loads(run("verify", "zg10", DATA / "zg10-as-printed.csv", "--json").stdout)
-    assert set(printed) >= {"file", "feasible", "makespan", "rules", "violations", "feasible_under"}
-    keys = {key for violation in printed["violations"] for key in violation}
-    assert keys == {"equation", "operations", "message", "by"}

@@ -3,11 +3,9 @@ import shutil
 from xml.etree import ElementTree
 
 import pytest
-from typer.testing import CliRunner
 
-from apsbench.cli.app import app
 from apsbench.problem import InputError
-from tests.support.command import run
+from tests.support.command import invoke, run
 from tests.support.paths import DATA
 from tests.support.schedules import TABLE_7
 
@@ -17,13 +15,9 @@ def in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-def invoke(*arguments):
-    return CliRunner().invoke(app, ["gantt", *map(str, arguments)], catch_exceptions=False)
-
-
 def drawn(*arguments):
     """The texts of the chart that the command writes."""
-    assert invoke(*arguments, "-o", "chart.svg").exit_code == 0
+    assert invoke("gantt", *arguments, "-o", "chart.svg").exit_code == 0
     return [text.text for text in ElementTree.parse("chart.svg").iterfind(".//{*}text")]
 
 
@@ -34,7 +28,7 @@ def test_a_chart_is_written_quietly(tmp_path):
 
 
 def test_json_names_the_rules_in_force():
-    done = invoke("zg17", TABLE_7, "-o", "chart.svg", "--flow", "parallel", "--json")
+    done = invoke("gantt", "zg17", TABLE_7, "-o", "chart.svg", "--flow", "parallel", "--json")
     rules = {"setup": "attached", "flow": "parallel"}
     assert json.loads(done.stdout) == {"instance": "zg17", "rules": rules, "output": "chart.svg"}
 
@@ -86,5 +80,5 @@ def test_a_numbered_schedule_is_read_as_verify_reads_it(tmp_path):
 def test_bad_input_is_refused_and_nothing_is_written(arguments, words, tmp_path):
     shutil.copy(TABLE_7, "plan.html")
     with pytest.raises(InputError, match=words):
-        invoke("zg17", *arguments)
+        invoke("gantt", "zg17", *arguments)
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [TABLE_7.read_bytes()]

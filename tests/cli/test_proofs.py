@@ -5,24 +5,19 @@ import subprocess
 import sys
 
 import pytest
-from typer.testing import CliRunner
 
 from apsbench import InputError, check_certificate, load, load_certificate, save_schedule, solve
-from apsbench.cli.app import app
+from tests.support.command import invoke
 from tests.support.paths import DATA
 
 OVER_CAPACITY = DATA / "cases" / "over-capacity.json"
 WORD = "a solver's word"
 
 
-def run(*arguments):
-    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
-
-
 @pytest.fixture(scope="module")
 def proved(tmp_path_factory):
     path = tmp_path_factory.mktemp("proofs") / "zg17.json"
-    done = run("certify", "zg17", "--proof", "-o", path)
+    done = invoke("certify", "zg17", "--proof", "-o", path)
     assert done.exit_code == 0 and "checked proof: no schedule is shorter than 1102" in done.stdout
     return path
 
@@ -40,7 +35,7 @@ def inflated(proved, folder, **keys):
 
 
 def verified(*arguments):
-    done = run("verify", *arguments, "--json")
+    done = invoke("verify", *arguments, "--json")
     return done.exit_code, json.loads(done.stdout.splitlines()[0])
 
 
@@ -72,17 +67,17 @@ def test_the_library_replays_it_too(proved):
 
 
 def test_edited_numbers_do_not_pass(proved, tmp_path):
-    done = run("verify", "zg17", inflated(proved, tmp_path))
+    done = invoke("verify", "zg17", inflated(proved, tmp_path))
     assert done.exit_code == 1 and "the proof gives only the bound 1102" in done.stdout
     path = inflated(proved, tmp_path, checked=False, checked_bound=1102)
     code, answer = verified("zg17", path, "--proof")
     assert (code, answer["checked"], answer["checked_bound"]) == (1, False, 1102)
-    assert WORD in run("verify", "zg17", path).stdout
+    assert WORD in invoke("verify", "zg17", path).stdout
 
 
 def test_a_proof_that_fails_names_its_step(proved, tmp_path):
     proof = {**load_certificate(proved).proof, "ceiling": 1200}
-    done = run("verify", "zg17", changed(proved, tmp_path, proof=proof))
+    done = invoke("verify", "zg17", changed(proved, tmp_path, proof=proof))
     assert done.exit_code == 1 and "the proof fails: line " in done.stdout
     assert "infeasible" not in done.stdout
 
@@ -92,13 +87,13 @@ def test_a_proof_holds_only_under_its_own_rules(proved, tmp_path):
     code, answer = verified("zg17", proved, *flags, "--proof")
     assert (code, answer["checked"], answer["checked_bound"]) == (1, False, None)
     relabelled = changed(proved, tmp_path, rules={"setup": "anticipatory", "flow": "parallel"})
-    assert "the proof fails" in run("verify", "zg17", relabelled, *flags).stdout
+    assert "the proof fails" in invoke("verify", "zg17", relabelled, *flags).stdout
 
 
 def test_a_certificate_of_the_first_release_is_a_solvers_word():
     path = DATA / "stored-certificate.json"
     name = load_certificate(path).instance
-    done = run("verify", name, path)
+    done = invoke("verify", name, path)
     assert done.exit_code == 0 and WORD in done.stdout and "checked proof" not in done.stdout
     code, answer = verified(name, path, "--proof")
     assert (code, answer["checked"], answer["checked_bound"]) == (1, False, None)
@@ -106,19 +101,21 @@ def test_a_certificate_of_the_first_release_is_a_solvers_word():
 
 def test_a_bound_that_is_undercut_is_called_out(proved, tmp_path):
     path = inflated(proved, tmp_path, proof=None, checked=False, checked_bound=None)
-    assert run("verify", "zg17", path).exit_code == 0
+    assert invoke("verify", "zg17", path).exit_code == 0
     save_schedule(load_certificate(proved).schedule, better := tmp_path / "better.csv")
-    done = run("verify", "zg17", path, better)
+    done = invoke("verify", "zg17", path, better)
     assert done.exit_code == 1 and "is undercut by the feasible schedule in" in done.stdout
     (table := tmp_path / "known.csv").write_text("instance,upper_bound\nzg17,1102\n")
-    assert "is undercut by the best-known value" in run("verify", "zg17", path, "--best-known", table).stdout
-    assert "is undercut" not in run("verify", "zg17", proved, better, "--best-known", table).stdout
+    assert (
+        "is undercut by the best-known value" in invoke("verify", "zg17", path, "--best-known", table).stdout
+    )
+    assert "is undercut" not in invoke("verify", "zg17", proved, better, "--best-known", table).stdout
 
 
 def test_infeasibility_is_proved_and_reported_as_that(tmp_path):
-    done = run("certify", OVER_CAPACITY, "--proof", "-o", path := tmp_path / "none.json")
+    done = invoke("certify", OVER_CAPACITY, "--proof", "-o", path := tmp_path / "none.json")
     assert done.exit_code == 1 and "checked proof: no schedule exists" in done.stdout
-    done = run("verify", OVER_CAPACITY, path)
+    done = invoke("verify", OVER_CAPACITY, path)
     assert done.exit_code == 1 and "a certificate of infeasibility" in done.stdout
     assert "missing" not in done.stdout
     code, answer = verified(OVER_CAPACITY, path, "--proof")
@@ -127,9 +124,9 @@ def test_infeasibility_is_proved_and_reported_as_that(tmp_path):
 
 def test_where_only_the_proof_cannot_express_a_key_the_solver_answers(tmp_path):
     source, path = DATA / "cases" / "dated" / "dated-1.json", tmp_path / "dated.json"
-    done = run("certify", source, "--objective", "flow-time", "-o", path)
+    done = invoke("certify", source, "--objective", "flow-time", "-o", path)
     assert done.exit_code == 0 and WORD in done.stdout and "a proof cannot express" in done.stdout
-    done = run("verify", source, path)
+    done = invoke("verify", source, path)
     assert done.exit_code == 0 and "concern the flow-time" in done.stdout
     with pytest.raises(InputError, match="a proof cannot express"):
-        run("certify", source, "--proof")
+        invoke("certify", source, "--proof")

@@ -3,7 +3,7 @@ import json
 from typer.testing import CliRunner
 
 from apsbench.cli.app import app
-from tests.support.command import run
+from tests.support.command import invoke, run
 from tests.support.made_campaign import stored_campaign
 
 
@@ -24,7 +24,7 @@ def test_an_unfinished_campaign_is_printed_within_the_terminal_and_written(tmp_p
 
 def test_json_is_one_strict_object(tmp_path):
     folder = stored_campaign(tmp_path / "runs", {"i": {"a": ["crashed"], "b": ["hung"]}})
-    done = CliRunner().invoke(app, ["report", str(folder), "--json", "--out", str(tmp_path / "out")])
+    done = invoke("report", folder, "--json", "--out", tmp_path / "out")
     (line,) = done.stdout.splitlines()
     printed = json.loads(line, parse_constant=int)
     tables = {"methods", "pairs", "summary", "instances", "runs"}

@@ -7,12 +7,11 @@ from collections import Counter, defaultdict
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
-from typer.testing import CliRunner
 
 from apsbench import BestKnown, InputError, InputWarning, download, list_sets, load, load_best_known
-from apsbench.cli.app import app
 from apsbench.formats.catalogue import fetching, public_sets
 from apsbench.formats.catalogue.public_bounds import merged_bounds
+from tests.support.command import invoke
 
 
 def listing(**bounds):
@@ -94,13 +93,15 @@ def test_the_table_lists_every_set_and_each_name_once():
 
 def test_from_a_folder_with_credit_and_progress(copy, tmp_path):
     out = tmp_path / "out"
-    done = CliRunner().invoke(app, ["download", "kacem", "--out", str(out), "--from", str(copy)])
+    done = invoke("download", "kacem", "--out", out, "--from", copy)
     assert done.exit_code == 0, done.output
     assert "Kacem, Hammadi and Borne 2002; licence CC BY-SA 4.0" in done.stdout
     assert "files: 4 of 4" in done.stderr
     assert download("Fisher", out, source=copy.as_uri()) == [out / "fisher/f1.txt"]
     assert shown(out) == ["fisher/f1.txt", "kacem/k1.txt", "kacem/k2.txt"]
     assert load(out / "kacem/k2.txt").name == "k2"
+    printed = json.loads(invoke("download", "kacem", "--out", out, "--from", copy, "--json").stdout)
+    assert printed.keys() == {"name", "problem", "authors", "licence", "instances", "folder"}
     known = load_best_known(out / "best-known.csv")
     assert [known[name] for name in ("k2", "f1", "mk13")] == [(None, 6), (7, 7), (382, 383)]
 

@@ -2,7 +2,6 @@ import json
 from dataclasses import replace
 
 import pytest
-from typer.testing import CliRunner
 
 from apsbench import (
     BestKnown,
@@ -17,18 +16,14 @@ from apsbench import (
     report,
     save_instance,
 )
-from apsbench.cli.app import app
 from apsbench.formats.catalogue.records import read_schedule, record_path, suite_values_of
 from apsbench.problem.fingerprint import fingerprint
+from tests.support.command import invoke
 from tests.support.paths import DATA, ROOT
 
 RECORDS = {record.name: record for record in list_instances()}
 # Published results name these instances, so this file never changes.
 FINGERPRINTS = dict(line.split() for line in (DATA / "suite-fingerprints.txt").read_text().splitlines())
-
-
-def invoke(*arguments):
-    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
 
 
 def test_the_suite_is_the_one_that_was_released():
