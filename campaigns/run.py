@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
-from decimal import Decimal
 from typing import Any, Literal, NamedTuple, Self, get_args
 
+from ..formats.files.json_text import with_floats
 from ..problem import Generation, Objective, Placement, Progress, Rules, Schedule, Time
 from ..problem.objectives import objective_named
 from ..problem.times import exact
@@ -139,12 +139,3 @@ def _with_objective(stored: Mapping[str, Any]) -> Mapping[str, Any]:
 
 def optional_time(value: object) -> Time | None:
     return None if value is None else exact(value)
-
-
-def with_floats(value: Any) -> Any:
-    """JSON is read with exact decimals, for the sake of times; settings were floats when written."""
-    if isinstance(value, Mapping):
-        return {name: with_floats(each) for name, each in value.items()}
-    if isinstance(value, list):
-        return [with_floats(each) for each in value]
-    return float(value) if isinstance(value, Decimal) else value

@@ -13,13 +13,13 @@ from typing import Any, NamedTuple
 
 from ..formats.best_known import BestKnown
 from ..formats.catalogue.records import suite_values
-from ..formats.files.json_text import dump_json, parse_json
+from ..formats.files.json_text import dump_json, parse_json, with_floats
 from ..formats.files.output import PathLike, write_file
 from ..formats.files.text_file import read_text
 from ..formats.instances.own_json import instance_from_json
 from ..problem import InputError, InputWarning, Instance, Objective, Rules
 from ..problem.objectives import objective_named
-from .run import OUTCOMES, Outcome, Run, RunKey, optional_time, with_floats
+from .run import OUTCOMES, Outcome, Run, RunKey, optional_time
 
 __all__ = ["Campaign", "Outcome", "Run", "RunKey", "load_campaign"]
 

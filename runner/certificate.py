@@ -3,11 +3,10 @@
 import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from decimal import Decimal
 from typing import Any, Literal, NamedTuple, TypeVar, get_args
 
 from ..formats.files.json_fields import as_list, as_object, as_text, describe, fields
-from ..formats.files.json_text import dump_json, parse_json
+from ..formats.files.json_text import dump_json, parse_json, with_floats
 from ..formats.files.output import PathLike, write_file
 from ..formats.files.text_file import naming, read_text
 from ..formats.schedules.json_parts import CERTIFICATE_FORMAT
@@ -106,7 +105,7 @@ def _certificate(stored: dict[str, Any]) -> Certificate:
         seconds=float(_number(stored, "seconds")),
         seed=int(_number(stored, "seed")),
         schedule=Schedule(placements, makespan=makespan, rules=rules) if placements else None,
-        parameters=_with_floats(as_object(stored["parameters"], "parameters")),
+        parameters=with_floats(as_object(stored["parameters"], "parameters")),
         checked=stored.get("checked") is True,
         checked_bound=_number(stored, "checked_bound") if "checked_bound" in stored else None,
         proof=as_object(stored["proof"], "proof") if "proof" in stored else None,
@@ -136,10 +135,3 @@ def _one_of(words: tuple[_Word, ...], value: object, place: str) -> _Word:
         if word == value:
             return word
     raise InputError(f"{place}: expected one of {', '.join(map(str, words))}, not {describe(value)}")
-
-
-def _with_floats(value: Any) -> Any:
-    """Settings were floats when written, while the parser reads every fraction as an exact time."""
-    if isinstance(value, dict):
-        return {key: _with_floats(entry) for key, entry in value.items()}
-    return float(value) if isinstance(value, Decimal) else value

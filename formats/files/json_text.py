@@ -64,6 +64,15 @@ def parse_json(text: str) -> Any:
         raise InputError(f"line {_line(text, huge.start() if huge else 0)}: a number is too long") from None
 
 
+def with_floats(value: Any) -> Any:
+    """JSON is read with exact decimals, for the sake of times; settings were floats when written."""
+    if isinstance(value, Mapping):
+        return {name: with_floats(each) for name, each in value.items()}
+    if isinstance(value, list):
+        return [with_floats(each) for each in value]
+    return float(value) if isinstance(value, Decimal) else value
+
+
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     found = dict(pairs)
     if len(found) < len(pairs):
