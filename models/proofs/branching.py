@@ -60,7 +60,7 @@ def look_ahead(
                     return CLOSED
                 break
             merit *= gain + 0.1
-        merit *= math.sqrt(merit) * appeal[len(appeal) - 1 if kind == BEFORE else a]
+        merit *= merit * appeal[len(appeal) - 1 if kind == BEFORE else a]
         if merit > best_merit:
             best, best_merit = place, merit
     return NARROWED if narrowed else best

@@ -2,7 +2,7 @@
 
 from ...engine.arrays import Ints
 from ...engine.compiled import inner_kernel
-from .node import MEMO_SIZE, Desk, Node, gap_between
+from .node import MEMO_SIZE, Desk, Node, gap_between, may_precede
 from .tables import Tables
 
 # A set that is past one of these counts as fitting. They keep each step well within the checker's limits.
@@ -73,9 +73,7 @@ def _has_sequence(tables: Tables, node: Node, desk: Desk, count: int) -> bool:
     for place in range(count):
         desk.blockers[place] = 0
         for other in range(count):
-            own, option = desk.by_end[place], desk.by_end[other]
-            soonest = node.early[own] + tables.options[own].duration + gap_between(tables, own, option)
-            if other != place and soonest > node.late[option]:
+            if other != place and not may_precede(tables, node, desk.by_end[place], desk.by_end[other]):
                 desk.blockers[place] |= 1 << other
     desk.counts[0].stamp += 1
     top = desk.frames[0]

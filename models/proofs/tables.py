@@ -101,7 +101,7 @@ def _setups(structure: Structure, options: Records) -> tuple[Ints, Ints, Ints]:
         names = options["operation"][held]
         families, column, members = np.unique(shop.family[names], return_inverse=True, return_counts=True)
         count = len(families)
-        _check("pairs of setup families", effort := effort + count**2, _MOST_SETUP_EFFORT)
+        _check("pairs of setup families", effort := effort + count * len(held), _MOST_SETUP_EFFORT)
         direct = _setup_matrix(shop, machine, families)
         shortest = np.full(count, shop.duration.max())
         np.minimum.at(shortest, column, shop.duration[held])

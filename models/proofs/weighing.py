@@ -67,7 +67,7 @@ class Weigher:
             return False
         self._usage = usage = np.minimum(1, lp.usage / cover)
         weight = lp.weights[tables.options["operation"]] / lp.weights.sum()
-        self.appeal[:-1], self.appeal[-1] = (usage * (1 - usage) + 0.02) * (weight + 0.001), 0.002
+        self.appeal[:-1], self.appeal[-1] = (usage * (1 - usage) + 0.08) * (weight + 0.001), 0.002
         slack = int(lp.caps.sum() - lp.weights.sum())
         if drop_costly(
             tables, node, desk, scales, lp.weights, lp.caps, slack, np.flatnonzero(usage < 1e-6), _LEAST_DROPS

@@ -73,7 +73,8 @@ class Table9:
             "Rules: of the paper's schedules (attached setups, serial flow) or of its equations "
             "(anticipatory, parallel). Size: orders × operations × plants × machines. "
             "The precedence graph of zg17 is reconstructed from the printed schedule.",
-            f"Optimum: proved within {certify_seconds:g} s, or else the lower bound to the best schedule.",
+            f"Optimum: proved within {certify_seconds:g} s, or else the lower bound to the best schedule. "
+            "‡ The bound's proof was replayed; certificates/ holds it. Any other bound is a solver's word.",
             f"mkg, mkg-load, moga: best / median of {counted(seeds, 'seed')} at the largest setting of "
             "Table 8. mkg-load is this project's reading of Moon-Kim-Gen (MKG). "
             "Hits: the runs that reach the optimum, or else the best schedule. "
@@ -124,7 +125,9 @@ def _record(row: Evidence) -> dict[str, Any]:
         record[f"{_column(method)}_best"] = bests.get(method)
         record[f"{_column(method)}_median"] = median_makespan(row.runs[method])
     hit_rate = statistics.fmean(run.makespan == best for run in row.runs["moga"])
-    return record | {"moga_hit_rate": hit_rate, "best": best, "lower_bound": bound, "optimal": bound == best}
+    checked_bound = row.certificate.checked_bound
+    record |= {"moga_hit_rate": hit_rate, "best": best, "lower_bound": bound, "optimal": bound == best}
+    return record | {"checked_bound": checked_bound, "checked": checked_bound == best}
 
 
 def _column(method: str) -> str:
@@ -141,6 +144,7 @@ def _shown(record: dict[str, Any]) -> dict[str, str]:
     def text(key: str) -> str:
         return MISSING if record[key] is None else time_text(record[key])
 
+    bound = text("lower_bound") + "‡" * (record["checked_bound"] == record["lower_bound"])
     published = "{}" if record["published_comparable"] else "[{}]"
     return {
         "instance": record["instance"] + " †" * record["stand_in"],
@@ -148,7 +152,7 @@ def _shown(record: dict[str, Any]) -> dict[str, str]:
         "size": "×".join(map(text, ("orders", "operations", "plants", "machines"))),
         "paper MKG": published.format(text("published_mkg")),
         "paper moGA": published.format(text("published_moga") + "*"),
-        "optimum": text("best") if record["optimal"] else f"{text('lower_bound')} to {text('best')}",
+        "optimum": bound if record["optimal"] else f"{bound} to {text('best')}",
         **{m: f"{text(f'{_column(m)}_best')} / {text(f'{_column(m)}_median')}" for m in METHODS},
         "moga hits": f"{record['moga_hit_rate']:.0%}",
     }

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ from ...problem import InputError, Instance, Rules, Schedule
 from ...problem.fingerprint import fingerprint
 from ...runner.certificate import Certificate, load_certificate
 from ...runner.certify import certify
+from ...runner.verification import check_certificate
 from ...verify import check
 from .published import SCHEDULE_RULES, TABLE_9, Table9Row, largest_setting
 
@@ -36,7 +37,7 @@ class Effort(NamedTuple):
     certify_seconds: float
 
 
-FULL = Effort(seeds=30, hybrid_seeds=5, hybrid_seconds=4, certify_seconds=20)
+FULL = Effort(seeds=30, hybrid_seeds=5, hybrid_seconds=4, certify_seconds=60)
 QUICK = Effort(seeds=3, hybrid_seeds=1, hybrid_seconds=1, certify_seconds=2)
 
 
@@ -80,7 +81,9 @@ def gather(cases: Sequence[Case], effort: Effort, folder: Path, on_progress: OnP
     evidence, certificates = [], prepare_folder(folder / "certificates")
     for done, (case, instance) in enumerate(instances.items(), len(listed) + 1):
         by_method = {method: [runs[key_of(task)] for task in tasks[case, method]] for method in METHODS}
-        certificate = _certificate(case.name, instance, effort.certify_seconds, certificates)
+        found = [run.schedule for run in by_method["hybrid"] if run.schedule and not run.failed]
+        start = min(found, key=lambda schedule: schedule.makespan or 0, default=None)
+        certificate = _certificate(case.name, instance, start, effort.certify_seconds, certificates)
         evidence.append(Evidence(case, instance, by_method, certificate))
         on_progress(done, total)
     return evidence
@@ -125,11 +128,15 @@ def verified_runs(tasks: Sequence[Task], folder: Path, on_progress: OnProgress) 
     return runs
 
 
-def _certificate(name: str, instance: Instance, seconds: float, folder: Path) -> Certificate:
+def _certificate(
+    name: str, instance: Instance, start: Schedule | None, seconds: float, folder: Path
+) -> Certificate:
     path = folder / f"{name}-{seconds:g}s.json"
     if not path.exists():
         _log.info(f"Certifying {name}, for at most {seconds:g} s.")
-        certify(instance, time_limit=seconds).save(path)
+        certificate = certify(instance, time_limit=seconds, proof=True, start=start)
+        certificate.save(path)
+        return certificate
     try:
         stored = load_certificate(path)
     except InputError as error:
@@ -139,7 +146,10 @@ def _certificate(name: str, instance: Instance, seconds: float, folder: Path) ->
             f"{path}: is not a certificate for {instance.name} under {instance.rules}; {_ADVICE}"
         )
     _verify(instance, stored.schedule, path)
-    return stored
+    judgement = check_certificate(instance, stored)
+    if not judgement.verdict.feasible:
+        raise InputError(f"{path}: {judgement.verdict.violations[0].message}; {_ADVICE}")
+    return replace(stored, checked=judgement.checked, checked_bound=judgement.checked_bound)
 
 
 def _verify(instance: Instance, schedule: Schedule | None, source: Path) -> None:

@@ -18,7 +18,7 @@ class Case:
         self.earlier = list(facts.ancestors)  # by operation: the bits of those known to come before it
         self.weights: tuple[int, ...] = ()  # by operation
         self.caps: dict[int, int] = {}  # by machine: the most weight that it can hold
-        self.misfits: dict[tuple[int, ...], tuple[tuple[int, ...], ...]] = {}  # shared by all cases
+        self.misfits: dict[tuple[int, ...], list[tuple[list[int], list[int]]]] = {}  # shared by all cases
         for option in facts.options:
             self.narrow(option, 0, ceiling - option.duration)
 

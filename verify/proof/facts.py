@@ -1,6 +1,5 @@
 """What the rules need to know of an instance, in whole ticks. Everything is numbered from 0 as listed."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -22,6 +21,7 @@ class Option:
     family: int  # numbered within the machine
     setup_to: Sequence[int] = ()  # if the other comes directly after it
     gap_to: Sequence[int] = ()  # the least time in between, whatever else runs there
+    nearest: Sequence["Option"] = ()  # the machine's options, by their gap into this one
     entry: int = 0  # the least gap from any other option of the machine
 
 
@@ -76,7 +76,7 @@ class Facts:
                 self.options.append(Option(len(self.options), index, place, unit_time, duration, family))
                 self.options_of[index][place] = self.options[-1]
             self.options_on.append([self.options_of[index][place] for index in eligible[machine.id]])
-            self._charge_table(len(families))
+            self._charge_table(len(families) * len(self.options_on[-1]))
             setups = [[self._ticks(table.get(f, {}).get(g, 0)) for g in families] for f in families]
             self._add_gaps(self.options_on[-1], setups)
 
@@ -88,19 +88,22 @@ class Facts:
         gaps = setups
         for via, duration in shortest.items():
             if duration < longest:
-                self._charge_table(len(setups))
+                self._charge_table(len(setups) ** 2)
                 onward = [duration + gap for gap in gaps[via]]
                 gaps = [
                     [min(gap, row[via] + rest) for gap, rest in zip(row, onward, strict=True)] for row in gaps
                 ]
         for option in options:
             option.setup_to, option.gap_to = setups[option.family], gaps[option.family]
+        nearest = [sorted(options, key=lambda o: o.gap_to[g]) for g in range(len(gaps))]
+        for option in options:
+            option.nearest = nearest[option.family]
         for option, entry in zip(options, entries(options), strict=True):
             option.entry = entry
 
-    def _charge_table(self, families: int) -> None:
-        self._table_effort += families**2
-        check_limit("pairs of setup families to visit", self._table_effort, MAX_TABLE_EFFORT)
+    def _charge_table(self, cells: int) -> None:
+        self._table_effort += cells
+        check_limit("cells of setup tables to visit", self._table_effort, MAX_TABLE_EFFORT)
 
     def horizon(self) -> int:
         """Any choice of machines ends by then, if its operations run one at a time."""
@@ -136,7 +139,12 @@ class Facts:
 
 def entries(options: Sequence[Option]) -> list[int]:
     """For each of some options of one machine: the least gap into it from another of them."""
-    count = Counter([option.family for option in options])
-    rows = {option.family: option.gap_to for option in options}.items()
-    least = {g: min([row[g] for f, row in rows if f != g or count[g] > 1] or [0]) for g in count}
-    return [least[option.family] for option in options]
+    among, least = set(options), []
+    for option in options:
+        for other in option.nearest:
+            if other in among and other is not option:
+                least.append(other.gap_to[option.family])
+                break
+        else:
+            least.append(0)
+    return least

@@ -1,33 +1,37 @@
 """Whether some sequence of options of one machine keeps their windows, their gaps and the capacity."""
 
-from operator import le, sub
+from operator import add, attrgetter, itemgetter, le, sub
 
 from .case import Case
 from .facts import Option, entries
 from .limits import MAX_SET, check_limit
 
-_FEW = 8  # So few are sequenced sooner than they are searched for an overload.
+_FEW = 10  # So few are sequenced sooner than they are searched for an overload.
 _NEVER = 1 << 80
+_BY_NUMBER = attrgetter("number")
 _MOST_REMEMBERED = 200_000
 
 
 def fits(case: Case, options: list[Option]) -> bool:
     """A set that did not fit does not fit in narrower windows either, which spares most searches."""
-    key = tuple(sorted([option.number for option in options]))
-    windows = (*[case.early[number] for number in key], *[-case.late[number] for number in key])
-    refuted = case.misfits.get(key, ())
-    if any(all(map(le, wider, windows)) for wider in refuted):
-        return False
+    options = sorted(options, key=_BY_NUMBER)
+    members = sum([1 << o.operation for o in options])
+    ahead = [case.earlier[o.operation] & members for o in options]
+    early, late = [case.early[o.number] for o in options], [case.late[o.number] for o in options]
+    refuted = case.misfits.get(key := (options[0].machine, members, *ahead), [])
+    for known_early, known_late in refuted:
+        if all(map(le, known_early, early)) and all(map(le, late, known_late)):
+            return False
     capacity = case.facts.capacity[options[0].machine]
     if capacity is not None and sum([option.duration for option in options]) > capacity:
         return False
     if len(options) > _FEW and _overloaded(case, options):
         return False
-    if _has_sequence(case, sorted(options, key=lambda option: case.late[option.number])):
+    if _has_sequence(case, options, early, late, ahead):
         return True
     if len(case.misfits) > _MOST_REMEMBERED:
         case.misfits.clear()
-    case.misfits[key] = (windows, *refuted[:7])
+    case.misfits[key] = [(early, late), *refuted[:7]]
     return False
 
 
@@ -48,7 +52,9 @@ def _overloaded(case: Case, options: list[Option]) -> bool:
     return False
 
 
-def _has_sequence(case: Case, options: list[Option]) -> bool:
+def _has_sequence(
+    case: Case, options: list[Option], early: list[int], late: list[int], ahead: list[int]
+) -> bool:
     """A sequence is a round trip from a depot, numbered last. Each leg costs the time without work on it.
 
     Every stop is left once and entered once, so the cheapest ways out and in are paid in any case.
@@ -56,35 +62,37 @@ def _has_sequence(case: Case, options: list[Option]) -> bool:
     count = len(options)
     check_limit("operations in a set", count, MAX_SET)
     case.effort.spend(count * count)
-    early, late = [case.early[o.number] for o in options], [case.late[o.number] for o in options]
-    duration, families = [o.duration for o in options], [o.family for o in options]
-    close = max(map(sum, zip(late, duration, strict=True)))
-    legs = [[*map(o.gap_to.__getitem__, families), close - case.late[o.number] - o.duration] for o in options]
-    legs.append([*early, 0])
+    duration, bit = [o.duration for o in options], [1 << o.operation for o in options]
+    ends = list(map(add, late, duration))
+    close, gaps_of = max(ends), itemgetter(*[o.family for o in options], 0)
+    legs = [list(gaps_of(o.gap_to)) for o in options]
     for stop, row in enumerate(legs):
-        row[stop] = _NEVER
+        row[stop], row[count] = _NEVER, close - ends[stop]
+    legs.append([*early, _NEVER])
     out = list(map(min, legs))
     into = [min(map(sub, column, out)) for column in zip(*legs, strict=True)]
-    failed: dict[tuple[tuple[int, ...], int], int] = {}
+    failed: dict[tuple[int, int], int] = {}
 
-    def goes_on(left: tuple[int, ...], last: int, time: int, spare: int) -> bool:
+    def goes_on(left: list[int], bits: int, last: int, time: int, spare: int) -> bool:
         """`left` rises by latest start. `spare` is the time that is not yet spoken for."""
         case.effort.spend(len(left))
-        row, paid = legs[last], time + out[last]
-        for place, stop in enumerate(left):
+        row, last_moment = legs[last], time + out[last] + spare
+        for stop in left:
             start = time + row[stop]
             if start < early[stop]:
                 start = early[stop]
-            still_spare = spare - (start - paid - into[stop])
-            if still_spare < 0 or start > late[stop]:
+            if start > last_moment + into[stop] or start > late[stop] or ahead[stop] & bits:
                 continue
-            rest, end = left[:place] + left[place + 1 :], start + duration[stop]
-            if not rest:
+            if len(left) == 1:
                 return True
-            if end <= late[rest[0]] and end < failed.get((rest, stop), _NEVER):
+            end, rest = start + duration[stop], bits ^ bit[stop]
+            if end <= late[left[left[0] == stop]] and end < failed.get((rest, stop), _NEVER):
                 failed[rest, stop] = end
-                if goes_on(rest, stop, end, still_spare):
+                others = left[:]
+                others.remove(stop)
+                if goes_on(others, rest, stop, end, last_moment + into[stop] - start):
                     return True
         return False
 
-    return goes_on(tuple(range(count)), count, 0, close - sum(duration) - sum(out) - sum(into))
+    spare = close - sum(duration) - sum(out) - sum(into)
+    return spare >= 0 and goes_on(sorted(range(count), key=late.__getitem__), sum(bit), count, 0, spare)

@@ -70,7 +70,7 @@ def _holds_more(case: Case, machine: int, most: int) -> bool:
 
 def _knapsack(case: Case, machine: int, options: list[Option]) -> tuple[dict[Option, int], int]:
     """Sizes, and a room that every set of these options which fits stays within."""
-    case.effort.spend(len(options) * (1 + min(len(options), len(options[0].gap_to)) // 16))
+    case.effort.spend(len(options) * len(options[0].nearest) // 32)
     entry = entries(options)
     opens = min([case.early[o.number] - gap for o, gap in zip(options, entry, strict=True)])
     span = max([case.late[o.number] + o.duration for o in options]) - opens
