@@ -26,8 +26,8 @@ def run(instance: Instance, seconds: float, options: argparse.Namespace, *, proo
     kilobytes = 0 if found.proof is None else sum(map(len, found.proof["lines"])) / 1000
     print(
         f"  {instance.name} ({instance.rules}): {found.makespan}, bound {found.lower_bound} "
-        f"after {found.trace[-1].seconds:.1f} s, checked {found.checked_bound}; {found.seconds:.2f} s in all; "
-        f"proof of {kilobytes:.0f} kB after {times.get('search_seconds')} s, "
+        f"after {found.trace[-1].seconds:.1f} s, checked {found.checked_bound}; "
+        f"{found.seconds:.2f} s in all; proof of {kilobytes:.0f} kB after {times.get('search_seconds')} s, "
         f"replayed in {times.get('replay_seconds')} s",
         flush=True,
     )

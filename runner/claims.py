@@ -73,8 +73,10 @@ class Auditor:
         if value is None or bound is None:
             return False
         objective = objective or self._instance.objective
-        weight = sum(exact(order.weight) for order in self._instance.orders) if objective in WEIGHTED else 1
-        margin = 0 if objective == "tardy-orders" else weight * (self._tolerance + self._forgiven)
+        weight: Time = (
+            sum(exact(order.weight) for order in self._instance.orders) if objective in WEIGHTED else 1
+        )
+        margin: Time = 0 if objective == "tardy-orders" else weight * (self._tolerance + self._forgiven)
         return exact(bound - value) > margin
 
     @cached_property

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from ...engine.arrays import wide
 from ...engine.compiled import inner_kernel, kernel
 from .node import (
     BEFORE,
@@ -20,7 +21,7 @@ from .node import (
     opposite,
     record,
 )
-from .propagation import end_line, list_settled, propagate
+from .propagation import QUICK, THOROUGH, end_line, list_settled, propagate
 from .tables import Tables
 
 # What `look_ahead` returns, unless it is the place of the best split in `desk.splits`.
@@ -55,7 +56,7 @@ def look_ahead(
             if gain < 0:
                 narrowed, begun = True, desk.counts[0].logged
                 assume(tables, node, desk, kind, a, b)
-                if not propagate(tables, node, desk, narrowed):
+                if not propagate(tables, node, desk, wide(THOROUGH)):
                     end_line(tables, node, desk, begun)
                     return CLOSED
                 break
@@ -76,7 +77,7 @@ def _try_case(
     begun = desk.counts[0].logged
     record(desk, kind, a, b, a, b)
     assume(tables, trial, desk, kind, a, b)
-    if not propagate(tables, trial, desk, begun < 0):
+    if not propagate(tables, trial, desk, wide(QUICK)):
         end_line(tables, trial, desk, begun + 1)
         return -1.0
     desk.counts[0].logged = begun
@@ -102,16 +103,16 @@ def _is_undecided(tables: Tables, node: Node, kind: int, a: int, b: int) -> bool
 
 @inner_kernel
 def _list_splits(tables: Tables, node: Node, desk: Desk, pairs: int) -> int:
-    count = np.int64(0)
+    count = wide(0)
     for operation in range(len(node.choices)):
         for option in range(tables.option_start[operation], tables.option_start[operation + 1]):
             if is_open(node, option) and node.choices[operation] > 1:
-                count = _offer(desk, count, np.int64(USE), option, option)
+                count = _offer(desk, count, wide(USE), option, option)
                 if node.choices[operation] == 2:
                     break
         for mate in range(operation + 1, tables.order_end[operation] if tables.serial else 0):
-            if _is_undecided(tables, node, np.int64(BEFORE), operation, mate):
-                count = _offer(desk, count, np.int64(BEFORE), operation, mate)
+            if _is_undecided(tables, node, wide(BEFORE), operation, mate):
+                count = _offer(desk, count, wide(BEFORE), operation, mate)
     for machine in range(len(tables.capacity)):
         for place in range(list_settled(tables, node, machine, desk.members)):
             for other in range(place):
@@ -120,8 +121,8 @@ def _list_splits(tables: Tables, node: Node, desk: Desk, pairs: int) -> int:
                 wanted = _is_wanted(tables, node, one, two, pairs) and _is_wanted(
                     tables, node, two, one, pairs
                 )
-                if wanted and _is_undecided(tables, node, np.int64(BEFORE), first, second):
-                    count = _offer(desk, count, np.int64(BEFORE), first, second)
+                if wanted and _is_undecided(tables, node, wide(BEFORE), first, second):
+                    count = _offer(desk, count, wide(BEFORE), first, second)
     return min(count, MOST_SPLITS)
 
 

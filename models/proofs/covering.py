@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...engine.arrays import Ints, Records, records
+from ...engine.arrays import Ints, Records, records, wide
 from ...engine.compiled import inner_kernel, kernel
 from .node import NOBODY, Desk, Node, is_open, is_settled
 from .pricing import Scales, heaviest, known_to_fit
@@ -131,7 +131,7 @@ def _begin(tables: Tables, node: Node, desk: Desk, scales: Scales, lp: Covering)
                 desk.members[place] = lp.pool[machine, slot, place]
                 held += is_settled(tables, node, desk.members[place])
             if held == settled:
-                _add_column(tables, node, lp, machine, desk.members, lp.pool_size[machine, slot], np.int64(0))
+                _add_column(tables, node, lp, machine, desk.members, lp.pool_size[machine, slot], wide(0))
 
 
 @inner_kernel
@@ -164,9 +164,7 @@ def _pivot(tables: Tables, node: Node, desk: Desk, scales: Scales, lp: Covering)
     """Let the most profitable column enter. Returns False if there is none."""
     state = lp.state[0]
     desk.counts[0].tries += state.rows * state.rows // 8 + state.columns
-    entering, slack_row = (
-        (np.int64(_COVER), np.int64(0)) if state.cover_row == NOBODY else _most_profitable(lp)
-    )
+    entering, slack_row = (wide(_COVER), wide(0)) if state.cover_row == NOBODY else _most_profitable(lp)
     if entering == _NONE:
         return False
     if entering >= 0 and lp.columns[entering].checked == 0:
@@ -248,11 +246,11 @@ def _add_columns(tables: Tables, node: Node, desk: Desk, scales: Scales, lp: Cov
     for machine in range(len(tables.capacity)):
         least = int(scale * min(100.0, max(0.0, lp.duals[state.free + machine]))) + 1
         lp.trial_caps[machine] = heaviest(
-            tables, node, desk, scales, lp.trial_weights, machine, np.int64(NOBODY), least
+            tables, node, desk, scales, lp.trial_weights, machine, wide(NOBODY), least
         )
         held += lp.trial_caps[machine]
         if scales.state[0].heaviest > 0 and state.columns < len(lp.columns):
-            _add_column(tables, node, lp, machine, scales.heaviest, scales.state[0].heaviest, np.int64(1))
+            _add_column(tables, node, lp, machine, scales.heaviest, scales.state[0].heaviest, wide(1))
     if held < state.cover * total:
         state.cover = held / total
         for operation in range(len(lp.weights)):

@@ -9,7 +9,7 @@ from .tables import Tables
 _MOST_TRIES = 4000
 _MOST_SEQUENCED = 24
 _MOST_MEMBERS = 1000
-_FEW = 8  # So few are sequenced sooner than they are searched for an overload.
+_FEW = 10  # So few are sequenced sooner than they are searched for an overload.
 _NO_GAP = 2**61
 
 

@@ -1,6 +1,7 @@
 """Refuting rising ceilings, so that a run which cannot close the gap still ends with a close bound.
 
-The time of a refutation grows about exponentially with its ceiling, so two rungs tell how high to go next.
+Bisection finds the highest ceiling that falls without a split. From there on the size of a tree grows about
+exponentially with its ceiling, so two rungs tell how high to go next.
 """
 
 import math
@@ -19,14 +20,17 @@ from .tree import Tree
 Replay = Callable[[dict[str, Any], Callable[[], bool], float], bool]
 """Given a proof, a test for giving up and the seconds until it was found: whether it was replayed."""
 
-_GROWTH = 8  # of the time from rung to rung
-_QUICK_SECONDS = 0.03  # A rung as quick as this tells little about the next.
+_GROWTH = 10  # of the time from rung to rung
+_LEAST_GOAL_SECONDS = 0.2
 _REPLAY_COST = 2.5  # as a multiple of the time that the rung took
-_SLICE_SECONDS = 0.1
+_SLICE_SECONDS = 0.05
+# As parts of the bound: the first step above the root's ceiling, and the finest worth a try.
+_FIRST_STEP, _FINEST_STEP = 200, 2000
 
 
 class _Rung(NamedTuple):
     ceiling: int
+    steps: int
     seconds: float
 
 
@@ -45,99 +49,107 @@ class Ladder:
         self._shop, self._run, self._replay, self._insist = shop, run, replay, insist
         self._tables = build_tables(shop)
         self._weigher = weighing.Weigher(shop, self._tables, run.bound)
-        self._rungs: list[_Rung] = []
-        self._step = max(1, run.bound // 128)
-        self._next = max(0, run.bound) - 1
-        self._out_of_reach = shop.horizon + 1  # the lowest ceiling at which a tree was stuck
+        self._last = _Rung(-2, 1, 0.0)
+        self._before: _Rung | None = None
+        self._step = 0  # the longest that the next may be; 0 until the root's ceiling is found
+        self._can_split = True
         self._unreplayed: Tree | None = None
         self._found_after = 0.0
         self._has_replayed = False
 
     def climb(self, search: Search) -> None:
         """Work until the whole claim is replayed, no higher rung is in reach, or time is up."""
-        while not search.stopped and not self._is_at_top() and self._proved() + 1 < self._out_of_reach:
+        if self._run.best is None and not self._is_at_top():
+            self._seek_any_plan(search)
+        if self._step == 0:
+            self._bisect_at_root(search)
+        while self._can_split and not self._is_at_top() and search.remaining > self._reserve():
             goal = self._goal_seconds(search)
             if not self._has_replayed and _REPLAY_COST * goal > search.remaining / 8:
                 self._replay_last(search)
-            if not self._try_rung(search, goal):
-                break
+            self._try_rung(search, goal)
         # The proof of a whole claim is replayed even if its search has used up the time for seeking one.
         self._replay_last(self._run if self._is_at_top() else search)
-
-    def _proved(self) -> int:
-        return self._rungs[-1].ceiling if self._rungs else -2
 
     def _top(self) -> int:
         best = self._run.best
         return self._shop.horizon if best is None else best.makespan - 1
 
     def _is_at_top(self) -> bool:
-        return self._proved() >= self._top()
+        return self._last.ceiling >= self._top()
+
+    def _tree(self, search: Search, ceiling: int) -> Tree:
+        return Tree(self._shop, self._tables, self._weigher, search, min(ceiling, self._top()))
+
+    def _seek_any_plan(self, search: Search) -> None:
+        tree = self._tree(search, self._top())
+        while self._run.best is None and not (tree.refuted or tree.stuck or search.stopped):
+            tree.grow(0)
+        self._record(tree)
+
+    def _bisect_at_root(self, search: Search) -> None:
+        """It begins at the bound that is known, and gallops away from it until the answer changes."""
+        too_high, ceiling = math.inf, self._run.bound - 1
+        reach = max(1, ceiling // 64)
+        while not self._is_at_top() and search.remaining > self._reserve():
+            tree = self._tree(search, ceiling)
+            tree.grow(0)
+            if not self._record(tree):
+                too_high = tree.ceiling
+            if too_high - self._last.ceiling <= max(1, ceiling // _FINEST_STEP * tree.may_split):
+                self._can_split = tree.may_split
+                break
+            middle = (self._last.ceiling + min(too_high, 3 * self._top())) // 2
+            ceiling = int(
+                min(middle, tree.ceiling + reach) if tree.refuted else max(middle, tree.ceiling - reach)
+            )
+            ceiling, reach = max(ceiling, self._last.ceiling + 1), 2 * reach
+        self._before, self._step = None, max(1, self._last.ceiling // _FIRST_STEP)
 
     def _goal_seconds(self, search: Search) -> float:
         """How long the next rung should take."""
-        last = self._rungs[-1].seconds if self._rungs else 0.0
         spare = search.remaining / (1 + _REPLAY_COST * self._insist)
-        goal = _GROWTH * max(last, _QUICK_SECONDS)
+        goal = max(_GROWTH * self._last.seconds, _LEAST_GOAL_SECONDS)
         return goal if 4 * goal < spare else spare / 2
 
-    def _try_rung(self, search: Search, goal: float) -> bool:
-        """Returns whether there is time for another."""
-        seeks_any = self._run.best is None and self._top() < self._out_of_reach
-        ceiling = self._top() if seeks_any else self._choose_ceiling(goal)
-        tree = Tree(self._shop, self._tables, self._weigher, search, ceiling)
-        smallest_step = bool(self._rungs) and ceiling - self._proved() <= max(1, ceiling // 4000)
-        while not (tree.refuted or tree.stuck or search.stopped):
+    def _next_step(self, goal: float) -> int:
+        last, before = self._last, self._before
+        if before is None or last.steps <= before.steps:
+            return self._step
+        growth = math.log(last.steps / before.steps) / (last.ceiling - before.ceiling)
+        return max(1, min(self._step, int(math.log(max(goal / (last.seconds + 1e-6), 1.3)) / growth)))
+
+    def _try_rung(self, search: Search, goal: float) -> None:
+        step = self._next_step(goal)
+        near_top = self._last.ceiling + 4 * step // 3 >= self._top()
+        tree = self._tree(search, self._top() if near_top else self._last.ceiling + step)
+        finest = step <= max(1, tree.ceiling // _FINEST_STEP)
+        while not (tree.refuted or tree.stuck) and search.remaining > self._reserve():
             tree.grow(_SLICE_SECONDS)
-            is_whole_claim = tree.ceiling >= self._top()
-            reserve = self._reserve(None if is_whole_claim or not self._insist else tree)
-            if search.remaining < reserve and not tree.refuted:
-                return False
             overdue = tree.seconds > 3 * goal and tree.seconds * (1 - tree.done) > 3 * goal * tree.done
-            if overdue and not smallest_step and tree.ceiling < self._shop.horizon:
+            if overdue and not finest:
                 break
-        if tree.refuted:
-            self._record(tree)
+        if self._record(tree):
+            self._step = 2 * step
         else:
-            self._step_back(tree)
-        return True
+            self._step, self._can_split = max(1, step // 2), not (tree.stuck and finest)
 
-    def _reserve(self, growing: Tree | None) -> float:
-        """The seconds to keep for replaying the last rung, if it is wanted."""
-        wanted = self._unreplayed is not None and (growing is not None or not self._has_replayed)
-        return 0.2 + _REPLAY_COST * self._rungs[-1].seconds if wanted else 0.0
+    def _reserve(self) -> float:
+        """The seconds to keep for replaying the last rung, if that is wanted."""
+        wanted = self._unreplayed is not None and (self._insist or not self._has_replayed)
+        return 0.2 + _REPLAY_COST * self._last.seconds if wanted else 0.0
 
-    def _choose_ceiling(self, goal: float) -> int:
-        if self._rungs:
-            step, last = self._step, self._rungs[-1]
-            if len(self._rungs) > 1 and last.seconds > _QUICK_SECONDS:
-                before = self._rungs[-2]
-                growth = math.log(last.seconds / max(before.seconds, _QUICK_SECONDS / 4))
-                if growth > 0:
-                    reach = math.log(max(goal / last.seconds, 1.2)) / growth * (last.ceiling - before.ceiling)
-                    step = min(step, int(reach))
-            step = max(1, min(step, (self._out_of_reach - last.ceiling) // 2))
-            near_top = last.ceiling + 1.3 * step >= self._top()
-            self._next = self._top() if near_top else last.ceiling + step
-        return max(-1, min(self._next, self._top(), self._out_of_reach - 1))
-
-    def _record(self, tree: Tree) -> None:
-        if self._rungs:
-            self._step = 2 * max(1, tree.ceiling - self._proved())
-        self._rungs.append(_Rung(tree.ceiling, tree.seconds))
+    def _record(self, tree: Tree) -> bool:
+        """Returns whether the tree has refuted its ceiling."""
+        if not tree.refuted or tree.ceiling <= self._last.ceiling:
+            return tree.refuted
+        self._before, self._last = self._last, _Rung(tree.ceiling, tree.steps, tree.seconds)
         self._unreplayed, self._found_after = tree, self._run.elapsed
         if tree.ceiling >= self._shop.horizon:
             self._run.prove_infeasible()
         else:
             self._run.raise_bound(tree.ceiling + 1)
-
-    def _step_back(self, tree: Tree) -> None:
-        if tree.stuck:
-            self._out_of_reach = min(self._out_of_reach, tree.ceiling)
-        if self._rungs:
-            self._step = max(1, min(self._step, (tree.ceiling - self._proved()) // 2))
-        else:
-            self._next, self._step = min(tree.ceiling, self._run.bound - 1) - self._step, 4 * self._step
+        return True
 
     def _replay_last(self, search: Search) -> None:
         tree = self._unreplayed

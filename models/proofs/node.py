@@ -14,6 +14,7 @@ USE, DISUSE, BEFORE, LINK, QUEUE, NEIGHBOUR, FULL, CAP, END = range(9)
 NOBODY = -1
 MEMO_SIZE = 2**13
 MOST_SPLITS = 600
+LOG_ROUNDS = 8  # The log has room for so many rounds of propagation.
 
 
 class Node(NamedTuple):
@@ -69,19 +70,22 @@ def open_node(tables: Tables) -> Node:
 def new_desk(tables: Tables) -> Desk:
     options, operations, whole = len(tables.options), len(tables.order_first), np.int64
     return Desk(
-        records(1, logged=whole, stale=whole, stuck=whole, stamp=whole, tries=whole),
-        records(4 * steps_allowed(tables), kind=whole, a=whole, b=whole, changed=whole, also=whole),
-        *(np.zeros(size, whole) for size in (operations, operations, len(tables.capacity), operations)),
-        *(np.zeros(options + 1, whole) for _ in range(4)),
-        records(65, left=whole, last=whole, time=whole, next=whole),
-        records(MEMO_SIZE, stamp=whole, left=whole, last=whole, time=whole),
-        records(MOST_SPLITS, kind=whole, a=whole, b=whole),
+        counts=records(1, logged=whole, stale=whole, stuck=whole, stamp=whole, tries=whole),
+        log=records(
+            LOG_ROUNDS * steps_allowed(tables), kind=whole, a=whole, b=whole, changed=whole, also=whole
+        ),
+        machine_state=np.zeros(len(tables.capacity), whole),
+        **{name: np.zeros(operations, whole) for name in ("stale_operations", "is_stale", "marks")},
+        **{name: np.zeros(options + 1, whole) for name in ("members", "by_end", "entry", "blockers")},
+        frames=records(65, left=whole, last=whole, time=whole, next=whole),
+        memo=records(MEMO_SIZE, stamp=whole, left=whole, last=whole, time=whole),
+        splits=records(MOST_SPLITS, kind=whole, a=whole, b=whole),
     )
 
 
 def steps_allowed(tables: Tables) -> int:
     """For one round of propagation, which on huge windows could otherwise creep on tick by tick."""
-    return 2000 + 10 * (len(tables.options) + len(tables.links))
+    return 1000 + 5 * (len(tables.options) + len(tables.links))
 
 
 @inline_kernel

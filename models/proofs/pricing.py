@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...engine.arrays import Ints, Records, records
+from ...engine.arrays import Ints, Records, records, wide
 from ...engine.compiled import inner_kernel, kernel
 from .fitting import fill_entries, fits
 from .node import CAP, END, NOBODY, USE, Desk, Node, drop, is_open, is_settled, record
@@ -14,6 +14,7 @@ from .tables import Tables
 _MOST_TRIES = 400_000
 _MOST_FREE = 80
 _KNOWN_SETS = 2**14
+_ANY_SIZE = 2**62
 
 
 class Scales(NamedTuple):
@@ -32,11 +33,11 @@ class Scales(NamedTuple):
 def new_scales(tables: Tables) -> Scales:
     options, whole = len(tables.options), np.int64
     return Scales(
-        records(1, era=whole, settled=whole, free=whole, room=whole, heaviest=whole),
-        records(options, option=whole, size=whole, weight=whole, worth=np.float64),
-        *(np.zeros(options, whole) for _ in range(4)),
-        np.random.default_rng(0).integers(2**55, size=options),
-        records(_KNOWN_SETS, era=whole, code=whole, fits=np.bool_),
+        state=records(1, era=whole, settled=whole, free=whole, room=whole, heaviest=whole),
+        items=records(options, option=whole, size=whole, weight=whole, worth=np.float64),
+        **{name: np.zeros(options, whole) for name in ("chosen", "taken", "entry", "heaviest")},
+        codes=np.random.default_rng(0).integers(2**55, size=options),
+        known=records(_KNOWN_SETS, era=whole, code=whole, fits=np.bool_),
     )
 
 
@@ -60,9 +61,9 @@ def heaviest(
     room, best, state.heaviest = state.room, least, 0
     if room < 0:
         return best
-    at_most = max(best, int(_filled(scales, np.int64(0), held, room, state.free > 0) * (1 + 1e-12)) + 1)
+    at_most = max(best, int(_filled(scales, wide(0), held, room, wide(_ANY_SIZE)) * (1 + 1e-12)) + 1)
     most_tries = desk.counts[0].tries + (_MOST_TRIES if state.free <= _MOST_FREE else 0)
-    depth = place = np.int64(0)
+    depth = place = wide(0)
     while desk.counts[0].tries < most_tries:
         if held > best:
             if not known_to_fit(tables, node, desk, scales, scales.chosen, state.settled + depth):
@@ -76,7 +77,7 @@ def heaviest(
         while place < state.free and scales.items[place].size > room:
             place += 1
         desk.counts[0].tries += 1 + state.free - place
-        if place < state.free and _filled(scales, place, held, room, place < 0) * (1 + 1e-12) >= best + 1:
+        if place < state.free and _filled(scales, place, held, room, room) * (1 + 1e-12) >= best + 1:
             scales.taken[depth], scales.chosen[state.settled + depth] = place, scales.items[place].option
             held, room, depth = held + scales.items[place].weight, room - scales.items[place].size, depth + 1
         elif depth == 0:
@@ -93,7 +94,7 @@ def heaviest(
 def _lay_out(tables: Tables, node: Node, scales: Scales, weights: Ints, machine: int, forced: int) -> int:
     """The checker's knapsack. Returns the weight of the settled options."""
     state, chosen = scales.state[0], scales.chosen
-    count = settled = np.int64(0)
+    count = settled = wide(0)
     for place in range(tables.on_start[machine], tables.on_start[machine + 1]):
         option = tables.on[place]
         if option == forced or is_settled(tables, node, option):
@@ -128,14 +129,14 @@ def _lay_out(tables: Tables, node: Node, scales: Scales, weights: Ints, machine:
 
 
 @inner_kernel
-def _filled(scales: Scales, first: int, held: int, room: int, with_oversized: bool) -> float:
-    """The weight if items could be cut."""
+def _filled(scales: Scales, first: int, held: int, room: int, largest: int) -> float:
+    """The weight if items up to the `largest` size could be cut."""
     left = room
     for place in range(first, scales.state[0].free):
         item = scales.items[place]
         if item.size <= left:
             held, left = held + item.weight, left - item.size
-        elif with_oversized or item.size <= room:
+        elif item.size <= largest:
             return float(held + item.worth * left)
     return float(held)
 
@@ -161,9 +162,7 @@ def fill_caps(tables: Tables, node: Node, desk: Desk, scales: Scales, weights: I
     """Raise each machine's cap until it holds."""
     scales.state[0].era += 1
     for machine in range(len(caps)):
-        caps[machine] = heaviest(
-            tables, node, desk, scales, weights, machine, np.int64(NOBODY), caps[machine]
-        )
+        caps[machine] = heaviest(tables, node, desk, scales, weights, machine, wide(NOBODY), caps[machine])
 
 
 @kernel
@@ -194,8 +193,8 @@ def drop_costly(
     for place in range(count if count >= least else 0):
         option = suspects[place]
         machine = tables.options[option].machine
-        record(desk, np.int64(USE), option, option, option, option)
-        record(desk, np.int64(CAP), machine, caps[machine] - slack - 1, option, option)
-        record(desk, np.int64(END), option, option, option, option)
+        record(desk, wide(USE), option, option, option, option)
+        record(desk, wide(CAP), machine, caps[machine] - slack - 1, option, option)
+        record(desk, wide(END), option, option, option, option)
         drop(tables, node, desk, option)
     return count >= least

@@ -1,12 +1,13 @@
 """The rules that shrink windows, run until nothing changes. Each change is logged as a step."""
 
-from ...engine.arrays import Ints
+from ...engine.arrays import Ints, wide
 from ...engine.compiled import inner_kernel, kernel
 from .fitting import fits, insert_by_end
 from .node import (
     END,
     FULL,
     LINK,
+    LOG_ROUNDS,
     NEIGHBOUR,
     NOBODY,
     QUEUE,
@@ -24,6 +25,7 @@ from .node import (
 )
 from .tables import Tables
 
+QUICK, THOROUGH = range(2)
 _NEVER = 2**62
 _MOST_SETTLED_TO_TRY_BESIDE = 16
 _MOST_SETTLED_TO_QUEUE = 300
@@ -33,18 +35,18 @@ _MOST_SETTLED_TO_QUEUE = 300
 def settle(tables: Tables, node: Node, desk: Desk) -> bool:
     """Run all rules. Returns whether the case is still open; if not, its line is ended."""
     begun = desk.counts[0].logged
-    if propagate(tables, node, desk, True):
+    if propagate(tables, node, desk, wide(THOROUGH)):
         return True
     end_line(tables, node, desk, begun)
     return False
 
 
 @inner_kernel
-def propagate(tables: Tables, node: Node, desk: Desk, thorough: bool) -> bool:
-    """Cheap rules first. Only a `thorough` run sequences the machines."""
+def propagate(tables: Tables, node: Node, desk: Desk, effort: int) -> bool:
+    """Cheap rules first. Only a thorough run sequences the machines."""
     counts = desk.counts[0]
-    most_logged = counts.logged + len(desk.log) // 8
-    machine = 0
+    most_logged = counts.logged + len(desk.log) // LOG_ROUNDS
+    machine = wide(0)
     while counts.stuck == NOBODY and counts.logged < most_logged:
         if counts.stale > 0:
             counts.stale -= 1
@@ -55,7 +57,7 @@ def propagate(tables: Tables, node: Node, desk: Desk, thorough: bool) -> bool:
             continue
         machine = _most_due(desk, machine)
         state = desk.machine_state[machine]
-        if state == 0 or (state == 1 and not thorough):
+        if state == 0 or (state == 1 and effort == QUICK):
             break
         desk.machine_state[machine] = 0 if state == 1 else 1
         if state == 1:
@@ -112,7 +114,7 @@ def _link(tables: Tables, node: Node, desk: Desk, number: int) -> None:
         if is_open(node, target) and narrow(tables, node, desk, target, soonest[target], node.late[target]):
             also = second
     if changed != NOBODY or also != NOBODY:
-        record(desk, LINK, first, second, changed, also)
+        record(desk, wide(LINK), first, second, changed, also)
 
 
 @inner_kernel
@@ -201,7 +203,7 @@ def _queue(tables: Tables, node: Node, desk: Desk, option: int, count: int) -> N
             direct = node.late[other] - gap_between(tables, option, other)
             latest = min(latest, min(direct, closes - held) - own.duration)
     if narrow(tables, node, desk, option, start, latest):
-        record(desk, QUEUE, option, option, own.operation, own.operation)
+        record(desk, wide(QUEUE), option, option, own.operation, own.operation)
 
 
 @inner_kernel
@@ -235,7 +237,7 @@ def _neighbour(tables: Tables, node: Node, desk: Desk, option: int, count: int) 
         node.wait[option] = least_setup
         touch(tables, node, desk, own.operation)
     if narrow(tables, node, desk, option, soonest, node.late[option]) or waits_longer:
-        record(desk, NEIGHBOUR, option, option, own.operation, own.operation)
+        record(desk, wide(NEIGHBOUR), option, option, own.operation, own.operation)
 
 
 @inner_kernel
@@ -254,7 +256,9 @@ def _drop_misfits(tables: Tables, node: Node, desk: Desk, machine: int) -> None:
 @inner_kernel
 def _drop_as_full(tables: Tables, node: Node, desk: Desk, option: int) -> None:
     drop(tables, node, desk, option)
-    record(desk, FULL, option, option, tables.options[option].operation, tables.options[option].operation)
+    record(
+        desk, wide(FULL), option, option, tables.options[option].operation, tables.options[option].operation
+    )
 
 
 @inner_kernel
@@ -284,5 +288,5 @@ def end_line(tables: Tables, node: Node, desk: Desk, begun: int) -> None:
     for place in range(kept, end):
         desk.log[counts.logged] = desk.log[place]
         counts.logged += 1
-    record(desk, END, begun, begun, begun, begun)
+    record(desk, wide(END), begun, begun, begun, begun)
     counts.stuck = NOBODY

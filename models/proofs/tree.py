@@ -41,7 +41,7 @@ class Tree:
         self.ceiling = ceiling
         self.done = self.seconds = 0.0
         """The share of the tree that is closed, and the time that it took."""
-        self.stuck = False
+        self.steps, self.stuck = 0, False
         self._desk, self._trial = new_desk(tables), open_node(tables)
         self._script = Script(tables, self._desk)
         self._waiting = [_Waiting(open_node(tables), _NO_SPLIT, 1.0)]
@@ -50,6 +50,10 @@ class Tree:
     @property
     def refuted(self) -> bool:
         return not self._waiting
+
+    @property
+    def may_split(self) -> bool:
+        return len(self._shop.order) <= _MOST_OPERATIONS_TO_SPLIT
 
     def proof(self) -> dict[str, Any] | None:
         return self._script.proof(self._shop.scale, self.ceiling)
@@ -61,6 +65,7 @@ class Tree:
             if (best := self._search.best) is not None:
                 self.ceiling = min(self.ceiling, best.makespan - 1)
             self._take_step()
+            self.steps += 1
             self._script.collect()
             if time.monotonic() - began >= seconds:
                 break
@@ -88,7 +93,7 @@ class Tree:
             self.stuck = len(self._waiting) > _DEEPEST
 
     def _look_ahead(self, node: Node) -> int:
-        if len(node.choices) > _MOST_OPERATIONS_TO_SPLIT:
+        if not self.may_split:
             self.stuck = True
             return branching.NO_SPLIT
         for pairs in (branching.CLASHING, branching.EITHER_WAY, branching.UNRECORDED):
