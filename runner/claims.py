@@ -73,10 +73,11 @@ class Auditor:
         if value is None or bound is None:
             return False
         objective = objective or self._instance.objective
-        weight: Time = (
-            sum(exact(order.weight) for order in self._instance.orders) if objective in WEIGHTED else 1
-        )
-        margin: Time = 0 if objective == "tardy-orders" else weight * (self._tolerance + self._forgiven)
+        if objective == "tardy-orders":  # Whatever is forgiven may be all that keeps an order on time.
+            return value < bound and not self._forgiven
+        margin = exact(self._tolerance + self._forgiven)
+        if objective in WEIGHTED:
+            margin = exact(margin * exact(sum(exact(order.weight) for order in self._instance.orders)))
         return exact(bound - value) > margin
 
     @cached_property

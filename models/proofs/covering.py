@@ -270,7 +270,7 @@ def _keep_solution(tables: Tables, node: Node, desk: Desk, lp: Covering) -> None
         machine, count, code = (
             lp.columns[lp.basic[row]].machine,
             _members(tables, node, desk, lp, lp.basic[row]),
-            0,
+            wide(0),
         )
         for place in range(count):
             lp.usage[desk.members[place]] += lp.values[row]

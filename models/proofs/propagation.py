@@ -96,11 +96,11 @@ def _link(tables: Tables, node: Node, desk: Desk, number: int) -> None:
     soonest = desk.entry
     for target in range(low, high):
         soonest[target] = _NEVER
-    changed = also = NOBODY
+    changed = also = wide(NOBODY)
     for source in range(tables.option_start[first], tables.option_start[first + 1]):
         if not is_open(node, source):
             continue
-        latest, row = -1, link.row + (source - tables.option_start[first]) * (high - low) - low
+        latest, row = wide(-1), link.row + (source - tables.option_start[first]) * (high - low) - low
         for target in range(low, high):
             lags = tables.lags[row + target]
             wait = node.wait[target] if tables.attached else 0
@@ -216,7 +216,7 @@ def _neighbour(tables: Tables, node: Node, desk: Desk, option: int, count: int) 
             ahead += 1
     if ahead == 0:
         return
-    soonest = least_setup = _NEVER
+    soonest = least_setup = wide(_NEVER)
     for place in range(tables.on_start[own.machine], tables.on_start[own.machine + 1]):
         other = tables.on[place]
         if other == option or not is_open(node, other):

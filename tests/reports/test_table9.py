@@ -103,7 +103,7 @@ def test_it_fits_a_terminal_and_marks_the_stand_ins(made):
     lines = str(made[1]).splitlines()
     assert max(map(len, lines)) <= 80
     published, stand_in = (next(x for x in lines if x.startswith(name)) for name in ("zg17", "standin21"))
-    assert published.split() == ["zg17", "schedules", "4×17×2×6", "1207", "1102*", "1102"]
+    assert published.split() == ["zg17", "schedules", "4×17×2×6", "1207", "1102*", "1102‡"]
     assert stand_in.split()[:6] == ["standin21", "†", "equations", "5×21×2×6", "[1561]", "[1370*]"]
     assert "| standin21 † " in (made[0] / "table9.md").read_text(encoding="utf-8")
     assert any(line.startswith("This is a quick table") for line in lines)
