@@ -22,6 +22,7 @@ _PROGRAM = (
 )
 
 
+@options.reads_instances
 def command(
     instances: Annotated[
         list[str],
@@ -65,12 +66,8 @@ def command(
     crossover: options.Crossover = None,
     mutation: options.Mutation = None,
     fitness: options.Fitness = None,
-    setup: options.Setup = None,
-    flow: options.Flow = None,
-    objective: options.Objective = None,
-    layout: options.Layout = None,
-    ineligible: options.Ineligible = None,
-    encoding: options.Encoding = None,
+    *,
+    loading: options.Loading,
     as_json: options.Json = False,
 ) -> None:
     """Run instances x methods x seeds, and verify and store each run. The same command resumes."""
@@ -98,12 +95,7 @@ def command(
                 crossover=crossover,
                 mutation=mutation,
                 fitness=fitness,
-                setup=setup,
-                flow=flow,
-                objective=objective,
-                format=layout,
-                ineligible=ineligible,
-                encoding=encoding,
+                **loading,
                 on_progress=on_progress,
             )
     except KeyboardInterrupt:

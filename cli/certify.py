@@ -36,12 +36,7 @@ def command(
     workers: options.Workers = None,
     *,
     reading: ReadOptions,
-    setup: options.Setup = None,
-    flow: options.Flow = None,
-    objective: options.Objective = None,
-    layout: options.Layout = None,
-    ineligible: options.Ineligible = None,
-    encoding: options.Encoding = None,
+    loading: options.Loading,
     as_json: options.Json = False,
 ) -> None:
     """Find the shortest schedule, and prove that there is no shorter one."""
@@ -49,7 +44,7 @@ def command(
         check_output(output, [instance_path(source), *([] if start is None else [start])])
         if output.suffix.lower() in (".csv", ".tsv", ".xlsx"):
             raise InputError(f"{output}: a certificate is a JSON file, not a table; end its name in .json")
-    instance = load(source, setup=setup, flow=flow, format=layout, ineligible=ineligible, encoding=encoding)
+    instance = load(source, **loading)
     given = None if start is None else load_schedule(start, instance, **vars(reading))
     interrupted = False
     try:
@@ -61,7 +56,6 @@ def command(
                 workers=workers,
                 cross_check=cross_check,
                 proof=proof,
-                objective=objective,
                 start=given,
                 on_progress=on_progress,
             )

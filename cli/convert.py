@@ -10,6 +10,7 @@ from . import options
 from .console import say, say_json
 
 
+@options.reads_instances
 def command(
     instance: options.InstanceArgument,
     output: Annotated[
@@ -20,12 +21,8 @@ def command(
             "be lost), .mps or .lp (the MILP).",
         ),
     ],
-    setup: options.Setup = None,
-    flow: options.Flow = None,
-    objective: options.Objective = None,
-    layout: options.Layout = None,
-    ineligible: options.Ineligible = None,
-    encoding: options.Encoding = None,
+    *,
+    loading: options.Loading,
     as_json: options.Json = False,
 ) -> None:
     """Write an instance in another layout, or as a model for a MILP solver."""
@@ -38,9 +35,7 @@ def command(
             f"{output}: the name must end in .json, .xlsx, .fjs, .mps or .lp, which says what to write"
         )
     check_output(output, [instance_path(instance)])
-    loaded = load(
-        instance, setup=setup, flow=flow, format=layout, ineligible=ineligible, encoding=encoding
-    ).with_objective(objective)
+    loaded = load(instance, **loading)
     if suffix in (".mps", ".lp"):
         from ..models.mip.export import export_model
 

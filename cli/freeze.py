@@ -32,19 +32,12 @@ def command(
     tolerance: schedule_options.Tolerance = DEFAULT_TOLERANCE,
     *,
     reading: ReadOptions,
-    setup: options.Setup = None,
-    flow: options.Flow = None,
-    objective: options.Objective = None,
-    layout: options.Layout = None,
-    ineligible: options.Ineligible = None,
-    encoding: options.Encoding = None,
+    loading: options.Loading,
     as_json: options.Json = False,
 ) -> None:
     """Fix what a schedule has started, to plan the rest again."""
     check_output(output, [instance_path(source), schedule])
-    instance = load(
-        source, setup=setup, flow=flow, format=layout, ineligible=ineligible, encoding=encoding
-    ).with_objective(objective)
+    instance = load(source, **loading)
     followed = read_schedule(schedule, instance, reading)
     for note in followed.notes:
         warn(f"note: {note}")

@@ -30,20 +30,13 @@ def command(
     tolerance: schedule_options.Tolerance = DEFAULT_TOLERANCE,
     *,
     reading: ReadOptions,
-    setup: options.Setup = None,
-    flow: options.Flow = None,
-    objective: options.Objective = None,
-    layout: options.Layout = None,
-    ineligible: options.Ineligible = None,
-    encoding: options.Encoding = None,
+    loading: options.Loading,
     as_json: options.Json = False,
 ) -> None:
     """Draw schedules on one time axis, with any violations in red."""
     check_output(output, [instance_path(source), *schedules])
     check_chart_suffix(output)
-    instance = load(
-        source, setup=setup, flow=flow, format=layout, ineligible=ineligible, encoding=encoding
-    ).with_objective(objective)
+    instance = load(source, **loading)
     namesakes = len({path.name for path in schedules}) < len(schedules)
     gantt(
         instance,

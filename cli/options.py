@@ -1,14 +1,17 @@
 """Arguments and flags that several commands share."""
 
-from functools import partial
+import inspect
+from collections.abc import Callable
+from functools import partial, wraps
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, TypedDict, get_type_hints
 
 import typer
 
 from ..formats.instances.request import Format
-from ..problem import FlowRule, SetupRule, budget
-from ..problem import Objective as ObjectiveName
+from ..problem import FlowRule, Objective, SetupRule, budget
+
+Command = Callable[..., None]
 
 # Each command says in its own words what these are for, and has its own default.
 output = partial(typer.Option, "-o", "--output")
@@ -27,22 +30,6 @@ InstanceArgument = Annotated[
 ]
 Setup = Annotated[SetupRule | None, typer.Option("--setup", help="Override the instance's setup rule.")]
 Flow = Annotated[FlowRule | None, typer.Option("--flow", help="Override the instance's flow rule.")]
-Objective = Annotated[
-    ObjectiveName | None, typer.Option("--objective", help="Override the instance's objective.")
-]
-Layout = Annotated[
-    Format | None,
-    typer.Option("--format", help="The layout of a text instance, where its numbers leave a doubt."),
-]
-Ineligible = Annotated[
-    str | None,
-    typer.Option(
-        "--ineligible", metavar="VALUE", help="What marks an ineligible machine in a table: 0, 9999, none."
-    ),
-]
-Encoding = Annotated[
-    str | None, typer.Option("--encoding", help="The text encoding of the input files, where it is unclear.")
-]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object a line.")]
 Quick = Annotated[bool, typer.Option("--quick", help="Take 3 seeds instead of 30, and shorter time limits.")]
 Seed = Annotated[int, typer.Option("--seed", help="The seed of the random choices.")]
@@ -70,3 +57,66 @@ Fitness = Annotated[
     budget.Fitness | None,
     typer.Option("--fitness", help="Genetic methods: the roulette wheel's scaling.", show_default="inverse"),
 ]
+
+
+class Loading(TypedDict):
+    """The keywords of `load`, each with its flag."""
+
+    setup: Setup
+    flow: Flow
+    objective: Annotated[
+        Objective | None, typer.Option("--objective", help="Override the instance's objective.")
+    ]
+    format: Annotated[
+        Format | None,
+        typer.Option("--format", help="The layout of a text instance, where its numbers leave a doubt."),
+    ]
+    ineligible: Annotated[
+        str | None,
+        typer.Option(
+            "--ineligible",
+            metavar="VALUE",
+            help="What marks an ineligible machine in a table: 0, 9999, none.",
+        ),
+    ]
+    encoding: Annotated[
+        str | None,
+        typer.Option("--encoding", help="The text encoding of the input files, where it is unclear."),
+    ]
+
+
+def reads_instances(command: Command) -> Command:
+    """Give a command the flags that say how to read an instance, in place of its parameter `loading`."""
+    flags = get_type_hints(Loading, include_extras=True)
+    return with_flags(command, "loading", flags, None, lambda values, _: values)
+
+
+def with_flags(
+    command: Command,
+    name: str,
+    flags: dict[str, Any],
+    defaults: object,
+    gather: Callable[[dict[str, Any], dict[str, Any]], object],
+) -> Command:
+    """Show Typer these flags in place of one parameter, whose value `gather` makes of them and the others.
+
+    A flag's default is the attribute of that name in `defaults`, or else None.
+    """
+
+    @wraps(command)
+    def expanded(**arguments: Any) -> None:
+        values = {flag: arguments.pop(flag) for flag in flags}
+        command(**arguments, **{name: gather(values, arguments)})
+
+    parameters = []
+    for own in inspect.signature(command).parameters.values():
+        if own.name == name:
+            parameters += [
+                own.replace(name=flag, annotation=annotation, default=getattr(defaults, flag, None))
+                for flag, annotation in flags.items()
+            ]
+        else:
+            parameters.append(own)
+    expanded.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    expanded.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return expanded

@@ -1,8 +1,5 @@
 """The arguments and flags of the commands that read schedule files."""
 
-import functools
-import inspect
-from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,6 +7,7 @@ import typer
 
 from ..formats.files.table_numbers import DecimalMark
 from ..formats.schedules.options import DateOrder, MatrixShape, ReadOptions
+from .options import Command, reads_instances, with_flags
 
 
 def _counted_from(flag: str, what: str) -> Any:
@@ -65,26 +63,10 @@ _READING_FLAGS = {
 }
 
 
-def reads_schedules(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the flags that say how to read a schedule, in place of its parameter `reading`.
+def reads_schedules(command: Command) -> Command:
+    """As `reads_instances`, with the flags for a schedule too, in place of the parameter `reading`."""
 
-    The command declares `encoding` itself, since that serves its instance too.
-    """
+    def gather(values: dict[str, Any], others: dict[str, Any]) -> ReadOptions:
+        return ReadOptions(**values, encoding=others["loading"]["encoding"])
 
-    @functools.wraps(command)
-    def with_flags(**arguments: Any) -> None:
-        flags = {name: arguments.pop(name) for name in _READING_FLAGS}
-        command(**arguments, reading=ReadOptions(**flags, encoding=arguments["encoding"]))
-
-    parameters = []
-    for own in inspect.signature(command).parameters.values():
-        if own.name == "reading":
-            parameters += [
-                own.replace(name=name, annotation=flag, default=getattr(ReadOptions, name))
-                for name, flag in _READING_FLAGS.items()
-            ]
-        else:
-            parameters.append(own)
-    with_flags.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return with_flags
+    return reads_instances(with_flags(command, "reading", _READING_FLAGS, ReadOptions, gather))

@@ -45,12 +45,7 @@ def command(
     fitness: options.Fitness = None,
     *,
     reading: ReadOptions,
-    setup: options.Setup = None,
-    flow: options.Flow = None,
-    objective: options.Objective = None,
-    layout: options.Layout = None,
-    ineligible: options.Ineligible = None,
-    encoding: options.Encoding = None,
+    loading: options.Loading,
     as_json: options.Json = False,
 ) -> None:
     """Find a good schedule, and verify it."""
@@ -59,9 +54,7 @@ def command(
         if path is not None:
             check_output(path, inputs)
             check_suffix(path)
-    instance = load(
-        source, setup=setup, flow=flow, format=layout, ineligible=ineligible, encoding=encoding
-    ).with_objective(objective)
+    instance = load(source, **loading)
     given = None if start is None else load_schedule(start, instance, **vars(reading))
     interrupted = False
     try:

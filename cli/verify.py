@@ -25,12 +25,7 @@ def command(
     ] = False,
     *,
     reading: ReadOptions,
-    setup: options.Setup = None,
-    flow: options.Flow = None,
-    objective: options.Objective = None,
-    layout: options.Layout = None,
-    ineligible: options.Ineligible = None,
-    encoding: options.Encoding = None,
+    loading: options.Loading,
     as_json: options.Json = False,
 ) -> None:
     """Check schedules against every constraint, and replay the proofs of certificates."""
@@ -39,9 +34,7 @@ def command(
     from ..reports.verdict_text import judgement_lines
     from ..runner.verification import Judge, Judgement
 
-    instance = load(
-        source, setup=setup, flow=flow, format=layout, ineligible=ineligible, encoding=encoding
-    ).with_objective(objective)
+    instance = load(source, **loading)
     judge = Judge(instance, tolerance, reading)
     if best_known is not None:
         judge.compare_with(best_known, source)
