@@ -39,6 +39,7 @@ def rows(path):
 def test_what_arithmetic_and_proofs_settle(written):
     folder, printed = written
     assert (printed["page"], printed["failed_runs"]) == (str(folder / "index.html"), 0)
+    assert printed.keys() == {"page", "claims", "alerts", "failed_runs"}
     assert printed["claims"] == rows(folder / "claims.csv")
     expected = [
         ("holds in part", "o25 is printed on M2, but the chromosome puts it on M1"),

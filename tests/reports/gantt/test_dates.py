@@ -4,6 +4,7 @@ import pytest
 
 from apsbench.problem import Fixed, Instance, Machine, Operation, Order, Schedule
 from apsbench.reports.gantt.chart import gantt
+from tests.support.browser import open_page
 from tests.support.charts import marked_times, spans, table_7, texts
 
 KEYS = {"initial setup", "break", "now, 6", "fixed", "after its order's due date"}
@@ -40,9 +41,13 @@ def test_the_key_leaves_out_what_is_not_there():
     assert not KEYS & set(texts(gantt(*table_7())))
 
 
-def test_the_page_lists_the_late_orders(tmp_path):
+def test_the_page_shows_what_is_late_and_what_is_fixed(tmp_path):
     gantt(MONDAY, PLAN, tmp_path / "chart.html")
-    assert (
-        "<td>&lt;K2&gt;</td><td>20</td><td>12</td><td>8</td><td>2</td>"
-        in (tmp_path / "chart.html").read_text()
-    )
+    with open_page(tmp_path / "chart.html") as (page, errors, requests):
+        assert page.locator("td").all_inner_texts() == ["<K2>", "20", "12", "8", "2"]
+        page.locator("#targets rect[aria-label=a]").hover()
+        assert "Fixed yes" in " ".join(page.inner_text("#details").split())
+        page.locator("#targets rect[aria-label=c]").focus()
+        details = " ".join(page.inner_text("#details").split())
+        assert "Order is late by 8, due at 12" in details and "Fixed" not in details
+    assert errors == requests == []
