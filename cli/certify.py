@@ -69,13 +69,17 @@ def command(
         if as_json:
             say_json(certificate.to_dict())
         else:
-            say(*result_lines(certificate), *_proof_lines(certificate), *schedule_lines(certificate.schedule))
+            say(
+                *result_lines(certificate),
+                *_proof_lines(certificate, proof),
+                *schedule_lines(certificate.schedule),
+            )
     if interrupted:
         exit_interrupted()
     raise typer.Exit(0 if certificate.status == "optimal" and (certificate.checked or not proof) else 1)
 
 
-def _proof_lines(certificate: Certificate) -> list[str]:
+def _proof_lines(certificate: Certificate, insisted: bool) -> list[str]:
     standing = Standing(
         certificate.status, certificate.lower_bound, certificate.checked_bound, certificate.checked
     )
@@ -84,5 +88,7 @@ def _proof_lines(certificate: Certificate) -> list[str]:
         for name, answer, seconds in certificate.cross_checks
     )
     why = () if certificate.checked else certificate.parameters.get("proof", {}).get("notes", ())
+    if certificate.status in ("optimal", "infeasible") and not (certificate.checked or why or insisted):
+        why = ["--proof spends the whole time limit on a proof that can be checked"]
     lines = [*standing_lines(standing, certificate.rounded), *(f"note: {note}" for note in why), *checks]
     return [f"  {line}" for line in lines]

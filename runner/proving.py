@@ -66,10 +66,7 @@ class Proving:
                 cpsat.check_size(shop)
             self._solve(shop, stage)
         elif workers == 1:
-            self._find_schedule(shop, Stage(stage, stage.remaining / 3))
-            climber.climb(Stage(stage, stage.remaining * (1 if self._insist else 2 / 3)))
-            self._close_gap(shop, stage)
-            climber.climb(Stage(stage, self._extra_seconds(stage)))
+            self._in_turn(shop, stage, climber)
         else:
             self._side_by_side(shop, stage, climber)
 
@@ -81,6 +78,15 @@ class Proving:
         except LimitError as error:
             self._record["notes"] = [str(error)]
             return None
+
+    def _in_turn(self, shop: Shop, stage: Stage, climber: ladder.Ladder) -> None:
+        """Either may need a moment where the other needs hours, so each first gets a short turn."""
+        self._find_schedule(shop, Stage(stage, stage.remaining / 3))
+        for ladders_share, solvers_share in ((1 / 20, 1 / 8), (1 if self._insist else 1 / 2, 1)):
+            if not stage.proved:
+                climber.climb(Stage(stage, ladders_share * stage.remaining))
+            self._close_gap(shop, Stage(stage, solvers_share * stage.remaining))
+        climber.climb(Stage(stage, self._extra_seconds(stage)))
 
     def _side_by_side(self, shop: Shop, stage: Stage, climber: ladder.Ladder) -> None:
         climbing = Stage(stage, stage.remaining)

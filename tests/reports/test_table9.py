@@ -138,6 +138,8 @@ def test_a_second_call_reuses_everything(made, copy):
         ("campaign/runs/zg17-moga-0-*", {"makespan": 1000}, "fails the verifier"),
         ("certificates/zg17-*", {"makespan": 1000}, "fails the verifier"),
         ("certificates/zg17-*", {"instance_hash": "0"}, "is not a certificate for zg17"),
+        ("certificates/zg17-*", {"lower_bound": 1103}, "above the schedule's own makespan"),
+        ("certificates/zg17-*", {"proof": {"scale": 1, "ceiling": 1101, "lines": [""]}}, "the proof fails"),
         ("certificates/zg17-*", {"format": "other"}, "this version reads"),
     ],
 )
@@ -149,7 +151,7 @@ def test_an_edited_file_is_refused_by_name(copy, pattern, changes, message):
 
 
 def test_a_bound_above_a_verified_schedule_is_an_error(copy):
-    edit(next(copy.glob("certificates/zg17-*")), lambda stored: stored.update(lower_bound=1103))
+    edit(next(copy.glob("campaign/runs/zg17-moga-*")), lambda stored: stored.update(lower_bound=1103))
     with pytest.raises(SolverError, match="schedule of 1102 refutes the lower bound of 1103"):
         table9(copy, quick=True)
 

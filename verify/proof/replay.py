@@ -36,7 +36,7 @@ class Proved(NamedTuple):
 
 
 def replay(instance: Instance, proof: object, checkpoint: Callable[[], None] = lambda: None) -> Proved:
-    """What a proof shows under the instance's rules. `checkpoint` is called before each line, and may raise.
+    """What a proof shows under the instance's rules. `checkpoint` is called often, and may raise.
 
     Raises `ProofError`, naming the step, if it does not hold, and `LimitError` if it is too large to check.
     """
@@ -49,11 +49,12 @@ def replay(instance: Instance, proof: object, checkpoint: Callable[[], None] = l
     waiting = [Case(facts, ceiling, effort)]
     parsed: dict[str, tuple[Callable[..., Any], tuple[Any, ...]]] = {}
     for number, line in enumerate(lines, 1):
-        checkpoint()
         if not waiting:
             raise ProofError(f"line {number}: no case is left to close")
         case = waiting.pop()
         for place, step in enumerate(line.split(), 1):
+            if place % 16 == 1:
+                checkpoint()
             try:
                 rule, arguments = parsed.get(step) or parsed.setdefault(step, _parse(facts, step))
                 effort.begin_step()
