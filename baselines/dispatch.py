@@ -63,8 +63,8 @@ def dispatch(shop: Shop) -> Plan | None:
     """The rule's plan, or None if it found no room for some operation."""
     shortest = np.minimum.reduceat(shop.duration, shop.option_start[:-1])
     order_work = np.add.reduceat(shortest, shop.order_start[:-1])
-    tail, candidates, sequence, priority = (np.zeros_like(shortest) for _ in range(4))
-    _find_tails(shop, shortest, tail)
+    tail = longest_paths(shop, shortest)
+    candidates, sequence, priority = (np.zeros_like(shortest) for _ in range(3))
     priority[np.argsort(-tail, kind="stable")] = np.arange(len(tail))
     timeline = new_timeline(shop)
     state = _Pass(timeline, reserve(shop), new_ready(shop), shortest, tail, order_work, candidates, sequence)
@@ -74,13 +74,20 @@ def dispatch(shop: Shop) -> Plan | None:
     return Plan(sequence, timeline.option, timeline.start, int(timeline.machine_end.max()))
 
 
+def longest_paths(shop: Shop, lengths: Ints) -> Ints:
+    """By operation: the greatest sum of these lengths along the arcs from it to its order's end."""
+    tail = np.zeros_like(lengths)
+    _find_tails(shop, lengths, tail)
+    return tail
+
+
 @kernel
-def _find_tails(shop: Shop, shortest: Ints, tail: Ints) -> None:
+def _find_tails(shop: Shop, lengths: Ints, tail: Ints) -> None:
     for place in range(len(tail) - 1, -1, -1):
         operation = shop.topological[place]
         for arc in range(shop.successor_start[operation], shop.successor_start[operation + 1]):
             tail[operation] = max(tail[operation], tail[shop.successors[arc]])
-        tail[operation] += shortest[operation]
+        tail[operation] += lengths[operation]
 
 
 @kernel

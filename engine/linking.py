@@ -4,11 +4,17 @@ Numba does both for every function, with all that it calls linked in, so a step 
 optimised four times.
 """
 
+import platform
 from types import SimpleNamespace
 from typing import Any
 
+from llvmlite import binding
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+
+if platform.machine().lower() in ("x86_64", "amd64"):
+    # LLVM would turn the `max` in a loop into a branch, which on longest paths is a toss of a coin.
+    binding.set_option("apsbench", "-x86-cmov-converter=false")
 
 
 class LinkOnlyCompiler(Compiler):  # type: ignore[misc]

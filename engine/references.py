@@ -6,7 +6,8 @@ every call of an inner kernel, which is slow to compile and to run.
 
 import functools
 import hashlib
-from typing import Any, TypeGuard
+import operator
+from typing import Annotated, Any, TypeGuard
 
 import numba
 from llvmlite import ir
@@ -15,12 +16,19 @@ from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
     NativeValue,
     infer_getattr,
+    lower_builtin,
     lower_getattr_generic,
     models,
     register_model,
     typeof_impl,
     unbox,
 )
+
+Table = Annotated[Any, "table"]
+"""Marks a field as a flat array whose indices do not wrap around: row -1 is the one before row 0 in memory.
+
+Numba's test for a negative index is half the work of a loop that follows links.
+"""
 
 
 def is_named_tuple(kind: object) -> TypeGuard[type]:
@@ -33,10 +41,31 @@ def pass_by_reference(named_tuple: type) -> None:
     typeof_impl.register(named_tuple)(lambda value, _: _type_of(value))
 
 
-def _type_of(value: Any) -> Any:
+def _type_of(value: Any, hint: object = None) -> Any:
     if is_named_tuple(type(value)):
-        return _Reference(type(value), tuple(map(_type_of, value)))
-    return numba.typeof(value)
+        hints = map(type(value).__annotations__.get, value._fields)
+        return _Reference(type(value), tuple(map(_type_of, value, hints)))
+    kind = numba.typeof(value)
+    return _Table(kind.dtype, 1, "C", name=f"table({kind.dtype})") if hint == Table else kind
+
+
+class _Table(types.Array):  # type: ignore[misc]
+    pass
+
+
+def _lower_without_wraparound(access: Any, *value: Any) -> None:
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        table, index, *rest = signature.args
+        unsigned = signature.return_type(types.Array(table.dtype, 1, "C"), types.uintp, *rest)
+        row = context.cast(builder, arguments[1], index, types.intp)
+        return context.get_function(access, unsigned)(builder, (arguments[0], row, *arguments[2:]))
+
+    lower_builtin(access, _Table, types.Integer, *value)(lower)
+
+
+register_model(_Table)(models.ArrayModel)
+_lower_without_wraparound(operator.getitem)
+_lower_without_wraparound(operator.setitem, types.Any)
 
 
 class _Reference(types.Type):  # type: ignore[misc]

@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..engine.plan import Plan
+from ..engine.plan import Plan, earliest_plan
 from ..engine.search import Search
 from ..engine.shop import Ints, Shop
 from .breeding import between, random_start
 from .effort import Effort
 from .population import Member, Population
-from .walker import Walker
+from .rules import Dispatcher, Rule
+from .tabu.walker import Walker
 
 # The population grows for this share of the budget, so a long run or a small shop gets a larger one.
 _FOUNDING_SHARE = 0.1
@@ -21,6 +22,9 @@ _MOST_MEMBERS = 30
 _EPISODE_SHARE = 0.04
 # A search's last slice counts as at least this many moves, or a shop with no move open would never stall.
 _LEAST_MOVES = 200
+# The dispatch rule is tuned until so many passes in a row have failed. Each pair holds up to its share.
+_RULE_PATIENCE = ((0.1, 100), (0.4, 8))
+_MOVES_A_PASS = 30  # What a pass counts for.
 _FIRST_WORK_WEIGHTS = (0.1, 8.0)
 _WORK_WEIGHTS = (0.02, 16.0)
 
@@ -31,6 +35,7 @@ class _Start(NamedTuple):
     work_weight: float
     founds: bool = False  # whether its result adds to the population
     continues: Member | None = None  # the member whose search it takes up
+    by_rule: bool = False  # whether the dispatch rule should resequence it first
 
 
 class Evolution(Effort):
@@ -40,16 +45,39 @@ class Evolution(Effort):
         super().__init__(search)
         self._shop = shop
         self._population = Population(shop)
+        self._rule = Rule()
         self._lock = threading.Lock()
         self._is_inbred = False  # whether the last child only found a member again
 
-    def episode(self, walker: Walker, rng: np.random.Generator, plan: Plan | None = None) -> None:
+    def tune_rule(self, dispatcher: Dispatcher, rng: np.random.Generator) -> None:
+        """Resequence the best plan by ever better dispatch rules."""
+        plan, rule, began = self._search.best, self._rule, self._progress()
+        if plan is None:
+            return
+        dispatcher.assign(plan.sequence, plan.option)
+        while not self.finished and any(
+            self._progress() < began + share and rule.failures < most for share, most in _RULE_PATIENCE
+        ):
+            weights = rule.varied(rng)
+            sequence, makespan = dispatcher.run(weights)
+            with self._lock:
+                self.moves += self._affordable(_MOVES_A_PASS)
+                is_better = rule.record(weights, makespan)
+            if is_better:
+                self._search.offer(earliest_plan(self._shop, sequence, plan.option))
+
+    def episode(
+        self, walker: Walker, dispatcher: Dispatcher, rng: np.random.Generator, plan: Plan | None = None
+    ) -> None:
         """Run one tabu search, from `plan` or else from the population."""
         search = self._search
         with self._lock:
             start = (
                 self._next_start(rng) if plan is None else _Start(plan.sequence, plan.option, _weight(rng))
             )
+        if start.by_rule:
+            dispatcher.assign(start.sequence, start.option)
+            start = start._replace(sequence=dispatcher.run(self._rule.varied(rng), rng)[0])
         walker.begin(start.sequence, start.option, start.work_weight)
         ends_at = self._progress() + _EPISODE_SHARE
         while True:
@@ -73,8 +101,9 @@ class Evolution(Effort):
             return _Start(best.plan.sequence, best.plan.option, _weight(rng, best), continues=best)
         has_room = len(members) < _MOST_MEMBERS
         if not members or self._is_inbred or (has_room and self._progress() < _FOUNDING_SHARE):
-            self._is_inbred = False
-            return _Start(*random_start(self._shop, rng), _weight(rng), founds=has_room)
+            # A rule's sequences are better than random ones, but some optima lie far from all of them.
+            by_rule, self._is_inbred = not self._is_inbred, False
+            return _Start(*random_start(self._shop, rng), _weight(rng), founds=has_room, by_rule=by_rule)
         mother, father = (members[index] for index in rng.choice(len(members), 2, replace=len(members) < 2))
         return _Start(*between(self._shop, mother.plan, father.plan, rng), _weight(rng, mother, father))
 

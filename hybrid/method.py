@@ -1,7 +1,5 @@
 """Method `hybrid`: tabu searches on all workers, of which one gives CP-SAT its turns."""
 
-from concurrent.futures import ThreadPoolExecutor
-
 import numpy as np
 
 from ..engine.search import Search
@@ -9,9 +7,11 @@ from ..engine.shop import Shop
 from ..engine.warming import smallest_shop
 from ..models.cp import method as cpsat
 from .dated import method as dated
+from .effort import on_all_workers
 from .evolution import Evolution
 from .proofs import Prover
-from .walker import Walker
+from .rules import Dispatcher, Rule
+from .tabu.walker import Walker
 
 
 def solve(shop: Shop, search: Search) -> None:
@@ -20,9 +20,7 @@ def solve(shop: Shop, search: Search) -> None:
         dated.solve(shop, search)
         return
     evolution = Evolution(shop, search)
-    workers = search.budget.workers
-    with ThreadPoolExecutor(workers, thread_name_prefix="apsbench-hybrid") as pool:
-        list(pool.map(lambda number: _work(shop, search, evolution, number), range(workers)))
+    on_all_workers(search, lambda number: _work(shop, search, evolution, number))
     search.parameters["iterations"] = evolution.moves
 
 
@@ -34,6 +32,9 @@ def warm_up() -> None:
     shop = smallest_shop()
     cpsat.warm_up()
     walker = Walker(shop, 0, 0)
+    dispatcher = Dispatcher(shop)
+    dispatcher.assign(shop.topological, shop.option_start[:-1])
+    dispatcher.run(Rule().weights)
     walker.begin(shop.topological, shop.option_start[:-1], 1.0)
     walker.advance(1, 0)
     walker.best()
@@ -42,14 +43,14 @@ def warm_up() -> None:
 def _work(shop: Shop, search: Search, evolution: Evolution, number: int) -> None:
     if evolution.finished:
         return
-    try:
-        walker = Walker(shop, search.budget.seed, number)
-        rng = np.random.default_rng([search.budget.seed, number])
-        prover = Prover(shop, search, evolution) if number == 0 else None
-        plan = None
-        while not evolution.finished:
-            evolution.episode(walker, rng, plan)
-            plan = None if prover is None else prover.take_turn()
-    except BaseException:
-        search.stop()  # So that the other threads end, and the fault shows at once.
-        raise
+    rng, dispatcher = np.random.default_rng([search.budget.seed, number]), Dispatcher(shop)
+    evolution.tune_rule(dispatcher, rng)
+    if evolution.finished:
+        return
+    prover = Prover(shop, search, evolution) if number == 0 else None
+    if prover is not None:
+        prover.ask_at_bound()
+    walker, plan = Walker(shop, search.budget.seed, number), None
+    while not evolution.finished:
+        evolution.episode(walker, dispatcher, rng, plan)
+        plan = None if prover is None else prover.take_turn()

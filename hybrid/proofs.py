@@ -5,6 +5,7 @@ import math
 from ..engine.plan import Plan
 from ..engine.search import Search
 from ..engine.shop import Shop
+from ..models.cp.at_bound import ask_at_bound, is_tight
 from ..models.cp.method import model_size, run_cpsat, secure_a_plan
 from .effort import Effort
 
@@ -17,6 +18,10 @@ _SMALL_SHOP = 30  # With fewer operations than this a proof is likely, so the fi
 # Building a model of this many literals takes about a second; a turn must be several times as long.
 _LITERALS_A_SECOND = 20_000
 _LARGEST_MODEL = 200_000
+# The question at the bound: the tabu search closes a smaller gap than this sooner.
+_NEAR = 1.01
+_INTERVALS_A_SECOND = 1000
+_ASKING_SHARE = 0.7
 
 
 class Prover:
@@ -29,6 +34,25 @@ class Prover:
         self._rarity = rarity
         self._last_turn_at = 0
         self._is_gaining = False
+
+    def ask_at_bound(self) -> None:
+        """Where the machines are full and the best plan is far off, ask once for one that meets the bound."""
+        shop, search, effort = self._shop, self._search, self._effort
+        if (
+            search.best is None
+            or search.best.makespan <= _NEAR * search.bound
+            or not is_tight(shop, search.bound)
+        ):
+            return
+        seconds = max(_FIRST_TURN_SECONDS, len(shop.order) / _INTERVALS_A_SECOND)
+        counts_moves = search.budget.iterations is not None
+        ask_at_bound(
+            shop,
+            search,
+            seconds=math.inf if counts_moves else min(seconds, _ASKING_SHARE * search.remaining),
+            deterministic_time=seconds / 2 if counts_moves else None,
+            should_stop=lambda: effort.finished,
+        )
 
     def take_turn(self) -> Plan | None:
         """Run CP-SAT if it is due. Returns a better plan if one was found meanwhile."""

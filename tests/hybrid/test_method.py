@@ -1,7 +1,8 @@
 import pytest
 
 from apsbench.formats.instances.loading import load
-from apsbench.hybrid import method, walker
+from apsbench.hybrid import method
+from apsbench.hybrid.tabu import walker
 from apsbench.models.bounds import quick as bounds
 from apsbench.problem import ALL_RULES, Instance, Machine, Operation, Order, Rules, Schedule
 from apsbench.problem.generator import generate

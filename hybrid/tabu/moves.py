@@ -1,9 +1,10 @@
 """Carrying out a move: one operation goes to another place on a machine, in its chain, or both."""
 
-from ..engine.compiled import inline_kernel, inner_kernel
-from ..engine.shop import Shop
-from ..engine.timing import NONE
-from .graph import Graph, add_load, enqueue, link_chain, link_machine, refresh_arcs_into, update_paths, wide
+from ...engine.arrays import wide
+from ...engine.compiled import inline_kernel, inner_kernel
+from ...engine.shop import Shop
+from ...engine.timing import NONE
+from .graph import Graph, add_load, enqueue, link_chain, link_machine, refresh_arcs_into, update_paths
 
 
 @inner_kernel

@@ -5,11 +5,10 @@ They are ranked by the longest path through the operation, after Mastrolilli and
 
 from typing import NamedTuple
 
-import numpy as np
-
-from ..engine.compiled import inline_kernel, inner_kernel
-from ..engine.shop import Shop
-from ..engine.timing import NONE
+from ...engine.arrays import wide
+from ...engine.compiled import inline_kernel, inner_kernel
+from ...engine.shop import Shop
+from ...engine.timing import NONE
 from .estimates import (
     NEVER,
     REACH,
@@ -20,7 +19,7 @@ from .estimates import (
     ready_after_setup,
     setup_between,
 )
-from .graph import Graph, added_overload, wide
+from .graph import Graph, added_overload
 from .memory import FORBIDDEN, Memory, is_pair_tabu, propose
 
 
@@ -153,8 +152,10 @@ def _propose_slot(
     nodes, state, operation, jumped = graph.nodes, memory.state[0], lifted.operation, lifted.jumped
     machine, duration = shop.machine[target.option], shop.duration[target.option]
     free = (lifted.feeder_head if before == lifted.feeder else nodes[before].head) + nodes[before].duration
-    if free + target.onward + target.cost > state.score:
+    if free + target.onward + target.cost > state.score or nodes[before].rank >= graph.window[0].high:
         return False
+    if behind != NONE and nodes[behind].rank < graph.window[0].low:
+        return True
     setup_out = setup_between(shop, graph, machine, operation, behind)
     tail = lifted.fed_tail if behind == lifted.arc_out and jumped != NONE else nodes[behind].tail
     rest = max(target.onward, duration + setup_out + tail)
@@ -178,7 +179,7 @@ def _propose_slot(
 def _first_ending_after(graph: Graph, low: int, high: int, time: int) -> int:
     while low < high:
         middle = (low + high) >> 1
-        other = graph.nodes[np.uint32(graph.queues[np.uint32(middle)])]
+        other = graph.nodes[graph.queues[middle]]
         is_later = other.head + other.duration > time
         low, high = (low if is_later else middle + 1), (middle if is_later else high)
     return low

@@ -6,12 +6,13 @@ import pytest
 from apsbench.engine.plan import earliest_plan, to_schedule
 from apsbench.engine.randomness import new_random
 from apsbench.engine.shop import build_shop
-from apsbench.hybrid.graph import load, new_graph
-from apsbench.hybrid.memory import new_memory
-from apsbench.hybrid.tabu import run_tabu
+from apsbench.hybrid.tabu.graph import load, new_graph
+from apsbench.hybrid.tabu.loop import run_tabu
+from apsbench.hybrid.tabu.memory import new_memory
 from apsbench.problem import ALL_RULES, Instance, Machine, Operation, Order
 from apsbench.problem.generator import generate
 from apsbench.verify import check
+from tests.support.job_shops import job_shop
 from tests.support.tiny import tiny_instance
 
 
@@ -20,7 +21,7 @@ def follow_moves(instance, moves):
     shop = build_shop(instance)
     graph, fresh, memory = new_graph(shop), new_graph(shop), new_memory(shop, new_random(1))
     load(shop, graph, shop.topological, shop.option_start[:-1])
-    state, nodes = memory.state[0], graph.nodes[:-1]
+    state, nodes = memory.state[0], graph.nodes
     state["best_overload"], state["work_weight"], state["overload_weight"] = 2**62, 0.5, 1.0
     kinds = set()
     for _ in range(moves):
@@ -80,3 +81,35 @@ def test_operations_without_length_close_no_cycle(rules):
     ]
     instance = Instance([Machine(f"M{number}") for number in range(3)], orders, rules=rules)
     assert follow_moves(instance, 400) == all_kinds(rules)
+
+
+@pytest.mark.parametrize("rules", ALL_RULES, ids=str)
+@pytest.mark.parametrize("width", [1, 4, 15])
+def test_moves_within_windows_leave_a_true_graph_and_a_true_best(rules, width):
+    instances = [tiny_instance(seed, rules, operations=17) for seed in range(10)]
+    instances.append(
+        generate(orders=8, operations=40, plants=2, machines=6).with_rules(rules.setup, rules.flow)
+    )
+    instances.append(job_shop(8, 5).with_rules(rules.setup, rules.flow))
+    for instance in instances:
+        shop = build_shop(instance)
+        graph, memory = new_graph(shop), new_memory(shop, new_random(width))
+        load(shop, graph, shop.topological, shop.option_start[:-1])
+        state = memory.state[0]
+        state["best_overload"], state["work_weight"], state["overload_weight"] = 2**62, 0.5, 1.0
+        state["width"] = width
+        for _ in range(10):
+            run_tabu(shop, graph, memory, 130, 10**6, -1)
+            for sequence in (graph.sequence, memory.best_sequence):
+                rank = np.argsort(sequence)
+                fed = np.repeat(np.arange(len(rank)), np.diff(shop.predecessor_start))
+                assert (rank[shop.predecessors] < rank[fed]).all()
+            best = earliest_plan(shop, memory.best_sequence, memory.best_option)
+            assert state["best_makespan"] == best.makespan
+            now = earliest_plan(shop, graph.sequence, graph.nodes["option"])
+            known = graph.sequence[: graph.window[0]["high"]]
+            assert graph.nodes["head"][known].tolist() == now.start[known].tolist()
+
+
+def test_a_job_shop_without_setups():
+    assert follow_moves(job_shop(8, 5), 400) == {"place"}

@@ -5,36 +5,28 @@ lag of equations 3 to 5, which depends on both machines. A node's *head* is its 
 longest path from its start to the end of the schedule.
 """
 
-from collections.abc import Callable
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
-from ..engine.compiled import inline_kernel, inner_kernel, kernel
-from ..engine.shop import Ints, Shop
-from ..engine.timing import NONE, feed_lags, setup_time
-
-Records = Any  # A structured array, whose rows kernels read by attribute.
-Record = Any
-# Numba compiles a kernel anew for each kind of integer that it is given, so indices are widened first.
-wide = cast(Callable[[int], int], np.int64)
-
-
-def records(count: int, **fields: type[np.generic]) -> Records:
-    """A table of zeros. One table of many columns is much cheaper to pass than many arrays."""
-    return np.zeros(count, np.dtype(list(fields.items()), align=True))
+from ...engine.arrays import Ints, Records, records, wide
+from ...engine.compiled import inline_kernel, inner_kernel, kernel
+from ...engine.references import Table
+from ...engine.shop import Shop
+from ...engine.timing import NONE, feed_lags, setup_time
 
 
 class Graph(NamedTuple):
-    """`nodes` and `arcs` end in a row of zeros that stands for NONE, so that inner loops need no test."""
+    """Row NONE of `nodes` and `arcs` has times of 0, so that inner loops need no test for it."""
 
-    nodes: Records
-    arcs: Records  # Arc j is the first into operation j, and under serial flow the only one.
-    machines: Records
-    totals: Records
-    queues: Ints  # each machine's operations in sequence, from `machines[m].first`
-    sequence: Ints  # all operations in a topological order
-    scratch: Ints
+    nodes: Table
+    arcs: Table  # Arc j is the first into operation j, and under serial flow the only one.
+    machines: Table
+    totals: Records  # Its makespan is the longest path through the window.
+    window: Records  # the ranks whose heads and tails are up to date: from `low` to before `high`
+    queues: Table  # each machine's operations in sequence, from `machines[m].first`
+    sequence: Table  # all operations in a topological order
+    scratch: Table
     least_lag: Ints  # by option: no arc out of it is shorter
     plain: bool  # every feed arc's lag is the feeder's duration, as in a classic job shop
     longest_setup: int
@@ -43,7 +35,7 @@ class Graph(NamedTuple):
 def new_graph(shop: Shop) -> Graph:
     """Room for one schedule of this shop. `load` fills it."""
     count, time, index = len(shop.order), np.int64, np.int32
-    nodes = records(
+    rows = records(
         count + 1,
         head=time,
         tail=time,
@@ -61,6 +53,8 @@ def new_graph(shop: Shop) -> Graph:
         machine=index,
         delayed=index,
     )
+    rows["first_out"] = NONE
+    nodes = rows[1:]
     machines = records(len(shop.plant), first=time, end=time, load=time)
     eligible = np.bincount(shop.machine, minlength=len(shop.plant))
     machines["first"] = np.cumsum(eligible) - eligible
@@ -75,6 +69,7 @@ def new_graph(shop: Shop) -> Graph:
         arcs=_feed_arcs(shop, nodes),
         machines=machines,
         totals=records(1, makespan=time, work=time, overload=time),
+        window=records(1, low=time, high=time),
         queues=np.zeros(len(shop.machine), time),
         sequence=np.zeros(count, time),
         scratch=np.zeros(max(count, len(shop.order_start)), time),
@@ -103,13 +98,13 @@ def _feed_arcs(shop: Shop, nodes: Records) -> Records:
     )
     for link in ("source", "target", "next_in", "next_out"):
         arcs[link] = NONE
+    arcs = arcs[1:]
     arcs["target"][:count] = np.arange(count)
     arcs["source"][number], arcs["target"][number] = sources, targets
     arcs["next_in"][number[:-1][is_further[1:]]] = number[is_further]
     by_source = number[np.argsort(sources, kind="stable")]
     is_further = np.diff(arcs["source"][by_source], prepend=NONE) == 0
     arcs["next_out"][by_source[:-1][is_further[1:]]] = by_source[is_further]
-    nodes["first_out"] = NONE
     nodes["first_out"][arcs["source"][by_source[~is_further]]] = by_source[~is_further]
     return arcs
 
@@ -136,7 +131,24 @@ def load(shop: Shop, graph: Graph, sequence: Ints, option: Ints) -> None:
             link_chain(graph, order_last[shop.order[operation]], operation)
             order_last[shop.order[operation]] = operation
         refresh_arcs_into(shop, graph, operation)
-    update_paths(graph, 0, len(sequence) - 1)
+    graph.window[0].low, graph.window[0].high = 0, len(sequence)
+    update_paths(graph, wide(0), len(sequence) - 1)
+
+
+@inner_kernel
+def open_window(graph: Graph, low: int, high: int) -> None:
+    """Move the window. Either the old one or the new one must hold all ranks."""
+    window = graph.window[0]
+    if (low, high) != (window.low, window.high):
+        window.low, window.high = low, high
+        update_paths(graph, low, (high if high - low == len(graph.sequence) else low) - 1)
+
+
+@inline_kernel
+def in_window(graph: Graph, operation: int) -> bool:
+    return bool(
+        operation != NONE and graph.window[0].low <= graph.nodes[operation].rank < graph.window[0].high
+    )
 
 
 @inline_kernel
@@ -208,31 +220,43 @@ def refresh_arcs_into(shop: Shop, graph: Graph, operation: int) -> None:
 
 @inner_kernel
 def update_paths(graph: Graph, first_head: int, last_tail: int) -> None:
-    """Recompute heads from one rank on, tails from another rank back, and the makespan."""
-    nodes, arcs, sequence = graph.nodes, graph.arcs, graph.sequence
-    for rank in range(first_head, len(sequence)):
-        operation = np.uint32(sequence[np.uint32(rank)])  # Unsigned indices skip the test for wrap-around.
+    """Within the window, recompute heads from one rank on, tails from another back, and the longest path."""
+    window = graph.window[0]
+    _update_tails(graph, first_head, min(last_tail + 1, window.high))
+    earlier = _update_tails(graph, window.low, first_head)
+    graph.totals[0].makespan = max(earlier, _update_heads(graph, first_head, window.high))
+
+
+@inline_kernel
+def _update_heads(graph: Graph, low: int, high: int) -> int:
+    """Returns the longest path through these ranks."""
+    nodes, arcs, longest = graph.nodes, graph.arcs, 0
+    for rank in range(low, high):
+        operation = graph.sequence[rank]
         node, arc = nodes[operation], arcs[operation]
         ready = nodes[arc.source].head + arc.lag
         while arc.next_in != NONE:
             arc = arcs[arc.next_in]
             ready = max(ready, nodes[arc.source].head + arc.lag)
         previous = nodes[node.previous]
-        node.ready = ready
-        node.head = max(ready, previous.head + previous.duration + node.setup)
-    for rank in range(last_tail, -1, -1):
-        node = nodes[np.uint32(sequence[np.uint32(rank)])]
+        head = max(ready, previous.head + (previous.duration + node.setup))
+        node.ready, node.head, longest = ready, head, max(longest, head + node.tail)
+    return longest
+
+
+@inline_kernel
+def _update_tails(graph: Graph, low: int, high: int) -> int:
+    """Returns the longest path through these ranks."""
+    nodes, arcs, longest = graph.nodes, graph.arcs, 0
+    while high > low:
+        high -= 1
+        node = nodes[graph.sequence[high]]
         arc = arcs[node.first_out]
         onward = max(node.duration, arc.lag + nodes[arc.target].tail)
         while arc.next_out != NONE:
             arc = arcs[arc.next_out]
             onward = max(onward, arc.lag + nodes[arc.target].tail)
         following = nodes[node.next]
-        node.onward = onward
-        node.tail = max(onward, node.duration + following.setup + following.tail)
-    makespan = 0
-    for machine in graph.machines:
-        if machine.end > machine.first:
-            last = nodes[graph.queues[machine.end - 1]]
-            makespan = max(makespan, last.head + last.duration)
-    graph.totals[0].makespan = makespan
+        tail = max(onward, following.tail + (node.duration + following.setup))
+        node.onward, node.tail, longest = onward, tail, max(longest, node.head + tail)
+    return longest

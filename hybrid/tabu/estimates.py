@@ -1,9 +1,10 @@
 """What heads and tails say about a move before it is made."""
 
-from ..engine.compiled import inline_kernel, inner_kernel
-from ..engine.shop import Shop
-from ..engine.timing import NONE, feed_lags, setup_time
-from .graph import Graph, Record, wide
+from ...engine.arrays import Record, wide
+from ...engine.compiled import inline_kernel, inner_kernel
+from ...engine.shop import Shop
+from ...engine.timing import NONE, feed_lags, setup_time
+from .graph import Graph
 
 NEVER = -(2**60)  # The arrival time where there is no feeder: no attached setup waits for it.
 REACH = 64  # The most slots that a move spans, which bounds an iteration's work on crowded machines.

@@ -4,22 +4,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..engine.compiled import inline_kernel
-from ..engine.randomness import Random, below
-from ..engine.shop import Ints, Shop
-from .graph import Records, records
+from ...engine.arrays import Records, records
+from ...engine.compiled import inline_kernel
+from ...engine.randomness import Random, below
+from ...engine.references import Table
+from ...engine.shop import Ints, Shop
 
 FORBIDDEN = 1e300  # The score of a tabu move: one is drawn at random only if there is no other.
 _PAIR_SLOTS = 2**14
+_LEAST_WIDTH = 2500
+_WINDOW_DEPTH = 25  # A window holds this many operations for each that can run at one time.
 
 
 class Memory(NamedTuple):
     """`state` has one row; see `new_memory` for its fields."""
 
     state: Records
-    option_free_at: Ints  # the iteration from which an operation may return to a machine
-    pair_free_at: Ints  # the same for putting one operation before another, hashed
-    path: Ints
+    option_free_at: Table  # the iteration from which an operation may return to a machine
+    pair_free_at: Table  # the same for putting one operation before another, hashed
+    path: Table
     best_sequence: Ints
     best_option: Ints
     random: Random
@@ -31,6 +34,8 @@ def new_memory(shop: Shop, random: Random) -> Memory:
         1,
         iteration=whole,
         improved_at=whole,
+        width=whole,  # of a window
+        leaves_at=whole,  # the iteration at which the window moves on
         best_makespan=whole,
         best_work=whole,
         best_overload=whole,
@@ -44,9 +49,16 @@ def new_memory(shop: Shop, random: Random) -> Memory:
         after=whole,
         jumped=whole,
     )
+    state["width"] = _window_width(shop)
     sizes = (len(shop.machine), _PAIR_SLOTS, count, count, count)
     free_at, pair_free_at, path, sequence, option = (np.zeros(size, whole) for size in sizes)
     return Memory(state, free_at, pair_free_at, path, sequence, option, random)
+
+
+def _window_width(shop: Shop) -> int:
+    count = len(shop.order)
+    width = max(_LEAST_WIDTH, _WINDOW_DEPTH * min(len(shop.plant), len(shop.order_start) - 1))
+    return width if 2 * width <= count else count
 
 
 @inline_kernel

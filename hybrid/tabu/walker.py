@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from ..engine.plan import earliest_plan
-from ..engine.randomness import new_random
-from ..engine.shop import Ints, Shop
+from ...engine.plan import earliest_plan
+from ...engine.randomness import new_random
+from ...engine.shop import Ints, Shop
+from ..population import Member
 from .graph import load, new_graph
+from .loop import run_tabu
 from .memory import new_memory
-from .population import Member
-from .tabu import run_tabu
 
 # A move's work grows with the number of options. This many visits take about 20 ms.
-_VISITS_A_SLICE = 1_000_000
+_VISITS_A_SLICE = 2_000_000
 
 
 class Walker:
@@ -23,7 +23,8 @@ class Walker:
         self._memory = new_memory(shop, new_random(seed, stream))
         self._state = self._memory.state[0]
         self._patience = _patience(len(shop.order))
-        self.slice_moves = max(1, _VISITS_A_SLICE // (len(shop.machine) + 200))
+        options_in_window = len(shop.machine) * int(self._state["width"]) // len(shop.order)
+        self.slice_moves = max(1, _VISITS_A_SLICE // (options_in_window + len(shop.order) // 10 + 200))
         self.settled = False
 
     def begin(self, sequence: Ints, option: Ints, work_weight: float) -> None:
@@ -31,6 +32,7 @@ class Walker:
         load(self._shop, self._graph, sequence, option)
         self._memory.option_free_at.fill(0)
         self._memory.pair_free_at.fill(0)
+        self._state["leaves_at"] = 0
         self._state["best_overload"] = np.iinfo(np.int64).max
         self._state["work_weight"], self._state["overload_weight"] = work_weight, 1.0
         self.settled = False
@@ -54,5 +56,8 @@ class Walker:
 
 
 def _patience(operations: int) -> int:
-    """The fruitless moves after which a search has stalled. A small shop gains more from a new start."""
-    return max(200, min(10 * operations, operations**2 // 40))
+    """The fruitless moves after which a search has stalled.
+
+    A small shop gains more from a new start. In a large one there is no time for another.
+    """
+    return max(200, min(5 * operations, operations**2 // 40), operations**2 // 200)
