@@ -110,13 +110,13 @@ def test_every_public_function_gives_the_same_answer(tmp_path):
 
 def test_a_callback_runs_in_the_context_of_its_caller_and_functions_still_pickle():
     digits = set()
-    with decimal.localcontext(prec=6):
-        aps.solve(
-            aps.load("standin124"),
-            time_limit=0.3,
-            workers=1,
-            on_progress=lambda _: digits.add(decimal.getcontext().prec),
-        )
+
+    def note_and_stop(progress):
+        digits.add(decimal.getcontext().prec)
+        raise KeyboardInterrupt
+
+    with decimal.localcontext(prec=6), pytest.raises(aps.Interrupted):
+        aps.solve(aps.load("standin124"), "moga", time_limit=600, on_progress=note_and_stop)
     assert digits == {6}
     assert pickle.loads(pickle.dumps(aps.solve)) is aps.solve
 

@@ -4,39 +4,34 @@ import subprocess
 import sys
 
 import pytest
-from typer.testing import CliRunner
 
-from apsbench.cli.app import app
 from apsbench.problem import InputError
 from apsbench.runner.certificate import load_certificate
+from tests.support.command import invoke
 from tests.support.paths import DATA
 
 TWO_FEEDERS = DATA / "cases" / "two-feeders.json"
 
 
-def apsbench(*arguments):
-    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
-
-
 def test_a_certificate_passes_verify_for_its_own_instance_only(tmp_path):
     proof = tmp_path / "proof.json"
-    result = apsbench("certify", TWO_FEEDERS, "--flow", "serial", "--cross-check", "-o", proof)
+    result = invoke("certify", TWO_FEEDERS, "--flow", "serial", "--cross-check", "-o", proof)
     assert result.exit_code == 0
     for words in ("flow=serial: makespan 170, optimal", "checked proof", "by HiGHS: confirmed"):
         assert words in result.stdout
-    assert apsbench("verify", TWO_FEEDERS, proof, "--flow", "serial").exit_code == 0
+    assert invoke("verify", TWO_FEEDERS, proof, "--flow", "serial").exit_code == 0
 
     # The schedule still holds with one more machine, but a proof need not.
     wider = json.loads(TWO_FEEDERS.read_text())
     wider["machines"].append({"id": "spare"})
     (tmp_path / "wider.json").write_text(json.dumps(wider))
-    result = apsbench("verify", tmp_path / "wider.json", proof, "--flow", "serial")
+    result = invoke("verify", tmp_path / "wider.json", proof, "--flow", "serial")
     assert result.exit_code == 1
     assert "made for another instance" in result.stdout
 
 
 def test_json_is_one_line_with_the_keys_of_a_stored_certificate():
-    (line,) = apsbench("certify", TWO_FEEDERS, "--json").stdout.splitlines()
+    (line,) = invoke("certify", TWO_FEEDERS, "--json").stdout.splitlines()
     printed = json.loads(line)
     assert printed.keys() >= json.loads((DATA / "stored-certificate.json").read_text()).keys()
     assert (printed["status"], printed["makespan"], printed["lower_bound"]) == ("optimal", 111, 111)
@@ -50,7 +45,7 @@ def test_json_is_one_line_with_the_keys_of_a_stored_certificate():
     ],
 )
 def test_without_an_optimum_it_exits_1_and_still_saves(tmp_path, instance, limit, status, words):
-    result = apsbench("certify", instance, "--time-limit", limit, "-o", tmp_path / "proof.json")
+    result = invoke("certify", instance, "--time-limit", limit, "-o", tmp_path / "proof.json")
     assert (result.exit_code, load_certificate(tmp_path / "proof.json").status) == (1, status)
     assert words in result.stdout
 
@@ -61,14 +56,14 @@ def test_without_an_optimum_it_exits_1_and_still_saves(tmp_path, instance, limit
 def test_a_bad_output_is_refused_first(tmp_path, output, message):
     (tmp_path / "in.json").write_text("not even an instance")
     with pytest.raises(InputError, match=message):
-        apsbench("certify", tmp_path / "in.json", "-o", tmp_path / output)
+        invoke("certify", tmp_path / "in.json", "-o", tmp_path / output)
 
 
 # The command, with a line on standard error once the named solver is at work on a schedule.
 ANNOUNCING = """
 import sys, threading
 from apsbench.cli.app import main
-import apsbench.models.{module} as module
+import apsbench.{module} as module
 
 def announcing(*arguments, real=module.{function}, **options):
     threading.Timer(0.2, print, ["solving"], {{"file": sys.stderr, "flush": True}}).start()
@@ -82,7 +77,10 @@ main()
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
 @pytest.mark.parametrize(
     ("arguments", "module", "function"),
-    [(["certify"], "cp.method", "check_size"), (["solve", "--method", "milp"], "mip.highs", "run_highs")],
+    [
+        (["certify"], "hybrid.method", "solve"),
+        (["solve", "--method", "milp"], "models.mip.highs", "run_highs"),
+    ],
 )
 def test_ctrl_c_prints_and_saves_the_best_so_far(tmp_path, arguments, module, function):
     program = ANNOUNCING.format(module=module, function=function)
@@ -96,4 +94,4 @@ def test_ctrl_c_prints_and_saves_the_best_so_far(tmp_path, arguments, module, fu
         finally:
             process.kill()
     assert (process.returncode, json.loads(printed)["status"]) == (130, "feasible")
-    assert apsbench("verify", "standin124", tmp_path / "best.json").exit_code == 0
+    assert invoke("verify", "standin124", tmp_path / "best.json").exit_code == 0

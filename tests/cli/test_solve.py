@@ -11,27 +11,27 @@ import pytest
 from apsbench.formats.instances.loading import load
 from apsbench.formats.schedules.loading import load_schedule
 from apsbench.verify import check
-from tests.support.command import COMMAND, run
+from tests.support.command import COMMAND, invoke, run
 from tests.support.paths import DATA
 
 
 def test_solves_saves_and_draws(tmp_path):
-    done = run("solve", "zg10", "--json", "-o", tmp_path / "plan.json", "--gantt", tmp_path / "plan.svg")
+    done = invoke("solve", "zg10", "--json", "-o", tmp_path / "plan.json", "--gantt", tmp_path / "plan.svg")
     printed = json.loads(done.stdout)
-    assert (done.returncode, printed["method"], printed["status"]) == (0, "hybrid", "optimal")
+    assert (done.exit_code, printed["method"], printed["status"]) == (0, "hybrid", "optimal")
     assert printed["makespan"] == printed["lower_bound"] == 974
     assert json.loads((tmp_path / "plan.json").read_text()) == printed
     assert "<svg" in (tmp_path / "plan.svg").read_text()
 
 
 def test_prints_decimals_in_the_users_unit():
-    done = run("solve", DATA / "cases" / "decimals.json")
+    done = invoke("solve", DATA / "cases" / "decimals.json")
     assert "makespan 1.05, optimal" in done.stdout.splitlines()[0]
 
 
 def test_no_schedule_is_exit_1_and_no_file(tmp_path):
-    done = run("solve", DATA / "cases" / "over-capacity.json", "-o", tmp_path / "plan.csv")
-    assert (done.returncode, list(tmp_path.iterdir())) == (1, [])
+    done = invoke("solve", DATA / "cases" / "over-capacity.json", "-o", tmp_path / "plan.csv")
+    assert (done.exit_code, list(tmp_path.iterdir())) == (1, [])
     assert "infeasible" in done.stdout
 
 
