@@ -18,8 +18,6 @@ from .sources import Source, best_known_for, named_instances
 from .store import Campaign, Manifest, read_manifest
 from .task import Task, checked_jobs, settings_taken
 
-__all__ = ["Program", "Task", "bench", "run_campaign"]
-
 _MAX_SEEDS = 10**6
 
 

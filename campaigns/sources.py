@@ -14,6 +14,7 @@ from ..formats.files.output import PathLike
 from ..problem import InputError, InputWarning, Instance, Objective
 from ..problem.bundled import names_matching
 from ..problem.fingerprint import fingerprint
+from ..problem.phrases import listed
 from .store import MANIFEST, Identity
 
 Source = Instance | PathLike
@@ -157,6 +158,5 @@ def best_known_for(instances: Mapping[str, Instance], known: Mapping[str, BestKn
     """The values by the campaign's names. Namesakes have had theirs lengthened, and so share no value."""
     found = {name: value for name in instances if (value := find_best_known(known, name))}
     if absent := [name for name in instances if name not in found and not suite_values_of(instances[name])]:
-        listed = ", ".join(absent[:5]) + (f" and {len(absent) - 5} more" if len(absent) > 5 else "")
-        warnings.warn(f"there is no best-known value for {listed}", InputWarning, stacklevel=2)
+        warnings.warn(f"there is no best-known value for {listed(absent)}", InputWarning, stacklevel=2)
     return found

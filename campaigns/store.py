@@ -19,9 +19,7 @@ from ..formats.files.text_file import read_text
 from ..formats.instances.own_json import instance_from_json
 from ..problem import InputError, InputWarning, Instance, Objective, Rules
 from ..problem.objectives import objective_named
-from .run import OUTCOMES, Outcome, Run, RunKey, optional_time
-
-__all__ = ["Campaign", "Outcome", "Run", "RunKey", "load_campaign"]
+from .run import OUTCOMES, Run, RunKey, optional_time
 
 FORMAT = "apsbench-campaign/1"
 MANIFEST = "campaign.json"

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from ..problem import Budget, GeneticSettings, InputError, Instance
 from ..problem.budget import Fitness
 from ..problem.fingerprint import fingerprint
+from ..problem.instance import require_instance
 from ..runner.methods import DEFAULT_TIME_LIMIT, METHODS
 from ..runner.solve import make_budget
 from .run import RunKey
@@ -90,8 +91,7 @@ def checked_jobs(tasks: Iterable[Task]) -> list[Job]:
     jobs = []
     for task in listed:
         instance = task.instance
-        if not isinstance(instance, Instance):
-            raise InputError(f"expected an Instance, not {type(instance).__name__}; `load` reads one")
+        require_instance(instance)
         # Copies under other rules share their orders, and their hash.
         if id(instance.orders) not in hashes:
             hashes[id(instance.orders)] = fingerprint(instance)

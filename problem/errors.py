@@ -63,9 +63,3 @@ def _within(one: str, other: str, slips: int) -> bool:
     one, other = one[same:], other[same:]
     mended = [(one[1:], other), (one, other[1:]), (one[1:], other[1:]), (one[1::-1] + one[2:], other)]
     return any(_within(*pair, slips - 1) for pair in mended)
-
-
-def listed(names: Iterable[str], most: int = 8) -> str:
-    """The first few names, for a message."""
-    shown = list(islice(names, most + 1))
-    return ", ".join(shown if len(shown) <= most else [*shown[:most], "..."])

@@ -93,3 +93,9 @@ class Instance:
             raise InputError(
                 f"objective: {self.objective} needs a due_date, and no order of {self.name} has one"
             )
+
+
+def require_instance(given: object) -> None:
+    """Refuse a first argument that is a name, a path or a schedule."""
+    if not isinstance(given, Instance):
+        raise InputError(f"expected an Instance first, not {type(given).__name__}; `load` reads one")

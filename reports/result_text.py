@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from operator import attrgetter
 
 from ..problem import LateOrder, Result, Schedule
+from ..problem.phrases import counted
 from ..problem.times import time_text
 from ..runner.claims import Standing
 
@@ -57,7 +58,7 @@ def standing_lines(standing: Standing, rounded: bool) -> Iterator[str]:
 def late_lines(orders: Sequence[LateOrder], most: int | None) -> Iterator[str]:
     """The late orders, the latest first."""
     if orders:
-        yield f"  {len(orders):,} late order{'s' * (len(orders) > 1)}:"
+        yield f"  {counted(len(orders), 'late order')}:"
     for order in sorted(orders, key=attrgetter("tardiness"), reverse=True)[:most]:
         end, due, by, weight = map(time_text, order[1:])
         weighing = "" if order.weight == 1 else f", weight {weight}"

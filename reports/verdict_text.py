@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from ..formats.files.escape import terminal_text
 from ..problem import Time
+from ..problem.phrases import counted
 from ..problem.times import time_text
 from ..runner.verification import Judgement
 from ..verify import Verdict
@@ -34,7 +35,7 @@ def judgement_lines(
         yield from (f"  {violation}" for violation in verdict.violations[: judgement.false_claims])
     else:
         count = len(verdict.violations)
-        yield f"{judgement.file} is infeasible under {verdict.rules}: {count:,} violation{'s' * (count > 1)}"
+        yield f"{judgement.file} is infeasible under {verdict.rules}: {counted(count, 'violation')}"
         shown = verdict.violations[: None if everything else _VIOLATIONS_SHOWN]
         yield from (f"  {violation}" for violation in shown)
         yield from _left_out(count - len(shown))

@@ -5,8 +5,9 @@ from collections.abc import Callable
 from importlib.metadata import version
 from typing import TYPE_CHECKING
 
-from ..problem import InputError, Instance, Interrupted, Objective, Progress, Result, Schedule
+from ..problem import Instance, Interrupted, Objective, Progress, Result, Schedule
 from ..problem.fingerprint import fingerprint
+from ..problem.instance import require_instance
 from .certificate import Certificate
 from .solve import make_budget, run_method
 
@@ -41,8 +42,7 @@ def certify(
     from .cross_check import CrossChecker
     from .proving import Proving
 
-    if not isinstance(instance, Instance):
-        raise InputError(f"expected an Instance, not {type(instance).__name__}; `load` reads one")
+    require_instance(instance)
     instance = instance.with_objective(objective)
     proving = Proving(instance, insist=proof)
     budget = make_budget(

@@ -6,7 +6,8 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from ..problem import Fixed, InputError, InputWarning, Instance, Number, Placement, Result, Schedule, Time
-from ..problem.errors import did_you_mean, listed
+from ..problem.errors import did_you_mean
+from ..problem.phrases import listed
 from ..problem.precedence import topological_order
 from ..problem.times import MAX_PLACES, exact, from_ticks, time_text, to_ticks
 from ..verify import DEFAULT_TOLERANCE, Verdict, Violation, check

@@ -21,6 +21,7 @@ from ..problem import (
     Time,
 )
 from ..problem.budget import Fitness, available_cores
+from ..problem.instance import require_instance
 from ..problem.keys import refuse_keys
 from ..problem.rounding import widened
 from ..problem.times import exact_arithmetic, from_ticks
@@ -69,8 +70,7 @@ def solve(
     `workers` defaults to all cores. The result is never worse than a feasible `start`. `on_progress` is
     called about ten times a second. Ctrl-C raises `Interrupted`, which holds the result so far.
     """
-    if not isinstance(instance, Instance):
-        raise InputError(f"expected an Instance, not {type(instance).__name__}; `load` reads one")
+    require_instance(instance)
     genetic = {
         "generations": generations,
         "population": population,

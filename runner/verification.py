@@ -12,6 +12,7 @@ from ..formats.catalogue.records import suite_values_of
 from ..formats.files.output import PathLike
 from ..formats.schedules.loading import ReadOptions, ScheduleFile, read_document, read_schedule
 from ..problem import InputError, Instance, Number, Time
+from ..problem.instance import require_instance
 from ..problem.result import relative_gap
 from ..problem.times import time_text
 from ..verify import DEFAULT_TOLERANCE, Verdict, Violation, check
@@ -188,8 +189,7 @@ def check_certificate(
     instance: Instance, certificate: Certificate | PathLike, *, tolerance: Number = DEFAULT_TOLERANCE
 ) -> Judgement:
     """Check a certificate's schedule and replay its proof, as `apsbench verify` does. No solver is loaded."""
-    if not isinstance(instance, Instance):
-        raise InputError(f"expected an Instance first, not {type(instance).__name__}; `load` reads one")
+    require_instance(instance)
     judge = Judge(instance, tolerance, ReadOptions())
     if isinstance(certificate, Certificate):
         return judge.judge_read(

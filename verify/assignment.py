@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from ..problem import Instance, Schedule, Time
-from ..problem.errors import did_you_mean, listed
+from ..problem.errors import did_you_mean
+from ..problem.phrases import listed
 from ..problem.times import exact, time_text
 from .runs import Run, checked
 from .tolerance import Tolerance

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from operator import attrgetter
 
 from ..problem import ALL_RULES, InputError, Instance, Number, Result, Rules, Schedule
+from ..problem.instance import require_instance
 from ..problem.times import exact_arithmetic
 from . import assignment
 from .runs import Run, in_order, in_order_despite_noise, runs_of
@@ -21,8 +22,7 @@ def check(
     A start may be up to `tolerance` too early, once along any chain of operations, and an end as much too
     late. The rounding of an instance's times is forgiven too, unless `tolerance` is 0.
     """
-    if not isinstance(instance, Instance):
-        raise InputError(f"expected an Instance first, not {type(instance).__name__}; `load` reads one")
+    require_instance(instance)
     with exact_arithmetic():
         return _verdict(instance, schedule_of(schedule), Tolerance(instance, tolerance))
 

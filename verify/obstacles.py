@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 
 from ..problem import Instance, Operation, Order, Time
-from ..problem.errors import listed
+from ..problem.phrases import listed
 from ..problem.precedence import is_chain, topological_order
 from ..problem.rounding import forgiven, widened
 from ..problem.times import exact_arithmetic, time_text

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Mapping
 
-from ...campaigns.store import Campaign, Run
+from ...campaigns.run import Run
+from ...campaigns.store import Campaign
 from ...problem import Time
+from ...problem.phrases import counted, listed
 from ...problem.times import time_text
-from ..layout.phrases import counted, listed
 from .references import Reference
 
 

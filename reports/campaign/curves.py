@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ...campaigns.store import Campaign, Run
+from ...campaigns.run import Run
+from ...campaigns.store import Campaign
 from ...problem import Objective
 from .references import Reference
 

@@ -10,8 +10,8 @@ import pandas as pd
 from ...campaigns.store import Campaign
 from ...formats.files.escape import markdown_text
 from ...formats.files.output import PathLike, check_output, prepare_folder, write_file
+from ...problem.phrases import counted, listed
 from ..layout.page import Alert, Picture, Section, render_page
-from ..layout.phrases import counted, listed
 from ..layout.tables import Table
 from .contents import FRAMES, Contents, measure_name
 from .curves import convergence

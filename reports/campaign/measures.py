@@ -12,8 +12,8 @@ from typing import Any
 
 import pandas as pd
 
-from ...campaigns.run import FAILURES
-from ...campaigns.store import Campaign, Run, RunKey
+from ...campaigns.run import FAILURES, Run, RunKey
+from ...campaigns.store import Campaign
 from ...problem import Objective, Time
 from ...problem.result import relative_gap
 from ...problem.times import exact

@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 
-from ...campaigns.store import Campaign, Run
+from ...campaigns.run import Run
+from ...campaigns.store import Campaign
 from ...formats.best_known import BestKnown
 from ...problem import Time
 

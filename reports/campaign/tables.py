@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ..layout.phrases import counted, listed
+from ...problem.phrases import counted, listed
 from ..layout.tables import Format, Table, paragraph
 from .contents import Contents, measure_name
 from .measures import COUNTS, by_method

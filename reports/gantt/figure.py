@@ -11,8 +11,8 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import blended_transform_factory
 
 from ...problem import Instance
+from ...problem.phrases import counted
 from ...problem.times import time_text
-from ..layout.phrases import counted
 from ..layout.style import INK, MUTED, plot_text
 from .layout import LABEL_SIZE, MARGIN, Layout, make_layout
 from .legend import make_keys

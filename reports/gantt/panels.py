@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ...problem import Instance, LateOrder, Schedule
+from ...problem.phrases import counted
 from ...problem.times import time_text
 from ...verify import Verdict, check
 from ...verify.trace import TracedOperation, trace
-from ..layout.phrases import counted
 
 _MOST_LANES = 4
 

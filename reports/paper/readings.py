@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, get_args
 
 import pandas as pd
 
-from ...campaigns.bench import Task
+from ...campaigns.task import Task
 from ...problem import GeneticSettings
 from ...problem.budget import Fitness
 from ..layout.tables import Table

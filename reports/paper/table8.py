@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ...campaigns.bench import Task
 from ...campaigns.run import Run, RunKey
+from ...campaigns.task import Task
 from ...problem import Time
 from ...problem.budget import Fitness
 from ..layout.tables import Table

@@ -11,8 +11,8 @@ import pandas as pd
 
 from ...campaigns.run import Run
 from ...problem import Schedule, SolverError, Time
+from ...problem.phrases import counted
 from ...problem.times import exact, time_text
-from ..layout.phrases import counted
 from ..layout.tables import MISSING, Table
 from .published import SCHEDULE_RULES, largest_setting
 from .table9_runs import FULL, METHODS, Effort, Evidence

@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from ...campaigns.bench import Task, run_campaign
+from ...campaigns.execution import run_campaign
 from ...campaigns.run import Run, RunKey
 from ...campaigns.store import run_path
+from ...campaigns.task import Task
 from ...formats.files.output import prepare_folder
 from ...formats.instances.loading import load
 from ...problem import InputError, Instance, Rules, Schedule

@@ -9,9 +9,11 @@ import time
 import pytest
 from filelock import FileLock
 
-from apsbench.campaigns.bench import Task, bench, run_campaign
+from apsbench.campaigns.bench import bench
+from apsbench.campaigns.execution import run_campaign
 from apsbench.campaigns.store import load_campaign, run_path
 from apsbench.campaigns.summary import summary_lines
+from apsbench.campaigns.task import Task
 from apsbench.formats.best_known import BestKnown
 from apsbench.formats.instances.loading import load
 from apsbench.formats.schedules.loading import load_schedule

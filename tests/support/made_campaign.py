@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from apsbench.campaigns.store import Campaign, Identity, Manifest, Run, Series, write_manifest, write_run
+from apsbench.campaigns.run import Run
+from apsbench.campaigns.store import Campaign, Identity, Manifest, Series, write_manifest, write_run
 from apsbench.problem import Progress, Rules
 
 # Names that are markup, a formula or a number somewhere.

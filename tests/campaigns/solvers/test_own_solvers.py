@@ -7,9 +7,9 @@ import sys
 
 import pytest
 
-from apsbench.campaigns.bench import Program, bench, labelled
+from apsbench.campaigns.bench import bench, labelled
 from apsbench.campaigns.solvers.own_function import load_function
-from apsbench.campaigns.solvers.own_program import load_program
+from apsbench.campaigns.solvers.own_program import Program, load_program
 from apsbench.campaigns.solvers.solver import solver_for
 from apsbench.formats.instances.loading import load
 from apsbench.problem import ALL_RULES, Budget, InputError, Instance, Machine, Operation, Order

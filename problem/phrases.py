@@ -1,8 +1,9 @@
 """Counts and lists in running text."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from itertools import islice
 
-_NAMED = 5
+_NAMED = 8
 
 
 def counted(number: int, noun: str) -> str:
@@ -12,6 +13,6 @@ def counted(number: int, noun: str) -> str:
 
 def listed(names: Iterable[str]) -> str:
     """The first few different names, and how many more there are."""
-    unique = list(dict.fromkeys(names))
+    unique = names if isinstance(names, Mapping) else dict.fromkeys(names)  # No copy for each violation.
     more = f" and {len(unique) - _NAMED} more" if len(unique) > _NAMED else ""
-    return ", ".join(unique[:_NAMED]) + more
+    return ", ".join(islice(unique, _NAMED)) + more
