@@ -27,6 +27,7 @@ _TITLES = {
     "start": [
         *_titles("start begin starting starts", "time at"),
         *("tstart", "timestart", "startdatetime", "plannedstart", "scheduledstart", "startdate", "开始时间"),
+        "st",
     ],
     "end": [
         *_titles("end finish completion ending finishing ends stop", "time at"),
@@ -40,6 +41,7 @@ _TITLES = {
             "finishdate",
             "结束时间",
         ),
+        "et",
     ],
     "job": [*_titles("job order", _COUNTED), "jobs", "工件"],
     "label": ["id", "name", "index", "idx", ""],

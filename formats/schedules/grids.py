@@ -12,7 +12,7 @@ from ..files.table_numbers import number_in
 from ..files.table_text import text_lines
 from ..files.workbook import cells_from_workbook
 from .matching.ids import Ids, cell_text
-from .matching.labels import JOB_WORDS, MACHINE_WORDS, label_in, numbers_in, usual_words
+from .matching.labels import JOB_WORDS, MACHINE_WORDS, STEP_WORDS, label_in, numbers_in, usual_words
 from .remarks import MAKESPAN_KEYS
 
 Row = tuple[int, Sequence[object]]
@@ -42,7 +42,7 @@ def text_rows(text: str) -> Iterator[Row]:
     for number, line in enumerate(text_lines(text), 1):
         if line.lstrip().startswith("#"):
             continue
-        line = line.rstrip("\r\n").translate(_BRACKETS_AND_QUOTES)
+        line = line.rstrip("\r\n").translate(_BRACKETS_AND_QUOTES).replace("->", " ").replace("→", " ")
         label, rest = match.groups() if (match := _ROW_LABEL.fullmatch(line)) else (None, line)
         delimiter = next((one for one in ";\t|" if one in rest.strip(" \t;|")), None)
         if delimiter is None and "," in rest and not re.search(r"\d +\d", rest):
@@ -118,7 +118,28 @@ def _is_value(cell: object) -> bool:
 
 
 def _is_job(cell: object) -> bool:
-    return isinstance(cell, str) and len(words := label_in(cell).words) == 2 and words[0] in JOB_WORDS
+    """Or an operation, such as `J1-2` or `O12`."""
+    words = label_in(cell).words if isinstance(cell, str) else ()
+    return len(words) in (2, 3) and (words[0] in JOB_WORDS or words[0] in STEP_WORDS)
+
+
+def blocks_of(grid: Grid) -> Iterator[Grid]:
+    """The grid, and the grid without a first row or column that only counts, as pandas writes them."""
+    grids = [grid]
+    top = [cell for cell in grid.rows[0] if cell not in ("", None)]
+    if len(grid.rows) > 1 and (only_counts(top) or len(top) <= 2 < len(grid.rows[1])):
+        labels = grid.row_labels and grid.row_labels[1:]
+        grids.append(Grid(grid.rows[1:], grid.numbers[1:], grid.unit, labels))
+    for block in grids:
+        yield block
+        if block.row_labels is None and only_counts(labels := [row[0] for row in block.rows]):
+            yield block._replace(rows=[row[1:] for row in block.rows], row_labels=labels)
+
+
+def only_counts(cells: Sequence[object]) -> bool:
+    """Whether the cells are 0, 1, 2, ... or 1, 2, 3, ..."""
+    texts = [str(cell).strip() for cell in cells]
+    return any(texts == [str(first + place) for place in range(len(cells))] for first in (0, 1))
 
 
 def places_of(labels: Sequence[object], ids: Sequence[str], kind: str) -> list[int] | None:

@@ -124,12 +124,12 @@ def _from_table(table: Table, instance: Instance, options: ReadOptions, refusal:
     _refuse_empty(table)
     notes = assign_roles(table, instance)
     columns = table.columns
-    if options.sequence and all(map(has_no_value, columns.get("start", ()))):
-        columns.pop("start", None)
+    for name in ("start", "end") if options.sequence else ():
+        if all(map(has_no_value, columns.get(name, ()))):
+            columns.pop(name, None)
     if "start" not in columns and not options.sequence:
-        raise InputError(
-            f"{refusal or 'there are no starts'}; if it is a plan without times, pass --sequence"
-        )
+        way = "to time the order of its ends anew" if "end" in columns else "if it is a plan without times"
+        raise InputError(f"{refusal or 'there are no starts'}; {way}, pass --sequence")
     if "machine" not in columns:
         _refuse_open_machines(table, instance, refusal)
     makespan, remarks = drop_remarks(table, instance, options.decimal)

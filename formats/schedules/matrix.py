@@ -10,10 +10,11 @@ from ...verify import check
 from ..files.table import Table
 from ..files.table_numbers import number_readings
 from .columns import require
-from .grids import Grid, places_of
-from .matching.labels import JOB_WORDS, MACHINE_WORDS, counts_with, usual_words
+from .grids import Grid, blocks_of, only_counts, places_of
+from .matching.labels import JOB_WORDS, MACHINE_WORDS, STEP_WORDS, counts_with, usual_words
 from .options import MatrixShape, ReadOptions
-from .placements import Listed, has_one_fault, settle_decimal_mark
+from .placements import Listed, settle_decimal_mark
+from .rivals import has_one_fault, other_outcome
 
 _MEANS: dict[MatrixShape, str] = {
     "job-machine": "a row for each job and a column for each machine",
@@ -41,7 +42,7 @@ def read_matrix(grid: Grid, instance: Instance, options: ReadOptions) -> Listed 
     routes = [topological_order(order.operations) for order in instance.orders]
     readings: list[_Reading] = []
     for shape in _MEANS if options.matrix is None else (options.matrix,):
-        for block in _blocks(grid):
+        for block in blocks_of(grid):
             if (cells := _cells(block, shape, instance, routes)) is not None:
                 readings.append(_read(shape, cells, grid.unit, instance, routes, options))
                 break
@@ -49,26 +50,9 @@ def read_matrix(grid: Grid, instance: Instance, options: ReadOptions) -> Listed 
         return None
     best = min(readings, key=lambda reading: reading.early)
     if options.matrix is None:
-        _refuse_doubt(best, readings, instance, routes)
+        _refuse_other_numbers(best, readings, instance, routes)
+        best.listed.notes.extend(_weigh_other_shapes(best, readings, instance))
     return best.listed
-
-
-def _blocks(grid: Grid) -> Iterator[Grid]:
-    """The grid, and the grid without a first row or column that only counts, as pandas writes them."""
-    grids = [grid]
-    top = [cell for cell in grid.rows[0] if cell not in ("", None)]
-    if len(grid.rows) > 1 and (_counts(top) or len(top) <= 2 < len(grid.rows[1])):
-        labels = grid.row_labels and grid.row_labels[1:]
-        grids.append(Grid(grid.rows[1:], grid.numbers[1:], grid.unit, labels))
-    for block in grids:
-        yield block
-        if block.row_labels is None and _counts(labels := [row[0] for row in block.rows]):
-            yield block._replace(rows=[row[1:] for row in block.rows], row_labels=labels)
-
-
-def _counts(cells: Sequence[object]) -> bool:
-    texts = [str(cell).strip() for cell in cells]
-    return any(texts == [str(first + place) for place in range(len(cells))] for first in (0, 1))
 
 
 def _cells(
@@ -126,11 +110,9 @@ def _kind_of(labels: Sequence[object], instance: Instance) -> str | None:
         ("job", JOB_WORDS, instance.orders),
         ("machine", MACHINE_WORDS, instance.machines),
     ):
-        if counts_with(words, labels) or (texts == {part.id for part in parts} and not _counts(labels)):
+        if counts_with(words, labels) or (texts == {part.id for part in parts} and not only_counts(labels)):
             return kind
-    return (
-        "step" if usual_words(labels)[:1] in (("o",), ("op",), ("operation",), ("step",), ("task",)) else None
-    )
+    return "step" if STEP_WORDS.intersection(usual_words(labels)[:1]) else None
 
 
 def _read(
@@ -174,10 +156,10 @@ def _early(
     )
 
 
-def _refuse_doubt(
+def _refuse_other_numbers(
     best: _Reading, readings: Sequence[_Reading], instance: Instance, routes: Sequence[Sequence[Operation]]
 ) -> None:
-    """One wrong start makes one operation early, so a shape with one may be the true one."""
+    """A block of the right size may hold ends, jobs, or anything else."""
     schedule = best.listed.schedule
     if best.early > 1 and not _early(schedule, instance, routes, as_ends=True):
         raise InputError(
@@ -190,15 +172,27 @@ def _refuse_doubt(
             "as a matrix of starts, these numbers do not follow the jobs' routes; if they are starts all "
             f"the same, pass {shapes}, and if they list the jobs of each machine, --sequence"
         )
-    feasible = check(instance, schedule).feasible
+
+
+def _weigh_other_shapes(best: _Reading, readings: Sequence[_Reading], instance: Instance) -> Iterator[str]:
+    """Notes, or a question. One wrong start makes one operation early, so a shape with one may be meant."""
+    verdict = check(instance, best.listed.schedule)
     for rival in readings:
-        if rival.listed.schedule == schedule or rival.early > max(best.early, 1):
+        if rival.listed.schedule == best.listed.schedule or rival.early > max(best.early, 1):
             continue
         other = check(instance, rival.listed.schedule)
-        # Rows are jobs, unless the numbers speak against it.
-        is_close = rival.shape != "machine-job" and (other.feasible or has_one_fault(other))
-        if is_close if feasible else other.feasible:
-            raise InputError(
-                f"the matrix of starts may have {_MEANS[best.shape]}, or {_MEANS[rival.shape]}; "
-                f"say which with --matrix {best.shape} or --matrix {rival.shape}"
-            )
+        question = (
+            f"the matrix of starts may have {_MEANS[best.shape]}, or {_MEANS[rival.shape]}; "
+            f"say which with --matrix {best.shape} or --matrix {rival.shape}"
+        )
+        if verdict and rival.shape == "machine-job" and not (other and other_outcome(verdict, other)):
+            # Rows are jobs, unless the numbers speak against it.
+            if other or has_one_fault(other):
+                yield f"turned, it {'is feasible too' if other else 'has one fault'}: {question}"
+        elif other or (verdict and has_one_fault(other)):
+            raise InputError(question)
+    if 2 * len(verdict.violations) > len(instance.operations) and not has_one_fault(verdict):
+        raise InputError(
+            f"with {_MEANS[best.shape]}, most of these starts collide; "
+            f"if that is what they mean, pass --matrix {best.shape}"
+        )

@@ -1,14 +1,14 @@
 """From a table with starts to placements."""
 
 import copy
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
 from ...problem import InputError, Instance, Placement, Rules, Schedule, Time
 from ...problem.keys import dated_keys
 from ...problem.times import time_text
-from ...verify import Verdict, check
+from ...verify import check
 from ..files.table import Table, shown
 from ..files.table_numbers import Numbers, first_difference, number_in, number_readings
 from .columns import require
@@ -16,6 +16,7 @@ from .dates import Dated, from_serial_days, may_be_serial_days, read_dates
 from .matching.numbering import Identified, identify
 from .matching.stated_times import Durations, Lengths, StatedTimes, lengths_between, usual_unit, wrong_lengths
 from .options import ReadOptions
+from .rivals import weigh_rivals
 
 # What a schedule may break only because its dates were counted from the wrong moment.
 _RULES_OF_THE_CLOCK = ("release", "break", "fixed", "now")
@@ -65,7 +66,7 @@ def _read(table: Table, instance: Instance, options: ReadOptions, dated: Dated |
     if found.by_job:
         require(table, "job")
     if dated is None and len(times) == 1 and "end" in table.columns:
-        _refuse_another_unit(found.durations, lengths[0])
+        _refuse_another_measure(found.durations, lengths[0])
 
     def listed(reading: Identified) -> Listed:
         columns, note = times[0].columns, None
@@ -87,27 +88,10 @@ def _read(table: Table, instance: Instance, options: ReadOptions, dated: Dated |
         )
 
     read = listed(found)
-    refuse_close_rivals(instance, read.schedule, found, lambda rival: listed(rival).schedule)
+    read.notes.extend(weigh_rivals(instance, read.schedule, found, lambda rival: listed(rival).schedule))
     if dated is not None and options.origin is None:
         _refuse_an_unknown_origin(instance, read.schedule)
     return read
-
-
-def refuse_close_rivals(
-    instance: Instance, schedule: Schedule, found: Identified, read: Callable[[Identified], Schedule]
-) -> None:
-    """Ask, if it is only our choice among readings that fit equally well which fails or passes a schedule."""
-    feasible = bool(found.rivals) and check(instance, schedule).feasible
-    for rival, question in found.rivals:
-        if not feasible and check(instance, read(rival)):
-            raise InputError(question)
-        if feasible and rival.step_first != found.step_first and has_one_fault(check(instance, read(rival))):
-            raise InputError(question)
-
-
-def has_one_fault(verdict: Verdict) -> bool:
-    """Whether one operation has a part in every violation."""
-    return not verdict and bool(set.intersection(*(set(one.operations) for one in verdict.violations)))
 
 
 def _lengths(table: Table, numbers: Numbers, dated: Dated | None) -> Lengths:
@@ -146,10 +130,15 @@ def _ends_from_durations(
     return ends, None
 
 
-def _refuse_another_unit(durations: Durations, lengths: Lengths) -> None:
-    """Solvers that need whole numbers scale all times, and may write them so."""
+def _refuse_another_measure(durations: Durations, lengths: Lengths) -> None:
+    """Solvers that need whole numbers scale all times, and may write them so. Others count in slots."""
     durations, lengths = durations[:_ROWS_SAMPLED], lengths[:_ROWS_SAMPLED]
     if len(set(durations)) > 2 and 2 * wrong_lengths(durations, lengths) > len(lengths):
+        if not wrong_lengths(durations, [None if one is None else one + 1 for one in lengths]):
+            raise InputError(
+                "each of its operations lasts 1 less than the instance's; if start and end are the first "
+                "and the last period of work, write the moments at which it starts and ends"
+            )
         factor = usual_unit(durations, lengths)
         if factor not in (None, 1):
             raise InputError(

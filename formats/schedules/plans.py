@@ -12,18 +12,19 @@ from ...verify.timing import Deadlocked, Ordering, time_plan
 from ..files.table import Table, has_no_value, shown
 from ..files.table_numbers import first_difference, number_in, number_readings
 from .columns import require
-from .grids import Grid, places_of
+from .grids import Grid, blocks_of, places_of
 from .matching.ids import cell_text
 from .matching.numbering import Identified, identify
 from .matching.stated_times import StatedTimes
 from .matrix import is_job_shop
 from .options import ReadOptions
-from .placements import Listed, refuse_close_rivals
+from .placements import Listed
+from .rivals import weigh_rivals
 
 
 def read_plan(table: Table, instance: Instance, options: ReadOptions) -> Listed:
     """Time a table whose columns stand under the names of what they hold."""
-    key = next((name for name in ("priority", "position") if name in table.columns), None)
+    key = next((name for name in ("priority", "position", "end") if name in table.columns), None)
     if key is not None:
         _sort(table, key, options)
     grouped = key is None and _are_grouped(list(map(cell_text, table.columns.get("machine", ()))))
@@ -39,15 +40,17 @@ def read_plan(table: Table, instance: Instance, options: ReadOptions) -> Listed:
         return time_plan(instance, list(zip(reading.operations, reading.machines, strict=True)), ordering)
 
     schedule = timed(found)
-    refuse_close_rivals(instance, schedule, found, timed)
+    doubts = weigh_rivals(instance, schedule, found, timed)
     given = "their priorities, the smaller first" if key == "priority" else "each machine's sequence"
     how = "were to be timed" if isinstance(schedule, Deadlocked) else "were timed"
     notes = [f"the plan has no times, so its operations {how} at the earliest, by {given}"]
+    if key == "end":
+        notes.append(f"the column {shown(table.titles[key])} gave the sequences, and was not checked")
     if instance.rules.flow == "serial" and ordering == "machines" and _has_branches(instance):
         notes.append(
             "it is listed by machine, so each order's chain follows the rows only as far as its arcs allow"
         )
-    return Listed(schedule, [*notes, *found.notes])
+    return Listed(schedule, [*notes, *found.notes, *doubts])
 
 
 def _sort(table: Table, key: str, options: ReadOptions) -> None:
@@ -96,6 +99,17 @@ def table_of_sequences(
 
 
 def table_of_jobs(grid: Grid, instance: Instance) -> Table | None:
+    """The jobs of a grid, or its operations if none comes twice. A row or column that counts is left out."""
+    tables = [table for block in blocks_of(grid) if (table := _table_of_block(block, instance)) is not None]
+    table = next((one for one in tables if len(one) == len(instance.operations)), next(iter(tables), None))
+    if table is not None and len(set(map(cell_text, table.columns["job"]))) == len(table) > len(
+        instance.orders
+    ):
+        table.columns["operation"], table.titles["operation"] = table.columns.pop("job"), "operation"
+    return table
+
+
+def _table_of_block(grid: Grid, instance: Instance) -> Table | None:
     """A row of jobs for each machine, or one list that has each job once for each of its operations."""
     cells = [(number, cell) for number, row in zip(grid.numbers, grid.rows, strict=True) for cell in row]
     if len(grid.rows) == len(instance.machines) and len(cells) > len(grid.rows):
@@ -111,7 +125,7 @@ def table_of_jobs(grid: Grid, instance: Instance) -> Table | None:
 
 def lists_jobs(table: Table, instance: Instance) -> bool:
     """Whether the numbers are just the jobs', each once for each of its operations."""
-    counts = Counter(map(cell_text, table.columns["job"]))
+    counts = Counter(map(cell_text, table.columns.get("job", ())))
     sizes = sorted(len(order.operations) for order in instance.orders)
     jobs = [order.id for order in instance.orders]
     return sorted(counts.values()) == sizes and places_of(list(counts), jobs, "job") is not None

@@ -1,10 +1,13 @@
-"""What OR-Tools' job shop examples print, and the many programs that began as those."""
+"""What programs print: OR-Tools' job shop examples, and lines such as `Job 0, Machine 2, Start 5`."""
 
 import re
 from collections.abc import Iterator
 
+from ...problem import InputError
 from ...problem.limits import MAX_OPERATIONS, check_size
 from ..files.table import Table
+from ..files.table_text import text_lines
+from .columns import COLUMNS
 
 _NUMBER = r"-?\d{1,30}(?:\.\d{1,30})?"
 _MACHINE_LINE = re.compile(r"(?im)^[ \t]{0,99}(machine[ _]?\d{1,9}) ?:([^\n]*)\n([^\n]*)")
@@ -15,13 +18,16 @@ _FLEXIBLE_LINE = re.compile(
     rf"(?i)(task_\d{{1,9}}_\d{{1,9}}) starts at ({_NUMBER}) "
     rf"\(alt \d{{1,9}}, (machine \d{{1,9}}), duration ({_NUMBER})\)"
 )
+_NAMED_START = re.compile(r"(?i)(?:start|begin)(?:s|[ _]?time)?(?: at)?[ :=]{1,9}\d")
+_NAMED_VALUE = re.compile(
+    rf"(?i)\b([a-z_]{{2,20}}(?: (?:time|id|at))?)[ :=]{{1,9}}"
+    rf"([a-z]{{0,2}}{_NUMBER}(?:[-_]\d{{1,9}})?)(?![\w:/-]|[.,]\d)"
+)
 
 
 def table_from_printout(text: str) -> Table | None:
     """`Machine 0: job_0_task_0 ...` above `[0,3] ...`, or `task_0_0 starts at 0 (alt 1, machine 2, ...)`."""
-    if not _SIGN.search(text):
-        return None
-    for rows, names in ((_by_machine, ("end",)), (_by_job, ("duration",))):
+    for rows, names in ((_by_machine, ("end",)), (_by_job, ("duration",))) if _SIGN.search(text) else ():
         table = Table({name: [] for name in ("operation", "machine", "start", *names)}, {})
         table.titles.update((name, name) for name in table.columns)
         line = 1
@@ -35,7 +41,24 @@ def table_from_printout(text: str) -> Table | None:
                 check_size(operations=len(table))
         if len(table):
             return table
-    return None
+    return _named_values(text) if _NAMED_START.search(text) else None
+
+
+def _named_values(text: str) -> Table | None:
+    """The lines that name a job or an operation, a machine and a start. One alone may be a title."""
+    table = Table({}, {})
+    for number, line in enumerate(text_lines(text), 1):
+        pairs = _NAMED_VALUE.findall(line) if _NAMED_START.search(line) and line[0] != "#" else []
+        found = COLUMNS.find([title for title, _ in pairs])
+        if found.keys() >= {"machine", "start"} and found.keys() & {"job", "operation"}:
+            if table.columns and found.keys() != table.columns.keys():
+                raise InputError(f"line {number}: it names other values than {table.place(0)}")
+            table.numbers.append(number)
+            check_size(operations=len(table))
+            for name, (place, *_) in found.items():
+                table.titles.setdefault(name, pairs[place][0])
+                table.columns.setdefault(name, []).append(pairs[place][1])
+    return table if len(table) > 1 else None
 
 
 def _by_machine(text: str) -> Iterator[tuple[int, tuple[str | None, ...]]]:

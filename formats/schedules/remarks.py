@@ -12,6 +12,11 @@ from .matching.labels import label_in, usual_words
 MAKESPAN_KEYS = ("makespan", "cmax")
 
 _NOTES_ON_ROWS = 3
+# What a table made for a Gantt chart draws between the operations.
+_NO_WORK = re.compile(
+    r"(?i)\s*(?:idle|wait(?:ing)?|set-?up|changeover|transport|travel|break|maintenance|downtime)"
+    r"(?: time)?\s*"
+)
 _CLAIM = re.compile(
     r"(?im)^[#/*\"' \t]{0,9}(?:(?:best|optimal|final) )?(?:makespan|c_?max|schedule length)"
     r"[\"':=,;| \t]{1,20}(\d{1,30}(?:\.\d{1,30})?)[\"',;| \t\r]{0,99}$"
@@ -54,7 +59,10 @@ class _Naming:
 def drop_remarks(
     table: Table, instance: Instance, decimal: DecimalMark | None
 ) -> tuple[Time | None, list[str]]:
-    """Take out rows that name no operation and lack a machine or a start. Returns the makespan and notes."""
+    """Take out rows that name no operation and lack a machine or a start, or are idle time or the like.
+
+    Returns the makespan that they claim, and notes.
+    """
     if table.unit == "entry":
         return None, []
     naming = [
@@ -69,6 +77,8 @@ def drop_remarks(
     starts = table.columns["start"] if table.delimiter == " " and "start" in table.columns else ()
     lacking = {row for cells in needed for row, cell in enumerate(cells) if _is_unfilled(cell)}
     lacking |= {row for cells in narrow for row, cell in enumerate(cells) if _is_claim(cell)}
+    fillers = {row for row, cell in enumerate(naming[0].cells) if _NO_WORK.fullmatch(str(cell))}
+    lacking |= fillers
     makespan, remarks, rows = None, [], []
     below_the_table = False
     for row in range(len(table)) if starts else sorted(lacking):
@@ -82,7 +92,7 @@ def drop_remarks(
         numbers = {number_in(one, mark) for one in filled for mark in marks} - {None}
         if not words and not all(is_blank(cells[row]) for cells in (naming[0].cells, *needed[:1])):
             continue
-        first = (words or filled)[0]
+        first = naming[0].cells[row] if row in fillers else (words or filled)[0]
         if _is_claim(first) and len(numbers) == 1:
             makespan = numbers.pop()
         elif not naming[0].is_usual(row) or (

@@ -10,6 +10,7 @@ from .ids import cell_text
 
 JOB_WORDS = frozenset(("j", "job", "jobs", "order", "orders", "jobid", "part", "工件"))
 MACHINE_WORDS = frozenset(("m", "mc", "mch", "mach", "machine", "machines", "machineid", "resource", "机器"))
+STEP_WORDS = frozenset(("o", "op", "operation", "step", "task"))
 
 _NUMBER = re.compile(r"(\d{1,18})")
 _NOT_A_LETTER = re.compile(r"[\W_]+")

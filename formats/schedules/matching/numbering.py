@@ -5,9 +5,10 @@ one, or a real fault could pass as another way of counting.
 """
 
 import functools
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from ....problem import InputError, Instance, Number
 from ...files.table import Table, shown
@@ -37,8 +38,15 @@ class Identified:
     """Whether the column of jobs was needed."""
     step_first: bool
     notes: Sequence[str]
-    rivals: Sequence[tuple["Identified", str]] = ()
-    """Other readings that fit no worse, each with the question that tells it from this one."""
+    rivals: Sequence["Rival"] = ()
+
+
+class Rival(NamedTuple):
+    """A reading that is at most one row behind, and the question that tells it from the chosen one."""
+
+    reading: Identified
+    question: str
+    likelihood: Literal["remote", "possible", "likely"]
 
 
 class _Fit(NamedTuple):
@@ -52,8 +60,10 @@ def identify(table: Table, instance: Instance, stated: StatedTimes, options: Rea
     """Raises `InputError` if no reading matches most rows, or if two numberings fit equally well."""
     known = {op.id: (op.unit_times, order.lot_size) for order in instance.orders for op in order.operations}
     duration = functools.cache(Duration)
-    fits = []
+    fits: list[_Fit] = []
     for operations, machines in _pairs(table, instance, stated, Readings(table, instance, options)):
+        if fits and not _is_counted(fits[0]) and not fits[0].faults and None in machines.ids:
+            break  # Ids that fit need no second reading, unless a machine numbered 0 may be idle.
         durations: list[Duration | None] = []
         for name, machine in zip(operations.ids, machines.ids, strict=True):
             times, lot = known.get(name or "", _UNKNOWN)
@@ -61,25 +71,15 @@ def identify(table: Table, instance: Instance, stated: StatedTimes, options: Rea
             durations.append(None if time is None else duration(lot * time, lot))
         faults = _coverage_faults(operations, instance) + durations.count(None) + stated.misfits(durations)
         fits.append(_Fit(faults, operations, machines, durations))
-        if not fits[0].faults and not _is_counted(fits[0]):
-            break  # Ids that fit need no second reading.
     best = _best(fits, options)
-    if (row := best.operations.unclear) is not None and 2 * best.machines.ids.count(None) < len(table):
-        raise InputError(
-            f"{table.place(row)}: the machines do not tell which operation of job "
-            f"{_written(table, 'job', row)} each of its rows means; add a column 'operation'"
-        )
+    _refuse_unclear_rows(table, best)
     _refuse_a_poor_fit(table, best)
-    # A file of ids with one faulty row is just that, whatever else it could be.
-    is_open = _is_counted(best) or not all(best.machines.ids)
-    is_open = is_open or best.faults > _ONE_ROW or best.durations.count(None) > 1
     rivals = []
     for fit in fits:
-        if fit.faults <= best.faults and (question := _question(best, fit)):
+        if fit.faults <= best.faults + _ONE_ROW and (question := _question(best, fit)):
             if fit.faults == best.faults and _are_both_counted(best, fit):
                 raise InputError(question)
-            if is_open:
-                rivals.append((_identified(table, fit, ()), question))
+            rivals.append(Rival(_identified(table, fit, ()), question, _likelihood(table, best, fit)))
     return _identified(table, best, rivals)
 
 
@@ -152,6 +152,16 @@ def _are_both_counted(one: _Fit, other: _Fit) -> bool:
     )
 
 
+def _likelihood(table: Table, chosen: _Fit, rival: _Fit) -> Literal["remote", "possible", "likely"]:
+    """A program that counts jobs or steps from 0 tends to count machines so too."""
+    if "operation" in table.columns and not _is_counted(chosen) and all(chosen.machines.ids):
+        return "remote"
+    if chosen.operations.step_first != rival.operations.step_first:
+        return "likely" if rival.faults <= chosen.faults else "possible"
+    from_0 = 0 in chosen.operations.first.values() and rival.machines.first.get(MACHINES) == 0
+    return "likely" if from_0 and chosen.machines.ids != rival.machines.ids else "possible"
+
+
 def _question(chosen: _Fit, rival: _Fit) -> str | None:
     for ours, theirs in ((chosen.machines, rival.machines), (chosen.operations, rival.operations)):
         if ours.ids == theirs.ids:
@@ -172,6 +182,20 @@ def _question(chosen: _Fit, rival: _Fit) -> str | None:
     return None
 
 
+def _refuse_unclear_rows(table: Table, fit: _Fit) -> None:
+    if (row := fit.operations.unclear) is None or 2 * fit.machines.ids.count(None) >= len(table):
+        return
+    if "operation" in table.columns:
+        raise InputError(
+            f"{table.place(row)}: {shown(_written(table, 'operation', row))} does not tell where the job "
+            "ends and the step starts; put a sign between them, or add a column 'job'"
+        )
+    raise InputError(
+        f"{table.place(row)}: the machines do not tell which operation of job "
+        f"{_written(table, 'job', row)} each of its rows means; add a column 'operation'"
+    )
+
+
 def _refuse_a_poor_fit(table: Table, fit: _Fit) -> None:
     """Ids speak for themselves. Numbers must also put different operations on machines that can do them."""
     if not _is_counted(fit) and None not in fit.durations:
@@ -186,13 +210,18 @@ def _refuse_a_poor_fit(table: Table, fit: _Fit) -> None:
     if 2 * len(unmatched) < len(table) or (len(unmatched), len(table)) == (1, 2):
         return
     row = unmatched[0]
+    if None not in fit.durations and len(set(Counter(fit.operations.ids).values())) == 1:
+        raise MismatchError(
+            f"it lists each operation {len(table) // len(seen):,} times, again from {table.place(row)}; "
+            "if it holds several schedules, give each a file of its own"
+        )
     roles = [name for name in ("job", "operation", "machine") if name in table.columns]
     cells = ", ".join(f"{name} {shown(_written(table, name, row))}" for name in roles)
-    flags = [FLAGS[JOBS], FLAGS[TASKS], FLAGS[MACHINES]]
+    spare = ". Without its column of operations, job and machine may tell them" * (len(roles) == 3)
     raise MismatchError(
         f"{len(unmatched):,} of its {len(table):,} rows match no operation and machine of the instance, "
         f"first {table.place(row)} ({cells}); is it a schedule of this instance? Write the instance's ids, "
-        f"or numbers whose first you give with {', '.join(flags[:-1])} and {flags[-1]}"
+        f"or numbers whose first you give with {FLAGS[JOBS]}, {FLAGS[TASKS]} and {FLAGS[MACHINES]}{spare}"
     )
 
 
@@ -200,7 +229,7 @@ def _written(table: Table, name: str, row: int) -> str:
     return cell_text(table.columns[name][row]).strip() if name in table.columns else "?"
 
 
-def _identified(table: Table, fit: _Fit, rivals: Sequence[tuple[Identified, str]]) -> Identified:
+def _identified(table: Table, fit: _Fit, rivals: Sequence[Rival]) -> Identified:
     _, operations, machines, durations = fit
     by_job = "job" in table.columns and (WITHIN_JOB in operations.first or "operation" not in table.columns)
 

@@ -1,5 +1,6 @@
 """The ways to read a table's columns of jobs, operations and machines: as ids, or as numbers."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from typing import NamedTuple
@@ -7,7 +8,7 @@ from typing import NamedTuple
 from ....problem import Instance
 from ...files.table import Table
 from ..options import ReadOptions
-from .ids import Ids, is_count, whole_number
+from .ids import Ids, cell_text, is_count, whole_number
 from .labels import JOB_WORDS, label_in, mostly, numbers_in, usual_words
 
 FLAGS = {
@@ -29,7 +30,7 @@ class Reading(NamedTuple):
     labelled: bool = False
     """Whether the numbers were taken out of labels such as `M0`."""
     unclear: int | None = None
-    """A row whose job and machine leave its operation open."""
+    """A row whose cells leave its operation open."""
     step_first: bool = False
     """Whether a label such as `O(1,2)` means step 1 of job 2."""
 
@@ -108,18 +109,25 @@ class Readings:
         elif len(words) == 2:
             joined = numbers_in(cells, words)
             if any(number is not None and number > len(self._instance.operations) for number in joined):
-                yield from self._run_together(joined)
+                yield from self._run_together(cells, joined)
 
-    def _run_together(self, numbers: Counts) -> Iterator[Reading]:
+    def _run_together(self, cells: Sequence[object], numbers: Counts) -> Iterator[Reading]:
+        """Leading zeros count only where they must, as for `O010` beside `O10`: a spreadsheet drops them."""
+        written = ["".join(filter(str.isdecimal, cell_text(cell))) for cell in cells]
         for digits, first_job, first_step in product((1, 2), self._firsts[JOBS], self._firsts[WITHIN_JOB]):
-            ids: dict[int | None, str] = {
-                int(f"{job}{step:0{digits}}"): operation.id
-                for job, members in enumerate(self._members.values(), first_job)
-                for step, operation in enumerate(members, first_step)
-            }
-            if len(ids) == len(self._instance.operations):  # Else 111 could be 1 and 11, or 11 and 1.
-                firsts = {JOBS: first_job, WITHIN_JOB: first_step}
-                yield Reading([ids.get(number) for number in numbers], firsts)
+            meanings: dict[int | None, list[tuple[str, str]]] = defaultdict(list)
+            for job, members in enumerate(self._members.values(), first_job):
+                for step, operation in enumerate(members, first_step):
+                    label = f"{job}{step:0{digits}}"
+                    meanings[int(label)].append((label, operation.id))
+            ids, unclear = [], None
+            for row, number in enumerate(numbers):
+                left = meanings[number]
+                left = [one for one in left if one[0] == written[row]] or left
+                if len(left) > 1 and unclear is None:  # 111 could be 1 and 11, or 11 and 1.
+                    unclear = row
+                ids.append(left[0][1] if left else None)
+            yield Reading(ids, {JOBS: first_job, WITHIN_JOB: first_step}, unclear=unclear)
 
     def _orders_in_labels(self, words: Sequence[str], one: Counts, other: Counts) -> list[bool]:
         """Whether the step may come first. Papers write both, unless a word or the jobs' column tells."""
