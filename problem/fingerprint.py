@@ -38,7 +38,8 @@ def fingerprint(instance: Instance) -> str:
     }
     # Only what is used is hashed, so that an instance without these keys does not depend on them.
     content |= {key: values for key, values in _dated(instance).items() if values}
-    return "sha256:" + hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+    text = json.dumps(content, sort_keys=True, check_circular=False)
+    return "sha256:" + hashlib.sha256(text.encode()).hexdigest()
 
 
 def _dated(instance: Instance) -> dict[str, object]:
@@ -61,7 +62,7 @@ def _text(value: Number | None) -> str | None:
 
 
 def _row(row: Mapping[str, Number]) -> dict[str, str]:
-    return {name: time_text(value) for name, value in row.items()}
+    return {name: time_text(value) for name, value in row.items()} if row else {}
 
 
 def _table(table: SetupTable | None) -> dict[str, dict[str, str]] | None:

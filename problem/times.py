@@ -86,7 +86,7 @@ def exact(value: object) -> Time:
 
 def time_text(value: Number) -> str:
     """A time in plain digits, without an exponent or trailing zeros."""
-    number = exact(value)
+    number = value if type(value) is int else exact(value)
     return str(number) if isinstance(number, int) else f"{number:f}"
 
 

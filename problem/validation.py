@@ -62,7 +62,10 @@ class Validator:
             if self._order_of.setdefault(name, order.id) != order.id:
                 other = self._order_of[name]
                 raise InputError(f"{place}: the operation id {name!r} is repeated; order {other!r} has it")
-        operations = tuple(self._operation(member, members, lot) for member in members.values())
+        operations = tuple(
+            self._plain(each, members, lot) or self._operation(each, members, lot)
+            for each in members.values()
+        )
         try:
             topological_order(operations)
         except InputError as error:
@@ -79,6 +82,21 @@ class Validator:
             deadline=None if order.deadline is None else self._time(order.deadline, f"{place}, deadline"),
             weight=1 if order.weight is None else self._weight(order.weight, f"{place}, weight"),
         )
+
+    def _plain(self, operation: Operation, members: Collection[str], lot: int) -> Operation | None:
+        """A short cut for nearly all of a large instance: whole times, one predecessor at most, no more."""
+        times, after, loads = operation.unit_times, operation.after, operation.unit_load_from
+        if not (type(times) is type(loads) is dict and type(after) is tuple and times) or loads:
+            return None
+        if operation.family is not None or operation.fixed is not None or len(after) > 1:
+            return None
+        if after and (type(after[0]) is not str or after[0] not in members):
+            return None
+        for machine, time in times.items():
+            if type(time) is not int or not 0 <= time < MAX_HORIZON or machine not in self._machine_ids:
+                return None
+        self._work += lot * max(times.values())
+        return Operation(operation.id, times.copy(), after=after)
 
     def _operation(self, operation: Operation, members: Collection[str], lot: int) -> Operation:
         place = f"operation {operation.id!r}"
@@ -256,7 +274,8 @@ def _by_id(parts: Iterable[Part], kind: type[Part], place: str) -> dict[str, Par
     for number, part in enumerate(parts, 1):
         if not isinstance(part, kind):
             raise InputError(f"{place}, entry {number}: expected {kind.__name__}, not {type(part).__name__}")
-        _check_name(part.id, f"{place}, entry {number}, id")
+        if not (type(part.id) is str and part.id.isascii() and part.id.strip()):
+            _check_name(part.id, f"{place}, entry {number}, id")
         if part.id in found:
             raise InputError(f"{place}, entry {number}: the id {part.id!r} is repeated")
         found[part.id] = part

@@ -39,21 +39,19 @@ def chain_orders(
     jobs: Iterable[Sequence[Options]], machines: Mapping[int, str], *, job_families: bool = False
 ) -> list[Order]:
     """Orders J1, J2, ... whose operations J1-1, J1-2, ... follow one another."""
-    return [
-        Order(
-            f"J{job}",
-            [
-                Operation(
-                    f"J{job}-{step}",
-                    _unit_times(options, machines),
-                    after=(f"J{job}-{step - 1}",) if step > 1 else (),
-                    family=f"J{job}" if job_families else None,
-                )
-                for step, options in enumerate(steps, 1)
-            ],
-        )
-        for job, steps in enumerate(jobs, 1)
-    ]
+    orders = []
+    for job, steps in enumerate(jobs, 1):
+        name, operations = f"J{job}", []
+        after: tuple[str, ...] = ()
+        family = name if job_families else None
+        for step, options in enumerate(steps, 1):
+            operation = Operation(
+                f"{name}-{step}", _unit_times(options, machines), after=after, family=family
+            )
+            operations.append(operation)
+            after = (operation.id,)
+        orders.append(Order(name, operations))
+    return orders
 
 
 def graph_orders(
