@@ -11,6 +11,8 @@ from typing import NamedTuple
 from ..formats.best_known import BestKnown, find_best_known
 from ..formats.catalogue.records import bundled_instance, suite_values_of
 from ..formats.files.output import PathLike
+from ..formats.files.text_file import read_bytes
+from ..formats.instances.tables.reading import may_hold_an_instance
 from ..problem import InputError, InputWarning, Instance, Objective
 from ..problem.bundled import names_matching
 from ..problem.fingerprint import fingerprint
@@ -26,7 +28,7 @@ _INSTANCE_TEXT = re.compile(
     rb"\A(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?(?:\s*+#.*+)*+\s*+\d+[ \t]+\d+[\d. \t]*+\r?$"
     rb'|apsbench-instance|"unit_times"|"precedences"|"duration_matrix"|job_task_machine|optt_mach'
     rb"|(?i:^ *instance +\S+\s+\+{4}|^[a-z ]*jobs,[a-z ]*machines.*\s+\d"
-    rb"|\A\W*order\W+operation\b(?!.*(?:start|begin|machine\b)))",
+    rb"|^\W*(?:order|job)\W+op(?:eration)?\b(?!.*(?:start|begin|machine\b)))",
     re.MULTILINE,
 )
 
@@ -148,9 +150,11 @@ def _looks_like_an_instance(path: Path) -> bool:
     if not path.is_file() or path.suffix.lower() in (".md", ".rst", ".py", ".ipynb"):
         return False
     try:
+        if path.suffix.lower() == ".xlsx" and not path.name.startswith("~$"):  # Excel's mark of an open file
+            return may_hold_an_instance(read_bytes(path))
         with path.open("rb") as file:
             return _INSTANCE_TEXT.search(file.read(2**16).replace(b"\0", b"")) is not None
-    except OSError:
+    except (OSError, InputError):
         return True
 
 

@@ -8,6 +8,7 @@ from apsbench.formats.instances.loading import load_all
 from apsbench.problem import InputError, InputWarning
 from apsbench.problem.fingerprint import fingerprint
 from tests.campaigns.trial_solvers import pair
+from tests.support.layouts import workbook
 
 
 def write(folder, files):
@@ -80,4 +81,22 @@ def test_a_file_of_several_gives_all_and_a_table_in_doubt_is_not_skipped(tmp_pat
     assert list(named(f"{tmp_path / 'all.txt'}#b")) == ["b"]
     write(tmp_path, {"shop.csv": "order,operation,Saw,Mill\nK,a,0,1\n"})
     with pytest.raises(InputError, match="--ineligible"):
+        named(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (workbook(Shop=[["order", "operation", "Saw"], ["K", "a", -2]]), "negative"),
+        (workbook(Shop=[["order", "operation", "Saw"], ["K", "a", 2]])[:-40], "damaged"),
+    ],
+    ids=["a faulty cell", "cut short"],
+)
+def test_a_broken_workbook_is_an_error_and_one_of_results_is_skipped(tmp_path, content, cause):
+    write(tmp_path, {"a.fjs": shop(1), "~$shop.xlsx": "in use"})
+    (tmp_path / "plan.xlsx").write_bytes(workbook(Plan=[["job", "op", "machine", "start"], [1, 1, 1, 0]]))
+    with pytest.warns(InputWarning, match="skipped"):
+        assert list(named(tmp_path)) == ["a"]
+    (tmp_path / "shop.xlsx").write_bytes(content)
+    with pytest.warns(InputWarning, match="skipped"), pytest.raises(InputError, match=cause):
         named(tmp_path)

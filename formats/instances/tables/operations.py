@@ -2,18 +2,19 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from ....problem import Fixed, LimitError, Operation, Order, Time
-from ....problem.errors import did_you_mean
+from ....problem.errors import did_you_mean, listed
 from ....problem.limits import check_size
 from ...files.json_text import JSON_STRING
-from ...files.table import has_no_value, shown
+from ...files.table import has_no_value, shown, title_key
 from ...files.table_numbers import number_in
 from ...files.text_file import naming
 from ...files.workbook import Cells
+from ..ineligible import doubt_of_a_mark, if_a_mark
 from .sheet import Sheet, entries, is_total, unquoted
 from .titles import Layout
 
@@ -25,6 +26,7 @@ _ORDER_KEYS: dict[str, Callable[[Sheet, Cells, int | None], Time | None]] = {
     "deadline": Sheet.time,
     "weight": Sheet.time,
 }
+_ROWS_BY_CHANCE = 5
 _NAMED_NUMBER = re.compile(rf"\s*+({JSON_STRING}|.{{1,200}}?)\s*(?:[:=@,;]|\sat\s)\s*+([\d.]++)\s*+")
 
 
@@ -59,14 +61,22 @@ class OperationsTable:
         uses = Counter(name for lot in lots.values() for name in lot.steps)
         self._qualified = len(uses) < uses.total()
         self.orders = [self._order(name, lot) for name, lot in lots.items()]
+        if not layout.machines:
+            self.machines = dict.fromkeys(_by_number(list(self.machines)))
         self._note_guesses()
+        self._note_rows_out_of_turn(lots)
+        self._note_keys_among_machines(lots)
 
     def _lots(self) -> dict[str, _Lot]:
         sheet, lots, order, count = self._sheet, dict[str, _Lot](), None, 0
         for row in sheet.rows:
             named, name = (sheet.name(row, self._column[key]) for key in ("order", "operation"))
-            if name is None and is_total(named):
+            if (name is None and is_total(named)) or (named is None and is_total(name)):
                 continue
+            if None in (named, name) and title_key(named or name or "") == "capacity":
+                raise sheet.fault(
+                    row, None, 'capacities belong on a sheet "Machines", in a column `capacity`'
+                )
             times = dict(self._times(row))
             if named is None and name is None and not times and not self._has_keys(row):
                 continue
@@ -118,12 +128,12 @@ class OperationsTable:
         if isinstance(cell, str) and cell.strip().casefold() == self._ineligible:
             return None
         if isinstance(cell, str) and cell.strip().casefold() in ("x", "inf", "∞"):
-            raise self._sheet.fault(row, column, f"{shown(cell)} is no time; {_if_a_mark(cell.strip())}")
+            raise self._sheet.fault(row, column, f"{shown(cell)} is no time; {if_a_mark(cell.strip())}")
         time = self._sheet.number(row, column)
         if time is None or time == self._ineligible:
             return None
         if time < 0:
-            raise self._sheet.fault(row, column, f"{time} is negative; {_if_a_mark(time)}")
+            raise self._sheet.fault(row, column, f"{time} is negative; {if_a_mark(time)}")
         if time == 0 and doubt_zero and self._ineligible is None:
             raise self._sheet.fault(
                 row,
@@ -231,14 +241,37 @@ class OperationsTable:
             notes.append("there is no column `after`, so each order's rows form a chain")
         elif len(operations) > len(self.orders) and not any(each.after for each in operations):
             notes.append("the column `after` is empty, so no operation waits for another")
-        times = sorted({time for each in operations for time in each.unit_times.values()})[-2:]
-        stands_out = len(times) == 2 and times[1] > 9 * times[0] and self._ineligible is None
-        if stands_out and re.fullmatch("9{2,}|10{3,}", str(times[1])):
-            notes.append(f"{times[1]} is read as a time; {_if_a_mark(times[1])}")
+        if self._ineligible is None and (doubt := doubt_of_a_mark(operations)):
+            notes.append(doubt)
+
+    def _note_rows_out_of_turn(self, lots: Mapping[str, _Lot]) -> None:
+        """A table that was sorted by machine, or as text, no longer has its chains in its rows."""
+        for name, lot in lots.items() if "after" not in self._column else ():
+            if (steps := list(lot.steps)) != _by_number(steps):
+                self._sheet.notes.append(
+                    f"the rows of order {shown(name)} are not in the order of their numbers, so its chain is "
+                    f"{listed(steps)}; if that is wrong, sort the rows or add a column `after`"
+                )
+                return
+
+    def _note_keys_among_machines(self, lots: Mapping[str, _Lot]) -> None:
+        """A number that belongs to the order, such as its customer's, is the same on all of its rows."""
+        longer = [lot.steps.values() for lot in lots.values() if len(lot.steps) > 1]
+        for machine in self._layout.machines.values() if sum(map(len, longer)) > _ROWS_BY_CHANCE else ():
+            cells = ({step.times.get(machine) for step in steps} for steps in longer)
+            if all(len(times) == 1 and None not in times for times in cells):
+                self._sheet.notes.append(
+                    f"{shown(machine)} is read as a machine, though each order has one number there on all "
+                    "its rows; if it is none, title the column `notes`"
+                )
 
 
-def _if_a_mark(value: object) -> str:
-    return f"if it marks an ineligible machine, say --ineligible {value}"
+def _by_number(names: list[str]) -> list[str]:
+    """Names that differ only in their numbers, sorted by those. Any others stay as they are."""
+    labels = [re.split(r"(\d{1,18})", name) for name in names]
+    if len({tuple(label[::2]) for label in labels}) > 1:
+        return names
+    return ["".join(label) for label in sorted(labels, key=lambda label: list(map(int, label[1::2])))]
 
 
 def _optional_name(sheet: Sheet, row: Cells, column: int | None) -> str | None:

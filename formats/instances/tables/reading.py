@@ -86,6 +86,17 @@ def parts_of_workbook(data: bytes) -> list[Part]:
     ]
 
 
+def may_hold_an_instance(data: bytes) -> bool:
+    """Whether a workbook has a table of operations, sound or not, or the two sheets of a job shop."""
+    sheets = [Sheet(title, rows) for title, visible, rows in cells_from_workbook(data) if visible and rows]
+    if any(_header_index(sheet) is not None and not _is_schedule(sheet) for sheet in sheets):
+        return True
+    titles = [title_key(sheet.title or "") for sheet in sheets]
+    return "operations" in titles or all(
+        any(word in title for title in titles) for word in ("time", "machine")
+    )
+
+
 def _header_index(sheet: Sheet) -> int | None:
     top = enumerate(sheet.rows[:HEADER_WITHIN])
     return next((index for index, (_, cells) in top if not HEADER.lacking(list(cells.values()))), None)

@@ -29,6 +29,8 @@ class Layout(NamedTuple):
     header_lengths: Sequence[int]
     readers: Sequence[Reader]
     """The strictest first. The first that succeeds speaks for the layout."""
+    rare_lengths: Sequence[int] = ()
+    """A first line so long is read, but is no sign that a faulty file has this layout."""
 
 
 def _reflowed(read: Reader) -> Reader:
@@ -46,8 +48,12 @@ LAYOUTS = (
     Layout(
         "fjs", "a flexible job shop", f"{_SIZES} [mean flexibility]", (2, 3), (read_fjs, _reflowed(read_fjs))
     ),
-    Layout("jsp", "a job shop", _SIZES, (1, 2), (read_jsp, _reflowed(read_jsp), read_uneven_jsp)),
-    Layout("dag", "a precedence graph", "operations arcs machines", (3,), (read_dag, _reflowed(read_dag))),
+    Layout(
+        "jsp", "a job shop", _SIZES, (1, 2), (read_jsp, _reflowed(read_jsp), read_uneven_jsp), range(3, 7)
+    ),
+    Layout(
+        "dag", "a precedence graph", "operations arcs machines", (3,), (read_dag, _reflowed(read_dag)), (2,)
+    ),
     Layout("taillard", "Taillard's job shop", _SIZES, range(1, 7), (read_taillard,)),
     Layout("matrix", "a zero matrix", _SIZES, (1, 2), (read_matrix,)),
     Layout("flow", "a flow shop", _SIZES, (1, 2, 4, 5), (read_flow,)),
@@ -93,7 +99,9 @@ def _by_header(stream: NumberStream, format: str | None) -> list[Layout]:
             "and none starts with the numbers of a header"
         )
     allowed = [layout for layout in LAYOUTS if format is None or layout.format == format]
-    candidates = [layout for layout in allowed if len(stream.header) in layout.header_lengths]
+    candidates = [
+        layout for layout in allowed if len(stream.header) in (*layout.header_lengths, *layout.rare_lengths)
+    ]
     if not candidates or isinstance(stream.header[0], str):
         headers = " or ".join(dict.fromkeys(f"`{layout.header}`" for layout in allowed))
         raise stream.fault(f"this is not an instance: expected JSON, a table, or the header {headers}")
@@ -167,7 +175,10 @@ def _likeliest_fault(stream: NumberStream, failures: dict[Layout, _Failure]) -> 
         "taillard": 0.75 * (len(header) in (2, 6) and lengths == header[1:2] * 2),
         "matrix": 0.5 * (len(header) == 1),
     }
-    layout = max(failures, key=lambda each: (failures[each].understood, suggested.get(each.format, 0)))
+    usual = [each for each in failures if len(header) in each.header_lengths]
+    layout = max(
+        usual or failures, key=lambda each: (failures[each].understood, suggested.get(each.format, 0))
+    )
     error, understood = failures[layout]
     if len(header) > 3 and not understood and not isinstance(error, LimitError):
         return InputError(f"line {line}: this is not an instance: no layout has this header and these rows")

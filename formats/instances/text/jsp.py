@@ -8,7 +8,7 @@ from ..request import Request
 from .fit import Fit, Reading
 from .fjs import is_flexible_job
 from .number_stream import NumberStream
-from .options import OptionReader, header_counts
+from .options import AFTER_THE_SIZES, OptionReader, header_counts
 
 Route = list[tuple[int, Time]]
 
@@ -16,22 +16,34 @@ Route = list[tuple[int, Time]]
 def read_jsp(stream: NumberStream, request: Request) -> Reading:
     """`jobs machines`, then each job's `machine time` pairs: one for each machine, or up to `-1 -1`."""
     job_count, machine_count = header_counts(stream, "jobs", "machines")
-    if stream.has_end_marks():
+    if len(stream.header) == 2 and stream.has_end_marks():
         return _reading(_open_routes(stream, job_count, machine_count, marked=True), machine_count, request)
     reader = OptionReader(stream, machine_count)
     stream.check_size(operations=job_count * machine_count)
     wrapped = _evenly_wrapped(stream, 2 * machine_count)
     routes = []
     for job in range(1, job_count + 1):
-        routes.append([reader.pair(f"operation J{job}-{step}") for step in range(1, machine_count + 1)])
+        routes.append(
+            reader.plain_line(2 * machine_count)
+            or [reader.pair(f"operation J{job}-{step}") for step in range(1, machine_count + 1)]
+        )
         # Without line breaks to go by, nearly any numbers would pass for pairs.
         if stream.reflowed and len(dict(routes[-1])) < machine_count:
             raise stream.fault(f"job {job} does not visit every machine")
         stream.end_record(f"the {machine_count} pairs of job {job}")
     stream.end_file(f"the last job, job {job_count}")
-    oddities = [oddity for oddity in (wrapped, _revisit(routes)) if oddity]
-    fit = (Fit.USUAL, Fit.UNUSUAL, Fit.FAR_FETCHED)[len(oddities)]
-    return _reading(routes, machine_count, request, fit, " and ".join(oddities))
+    revisit = _revisit(routes)
+    why = " and ".join(filter(None, (wrapped, revisit)))
+    if len(stream.header) > 2:
+        if revisit:
+            raise stream.fault(revisit)
+        return _reading(routes, machine_count, request, Fit.LOOSE, why or AFTER_THE_SIZES)
+    # Wrapped pairs that visit each machine once are as telling as Taillard's block of machines.
+    if revisit:
+        fit = Fit.FAR_FETCHED if wrapped else Fit.UNUSUAL
+    else:
+        fit = Fit.UNUSUAL if wrapped and any(not time for route in routes for _, time in route) else Fit.USUAL
+    return _reading(routes, machine_count, request, fit, why)
 
 
 def read_uneven_jsp(stream: NumberStream, request: Request) -> Reading:
@@ -40,6 +52,8 @@ def read_uneven_jsp(stream: NumberStream, request: Request) -> Reading:
     Damage looks much the same: a last line cut short, one odd line, or a faulty flexible job shop.
     """
     job_count, machine_count = header_counts(stream, "jobs", "machines")
+    if len(stream.header) > 2:
+        raise stream.fault("expected the header `jobs machines`")
     routes = _open_routes(stream, job_count, machine_count, marked=False)
     odd = [len(route) != machine_count for route in routes]
     if not any(odd):
@@ -73,19 +87,26 @@ def _open_routes(stream: NumberStream, job_count: int, machine_count: int, *, ma
     routes = []
     total = 0
     for job in range(1, job_count + 1):
-        route: Route = []
-        while not route or not (stream.skip(-1) if marked else stream.at_line_end()):
-            if not marked and stream.line_length() == 1:
-                raise stream.fault(f"job {job} ends in the middle of a pair")
-            route.append(reader.pair(f"operation J{job}-{len(route) + 1}"))
-            total += 1
-            stream.check_size(operations=total)
-        if marked and not stream.skip(-1):
-            raise stream.fault(f"job {job} does not end with `-1 -1`")
+        route = reader.plain_line(stream.line_length(), ending=[-1, -1] if marked else [])
+        route = route or _open_route(stream, reader, job, total, marked=marked)
+        total += len(route)
+        stream.check_size(operations=total)
         stream.end_record(f"the end of job {job}")
         routes.append(route)
     stream.end_file(f"the last job, job {job_count}")
     return routes
+
+
+def _open_route(stream: NumberStream, reader: OptionReader, job: int, before: int, *, marked: bool) -> Route:
+    route: Route = []
+    while not route or not (stream.skip(-1) if marked else stream.at_line_end()):
+        if not marked and stream.line_length() == 1:
+            raise stream.fault(f"job {job} ends in the middle of a pair")
+        route.append(reader.pair(f"operation J{job}-{len(route) + 1}"))
+        stream.check_size(operations=before + len(route))
+    if marked and not stream.skip(-1):
+        raise stream.fault(f"job {job} does not end with `-1 -1`")
+    return route
 
 
 def _evenly_wrapped(stream: NumberStream, job_length: int) -> str:

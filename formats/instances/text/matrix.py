@@ -1,5 +1,6 @@
 """Reading the layouts that are one matrix of times: the zero matrix, and the flow shop."""
 
+from ..ineligible import doubt_of_a_mark
 from ..numbered import Options, chain_shop
 from ..request import Request
 from .fit import Fit, Reading
@@ -22,7 +23,10 @@ def read_matrix(stream: NumberStream, request: Request) -> Reading:
         for job, count in enumerate(counts, 1)
     ]
     stream.end_file(f"the last job, job {job_count}")
-    return Reading(chain_shop(jobs, request.name, machine_count), fit)
+    instance = chain_shop(jobs, request.name, machine_count)
+    return Reading(
+        instance, fit, note=doubt_of_a_mark(instance.operations) if request.ineligible is None else ""
+    )
 
 
 def _options(stream: NumberStream, machines: int, operation: str, request: Request) -> Options:

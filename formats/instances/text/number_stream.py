@@ -103,6 +103,11 @@ class NumberStream:
                 return machine, time
         return None
 
+    def whole_line(self) -> list[int]:
+        """What is left of the line that is read next, if it is all whole numbers, without reading it."""
+        is_whole = self.has_more() and self._line_ends and set(map(type, self._waiting)) == {int}
+        return self._waiting[::-1] if is_whole else []  # type: ignore[return-value]
+
     def skip(self, token: Token) -> bool:
         """Pass over the next token if it is this one."""
         if self.has_more() and self._waiting[-1] == token:
@@ -170,7 +175,8 @@ class NumberStream:
     def end_file(self, what: str) -> None:
         """Refuse anything that follows."""
         if self.has_more():
-            raise self.fault(f"numbers are left over after {what}")
+            left = "text is" if isinstance(self._waiting[-1], str) else "numbers are"
+            raise self.fault(f"{left} left over after {what}")
 
     def check_size(self, *, operations: int = 0, machines: int = 0) -> None:
         """Refuse counts past the limits as soon as they are claimed."""

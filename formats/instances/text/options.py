@@ -1,8 +1,13 @@
 """The parts that several text layouts share: the header, and `machine time` pairs."""
 
+from collections.abc import Sequence
+
 from ....problem import Time
+from ....problem.limits import MAX_HORIZON
 from ..numbered import Options
 from .number_stream import NumberStream
+
+AFTER_THE_SIZES = "the header has numbers after the sizes, which are ignored"
 
 
 class OptionReader:
@@ -36,6 +41,28 @@ class OptionReader:
         what = f"a time of {operation}"
         return machine, self._stream.as_time(self._stream.token(what), what)
 
+    def plain_line(self, length: int, ending: Sequence[int] = ()) -> list[tuple[int, Time]]:
+        """A short cut for a whole line of whole numbers that teaches nothing new. Else nothing is read."""
+        line = self._stream.whole_line()
+        if len(line) != length or length % 2 or line[length - len(ending) :] != list(ending):
+            return []
+        del line[length - len(ending) :]
+        machines, times = line[::2], line[1::2]
+        lowest, highest = (
+            int(0 not in self._first_line),
+            self._machines - (self._machines not in self._first_line),
+        )
+        if (
+            not line
+            or min(machines) < lowest
+            or max(machines) > highest
+            or min(times) < 0
+            or max(times) >= MAX_HORIZON
+        ):
+            return []
+        self._stream.rest_of_line()
+        return list(zip(machines, times, strict=True))
+
     def first_machine(self, *, usual: int) -> int:
         """The number of the first machine: `usual`, unless the numbers that occur rule it out."""
         if not self._first_line:
@@ -54,6 +81,7 @@ class OptionReader:
 def header_counts(stream: NumberStream, *names: str) -> list[int]:
     """The header's first numbers. A lone number has the next on the line below. Only arcs may be 0."""
     if len(stream.header) == 1:
+        stream.words()
         stream.header.append(stream.token(f"the number of {names[1]}"))
         if not stream.at_line_end():
             raise stream.fault(f"expected the number of {names[1]} alone, as that of the {names[0]} is")

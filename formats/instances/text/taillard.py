@@ -9,7 +9,7 @@ from ..numbered import chain_shop, visit_each_machine_once
 from ..request import Request
 from .fit import Fit, Reading
 from .number_stream import NumberStream
-from .options import header_counts
+from .options import AFTER_THE_SIZES, header_counts
 
 _NAMES_MACHINES = re.compile(r"(?i)(?!.*(?:time|duration)).*(?:machine|rout)")
 # Taillard's open shops have the shape of his job shops. Only their titles differ.
@@ -49,7 +49,9 @@ def read_taillard(stream: NumberStream, request: Request) -> Reading:
     elif _OPEN_SHOP.search(f"{stream.title} {times.title} {routes.title}"):
         fit, why = Fit.BY_FLAG, _MAY_BE_OPEN
     elif len(stream.header) not in (2, 6) and not titled:
-        fit, why = max(fit, Fit.UNUSUAL), why or "the header has numbers after the sizes, which are ignored"
+        fit, why = max(fit, Fit.UNUSUAL), why or AFTER_THE_SIZES
+    elif not titled and any(0 in row for row in times.rows):
+        fit = max(fit, Fit.UNUSUAL)  # A time of 0 may be machine 0 among wrapped pairs.
     jobs = [
         [{machine: time} for machine, time in zip(route, row, strict=True)]
         for route, row in zip(numbers, times.rows, strict=True)
