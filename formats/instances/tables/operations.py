@@ -7,8 +7,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ....problem import Fixed, LimitError, Operation, Order, Time
-from ....problem.errors import did_you_mean, listed
+from ....problem.errors import did_you_mean
 from ....problem.limits import check_size
+from ....problem.phrases import listed
 from ...files.json_text import JSON_STRING
 from ...files.table import has_no_value, shown, title_key
 from ...files.table_numbers import number_in
