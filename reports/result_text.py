@@ -50,7 +50,7 @@ def standing_lines(standing: Standing, rounded: bool) -> Iterator[str]:
     elif bound and (checked_bound is None or bound > checked_bound):
         yield _WORD.format(f"its lower bound, {time_text(bound)},")
     if status not in ("optimal", "infeasible"):
-        yield f"no claim: {'not proved optimal' if status == 'feasible' else 'not proved infeasible'}"
+        yield f"no claim: not proved optimal{'' if status == 'feasible' else ' or infeasible'}"
     if rounded:
         yield "times were rounded: this concerns the rounded times, and limits widened by what that forgives"
 

@@ -26,9 +26,9 @@ def judgement_lines(
         yield from _comparison(judgement)
         yield from late_lines(verdict.late_orders, None if everything else _ROWS_SHOWN)
     elif not judgement.has_schedule and not judgement.false_claims:
-        status = judgement.standing.status if judgement.standing else None
-        what = "a certificate of infeasibility" if status == "infeasible" else "without a schedule"
-        yield f"{judgement.file} is {what} under {verdict.rules}"
+        infeasible = judgement.is_certificate and judgement.claims_infeasibility
+        what = "a certificate of infeasibility" if infeasible else "without a schedule"
+        yield f"{judgement.file} is {what} under {verdict.stated_rules or verdict.rules}"
     elif judgement.false_claims == len(verdict.violations) - (not judgement.has_schedule):
         sound = "its schedule is feasible, but " * judgement.has_schedule
         yield f"{judgement.file} fails under {verdict.rules}: {sound}its claims do not hold"
@@ -43,7 +43,9 @@ def judgement_lines(
             yield f"  it is feasible under {rules} (--setup {rules.setup} --flow {rules.flow})"
     if judgement.standing is not None:
         yield from (f"  {line}" for line in standing_lines(judgement.standing, judgement.rounded))
-    if proof and not judgement.checked:
+    if proof and not judgement.is_certificate:
+        yield "  --proof: this file is no certificate, so there is no proof to replay; certify writes one"
+    elif proof and not judgement.checked:
         yield "  --proof: no claim of an optimum or of infeasibility was replayed in full"
     yield from (f"  note: {note}" for note in judgement.notes)
     if verdict.feasible and (summaries or everything):

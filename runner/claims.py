@@ -45,28 +45,23 @@ class Auditor:
 
     def audit(self, claims: Claims, verdict: Verdict) -> Audit:
         """A claim is judged under the objective that it names."""
-        faults, notes = list(self._identity_faults(claims)), list(_notes_on_terms(claims, verdict))
+        faults, notes = list(self._identity_faults(claims)), list(_notes(claims, verdict))
         if faults:
             return Audit(faults, notes)
         # Other solvers call a schedule optimal within a gap, and their files are no certificates.
         (faults if claims.certificate else notes).extend(self._contradictions(claims, verdict))
-        proved = self._replayed(claims, faults, notes)
+        proved = None
+        try:
+            proved = self._replayed(claims)
+        except LimitError as error:
+            faults.append(f"the proof is refused: {error}")
+        except (ProofError, InputError) as error:
+            faults.append(f"the proof fails: {error}")
+        faults.extend(_overstatements(claims, proved))
         if faults or verdict.stated_rules is not None:
             return Audit(faults, notes)
-        infeasible = claims.status == "infeasible"
-        claimed = infeasible or claims.lower_bound is not None
-        bound = Bound(claims.objective, None if infeasible else claims.lower_bound) if claimed else None
-        if not claims.certificate:
-            return Audit(faults, notes, None, bound)
-        if proved is None or proved.bound is None:
-            checked = proved is not None and infeasible
-        else:
-            met = verdict.feasible and verdict.makespan is not None and verdict.makespan <= proved.bound
-            checked = met and claims.status == "optimal"
-        standing = Standing(
-            claims.status, claims.lower_bound, None if proved is None else proved.bound, checked
-        )
-        return Audit(faults, notes, standing, bound)
+        standing = _standing(claims, verdict, proved) if claims.certificate else None
+        return Audit(faults, notes, standing, _bound(claims))
 
     def undercuts(self, value: Time | None, bound: Time | None, objective: Objective | None = None) -> bool:
         """Whether a value is below a bound by more than the verifier forgives."""
@@ -108,48 +103,57 @@ class Auditor:
         text = time_text(value)
         if claims.status == "infeasible" and verdict.feasible and verdict.stated_rules is None:
             yield "the status says that the instance is infeasible, but this schedule is feasible"
-        if name != "makespan" and claims.value is not None and abs(claims.value - value) > self._tolerance:
-            yield f"the stated value is {time_text(claims.value)}, but the schedule's {name} is {text}"
+        # A value that repeats the stated makespan is judged as that, by the verifier.
+        stated = None if name == "makespan" and claims.value == claims.makespan else claims.value
+        if stated is not None and abs(stated - value) > self._tolerance:
+            yield f"the stated value is {time_text(stated)}, but the schedule's {name} is {text}"
+        leeway = 0 if claims.certificate else self._tolerance
         if bound is None:
             if claims.status == "optimal" and claims.certificate:
                 yield "the status is optimal, but no lower bound is given"
         elif self.undercuts(value, bound, name):
             yield f"the lower bound {time_text(bound)} is above the schedule's own {name}, {text}"
-        elif claims.status == "optimal" and exact(value - bound) > (
-            0 if claims.certificate else self._tolerance
-        ):
+        elif claims.status == "optimal" and exact(value - bound) > leeway:
             yield f"the status is optimal, but the {name} {text} is above the bound {time_text(bound)}"
 
-    def _replayed(self, claims: Claims, faults: list[str], notes: list[str]) -> Proved | None:
+    def _replayed(self, claims: Claims) -> Proved | None:
         """A proof is replayed under the rules that its file names, so that a broken one never passes."""
         if claims.proof is None:
-            if claims.certificate and (claims.checked or claims.checked_bound is not None):
-                notes.append("the certificate speaks of a checked proof, but holds none")
             return None
         rules = claims.rules or self._instance.rules
-        try:
-            proved = replay(
-                self._instance.with_rules(rules.setup, rules.flow).with_objective(claims.objective),
-                claims.proof,
-            )
-        except LimitError as error:
-            faults.append(f"the proof is refused: {error}")
-            return None
-        except (ProofError, InputError) as error:
-            faults.append(f"the proof fails: {error}")
-            return None
-        if proved.bound is not None:
-            stated = claims.lower_bound if claims.checked else claims.checked_bound
-            if claims.checked and claims.status == "infeasible":
-                faults.append(f"the proof gives only the bound {time_text(proved.bound)}, not infeasibility")
-            elif stated is not None and (most := max(stated, claims.checked_bound or 0)) > proved.bound:
-                faults.append(
-                    f"the proof gives only the bound {time_text(proved.bound)}, not {time_text(most)}"
-                )
-        return proved
+        instance = self._instance.with_rules(rules.setup, rules.flow).with_objective(claims.objective)
+        return replay(instance, claims.proof)
 
 
-def _notes_on_terms(claims: Claims, verdict: Verdict) -> Iterator[str]:
+def _overstatements(claims: Claims, proved: Proved | None) -> Iterator[str]:
+    """Where a certificate says that its proof gives more than it does."""
+    if proved is None or proved.bound is None:
+        return
+    stated = max(claims.checked_bound or 0, (claims.lower_bound or 0) if claims.checked else 0)
+    if claims.checked and claims.status == "infeasible":
+        yield f"the proof gives only the bound {time_text(proved.bound)}, not infeasibility"
+    elif stated > proved.bound:
+        yield f"the proof gives only the bound {time_text(proved.bound)}, not {time_text(stated)}"
+
+
+def _standing(claims: Claims, verdict: Verdict, proved: Proved | None) -> Standing:
+    if proved is None:
+        return Standing(claims.status, claims.lower_bound, None, False)
+    if proved.bound is None:
+        checked = claims.status == "infeasible"
+    else:
+        met = verdict.feasible and verdict.makespan is not None and verdict.makespan <= proved.bound
+        checked = met and claims.status == "optimal"
+    return Standing(claims.status, claims.lower_bound, proved.bound, checked)
+
+
+def _bound(claims: Claims) -> Bound | None:
+    if claims.status == "infeasible":
+        return Bound(claims.objective, None)
+    return None if claims.lower_bound is None else Bound(claims.objective, claims.lower_bound)
+
+
+def _notes(claims: Claims, verdict: Verdict) -> Iterator[str]:
     claimed = claims.lower_bound is not None or claims.status in ("optimal", "infeasible")
     if (stated := verdict.stated_rules) is not None:
         yield (
@@ -160,3 +164,5 @@ def _notes_on_terms(claims: Claims, verdict: Verdict) -> Iterator[str]:
             yield f"its status and lower bound were obtained under those rules, not under {verdict.rules}"
     if claimed and claims.objective != verdict.objective:
         yield f"its status and lower bound concern the {claims.objective}, not the {verdict.objective}"
+    if claims.certificate and claims.proof is None and (claims.checked or claims.checked_bound is not None):
+        yield "the certificate speaks of a checked proof, but holds none"

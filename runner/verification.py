@@ -2,10 +2,10 @@
 
 import dataclasses
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..formats.best_known import BestKnown, find_best_known, load_best_known
 from ..formats.catalogue.records import suite_values_of
@@ -39,8 +39,14 @@ class Judgement:
     false_claims: int = field(repr=False)
     """How many of the verdict's violations, the first ones, are the file's claims and not its schedule."""
     has_schedule: bool = field(repr=False)
+    claims_infeasibility: bool = field(repr=False)
     undercut_by: tuple[str, ...] = ()
     """The files whose schedules or values are better than this one's bound allows."""
+
+    @property
+    def schedule_is_feasible(self) -> bool:
+        """Whatever becomes of the file's claims."""
+        return len(self.verdict.violations) == self.false_claims
 
     @property
     def checked(self) -> bool:
@@ -73,6 +79,13 @@ class Judgement:
         return fields
 
 
+class _Alone(NamedTuple):
+    """A file's judgement before its bound is held against what else is known."""
+
+    judgement: Judgement
+    bound: Bound | None
+
+
 class Judge:
     """Judges any number of files against one instance."""
 
@@ -100,21 +113,23 @@ class Judge:
 
     def judge_all(self, paths: Iterable[PathLike]) -> list[Judgement | InputError]:
         """The same for each file, whose claimed bound is also held against the others' schedules."""
-        outcomes = [self._judge_alone(path) for path in paths]
-        sound = [
-            each[0]
-            for each in outcomes
-            if not isinstance(each, InputError) and len(each[0].verdict.violations) == each[0].false_claims
-        ]
-        return [each if isinstance(each, InputError) else self._undercut(*each, sound) for each in outcomes]
+        outcomes = [self._judge_file(path) for path in paths]
+        judged = [each.judgement for each in outcomes if isinstance(each, _Alone)]
+        rivals = [judgement for judgement in judged if judgement.schedule_is_feasible]
+        return [self._beside(each, rivals) if isinstance(each, _Alone) else each for each in outcomes]
 
-    def _judge_alone(self, path: PathLike) -> tuple[Judgement, Bound | None] | InputError:
+    def judge_certificate(self, certificate: Certificate) -> Judgement:
+        """The judgement that its file would get."""
+        read = read_document(certificate.to_dict(), self._instance, self._options)
+        return self._beside(self._judge_alone("the certificate", read), [])
+
+    def _judge_file(self, path: PathLike) -> _Alone | InputError:
         try:
-            return self.judge_read(os.fspath(path), read_schedule(path, self._instance, self._options))
+            return self._judge_alone(os.fspath(path), read_schedule(path, self._instance, self._options))
         except InputError as error:
             return error
 
-    def judge_read(self, file: str, read: ScheduleFile) -> tuple[Judgement, Bound | None]:
+    def _judge_alone(self, file: str, read: ScheduleFile) -> _Alone:
         verdict = check(self._instance, read.schedule, tolerance=self._tolerance)
         audit = self._auditor.audit(read.claims, verdict)
         if not (has_schedule := len(read.schedule) > 0 or read.claims.status in ("optimal", "feasible")):
@@ -135,47 +150,44 @@ class Judge:
             is_certificate=read.claims.certificate,
             false_claims=len(audit.faults),
             has_schedule=has_schedule,
+            claims_infeasibility=read.claims.status == "infeasible",
         )
-        return judgement, audit.bound
+        return _Alone(judgement, audit.bound)
 
-    def _undercut(self, judgement: Judgement, bound: Bound | None, sound: list[Judgement]) -> Judgement:
+    def _beside(self, alone: _Alone, rivals: Sequence[Judgement]) -> Judgement:
         """Another schedule refutes a certificate. A listed value may be for other rules, so it only warns."""
+        judgement, bound = alone
         if bound is None:
             return judgement
-        values = {
-            each.file: each.verdict.objectives[bound.objective] for each in sound if each is not judgement
-        }
-        refuted = dict(self._undercutting(bound, values, "the feasible schedule in"))
-        listed = self._best_known if bound.objective == self._instance.objective else None
-        best = {} if listed is None else {self._best_known_source: listed.upper_bound}
-        doubted = dict(self._undercutting(bound, best, "the best-known value in"))
-        faults = list(refuted.values()) if judgement.is_certificate else []
-        warnings = [
-            f"WARNING: {text}" for text in (*refuted.values(), *doubted.values()) if text not in faults
-        ]
+        values = {r.file: r.verdict.objectives[bound.objective] for r in rivals if r is not judgement}
+        refuted = self._undercuts(bound, values, "the feasible schedule in")
+        listed = {}
+        if self._best_known is not None and bound.objective == self._instance.objective:
+            listed[self._best_known_source] = self._best_known.upper_bound
+        doubted = self._undercuts(bound, listed, "the best-known value in")
+        faults, warnings = [], list(doubted.values())
+        if judgement.is_certificate:
+            faults = list(refuted.values())
+        else:
+            warnings = [*refuted.values(), *warnings]
         return dataclasses.replace(
             judgement,
             verdict=_with_faults(judgement.verdict, faults),
-            notes=(*judgement.notes, *warnings),
+            notes=(*judgement.notes, *(f"WARNING: {text}" for text in warnings)),
             standing=None if faults else judgement.standing,
             false_claims=judgement.false_claims + len(faults),
             undercut_by=(*refuted, *doubted),
         )
 
-    def _undercutting(
-        self, bound: Bound, values: dict[str, Time | None], what: str
-    ) -> Iterator[tuple[str, str]]:
-        for file, value in values.items():
-            if value is not None and (
-                bound.value is None or self._auditor.undercuts(value, bound.value, bound.objective)
-            ):
-                claim = (
-                    "that no schedule exists"
-                    if bound.value is None
-                    else f"of the lower bound {time_text(bound.value)}"
-                )
-                better = f"{what} {file}, of {bound.objective} {time_text(value)}"
-                yield file, f"the claim {claim} is undercut by {better}"
+    def _undercuts(self, bound: Bound, values: dict[str, Time | None], what: str) -> dict[str, str]:
+        """A sentence for each file whose value the bound does not allow."""
+        objective, least = bound
+        claim = "that no schedule exists" if least is None else f"of the lower bound {time_text(least)}"
+        return {
+            file: f"the claim {claim} is undercut by {what} {file}, of {objective} {time_text(value)}"
+            for file, value in values.items()
+            if value is not None and (least is None or self._auditor.undercuts(value, least, objective))
+        }
 
 
 def _with_faults(verdict: Verdict, faults: Sequence[str]) -> Verdict:
@@ -192,9 +204,7 @@ def check_certificate(
     require_instance(instance)
     judge = Judge(instance, tolerance, ReadOptions())
     if isinstance(certificate, Certificate):
-        return judge.judge_read(
-            "the certificate", read_document(certificate.to_dict(), instance, ReadOptions())
-        )[0]
+        return judge.judge_certificate(certificate)
     if not isinstance(certificate, str | os.PathLike):
         raise InputError(f"expected a Certificate or the path of one, not {type(certificate).__name__}")
     if isinstance(outcome := judge.judge(certificate), InputError):

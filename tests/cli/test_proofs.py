@@ -7,6 +7,7 @@ import sys
 import pytest
 
 from apsbench import InputError, check_certificate, load, load_certificate, save_schedule, solve
+from apsbench.formats.best_known import BestKnown
 from tests.support.command import invoke
 from tests.support.paths import DATA
 
@@ -75,6 +76,36 @@ def test_edited_numbers_do_not_pass(proved, tmp_path):
     assert WORD in invoke("verify", "zg17", path).stdout
 
 
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"value": 900}, "the stated value is 900"),
+        ({"value": 900, "makespan": 900}, "the makespan is said to be 900"),
+        ({"lower_bound": 1000}, "is above the bound 1000"),
+        ({"checked_bound": 1200}, "only the bound 1102, not 1200"),
+        ({"checked_bound": 1200, "status": "feasible", "lower_bound": None}, "only the bound 1102, not 1200"),
+        ({"status": "infeasible"}, "not infeasibility"),
+        ({"objective": "flow-time"}, "cannot express"),
+    ],
+)
+def test_each_false_claim_fails(proved, tmp_path, keys, message):
+    done = invoke("verify", "zg17", changed(proved, tmp_path, **keys))
+    assert done.exit_code == 1 and message in done.stdout
+
+
+def test_a_plain_schedule_has_no_proof_to_replay(proved, tmp_path):
+    save_schedule(load_certificate(proved).schedule, plain := tmp_path / "plain.csv")
+    done = invoke("verify", "zg17", proved, plain, "--proof")
+    assert done.exit_code == 1 and done.stdout.count("is no certificate") == 1
+
+
+def test_a_certificate_and_its_file_are_held_against_the_same_record(proved, tmp_path, monkeypatch):
+    monkeypatch.setattr("apsbench.runner.verification.suite_values_of", lambda _: BestKnown(None, 1102))
+    path = inflated(proved, tmp_path, proof=None)
+    for given in (path, load_certificate(path)):
+        assert check_certificate(load("zg17"), given).undercut_by == ("the suite's record",)
+
+
 def test_a_proof_that_fails_names_its_step(proved, tmp_path):
     proof = {**load_certificate(proved).proof, "ceiling": 1200}
     done = invoke("verify", "zg17", changed(proved, tmp_path, proof=proof))
@@ -120,6 +151,8 @@ def test_infeasibility_is_proved_and_reported_as_that(tmp_path):
     assert "missing" not in done.stdout
     code, answer = verified(OVER_CAPACITY, path, "--proof")
     assert (code, answer["checked"], answer["checked_bound"]) == (0, True, None)
+    done = invoke("verify", OVER_CAPACITY, path, "--flow", "serial", "--proof")
+    assert done.exit_code == 1 and "infeasibility under setup=anticipatory, flow=parallel" in done.stdout
 
 
 def test_where_only_the_proof_cannot_express_a_key_the_solver_answers(tmp_path):

@@ -2,7 +2,7 @@
 
 from typing import Self
 
-from .facts import Facts, Option
+from .facts import Facts, Option, entries
 from .limits import Effort, ProofError
 
 
@@ -11,16 +11,14 @@ class Case:
 
     def __init__(self, facts: Facts, ceiling: int, effort: Effort) -> None:
         self.facts, self.effort = facts, effort
-        self.closed = False  # No schedule is left.
         self.early, self.wait = [0] * len(facts.options), [0] * len(facts.options)
-        self.late = [ceiling] * len(facts.options)
-        self.open = [tuple(options.values()) for options in facts.options_of]  # by operation
+        self.late = [ceiling - option.duration for option in facts.options]
+        self.open = [tuple(filter(self.is_open, each.values())) for each in facts.options_of]  # by operation
+        self.closed = not all(self.open)  # No schedule is left.
         self.earlier = list(facts.ancestors)  # by operation: the bits of those known to come before it
         self.weights: tuple[int, ...] = ()  # by operation
         self.caps: dict[int, int] = {}  # by machine: the most weight that it can hold
         self.misfits: dict[tuple[int, ...], list[tuple[list[int], list[int]]]] = {}  # shared by all cases
-        for option in facts.options:
-            self.narrow(option, 0, ceiling - option.duration)
 
     def copy(self) -> Self:
         self.effort.spend(len(self.early) // 16)
@@ -39,6 +37,7 @@ class Case:
             self.late[number] = late
         if self.early[number] > self.late[number]:
             left = tuple([other for other in self.open[option.operation] if other is not option])
+            self.effort.spend(len(left) // 16)
             self.open[option.operation] = left
             self.closed |= not left
 
@@ -56,6 +55,10 @@ class Case:
     def settled_on(self, machine: int) -> list[Option]:
         """The options on a machine whose operations have no other."""
         return [option for option in self.open_on(machine) if len(self.open[option.operation]) == 1]
+
+    def entries(self, options: list[Option]) -> list[int]:
+        self.effort.spend(len(options) * len(options[0].nearest) // 32)
+        return entries(options)
 
     def is_before(self, first: int, second: int) -> bool:
         return bool(self.earlier[second] >> first & 1)

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from ...problem import Instance, Number, Order
 from ...problem.precedence import topological_order
-from .limits import MAX_OPERATIONS, MAX_TABLE_EFFORT, check_limit
+from .limits import MAX_OPERATIONS, MAX_TABLE_EFFORT, MOST_REMEMBERED, check_limit
 
 
 @dataclass(slots=True, eq=False)
@@ -85,14 +85,14 @@ class Facts:
         longest = max(map(max, setups), default=0)
         self._longest_setup = max(self._longest_setup, longest)
         shortest = {o.family: o.duration for o in sorted(options, key=lambda option: -option.duration)}
+        stops = {via: duration for via, duration in shortest.items() if duration < longest}
+        self._charge_table(len(stops) * len(setups) ** 2)
         gaps = setups
-        for via, duration in shortest.items():
-            if duration < longest:
-                self._charge_table(len(setups) ** 2)
-                onward = [duration + gap for gap in gaps[via]]
-                gaps = [
-                    [min(gap, row[via] + rest) for gap, rest in zip(row, onward, strict=True)] for row in gaps
-                ]
+        for via, duration in stops.items():
+            onward = [duration + gap for gap in gaps[via]]
+            gaps = [
+                [min(gap, row[via] + rest) for gap, rest in zip(row, onward, strict=True)] for row in gaps
+            ]
         for option in options:
             option.setup_to, option.gap_to = setups[option.family], gaps[option.family]
         nearest = [sorted(options, key=lambda o: o.gap_to[g]) for g in range(len(gaps))]
@@ -116,6 +116,8 @@ class Facts:
     def lags(self, first: Option, second: Option, feeds: bool) -> tuple[int, int]:
         """From start to start within an order: the lag to which an attached setup adds, and the other."""
         if (key := (first, second, feeds)) not in self._lags:
+            if len(self._lags) >= MOST_REMEMBERED:
+                self._lags.clear()
             self._lags[key] = self._work_out_lags(first, second, feeds)
         return self._lags[key]
 

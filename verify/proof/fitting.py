@@ -3,13 +3,12 @@
 from operator import add, attrgetter, itemgetter, le, sub
 
 from .case import Case
-from .facts import Option, entries
-from .limits import MAX_SET, check_limit
+from .facts import Option
+from .limits import MAX_SET, MOST_REMEMBERED, check_limit
 
 _FEW = 10  # So few are sequenced sooner than they are searched for an overload.
 _NEVER = 1 << 80
 _BY_NUMBER = attrgetter("number")
-_MOST_REMEMBERED = 200_000
 
 
 def fits(case: Case, options: list[Option]) -> bool:
@@ -29,7 +28,7 @@ def fits(case: Case, options: list[Option]) -> bool:
         return False
     if _has_sequence(case, options, early, late, ahead):
         return True
-    if len(case.misfits) > _MOST_REMEMBERED:
+    if len(case.misfits) >= MOST_REMEMBERED:
         case.misfits.clear()
     case.misfits[key] = [(early, late), *refuted[:7]]
     return False
@@ -39,7 +38,7 @@ def _overloaded(case: Case, options: list[Option]) -> bool:
     """Whether the options that lie between two moments, each with its entry, take longer than that."""
     blocks = sorted(
         (case.late[o.number] + o.duration, case.early[o.number] - entry, entry + o.duration)
-        for o, entry in zip(options, entries(options), strict=True)
+        for o, entry in zip(options, case.entries(options), strict=True)
     )
     for since in sorted({opens for _, opens, _ in blocks}):
         case.effort.spend(len(blocks))

@@ -10,7 +10,7 @@ from ...problem.rounding import widened
 from ...problem.times import from_ticks
 from .case import Case, split_on_disuse, split_on_order, split_on_use
 from .facts import Facts
-from .limits import MAX_CHARACTERS, MAX_DEPTH, MAX_WAITING_OPTIONS, Effort, ProofError, check_limit
+from .limits import MAX_CHARACTERS, MAX_DEPTH, MAX_WAITING_SIZE, Effort, ProofError, check_limit
 from .sets import cap, full, weigh
 from .windows import link, neighbour, queue
 
@@ -44,7 +44,8 @@ def replay(instance: Instance, proof: object, checkpoint: Callable[[], None] = l
     characters = sum(map(len, lines)) + len(lines)
     check_limit("the proof's characters", characters, MAX_CHARACTERS)
     facts = Facts(widened(instance))
-    deepest = min(MAX_DEPTH, MAX_WAITING_OPTIONS // len(facts.options))
+    size = len(facts.options) + len(facts.options_of) ** 2 // 64  # Each pair of operations takes a bit.
+    deepest = min(MAX_DEPTH, MAX_WAITING_SIZE // size)
     effort = Effort(characters)
     waiting = [Case(facts, ceiling, effort)]
     parsed: dict[str, tuple[Callable[..., Any], tuple[Any, ...]]] = {}
@@ -81,8 +82,8 @@ def _parts(instance: Instance, proof: object) -> tuple[int, list[str]]:
     if not isinstance(proof, Mapping) or proof.keys() != {"scale", "ceiling", "lines"}:
         raise ProofError("expected an object with the keys scale, ceiling and lines")
     ceiling, lines = proof["ceiling"], proof["lines"]
-    if proof["scale"] != instance.scale:
-        raise ProofError(f"scale: the instance has {instance.scale} ticks to its unit of time")
+    if type(proof["scale"]) is not int or proof["scale"] != instance.scale:
+        raise ProofError(f"scale: expected {instance.scale}, the instance's ticks to its unit of time")
     if type(ceiling) is not int or not -1 <= ceiling < 2**60:
         raise ProofError("ceiling: expected a whole number of ticks, from -1 to below 2^60")
     if not isinstance(lines, list | tuple) or not all(isinstance(line, str) for line in lines):

@@ -4,7 +4,7 @@ from bisect import bisect_right
 from itertools import accumulate
 
 from .case import Case
-from .facts import Option, entries
+from .facts import Option
 from .fitting import fits
 from .limits import MAX_SET, ProofError, check_limit
 
@@ -29,9 +29,8 @@ def cap(case: Case, machine: int, most: int) -> None:
     if _holds_more(case, machine, most):
         raise ProofError("a heavier set fits on the machine")
     case.caps[machine] = most
-    case.closed |= len(case.caps) == len(case.facts.options_on) and sum(case.caps.values()) < sum(
-        case.weights
-    )
+    if len(case.caps) == len(case.facts.options_on) and sum(case.caps.values()) < sum(case.weights):
+        case.closed = True
 
 
 def _holds_more(case: Case, machine: int, most: int) -> bool:
@@ -70,8 +69,7 @@ def _holds_more(case: Case, machine: int, most: int) -> bool:
 
 def _knapsack(case: Case, machine: int, options: list[Option]) -> tuple[dict[Option, int], int]:
     """Sizes, and a room that every set of these options which fits stays within."""
-    case.effort.spend(len(options) * len(options[0].nearest) // 32)
-    entry = entries(options)
+    entry = case.entries(options)
     opens = min([case.early[o.number] - gap for o, gap in zip(options, entry, strict=True)])
     span = max([case.late[o.number] + o.duration for o in options]) - opens
     if (capacity := case.facts.capacity[machine]) is not None and capacity < span:

@@ -1,5 +1,7 @@
 import dataclasses
 import re
+import tracemalloc
+from decimal import Decimal
 
 import pytest
 
@@ -56,6 +58,8 @@ def test_a_ceiling_at_the_horizon_means_no_schedule():
         (proof(True, ""), "ceiling"),
         (proof(3, 7), "lines"),
         ({**proof(3, BY_WEIGHTS), "scale": 10}, "scale"),
+        ({**proof(3, BY_WEIGHTS), "scale": True}, "scale"),
+        ({**proof(3, BY_WEIGHTS), "scale": Decimal("sNaN")}, "scale"),
         ([], "expected an object"),
     ],
 )
@@ -76,8 +80,41 @@ def test_limits_of_size_depth_and_effort():
         replay(THREE, proof(3, "U0,0 " * 1001))
     # No even times fill an odd room, which the bound of the knapsack cannot see.
     times = {f"o{number}": 2 * (1000 + number) for number in range(60)}
-    with pytest.raises(LimitError, match="tries"):
+    with pytest.raises(LimitError, match="2,000,000 tries in a step"):
         replay(shop(**times), proof(61_771, f"w{','.join(map(str, times.values()))} c0,61770"))
+
+
+def test_splits_on_a_long_order_cannot_fill_the_memory():
+    chain = [Operation(f"o{n}", {"M": 1}, after=[f"o{n - 1}"] if n else []) for n in range(8000)]
+    with pytest.raises(LimitError, match=r"step 20 .*nested splits"):
+        replay(Instance([Machine("M")], [Order("K", chain)]), proof(8000, "B0,1 " * 25))
+
+
+def test_links_between_many_machines_cannot_fill_the_memory(monkeypatch):
+    monkeypatch.setattr("apsbench.verify.proof.facts.MOST_REMEMBERED", 100)
+    times = {f"M{number}": 1 for number in range(150)}
+    order = Order("K", [Operation("a", times), Operation("b", times, after=["a"])])
+    instance = Instance([Machine(name) for name in times], [order])
+    tracemalloc.start()
+    try:
+        assert replay(instance, proof(1, "l0,1")).bound == 2
+        assert tracemalloc.get_traced_memory()[1] < 1_000_000
+    finally:
+        tracemalloc.stop()
+
+
+def test_closing_options_counts_as_effort(monkeypatch):
+    monkeypatch.setattr("apsbench.verify.proof.limits.MAX_TRIES", 1000)
+    times = {f"M{number}": 1 for number in range(400)}
+    instance = Instance([Machine(name) for name in times], [Order("K", [Operation("a", times)])])
+    with pytest.raises(LimitError, match="tries"):
+        replay(instance, proof(1, "U0,0"))
+
+
+def test_setup_tables_past_the_limit_are_refused_before_the_work():
+    instance = dataclasses.replace(shop(**{f"o{n}": 1 for n in range(400)}), setups={"o0": {"o1": 5}})
+    with pytest.raises(LimitError, match=f"{400**2 + 400**3:,} is past"):
+        replay(instance, proof(0, ""))
 
 
 def test_the_checker_can_be_read_in_a_sitting():
