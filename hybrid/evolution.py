@@ -25,7 +25,8 @@ _LEAST_MOVES = 200
 # The dispatch rule is tuned until so many passes in a row have failed. Each pair holds up to its share.
 _RULE_PATIENCE = ((0.1, 100), (0.4, 8))
 _MOVES_A_PASS = 30  # What a pass counts for.
-_FIRST_WORK_WEIGHTS = (0.1, 8.0)
+_FIRST_WORK_WEIGHT = 1.5
+_FOUNDERS_WORK_WEIGHTS = (0.1, 8.0)
 _WORK_WEIGHTS = (0.02, 16.0)
 
 
@@ -56,7 +57,8 @@ class Evolution(Effort):
             return
         dispatcher.assign(plan.sequence, plan.option)
         while not self.finished and any(
-            self._progress() < began + share and rule.failures < most for share, most in _RULE_PATIENCE
+            self._progress() < began + share and rule.failures < min(most, len(plan.option))
+            for share, most in _RULE_PATIENCE
         ):
             weights = rule.varied(rng)
             sequence, makespan = dispatcher.run(weights)
@@ -95,7 +97,7 @@ class Evolution(Effort):
     def _next_start(self, rng: np.random.Generator) -> _Start:
         members, incumbent = self._population.members, self._search.best
         if not members and incumbent is not None:
-            return _Start(incumbent.sequence, incumbent.option, _weight(rng), founds=True)
+            return _Start(incumbent.sequence, incumbent.option, _FIRST_WORK_WEIGHT, founds=True)
         if members and not members[0].settled:
             best = members[0]
             return _Start(best.plan.sequence, best.plan.option, _weight(rng, best), continues=best)
@@ -111,6 +113,8 @@ class Evolution(Effort):
         with self._lock:
             population = self._population
             if start.continues is not None and population.remove(start.continues):
+                if member.cost >= start.continues.cost:  # A weight that gained nothing is not passed on.
+                    member = member._replace(work_weight=start.continues.work_weight)
                 population.add(member)
             elif start.founds or not population.members:
                 population.found(member)
@@ -121,7 +125,7 @@ class Evolution(Effort):
 def _weight(rng: np.random.Generator, *parents: Member) -> float:
     """How much total work should count differs widely between shops, so it is inherited and mutated."""
     if not parents:
-        least, most = _FIRST_WORK_WEIGHTS
+        least, most = _FOUNDERS_WORK_WEIGHTS
         return math.exp(rng.uniform(math.log(least), math.log(most)))
     inherited = float(np.mean([math.log(parent.work_weight) for parent in parents]))
     return float(np.clip(math.exp(inherited + rng.normal()), *_WORK_WEIGHTS))
