@@ -38,8 +38,9 @@ def command(
     loaded = load(instance, **loading)
     if suffix in (".mps", ".lp"):
         from ..models.mip.export import export_model
+        from ..verify.enforced import as_enforced
 
-        export_model(loaded, output)
+        export_model(as_enforced(loaded), output)
     else:
         save_instance(loaded, output)
     if as_json:

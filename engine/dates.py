@@ -29,7 +29,8 @@ class Dates(NamedTuple):
     # By machine.
     initial_family: Ints  # 0, like any family without setups, if it has none
     break_start: Ints  # cuts the two lists below into runs
-    # By break. Those of a machine are in the order of time, and do not overlap.
+    # By break. Those of a machine are in the order of time, and do not overlap. Where times were rounded, a
+    # short one may begin after it ends: see `widened`.
     break_from: Ints
     break_to: Ints
 
@@ -79,7 +80,7 @@ def _merged(breaks: Iterable[tuple[Number, Number]], scale: int) -> list[list[in
     """Breaks that only touch stay apart, since an operation that takes no time fits between them."""
     merged: list[list[int]] = []
     for begin, end in sorted((to_ticks(begin, scale), to_ticks(end, scale)) for begin, end in breaks):
-        if merged and begin < merged[-1][1]:
+        if merged and (begin < merged[-1][1] or end <= merged[-1][1]):
             merged[-1][1] = max(merged[-1][1], end)
         else:
             merged.append([begin, end])

@@ -44,5 +44,5 @@ def _horizon(shop: Shop) -> int:
     longest = int(shop.duration.max())
     for begin, end in sorted(zip(dates.break_from.tolist(), dates.break_to.tolist(), strict=True)):
         if begin < reach:
-            reach += end - begin + longest
+            reach += max(0, end - begin) + longest
     return min(reach, shop.horizon)

@@ -4,7 +4,7 @@ import copy
 import warnings
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 from .entities import Machine, Operation, Order, SetupTable, Transport
 from .errors import InputError, InputWarning
@@ -73,9 +73,7 @@ class Instance:
 
     def with_rules(self, setup: SetupRule | None = None, flow: FlowRule | None = None) -> Self:
         """The same instance under other rules. A switch that is not given stays as it is."""
-        changed = copy.copy(self)
-        object.__setattr__(changed, "rules", Rules(setup or self.rules.setup, flow or self.rules.flow))
-        return changed
+        return unchecked_copy(self, rules=Rules(setup or self.rules.setup, flow or self.rules.flow))
 
     def with_objective(self, objective: Objective | None) -> Self:
         """The same instance under another objective, or under its own if none is given."""
@@ -83,8 +81,7 @@ class Instance:
             return self
         if any(order.due_date is not None and type(order.due_date) is not int for order in self.orders):
             return replace(self, objective=objective)  # The scale may change with it.
-        changed = copy.copy(self)
-        object.__setattr__(changed, "objective", objective)
+        changed = unchecked_copy(self, objective=objective)
         changed._check_objective()
         return changed
 
@@ -99,3 +96,13 @@ def require_instance(given: object) -> None:
     """Refuse a first argument that is a name, a path or a schedule."""
     if not isinstance(given, Instance):
         raise InputError(f"expected an Instance first, not {type(given).__name__}; `load` reads one")
+
+
+_Instance = TypeVar("_Instance", bound=Instance)
+
+
+def unchecked_copy(instance: _Instance, **parts: object) -> _Instance:
+    """The instance with other parts. Nothing is checked, or worked out from them, again."""
+    changed = copy.copy(instance)
+    vars(changed).update(parts)
+    return changed

@@ -4,7 +4,6 @@ A rounded time is off by at most half a unit of its last place. A schedule that 
 written may therefore pass a capacity, a deadline or the start of a break once they are rounded.
 """
 
-import copy
 from bisect import bisect_right
 from collections.abc import Iterable
 from dataclasses import replace
@@ -12,7 +11,7 @@ from decimal import Decimal
 from itertools import accumulate
 
 from .entities import Machine, Operation, Order, SetupTable
-from .instance import Instance
+from .instance import Instance, unchecked_copy
 from .times import MAX_PLACES, Number, Rounded, Time, exact, exact_arithmetic
 
 _HALF_A_PLACE = Decimal(f"5e-{MAX_PLACES + 1}")
@@ -28,6 +27,7 @@ def widened(instance: Instance) -> Instance:
     """The instance with the capacities, deadlines and starts of breaks that the verifier enforces.
 
     The copy counts as not rounded, so it is never widened twice. Its limits may lie between two ticks.
+    A short break may begin after it ends; as ever, a run must end by its beginning or start at its end.
     """
     if not instance.rounded:
         return instance
@@ -50,17 +50,15 @@ def widened(instance: Instance) -> Instance:
         return replace(
             machine,
             capacity=None if machine.capacity is None else _Reach(loads[machine.id]).widen(machine.capacity),
-            breaks=tuple((min(widen(begins), exact(ends)), ends) for begins, ends in machine.breaks),
+            breaks=tuple((widen(begins), ends) for begins, ends in machine.breaks),
         )
 
     def order_limits(order: Order) -> Order:
         widen = reach[group_of[next(iter(order.operations[0].unit_times))]].widen
         return order if order.deadline is None else replace(order, deadline=widen(order.deadline))
 
-    changed = copy.copy(instance)
     machines, orders = map(machine_limits, instance.machines), map(order_limits, instance.orders)
-    vars(changed).update(machines=tuple(machines), orders=tuple(orders), rounded=False)
-    return changed
+    return unchecked_copy(instance, machines=tuple(machines), orders=tuple(orders), rounded=False)
 
 
 @exact_arithmetic()

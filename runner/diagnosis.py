@@ -1,42 +1,61 @@
-"""What the gate can say of a run that has no schedule."""
+"""What the gate can say of a run's claims, and of a run that has no schedule."""
 
 from typing import TYPE_CHECKING
 
 from ..problem import Instance
 from ..problem.keys import dated_keys
-from ..problem.rounding import forgiven
+from ..problem.phrases import listed
+from ..verify.enforced import fixed_in_doubt
 from ..verify.obstacles import obstacles
 
 if TYPE_CHECKING:
     from ..engine.search import Search
 
+_IN_DOUBT = (
+    "no claim rests on the solver: times were rounded, so work that ends just in time for the fixed {} "
+    "may seem too long; give the times in at most six decimal places, if need be in another unit"
+)
+
 
 class Diagnosis:
-    """Names the order or the fixed operations that make an instance infeasible by themselves."""
+    """Names the order or the fixed operations that make an instance infeasible by themselves.
+
+    Where rounding may hold up a fixed operation, it withholds the solver's claims.
+    """
 
     def __init__(self, instance: Instance, search: "Search") -> None:
         self._instance, self._search = instance, search
         self._sought: set[bool] = set()
+        self._in_doubt = fixed_in_doubt(instance)
+        self.quick_bound = 0
+        """It takes a fixed start as the earliest only, so it stands in any case."""
         self.reasons: tuple[str, ...] = ()
 
     def seek(self) -> None:
         """Look for reasons if a method has come back without a plan, and again once that is proved."""
-        search = self._search
-        if self.reasons or search.best is not None or search.infeasible in self._sought:
+        search, proved = self._search, self.infeasible
+        if self.reasons or search.best is not None or proved in self._sought:
             return
-        if search.infeasible or {"deadline", "fixed"} & set(dated_keys(self._instance)):
-            self._sought.add(search.infeasible)
-            self.reasons = obstacles(self._instance, lambda: search.stopped, infeasible=search.infeasible)
+        if proved or {"deadline", "fixed"} & set(dated_keys(self._instance)):
+            self._sought.add(proved)
+            self.reasons = obstacles(self._instance, lambda: search.stopped, infeasible=proved)
             if self.reasons:
                 search.prove_infeasible()
 
     @property
     def infeasible(self) -> bool:
-        """Whether it is proved that the verifier passes no schedule.
+        """Whether it is proved that the verifier passes no schedule."""
+        return bool(self.reasons) or (self._search.infeasible and not self._in_doubt)
 
-        A fixed start cannot be widened as a deadline is. So where times were rounded, a solver may miss
-        one by no more than the verifier forgives, and its word is not enough.
-        """
-        if self.reasons or not self._search.infeasible:
-            return bool(self.reasons)
-        return not ("fixed" in dated_keys(self._instance) and forgiven(self._instance))
+    @property
+    def bound(self) -> int:
+        """The run's lower bound, as far as it stands."""
+        return self.quick_bound if self._in_doubt else self._search.bound
+
+    def doubt(self, *, has_schedule: bool) -> str | None:
+        """Why a claim was withheld, or the run's plan fails with the fixed operations at their own starts."""
+        search = self._search
+        lost = search.infeasible or self.bound < search.bound or (search.best and not has_schedule)
+        return (
+            _IN_DOUBT.format(listed(self._in_doubt)) if lost and self._in_doubt and not self.reasons else None
+        )

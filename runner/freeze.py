@@ -1,8 +1,8 @@
 """Planning again: the instance as it stands at one moment of a schedule."""
 
 import warnings
-from collections import Counter, deque
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from ..problem import Fixed, InputError, InputWarning, Instance, Number, Placement, Result, Schedule, Time
@@ -12,8 +12,9 @@ from ..problem.precedence import topological_order
 from ..problem.times import MAX_PLACES, exact, from_ticks, time_text, to_ticks
 from ..verify import DEFAULT_TOLERANCE, Verdict, Violation, check
 from ..verify.checker import schedule_of
-from ..verify.fixed import fixed_faults, fixed_placements
-from ..verify.sequence import SequenceCheck
+from ..verify.fixed import fixed_faults, fixed_placements, with_fixed
+from ..verify.runs import checked
+from ..verify.sequence import walked
 from ..verify.timing import Deadlocked
 
 
@@ -48,18 +49,20 @@ def freeze(
     started = [placement for placement in given if _to_six_places(placement.start) < _to_six_places(now)]
     _check_ids(instance, given, started)
     free = _fed_by(instance, verdict, [redo] if isinstance(redo, str) else list(redo))
-    base = _with_fixed(instance, dict.fromkeys(free), now)
+    base = replace(instance, orders=with_fixed(instance.orders, dict.fromkeys(free)), now=now)
     past = {each.operation: each._replace(end=None) for each in started if each.operation not in free}
     placements = [*past.values(), *(each for each in fixed_placements(base) if each.operation not in past)]
     _refuse_faults(base, placements, tolerance)
 
     starts = _exact_starts(check(base, Schedule(placements), tolerance=tolerance))
-    frozen = _with_fixed(base, {name: Fixed(each.machine, starts[name]) for name, each in past.items()}, now)
+    places = {name: Fixed(each.machine, starts[name]) for name, each in past.items()}
+    frozen = replace(base, orders=with_fixed(base.orders, places))
     if any(starts[name] != each.start for name, each in past.items()):
         _refuse_faults(
             frozen, [each._replace(start=starts[each.operation]) for each in placements], DEFAULT_TOLERANCE
         )
-    _warn_of_differences(verdict, past)
+    for message in _differences(instance, verdict, past, now):
+        warnings.warn(message, InputWarning, stacklevel=3)
     return frozen
 
 
@@ -113,19 +116,6 @@ def _fed_by(instance: Instance, verdict: Verdict, redo: Sequence[str]) -> set[st
     return free
 
 
-def _with_fixed(instance: Instance, places: Mapping[str, Fixed | None], now: Time) -> Instance:
-    orders = [
-        replace(
-            order,
-            operations=[
-                replace(op, fixed=places[op.id]) if op.id in places else op for op in order.operations
-            ],
-        )
-        for order in instance.orders
-    ]
-    return replace(instance, orders=orders, now=now)
-
-
 def _refuse_faults(instance: Instance, placements: Sequence[Placement], tolerance: Number) -> None:
     if faults := fixed_faults(instance, placements, tolerance, as_listed=True):
         more = f" (and {len(faults) - 1:,} more)" if faults[1:] else ""
@@ -136,20 +126,18 @@ def _refuse_faults(instance: Instance, placements: Sequence[Placement], toleranc
 
 
 def _exact_starts(verdict: Verdict) -> dict[str, Time]:
-    """Each start, delayed by what the verifier forgave: a solver forgives nothing."""
-    instance, ordered, tolerance = verdict._evidence
-    walk = SequenceCheck(instance, instance.rules, tolerance)
-    deque(walk.violations(ordered), maxlen=0)
-    return {run.id: _to_six_places(run.start + walk.drifts.get(run, 0)) for run in ordered}
+    """Each start, delayed by what the tolerance forgave. What rounding accounts for is forgiven again."""
+    debts = walked(*verdict._evidence).debts
+    return {run.id: _to_six_places(run.start + debts.get(run, 0)) for run in verdict._evidence.ordered}
 
 
-def _warn_of_differences(verdict: Verdict, past: Collection[str]) -> None:
+def _differences(instance: Instance, verdict: Verdict, past: Collection[str], now: Time) -> Iterator[str]:
+    """Signs that the schedule or the moment is not the one that was meant."""
     if verdict.stated_rules is not None:
-        message = (
-            f"the schedule names other rules ({verdict.stated_rules}); those in force are {verdict.rules}"
-        )
-        warnings.warn(message, InputWarning, stacklevel=4)
-    for fault in verdict.violations:
-        if fault.equation is None and fault.rule is None and fault.operations[0] in past:
-            warnings.warn(f"{fault.message}; the instance's times count", InputWarning, stacklevel=4)
-            break
+        yield f"the schedule names other rules ({verdict.stated_rules}); those in force are {verdict.rules}"
+    if now < checked(instance.now or 0):
+        yield f"now goes back from {time_text(instance.now or 0)} to {time_text(now)}; nothing is unfixed"
+    faults = [fault for fault in verdict.violations if fault.equation is None and fault.operations[0] in past]
+    for rule, advice in ((None, "the instance's times count"), ("now", "it is fixed there all the same")):
+        if fault := next((each for each in faults if each.rule == rule), None):
+            yield f"{fault.message}; {advice}"

@@ -23,9 +23,9 @@ from ..problem import (
 from ..problem.budget import Fitness, available_cores
 from ..problem.instance import require_instance
 from ..problem.keys import refuse_keys
-from ..problem.rounding import widened
 from ..problem.times import exact_arithmetic, from_ticks
 from ..verify import Verdict, check
+from ..verify.enforced import as_enforced, at_fixed_starts
 from .diagnosis import Diagnosis
 from .methods import DEFAULT_METHOD, DEFAULT_TIME_LIMIT, METHODS, Method, method_named
 
@@ -139,7 +139,8 @@ def run_method(
     if solver is not None:
         solvers[-1] = solver
     search = Search(budget)
-    shop = build_shop(instance)
+    enforced = as_enforced(instance)
+    shop = build_shop(enforced)
     search.scale = shop.value_scale
     most_finishing = _MOST_FINISHING_SECONDS_AN_OPERATION * len(instance.operations)
     search.reserve(min(_FINISHING_COST * search.elapsed, most_finishing))
@@ -153,13 +154,14 @@ def run_method(
         for opener in openers:
             opener(shop, search)
             diagnosis.seek()
-        search.raise_bound(lower_bound(shop))
+        diagnosis.quick_bound = lower_bound(shop)
+        search.raise_bound(diagnosis.quick_bound)
         if solver is not None or not diagnosis.reasons:
             main(shop, search)
         diagnosis.seek()
 
     interrupted = _watch(work, search, on_progress)
-    result = _verified_result(instance, name, shop, search, diagnosis)
+    result = _verified_result(instance, enforced, name, shop, search, diagnosis)
     if interrupted:
         raise Interrupted(result)
     return result
@@ -228,32 +230,39 @@ def _watch(
     return interrupted
 
 
-def _passed(instance: Instance, name: str, schedule: Schedule, value: Time) -> Verdict:
-    # Nothing is forgiven but the widened limits, which the method saw too.
-    verdict = check(widened(instance), schedule, tolerance=0)
+def _passed(enforced: Instance, name: str, schedule: Schedule, value: Time) -> Verdict:
+    # Nothing is forgiven but what the method saw too.
+    verdict = check(enforced, schedule, tolerance=0)
     if not verdict.feasible:
         fault = verdict.violations[0].message
     elif verdict.value != value:
-        fault = f"its {instance.objective} is {verdict.value}, not {value}"
+        fault = f"its {enforced.objective} is {verdict.value}, not {value}"
     else:
         return verdict
     raise RejectedScheduleError(f"{name} made a schedule that fails the verifier: {fault}")
 
 
 def _verified_result(
-    instance: Instance, name: str, shop: "Shop", search: "Search", diagnosis: Diagnosis
+    instance: Instance, enforced: Instance, name: str, shop: "Shop", search: "Search", diagnosis: Diagnosis
 ) -> Result:
     from ..engine.plan import to_schedule
 
-    bound, infeasible, plan = search.bound, diagnosis.infeasible, search.best
+    bound, infeasible, plan = diagnosis.bound, diagnosis.infeasible, search.best
+    lower_bound = from_ticks(bound, shop.value_scale)
     schedule = verdict = None
     status: Status = "infeasible" if infeasible else "unknown"
     if plan is not None:
-        schedule = to_schedule(instance, shop, plan)
-        verdict = _passed(instance, name, schedule, from_ticks(plan.value, shop.value_scale))
-        if infeasible or bound > plan.value:
+        found = to_schedule(instance, shop, plan)
+        passed = _passed(enforced, name, found, from_ticks(plan.value, shop.value_scale))
+        if search.infeasible or search.bound > plan.value:
             raise SolverError(f"{name} gave a proof that its own verified schedule refutes")
-        status = "optimal" if bound == plan.value else "feasible"
+        restored = at_fixed_starts(instance, found)
+        if passed := (passed if restored is found else check(instance, restored)):
+            schedule, verdict, status = restored, passed, "optimal" if bound == plan.value else "feasible"
+            lower_bound = min(lower_bound, passed.value or 0)
+    if note := diagnosis.doubt(has_schedule=schedule is not None):
+        search.parameters.setdefault("notes", []).append(note)
+    trace = (each._replace(lower_bound=min(each.lower_bound or 0, lower_bound)) for each in search.trace)
     budget = search.budget
     return Result(
         instance=instance.name,
@@ -265,12 +274,12 @@ def _verified_result(
         value=None if verdict is None else verdict.value,
         late_orders=() if verdict is None else verdict.late_orders,
         reasons=diagnosis.reasons,
-        lower_bound=None if infeasible else from_ticks(bound, shop.value_scale),
+        lower_bound=None if infeasible else lower_bound,
         seconds=search.elapsed,
         seed=budget.seed,
         schedule=schedule,
         evaluations=search.evaluations,
         parameters={"time_limit": budget.time_limit, "workers": budget.workers, **search.parameters},
-        trace=tuple(search.trace),
+        trace=tuple(trace),
         generations=tuple(search.generations),
     )

@@ -1,10 +1,10 @@
 """The rules that fixed operations break by themselves, wherever the free ones go."""
 
-import copy
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from ..problem import Instance, Number, Operation, Order, Placement, Schedule, Time
+from ..problem import Fixed, Instance, Number, Operation, Order, Placement, Schedule, Time
+from ..problem.instance import unchecked_copy
 from ..problem.precedence import topological_order
 from ..problem.rounding import forgiven
 from ..problem.times import time_text
@@ -29,7 +29,7 @@ def fixed_faults(
     `as_listed` says that the list gives the order of operations that take no time.
     """
     schedule, now = Schedule(placements), checked(instance.now or 0)
-    verdict = check(_changed(instance, now=None), schedule, tolerance=tolerance)
+    verdict = check(unchecked_copy(instance, now=None), schedule, tolerance=tolerance)
     runs = {run.id: run for run in verdict._evidence.ordered}
     moments = [run.start for run in runs.values() if run.start == run.end]
     ordered = as_listed or len(moments) == len(set(moments))
@@ -52,7 +52,9 @@ def fixed_faults(
 
     faults = [fault for fault in verdict.violations if is_certain(fault, True)]
     machines = [replace(machine, setups=None) for machine in instance.machines]
-    bare = check(_changed(instance, now=None, setups={}, machines=machines), schedule, tolerance=tolerance)
+    bare = check(
+        unchecked_copy(instance, now=None, setups={}, machines=machines), schedule, tolerance=tolerance
+    )
     named = {(fault.equation, fault.rule, fault.operations) for fault in faults}
     faults += [
         fault
@@ -97,7 +99,10 @@ def _ahead_of_free(runs: Iterable[Run], placed: set[str], now: Time) -> Iterator
                 yield Violation(7, (name, run.id), message)
 
 
-def _changed(instance: Instance, **parts: object) -> Instance:
-    changed = copy.copy(instance)
-    vars(changed).update(parts)
-    return changed
+def with_fixed(orders: Iterable[Order], places: Mapping[str, Fixed | None]) -> tuple[Order, ...]:
+    """The orders with the named operations fixed at these places, or freed."""
+
+    def placed(operation: Operation) -> Operation:
+        return replace(operation, fixed=places[operation.id]) if operation.id in places else operation
+
+    return tuple(replace(order, operations=tuple(map(placed, order.operations))) for order in orders)

@@ -1,13 +1,17 @@
 """Why an instance has no schedule, where one order or the fixed operations are the cause by themselves.
 
-Each reason is a proof of that. Finding none proves nothing.
+The one order must make way for the fixed operations of the others. Each reason is a proof. Finding none
+proves nothing.
 """
 
 import functools
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from itertools import islice
+from typing import Any, NamedTuple
 
-from ..problem import Instance, Operation, Order, Time
+from ..problem import Instance, Machine, Operation, Order, Schedule, Time
 from ..problem.phrases import listed
 from ..problem.precedence import is_chain, topological_order
 from ..problem.rounding import forgiven, widened
@@ -15,7 +19,7 @@ from ..problem.times import exact_arithmetic, time_text
 from .dates import Breaks
 from .equations import material, setup_time
 from .fixed import fixed_faults, fixed_placements
-from .runs import Run, checked
+from .runs import Run, checked, in_order, runs_of
 from .tolerance import DEFAULT_TOLERANCE
 
 _MOST_REASONS = 10
@@ -43,13 +47,33 @@ def obstacles(
     return tuple(islice(filter(None, reasons), _MOST_REASONS))
 
 
+class _State(NamedTuple):
+    """What a machine is set up for, and from when it is free."""
+
+    family: str | None
+    free: Time
+
+
 class _Alone:
-    """Times one order with the machines to itself. Other orders count only as `shortcuts` for its setups."""
+    """Times one order between the fixed operations. Other free ones count only as `shortcuts` for setups."""
 
     def __init__(self, instance: Instance, rounding: Time, *, shortcuts: bool) -> None:
         self.instance, self._rounding, self._shortcuts = instance, rounding, shortcuts
         self._machines = {machine.id: machine for machine in instance.machines}
+        self._now = checked(instance.now or 0)
+        self._fixed: dict[str, list[Run]] = {name: [] for name in self._machines}
+        self._loads: dict[str, Any] = Counter()
+        self._states = {machine.id: _State(machine.initial_family, 0) for machine in instance.machines}
+        for run in in_order(list(runs_of(instance, Schedule(fixed_placements(instance))))):
+            name = run.machine.id
+            self._fixed[name].append(run)
+            self._loads[name] += run.end - run.start
+            if self._is_past(run):  # Which of several that take no time comes last is open.
+                self._states[name] = _State(
+                    run.operation.setup_family if run.end > run.start else None, run.end
+                )
         self._breaks = {machine.id: Breaks(machine) for machine in instance.machines}
+        self._taken = {machine.id: self._with_fixed_work(machine) for machine in instance.machines}
         self._steps = 0
 
     def reason(self, order: Order, stated: Order) -> str | None:
@@ -64,14 +88,35 @@ class _Alone:
         if stated.deadline is not None:
             limits.insert(0, f"its deadline of {time_text(stated.deadline)}")
         if limits and (cause := self._too_late(order, operations)):
-            return (
-                f"order {order.id} cannot keep {' and '.join(limits)}, even if it were the only one: {cause}"
-            )
+            return f"{self._cannot_keep(order, limits)}: {cause}"
         if any(self._machines[name].capacity is not None for each in operations for name in each.unit_times):
             limits.append("the capacities")
         if limits and len(operations) <= _MOST_OPERATIONS and not self._may_fit(order, operations, []):
-            return f"order {order.id} cannot keep {' and '.join(limits)}, even if it were the only one"
+            return self._cannot_keep(order, limits)
         return None
+
+    def _cannot_keep(self, order: Order, limits: Sequence[str]) -> str:
+        """Other orders' fixed operations on its machines are named, the ones that end after `now` first."""
+        machines = dict.fromkeys(
+            run.machine.id for each in order.operations for run in self._options(order, each)
+        )
+        others = [run for name in machines for run in self._fixed[name] if run.order is not order]
+        others.sort(key=lambda run: (run.end < self._now, abs(run.start - self._now)))
+        company = (
+            f"beside the fixed {listed(run.id for run in others)}"
+            if others
+            else "even if it were the only one"
+        )
+        return f"order {order.id} cannot keep {' and '.join(limits)}, {company}"
+
+    def _with_fixed_work(self, machine: Machine) -> Breaks:
+        """To a free operation, a fixed one is a break."""
+        work = [(run.start + self._rounding, run.end) for run in self._fixed[machine.id]]
+        return Breaks(replace(machine, breaks=[*machine.breaks, *work]))
+
+    def _is_past(self, run: Run) -> bool:
+        """Whether it is fixed before every free operation."""
+        return run.operation.fixed is not None and checked(run.operation.fixed.start) < self._now
 
     def _too_late(self, order: Order, operations: Sequence[Operation]) -> str | None:
         """The earliest start of each operation on each machine, along the arcs and without setups."""
@@ -109,40 +154,47 @@ class _Alone:
             for run in self._options(order, operation):
                 self._steps += 1
                 machine, earlier = run.machine, [other for other in placed if other.machine is run.machine]
-                load = sum(each.end - each.start for each in (*earlier, run))
-                if machine.capacity is not None and load > checked(machine.capacity):
+                load = sum(each.end - each.start for each in (*earlier, run) if each.operation.fixed is None)
+                if machine.capacity is not None and load + self._loads[machine.id] > checked(
+                    machine.capacity
+                ):
                     continue
-                setup = self._least_setup(
-                    earlier[-1].operation.setup_family if earlier else machine.initial_family, run
-                )
+                family, free = self._state_before(run, earlier)
+                setup = self._least_setup(family, run)
                 wait = setup if rules.setup == "attached" else 0
                 fed = [
                     earliest
                     for other in feeders
                     for _, _, earliest in material(self.instance, other, run, wait)
                 ]
-                self._place(run, max([(earlier[-1].end if earlier else 0) + setup, *fed]), wait)
+                self._place(run, max([free + setup, *fed]), wait)
                 if self._is_in_time(run) and self._may_fit(order, rest, [*placed, run]):
                     return True
         return False
 
+    def _state_before(self, run: Run, earlier: Sequence[Run]) -> _State:
+        if self._is_past(run):  # Its setup has been judged with the other fixed operations.
+            return _State(None, earlier[-1].end if earlier else 0)
+        if earlier and not self._is_past(earlier[-1]):
+            return _State(earlier[-1].operation.setup_family, earlier[-1].end)
+        return self._states[run.machine.id]
+
     def _least_setup(self, family: str | None, run: Run) -> Time:
         if family is None or not (direct := setup_time(self.instance, family, run)):
             return 0
-        if not self._shortcuts:
-            return direct
         others = [name for name, owners in self._families[run.machine.id].items() if owners != {run.order.id}]
         self._steps += len(others) // 10
         return min([direct, *(setup_time(self.instance, name, run) for name in others)])
 
     @functools.cached_property
     def _families(self) -> dict[str, dict[str, set[str]]]:
-        """By machine, the families that it can run, each with its orders."""
+        """By machine, the families that may come between two operations, each with its orders."""
         families: dict[str, dict[str, set[str]]] = {name: {} for name in self._machines}
         for order in self.instance.orders:
             for operation in order.operations:
-                for name in operation.unit_times:
-                    families[name].setdefault(operation.setup_family, set()).add(order.id)
+                for run in self._options(order, operation) if self._shortcuts or operation.fixed else ():
+                    if not self._is_past(run):
+                        families[run.machine.id].setdefault(operation.setup_family, set()).add(order.id)
         return families
 
     def _options(self, order: Order, operation: Operation) -> Iterator[Run]:
@@ -154,9 +206,9 @@ class _Alone:
 
     def _place(self, run: Run, ready: Time, wait: Time) -> None:
         fixed, length = run.operation.fixed, run.end - run.start
-        own = (self.instance.now or 0) if fixed is None else fixed.start
+        own, breaks = (self._now, self._taken) if fixed is None else (fixed.start, self._breaks)
         start = max(ready, checked(run.order.release_date) + wait, checked(own))
-        start = self._breaks[run.machine.id].clear_start(start, length)
+        start = breaks[run.machine.id].clear_start(start, length)
         run.start, run.end = start, start + length
 
     def _is_in_time(self, run: Run) -> bool:

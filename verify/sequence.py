@@ -1,5 +1,6 @@
 """The checks that depend on the one ordering: equations 2 to 5, 7 and 12, and the rules about dates."""
 
+from collections import deque
 from collections.abc import Iterator, Sequence
 
 from ..problem import Instance, Rules, Time
@@ -27,7 +28,7 @@ class SequenceCheck:
     def __init__(self, instance: Instance, rules: Rules, tolerance: Tolerance) -> None:
         self._instance, self._rules, self._tolerance = instance, rules, tolerance
         self._words = Wording(instance, rules, lambda time: time_text(tolerance.tidy(time)))
-        self._debts: dict[Run, Time] = {}
+        self.debts: dict[Run, Time] = {}
         self.drifts: dict[Run, Time] = {}
         limits = tolerance.limits
         self._deadlines = {order.id: order.deadline for order in limits.orders if order.deadline is not None}
@@ -120,13 +121,13 @@ class SequenceCheck:
     def _forgives(self, run: Run, shortfall: Time, rounding: Time = 0, other: Run | None = None) -> bool:
         debt = drift = shortfall
         if other is not None:
-            debt, drift = debt + self._debts.get(other, 0), drift + self.drifts.get(other, 0)
+            debt, drift = debt + self.debts.get(other, 0), drift + self.drifts.get(other, 0)
         if self._tolerance.rounding:
             debt -= rounding
         if debt > self._tolerance.noise:
             return False
-        if debt > self._debts.get(run, 0):
-            self._debts[run] = debt
+        if debt > self.debts.get(run, 0):
+            self.debts[run] = debt
         if drift > self.drifts.get(run, 0):
             self.drifts[run] = drift
         return True
@@ -134,7 +135,7 @@ class SequenceCheck:
     def _too_early(self, equation: int, other: Run, run: Run, earliest: Time, cause: str) -> Violation:
         shortfall = earliest - run.start
         if shortfall <= self._tolerance.noise:
-            debt = self._debts.get(other, 0)
+            debt = self.debts.get(other, 0)
             shortfall += debt
             cause += f"; {other.id} is itself {time_text(debt)} early, and the tolerance does not add up"
         return self._violation(equation, (other.id, run.id), cause, shortfall)
@@ -147,3 +148,10 @@ class SequenceCheck:
         if isinstance(broken, int):
             return Violation(broken, names, message, by)
         return Violation(None, names, message, by, broken)
+
+
+def walked(instance: Instance, ordered: Sequence[Run], tolerance: Tolerance) -> SequenceCheck:
+    """A finished pass, for its debts and drifts."""
+    walk = SequenceCheck(instance, instance.rules, tolerance)
+    deque(walk.violations(ordered), maxlen=0)
+    return walk

@@ -14,6 +14,7 @@ from ...engine.shop import UNLIMITED, Shop, build_shop
 from ...engine.timing import NONE, feed_lags, setup_time
 from ...problem import Budget, Instance
 from ...problem.times import from_ticks
+from ...verify.enforced import as_enforced, at_fixed_starts
 from .messages import Answer
 
 _MAX_SETUP_CELLS = 2**28  # PyJobShop keeps a dense array of machines × operations × operations.
@@ -34,7 +35,7 @@ class _Inexpressible(Exception):
 def attempt(instance: Instance, budget: Budget) -> Answer:
     """PyJobShop gets the whole time limit to solve in. Building its model comes on top, as for its users."""
     began = time.monotonic()
-    shop = build_shop(instance)
+    shop = build_shop(as_enforced(instance))
     fits = shop.duration <= shop.capacity[shop.machine]
     in_time = shop.dates.release <= shop.dates.deadline
     if not np.logical_or.reduceat(fits, shop.option_start[:-1]).all() or not in_time.all():
@@ -60,7 +61,8 @@ def attempt(instance: Instance, budget: Budget) -> Answer:
     tasks = result.best.tasks[: len(shop.order)]
     option, start = np.array([(task.mode, task.start) for task in tasks], np.int64).T
     bound = from_ticks(max(0, math.ceil(result.lower_bound - 1e-6)), shop.value_scale)
-    schedule = to_schedule(instance, shop, timed_plan(shop, shop.topological, option, start))
+    plan = timed_plan(shop, shop.topological, option, start)
+    schedule = at_fixed_starts(instance, to_schedule(instance, shop, plan))
     return Answer("solved", seconds, schedule=schedule, lower_bound=bound, parameters=parameters)
 
 
@@ -116,7 +118,7 @@ def _breaks(shop: Shop, machine: int) -> list[tuple[int, int]]:
     dates = shop.dates
     own = slice(dates.break_start[machine], dates.break_start[machine + 1])
     breaks = list(zip(dates.break_from[own].tolist(), dates.break_to[own].tolist(), strict=True))
-    if any(begin == end for begin, end in breaks):
+    if any(begin >= end for begin, end in breaks):
         raise _Inexpressible("breaks that take no time")
     if breaks and not shop.duration[shop.machine == machine].all():
         raise _Inexpressible("breaks on a machine with operations that take no time")

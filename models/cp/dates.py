@@ -38,9 +38,24 @@ def _breaks(v: Variables, machine: int) -> None:
     if not (breaks := s.breaks(machine, v.horizon)):
         return
     v.checkpoint()
-    pauses = [v.model.new_fixed_size_interval_var(begin, end - begin, "") for begin, end in breaks]
+    pauses = []
+    for begin, end in breaks:
+        if begin <= end:
+            pauses.append(v.model.new_fixed_size_interval_var(begin, end - begin, ""))
+        else:
+            _keep_clear(v, machine, begin, end)
     work = [
         v.model.new_optional_fixed_size_interval_var(v.start[s.operation[o]], s.duration[o], v.chosen[o], "")
         for o in s.options_on[machine]
     ]
     v.model.add_no_overlap([*pauses, *work])
+
+
+def _keep_clear(v: Variables, machine: int, begin: int, end: int) -> None:
+    """A break that was widened until it begins after its end is no interval."""
+    s = v.structure
+    v.checkpoint()
+    for option in s.options_on[machine]:
+        start, after = v.start[s.operation[option]], v.model.new_bool_var("")
+        v.model.add(start >= end).only_enforce_if(after)
+        v.model.add(start + s.duration[option] <= begin).only_enforce_if([v.chosen[option], ~after])

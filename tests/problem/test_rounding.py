@@ -8,7 +8,7 @@ from decimal import Decimal
 
 import pytest
 
-from apsbench import Instance, Machine, Operation, Order, Schedule, check, load, save_instance, solve
+from apsbench import Instance, Machine, Operation, Order, Schedule, check, freeze, load, save_instance, solve
 from apsbench.problem.fingerprint import fingerprint
 from apsbench.problem.rounding import forgiven
 from apsbench.problem.times import as_written
@@ -17,6 +17,7 @@ from tests.support.schedules import one_machine
 
 pytestmark = pytest.mark.filterwarnings("ignore::apsbench.InputWarning")
 
+METHODS = ["dispatch", "hybrid", "cpsat", "milp"]
 TRUE_TIMES = Schedule([("a", "M", 0), ("b", "M", 200)])
 
 
@@ -50,10 +51,45 @@ def test_work_that_fits_before_a_break_as_written_fits_for_a_solver():
     assert check(instance, result)
 
 
-def test_a_fixed_start_that_only_rounding_makes_late_is_not_called_infeasible():
-    instance = thirds(deadline=400, fixed=("M", 200))
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("breaks", [[(400, 400)], [(200, 200), (200, 200.00001)]])
+def test_so_does_work_before_a_break_that_is_shorter_than_the_rounding(method, breaks):
+    instance = thirds(deadline=400, breaks=breaks)
+    assert check(instance, TRUE_TIMES, tolerance=1e-4 if breaks[1:] else 1e-6)
+    assert solve(instance, method, workers=1, time_limit=1).makespan == Decimal("400.0002")
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_such_a_break_still_parts_what_runs_across_it(method):
+    instance = thirds(breaks=[(300, 300)])
+    assert [fault.rule for fault in check(instance, TRUE_TIMES).violations] == ["break"]
+    assert solve(instance, method, workers=1, time_limit=0.2).makespan == Decimal("500.0001")
+
+
+@pytest.mark.parametrize("deadline", [400, None])
+def test_no_claim_is_made_where_rounding_alone_may_hold_up_a_fixed_start(deadline):
+    instance = thirds(deadline=deadline, fixed=("M", 200))
     assert check(instance, TRUE_TIMES)
-    assert solve(instance, "cpsat", workers=1).status != "infeasible"
+    result = solve(instance, "cpsat", workers=1)
+    assert result.status == ("unknown" if deadline else "feasible")
+    assert max(each.lower_bound for each in result.trace) == result.lower_bound < 400.001
+    assert "just in time for the fixed b" in result.parameters["notes"][0]
+
+
+def test_float_noise_in_a_time_withholds_no_claim():
+    orders = [Order("K", [Operation("a", {"M": 0.1 * 3}), Operation("b", {"M": 1}, fixed=("M", 0.2))])]
+    result = solve(Instance([Machine("M")], orders), "cpsat", workers=1)
+    assert (result.status, result.makespan) == ("optimal", Decimal("1.5"))
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_fixed_starts_that_hold_as_written_are_kept(method):
+    frozen = freeze(thirds(), TRUE_TIMES, 300)
+    assert [each.fixed.start for each in frozen.operations] == [0, 200]
+    result = solve(frozen, method, workers=1, time_limit=1)
+    assert [row.start for row in result.schedule] == [0, 200]
+    assert (result.status, result.lower_bound) == ("optimal", result.value)
+    assert check(frozen, result)
 
 
 @pytest.mark.parametrize(

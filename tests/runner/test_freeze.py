@@ -95,6 +95,19 @@ def test_what_the_verifier_forgave_does_not_stop_a_solver():
     assert solve(frozen, "dispatch").makespan == Decimal("600.0003")
 
 
+def test_a_start_that_the_tolerance_forgave_is_fixed_where_it_holds():
+    early = Schedule([("a", "M", 0), ("b", "N", 9.995)])
+    assert fixed(freeze(SHOP, early, 15, tolerance=0.01))["b"] == ("N", 10)
+
+
+def test_an_earlier_moment_or_an_outdated_schedule_gets_a_warning():
+    redone = freeze(SHOP, PLAN, 15, redo=["b"])
+    with pytest.warns(InputWarning, match="now goes back from 15 to 5"):
+        assert fixed(freeze(redone, PLAN, 5)).keys() == {"a"}
+    with pytest.warns(InputWarning, match="b starts at 10, but it is not fixed and now is 15"):
+        freeze(redone, PLAN, 18)
+
+
 def test_the_command_writes_the_instance_or_nothing(tmp_path):
     source, plan, output = tmp_path / "shop.json", tmp_path / "plan.csv", tmp_path / "frozen.json"
     save_instance(BROKEN, source)

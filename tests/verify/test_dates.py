@@ -134,6 +134,24 @@ def test_reasons_name_the_order_or_the_fixed_operations():
     assert obstacles(load(DATA / "cases/dated/dated-9.json", flow="serial"))[0].startswith("order K1 ")
 
 
+@pytest.mark.parametrize(
+    ("deadline", "capacity", "reason"),
+    [
+        (54, None, "its deadline of 54, beside the fixed a: r cannot end before 55"),
+        (57, None, "its deadline of 57, beside the fixed a"),
+        (None, 54, "the capacities, beside the fixed a"),
+        (58, 55, None),
+    ],
+)
+def test_a_rush_order_is_named_with_the_fixed_work_in_its_way(deadline, capacity, reason):
+    orders = [
+        Order("K", [Operation("a", {"M": 50}, fixed=("M", 0))]),
+        Order("rush", [Operation("r", {"M": 5})], deadline=deadline),
+    ]
+    instance = Instance([Machine("M", capacity=capacity)], orders, setups={"a": {"r": 3}}, now=10)
+    assert obstacles(instance) == (() if reason is None else (f"order rush cannot keep {reason}",))
+
+
 def test_a_setup_between_fixed_operations_is_a_reason_unless_a_free_one_can_shorten_it():
     def reasons(length):
         places = {"a": ("M", 0), "b": ("M", 5), "free": None}

@@ -1,0 +1,53 @@
+"""A rounded instance as the solvers must see it, since they forgive nothing, and the way back."""
+
+import math
+from collections import Counter
+from dataclasses import replace
+
+from ..problem import Fixed, Instance, Schedule
+from ..problem.instance import unchecked_copy
+from ..problem.rounding import forgiven, widened
+from ..problem.times import exact, exact_arithmetic
+from .checker import check
+from .fixed import fixed_placements, with_fixed
+from .runs import checked
+from .sequence import walked
+
+
+@exact_arithmetic()
+def as_enforced(instance: Instance) -> Instance:
+    """With widened limits, and each fixed start as late as the rounded times of other fixed ones make it."""
+    enforced = widened(instance)
+    if not instance.rounded or not (placements := fixed_placements(instance)):
+        return enforced
+    drifts = walked(*check(instance, Schedule(placements))._evidence).drifts
+    later = {run.id: Fixed(run.machine.id, exact(run.start + drift)) for run, drift in drifts.items()}
+    orders = with_fixed(enforced.orders, later)
+    operations = tuple(operation for order in orders for operation in order.operations)
+    return unchecked_copy(enforced, orders=orders, operations=operations)
+
+
+@exact_arithmetic()
+def at_fixed_starts(instance: Instance, schedule: Schedule) -> Schedule:
+    """A schedule for `as_enforced(instance)`, with the fixed operations back at their own starts."""
+    starts = {each.id: each.fixed.start for each in instance.operations if each.fixed is not None}
+    if all(starts.get(name, start) == start for name, _, start, _ in schedule):
+        return schedule
+    rows = [(name, machine, starts.get(name, start)) for name, machine, start, _ in schedule]
+    verdict = check(instance, Schedule(rows))
+    return replace(schedule, operations=verdict.placements, makespan=verdict.makespan)
+
+
+@exact_arithmetic()
+def fixed_in_doubt(instance: Instance) -> list[str]:
+    """The fixed operations that rounding alone may hold up by more than `as_enforced` can foresee.
+
+    Those are the ones that a free operation may precede, and those that take no time at one moment, whose
+    order is open. A solver may then rule out a schedule that is right for the times as written.
+    """
+    if forgiven(instance) * instance.scale < 1:  # Every start is a whole number of ticks.
+        return []
+    fixed = [(each, *each.fixed) for each in instance.operations if each.fixed is not None]
+    now = checked(instance.now or 0) if len(fixed) < len(instance.operations) else math.inf
+    instants = Counter(start for each, machine, start in fixed if not each.unit_times[machine])
+    return [each.id for each, _, start in fixed if start and (checked(start) >= now or instants[start] > 1)]
