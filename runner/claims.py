@@ -105,7 +105,7 @@ class Auditor:
             yield "the status says that the instance is infeasible, but this schedule is feasible"
         # A value that repeats the stated makespan is judged as that, by the verifier.
         stated = None if name == "makespan" and claims.value == claims.makespan else claims.value
-        if stated is not None and abs(stated - value) > self._tolerance:
+        if stated is not None and not -self._tolerance <= stated - value <= self._tolerance:
             yield f"the stated value is {time_text(stated)}, but the schedule's {name} is {text}"
         leeway = 0 if claims.certificate else self._tolerance
         if bound is None:
