@@ -40,8 +40,8 @@ class Setting(NamedTuple):
     before: str | None  # the Python of another release
 
 
-def runs_of(campaign: Campaign, instance: str) -> list[Run]:
-    return [run for run in campaign.runs if run.instance == instance]
+def runs_of(campaign: Campaign, instance: str, method: str = "hybrid") -> list[Run]:
+    return [run for run in campaign.runs if (run.instance, run.method) == (instance, method)]
 
 
 def makespans(campaign: Campaign, instance: str) -> list[float]:
