@@ -1,17 +1,15 @@
 """The manual's examples run, and its links lead somewhere."""
 
-import os
 import re
-import subprocess
-import sys
+import shlex
 import tomllib
-from pathlib import Path
 
 import pytest
 import typer
 
 import apsbench
 from apsbench.cli.app import app
+from tests.support.command import invoke
 from tests.support.paths import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -28,14 +26,15 @@ def text_of(page):
 )
 def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     names = {"__name__": "__main__"}
     for language, code in EXAMPLE.findall(text_of(page)):
         if language == "python":
             exec(code, names)
         else:
-            done = subprocess.run(["sh", "-ec", code], capture_output=True, text=True, check=False)
-            assert done.returncode == 0, code + done.stdout + done.stderr
+            for line in code.replace("\\\n", "").splitlines():
+                program, *arguments = shlex.split(line, comments=True)
+                done = invoke(*arguments)
+                assert (program, done.exit_code) == ("apsbench", 0), line + done.output
 
 
 def test_links_lead_to_files_and_headings():
