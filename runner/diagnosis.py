@@ -3,14 +3,16 @@
 from typing import TYPE_CHECKING
 
 from ..problem import Instance
+from ..problem.instance import unchecked_copy
 from ..problem.keys import dated_keys
 from ..problem.phrases import listed
-from ..verify.enforced import fixed_in_doubt
+from ..verify.enforced import as_enforced, fixed_in_doubt
 from ..verify.obstacles import obstacles
 
 if TYPE_CHECKING:
     from ..engine.search import Search
 
+_LEAST_SECONDS = 1.0  # For solving the orders one by one, or as long as the run has taken.
 _IN_DOUBT = (
     "no claim rests on the solver: times were rounded, so work that ends just in time for the fixed {} "
     "may seem too long; give the times in at most six decimal places, if need be in another unit"
@@ -41,6 +43,34 @@ class Diagnosis:
             self.reasons = obstacles(self._instance, lambda: search.stopped, infeasible=proved)
             if self.reasons:
                 search.prove_infeasible()
+            elif proved:
+                self.reasons = self._solved_alone()
+
+    def _solved_alone(self) -> tuple[str, ...]:
+        """Put each order to CP-SAT by itself, the longest first, as `obstacles` gives up on those."""
+        enforced = as_enforced(self._instance)
+        held = [
+            order
+            for order in enforced.orders
+            if order.deadline is not None or any(each.fixed for each in order.operations)
+        ]
+        if not held:
+            return ()
+        from ..engine.shop import build_shop
+        from ..models.cp.method import secure_a_plan
+        from ..models.stage import Trial
+
+        clock = Trial(self._search, max(_LEAST_SECONDS, self._search.elapsed))
+        for order in sorted(held, key=lambda order: -len(order.operations)):
+            if clock.stopped:
+                break
+            trial = Trial(clock, clock.remaining / 2)
+            secure_a_plan(
+                build_shop(unchecked_copy(enforced, orders=(order,), operations=order.operations)), trial
+            )
+            if trial.infeasible:
+                return (f"order {order.id} has no schedule, even if it were the only one",)
+        return ()
 
     @property
     def infeasible(self) -> bool:

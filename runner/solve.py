@@ -1,8 +1,6 @@
 """The one gate between the methods and the user: no schedule passes it unverified."""
 
 import dataclasses
-import threading
-import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -28,14 +26,12 @@ from ..verify import Verdict, check
 from ..verify.enforced import as_enforced, at_fixed_starts
 from .diagnosis import Diagnosis
 from .methods import DEFAULT_METHOD, DEFAULT_TIME_LIMIT, METHODS, Method, method_named
+from .watch import watch
 
 if TYPE_CHECKING:
     from ..engine.search import Search
     from ..engine.shop import Shop
 
-_WATCH_SECONDS = 0.1
-# A solver's own code can run on past its limit. After this long, its best plan is taken without it.
-_GRACE_SECONDS = 0.3
 # Listing and verifying a schedule takes about this many times as long as building the arrays.
 _FINISHING_COST = 6.0
 # A large setup table or a pause slows only the building, so the estimate is capped by the operations.
@@ -120,7 +116,7 @@ def run_method(
     solver: "Callable[[Shop, Search], None] | None" = None,
     warm_up_solver: Callable[[], None] = lambda: None,
 ) -> Result:
-    """Run a method in a thread of its own, so that this one is free to take Ctrl-C and to report.
+    """Run a method within its budget, and verify what it finds.
 
     `solver` stands in for the named method's own function, to chain several methods in one run.
     """
@@ -160,7 +156,7 @@ def run_method(
             main(shop, search)
         diagnosis.seek()
 
-    interrupted = _watch(work, search, on_progress)
+    interrupted = watch(work, search, on_progress)
     result = _verified_result(instance, enforced, name, shop, search, diagnosis)
     if interrupted:
         raise Interrupted(result)
@@ -189,45 +185,6 @@ def _ordered_start(instance: Instance, name: str, start: Schedule) -> list[tuple
         fault = verdict.violations[0].message
         raise InputError(f"the start schedule is infeasible under {instance.rules}: {fault}")
     return [(placement.operation, placement.machine) for placement in verdict.placements]
-
-
-def _watch(
-    work: Callable[[], None], search: "Search", on_progress: Callable[[Progress], None] | None
-) -> bool:
-    """Run `work` until it ends, overstays or is interrupted. Returns whether it was interrupted."""
-    failures: list[BaseException] = []
-    done = threading.Event()
-
-    @exact_arithmetic()
-    def guarded() -> None:
-        try:
-            work()
-        except BaseException as failure:
-            failures.append(failure)
-        finally:
-            done.set()
-
-    interrupted = False
-    try:
-        threading.Thread(target=guarded, name="apsbench-method", daemon=True).start()
-        # Any schedule is worth more than a punctual nothing, so the first one may be late.
-        while not (search.stopped and search.best) and not done.wait(
-            min(_WATCH_SECONDS, search.remaining + 0.01)
-        ):
-            if on_progress is not None:
-                on_progress(search.progress())
-    except KeyboardInterrupt:
-        interrupted = True
-    finally:
-        search.stop()
-    patience = time.monotonic() + _GRACE_SECONDS
-    try:
-        done.wait(max(0.0, patience - time.monotonic()))
-    except KeyboardInterrupt:
-        interrupted = True
-    if failures:
-        raise failures[0]
-    return interrupted
 
 
 def _passed(enforced: Instance, name: str, schedule: Schedule, value: Time) -> Verdict:

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from dataclasses import replace
 
-from ..problem import Fixed, Instance, Schedule
+from ..problem import Fixed, Instance, Placement, Schedule
 from ..problem.instance import unchecked_copy
 from ..problem.rounding import forgiven, widened
 from ..problem.times import exact, exact_arithmetic
@@ -33,7 +33,7 @@ def at_fixed_starts(instance: Instance, schedule: Schedule) -> Schedule:
     starts = {each.id: each.fixed.start for each in instance.operations if each.fixed is not None}
     if all(starts.get(name, start) == start for name, _, start, _ in schedule):
         return schedule
-    rows = [(name, machine, starts.get(name, start)) for name, machine, start, _ in schedule]
+    rows = [Placement(name, machine, starts.get(name, start)) for name, machine, start, _ in schedule]
     verdict = check(instance, Schedule(rows))
     return replace(schedule, operations=verdict.placements, makespan=verdict.makespan)
 

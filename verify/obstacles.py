@@ -5,11 +5,10 @@ proves nothing.
 """
 
 import functools
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..problem import Instance, Machine, Operation, Order, Schedule, Time
 from ..problem.phrases import listed
@@ -62,7 +61,7 @@ class _Alone:
         self._machines = {machine.id: machine for machine in instance.machines}
         self._now = checked(instance.now or 0)
         self._fixed: dict[str, list[Run]] = {name: [] for name in self._machines}
-        self._loads: dict[str, Any] = Counter()
+        self._loads: dict[str, Time] = dict.fromkeys(self._machines, 0)
         self._states = {machine.id: _State(machine.initial_family, 0) for machine in instance.machines}
         for run in in_order(list(runs_of(instance, Schedule(fixed_placements(instance))))):
             name = run.machine.id

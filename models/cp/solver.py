@@ -35,7 +35,8 @@ _NO_CLAIM = (
 )
 _UNCONFIRMED = (
     "counted in their finest decimal place, the numbers pass 2^30, where one run of CP-SAT can be wrong; "
-    "its bound stands only as far as a second run confirmed it"
+    "its bound stands only as far as a second run confirmed it, and a timeout leaves no time for that; "
+    "use a coarser unit, fewer decimals, or dates that count from a nearer moment"
 )
 
 Values = Callable[[cp_model.IntVar], int]

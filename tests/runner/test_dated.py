@@ -4,7 +4,19 @@ import json
 
 import pytest
 
-from apsbench import InputError, Schedule, SolverError, certify, load, load_certificate, solve
+from apsbench import (
+    InputError,
+    Instance,
+    Machine,
+    Operation,
+    Order,
+    Schedule,
+    SolverError,
+    certify,
+    load,
+    load_certificate,
+    solve,
+)
 from apsbench.problem import Budget
 from apsbench.runner.solve import run_method
 from tests.support.command import run
@@ -28,6 +40,15 @@ def test_every_method_names_the_order_that_cannot_keep_its_deadline(method):
     result = solve(load(INFEASIBLE, flow="serial"), method, workers=1)
     assert (result.status, result.value, result.lower_bound) == ("infeasible", None, None)
     assert result.to_dict()["reasons"][0].startswith("order K1 cannot keep its deadline of 248")
+
+
+@pytest.mark.parametrize("method", METHODS[1:])
+def test_a_long_order_is_named_if_only_its_setups_make_it_miss_its_deadline(method):
+    steps = [Operation(f"a{n}", {"M": 1}, after=[f"a{n - 1}"] * (n > 0), family="f") for n in range(13)]
+    orders = [Order("easy", [Operation("b", {"N": 1})], deadline=1), Order("long", steps, deadline=24)]
+    instance = Instance([Machine("M"), Machine("N")], orders, setups={"f": {"f": 1}})  # It ends at 13 + 12.
+    result = solve(instance, method, workers=1)
+    assert result.reasons == ("order long has no schedule, even if it were the only one",)
 
 
 @pytest.mark.parametrize("method", METHODS[1:])

@@ -1,0 +1,53 @@
+"""Running a method in a thread of its own, so that the caller's is free to take Ctrl-C and to report."""
+
+import threading
+import time
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from ..problem import Progress
+from ..problem.times import exact_arithmetic
+
+if TYPE_CHECKING:
+    from ..engine.search import Search
+
+_WATCH_SECONDS = 0.1
+# A solver's own code can run on past its limit. After this long, its best plan is taken without it.
+_GRACE_SECONDS = 0.3
+
+
+def watch(work: Callable[[], None], search: "Search", on_progress: Callable[[Progress], None] | None) -> bool:
+    """Run `work` until it ends, overstays or is interrupted. Returns whether it was interrupted."""
+    failures: list[BaseException] = []
+    done = threading.Event()
+
+    @exact_arithmetic()
+    def guarded() -> None:
+        try:
+            work()
+        except BaseException as failure:
+            failures.append(failure)
+        finally:
+            done.set()
+
+    interrupted = False
+    try:
+        threading.Thread(target=guarded, name="apsbench-method", daemon=True).start()
+        # Any schedule is worth more than a punctual nothing, so the first one may be late.
+        while not (search.stopped and search.best) and not done.wait(
+            min(_WATCH_SECONDS, search.remaining + 0.01)
+        ):
+            if on_progress is not None:
+                on_progress(search.progress())
+    except KeyboardInterrupt:
+        interrupted = True
+    finally:
+        search.stop()
+    patience = time.monotonic() + _GRACE_SECONDS
+    try:
+        done.wait(max(0.0, patience - time.monotonic()))
+    except KeyboardInterrupt:
+        interrupted = True
+    if failures:
+        raise failures[0]
+    return interrupted
