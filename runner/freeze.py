@@ -13,7 +13,7 @@ from ..problem.times import MAX_PLACES, exact, from_ticks, time_text, to_ticks
 from ..verify import DEFAULT_TOLERANCE, Verdict, Violation, check
 from ..verify.checker import schedule_of
 from ..verify.fixed import fixed_faults, fixed_placements, with_fixed
-from ..verify.runs import checked
+from ..verify.runs import checked, runs_of
 from ..verify.sequence import walked
 from ..verify.timing import Deadlocked
 
@@ -48,7 +48,7 @@ def freeze(
     now = _moment(at)
     started = [placement for placement in given if _to_six_places(placement.start) < _to_six_places(now)]
     _check_ids(instance, given, started)
-    free = _fed_by(instance, verdict, [redo] if isinstance(redo, str) else list(redo))
+    free = _fed_by(instance, given, [redo] if isinstance(redo, str) else list(redo))
     base = replace(instance, orders=with_fixed(instance.orders, dict.fromkeys(free)), now=now)
     past = {each.operation: each._replace(end=None) for each in started if each.operation not in free}
     placements = [*past.values(), *(each for each in fixed_placements(base) if each.operation not in past)]
@@ -96,7 +96,7 @@ def _check_ids(instance: Instance, schedule: Schedule, started: Sequence[Placeme
         warnings.warn(message, InputWarning, stacklevel=4)
 
 
-def _fed_by(instance: Instance, verdict: Verdict, redo: Sequence[str]) -> set[str]:
+def _fed_by(instance: Instance, schedule: Schedule, redo: Sequence[str]) -> set[str]:
     """These operations and all that follow them: along the arcs, and under serial flow along the chain."""
     order_of = {operation.id: order.id for order in instance.orders for operation in order.operations}
     for name in redo:
@@ -105,7 +105,7 @@ def _fed_by(instance: Instance, verdict: Verdict, redo: Sequence[str]) -> set[st
                 f"redo: the instance has no operation {name!r}{did_you_mean(str(name), order_of)}"
             )
     free, broken_chains = set(redo), set()
-    for name, *_ in verdict.placements if instance.rules.flow == "serial" else ():
+    for name in _in_time_order(instance, schedule) if instance.rules.flow == "serial" else ():
         if name in free or order_of[name] in broken_chains:
             free.add(name)
             broken_chains.add(order_of[name])
@@ -114,6 +114,14 @@ def _fed_by(instance: Instance, verdict: Verdict, redo: Sequence[str]) -> set[st
             if not free.isdisjoint(operation.after):
                 free.add(operation.id)
     return free
+
+
+def _in_time_order(instance: Instance, schedule: Schedule) -> list[str]:
+    """The known operations as the verifier orders them, but also those on a machine that is gone."""
+    known = {operation.id for operation in instance.operations}
+    ends = {run.id: run.end for run in runs_of(instance, schedule)}
+    rows = sorted(schedule, key=lambda row: (row.start, ends.get(row.operation, row.start)))
+    return [row.operation for row in rows if row.operation in known]
 
 
 def _refuse_faults(instance: Instance, placements: Sequence[Placement], tolerance: Number) -> None:

@@ -56,6 +56,11 @@ def test_redo_frees_all_that_an_operation_feeds_under_the_flow_rule():
     assert fixed(freeze(freeze(SHOP, PLAN, 25), PLAN, 25, redo=["b"])).keys() == {"a", "c"}
 
 
+def test_redo_frees_the_rest_of_a_chain_also_if_its_machine_is_gone():
+    on_a_third = Schedule([("c", "gone", 0), ("a", "M", 10), ("b", "N", 20)])
+    assert fixed(freeze(SHOP.with_rules(flow="serial"), on_a_third, 25, redo=["c"])) == {}
+
+
 @pytest.mark.parametrize(
     ("instance", "rows", "cause"),
     [
