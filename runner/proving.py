@@ -120,7 +120,7 @@ class Proving:
     def _find_schedule(self, shop: Shop, search: Search) -> None:
         if self.method == "hybrid":
             # About how long the hybrid goes on improving a schedule of this size.
-            enough = 0.1 + (len(shop.order) / 36) ** 4
+            enough = 0.1 + (len(shop.order) / 28) ** 4
             fits = cpsat.model_size(shop) <= cpsat.MOST_TERMS
             hybrid.solve(
                 shop, Stage(search, min(enough, search.remaining * 2 / 3) if fits else search.remaining)

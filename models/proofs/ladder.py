@@ -22,7 +22,7 @@ Replay = Callable[[dict[str, Any], Callable[[], bool], float], bool]
 
 _GROWTH = 10  # of the time from rung to rung
 _LEAST_GOAL_SECONDS = 0.2
-_REPLAY_COST = 2.5  # as a multiple of the time that the rung took
+_REPLAY_COST = 3  # as a multiple of the time that the rung took
 _SLICE_SECONDS = 0.05
 # As parts of the bound: the first step above the root's ceiling, and the finest worth a try.
 _FIRST_STEP, _FINEST_STEP = 200, 2000
