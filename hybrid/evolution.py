@@ -60,7 +60,7 @@ class Evolution(Effort):
             self._progress() < began + share and rule.failures < min(most, len(plan.option))
             for share, most in _RULE_PATIENCE
         ):
-            weights = rule.varied(rng)
+            weights = rule.next_trial(rng)
             sequence, makespan = dispatcher.run(weights)
             with self._lock:
                 self.moves += self._affordable(_MOVES_A_PASS)
@@ -79,7 +79,7 @@ class Evolution(Effort):
             )
         if start.by_rule:
             dispatcher.assign(start.sequence, start.option)
-            start = start._replace(sequence=dispatcher.run(self._rule.varied(rng), rng)[0])
+            start = start._replace(sequence=dispatcher.run(self._rule.for_founder(rng), rng)[0])
         walker.begin(start.sequence, start.option, start.work_weight)
         ends_at = self._progress() + _EPISODE_SHARE
         while True:

@@ -13,6 +13,8 @@ from .proofs import Prover
 from .rules import Dispatcher, Rule
 from .tabu.walker import Walker
 
+_PROOF_RARITY = 2.0
+
 
 def solve(shop: Shop, search: Search) -> None:
     """Improve on the best plan so far until the budget is spent or the plan meets the bound."""
@@ -47,7 +49,7 @@ def _work(shop: Shop, search: Search, evolution: Evolution, number: int) -> None
     evolution.tune_rule(dispatcher, rng)
     if evolution.finished:
         return
-    prover = Prover(shop, search, evolution) if number == 0 else None
+    prover = Prover(shop, search, evolution, _PROOF_RARITY) if number == 0 else None
     if prover is not None:
         prover.ask_at_bound()
     walker, plan = Walker(shop, search.budget.seed, number), None

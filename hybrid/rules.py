@@ -17,7 +17,7 @@ from .tabu.graph import load, new_graph
 Reals = NDArray[np.float64]
 
 # In the order of `_traits`; then of `Floor.weights`, whose last two are given as logarithms.
-_FIRST_WEIGHTS = np.array([3.0, 0.3, 2.0, 1.0, 1.0, 0.0, 0.2, 0.3, 3.0, 6.0])
+_FIRST_WEIGHTS = np.array([3.0, 0.3, 2.0, 1.0, 1.0, 6.0, 0.2, 0.3, 3.0, 6.0])
 
 
 class Rule:
@@ -27,14 +27,12 @@ class Rule:
         self.weights, self.makespan = _FIRST_WEIGHTS, math.inf
         self.failures = 0  # the passes since the last better one
 
-    def varied(self, rng: np.random.Generator) -> Reals:
-        """The first weights, and from then on the best with about half of them changed."""
-        weights = self.weights
-        if self.makespan == math.inf:
-            return weights
-        scale = np.append(0.7 + 0.5 * np.abs(weights[:-2]), (0.7, 0.7)) * math.exp(rng.uniform(-2.5, 0.7))
-        change = scale * rng.normal(size=len(weights)) * (rng.random(len(weights)) < 0.5)
-        return np.clip(weights + change, -20, 20)
+    def next_trial(self, rng: np.random.Generator) -> Reals:
+        return self.weights if self.makespan == math.inf else _varied(self.weights, rng)
+
+    def for_founder(self, rng: np.random.Generator) -> Reals:
+        """The rule that is best by itself is not always the best start for a search."""
+        return _varied(self.weights if rng.random() < 0.5 else _FIRST_WEIGHTS, rng)
 
     def record(self, weights: Reals, makespan: int) -> bool:
         """Returns whether the weights are better than all before."""
@@ -43,6 +41,13 @@ class Rule:
         if makespan <= self.makespan:
             self.weights, self.makespan = weights, makespan
         return is_better
+
+
+def _varied(weights: Reals, rng: np.random.Generator) -> Reals:
+    """About half of the weights change, by a step of random size."""
+    scale = np.append(0.7 + 0.5 * np.abs(weights[:-2]), (0.7, 0.7)) * math.exp(rng.uniform(-2.5, 0.7))
+    change = scale * rng.normal(size=len(weights)) * (rng.random(len(weights)) < 0.5)
+    return np.clip(weights + change, -20, 20)
 
 
 class Dispatcher:
@@ -57,6 +62,7 @@ class Dispatcher:
         duration, loads = self._shop.duration[option], self._graph.machines["load"]
         traits = np.array(_traits(self._shop, option, loads), np.float64)
         self._traits = traits * (duration.mean() / (traits.std(axis=1, keepdims=True) + 1e-9))
+        self._traits[-1] *= _likeness_to_flow_shop(self._shop, option)
         self._load_scale = math.sqrt((duration.mean() + 1) / (loads.mean() + 1))
         self._mean_time = duration.mean()
 
@@ -90,3 +96,10 @@ def _traits(shop: Shop, option: Ints, loads: Ints) -> list[Ints]:
         # Orders that are short at first and long at last, as in Johnson's rule for flow shops.
         np.add.reduceat(duration * half, firsts)[shop.order],
     ]
+
+
+def _likeness_to_flow_shop(shop: Shop, option: Ints) -> float:
+    """How much of an operation's place in its order its machine explains, from 0 to 1."""
+    place, machine = longest_paths(shop, np.ones_like(option)), shop.machine[option]
+    usual = np.bincount(machine, place) / np.maximum(1, np.bincount(machine))
+    return float(usual[machine].var() / (place.var() + 1e-9))
