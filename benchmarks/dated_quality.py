@@ -15,7 +15,7 @@ from pathlib import Path
 from statistics import mean
 from typing import Any
 
-from hybrid_quality import WORKERS, listed, runs_of, show
+from hybrid_quality import WORKERS, listed, show
 from public_data import DEFAULT_FOLDER, named_files
 
 import apsbench
@@ -28,7 +28,8 @@ DATES: dict[str, Any] = {"due_dates": 0.7, "releases": 0.3, "breaks": 3}
 
 def values(campaign: Campaign, instance: str, method: str) -> list[float]:
     """A run without a schedule counts as infinitely bad."""
-    return [float("inf" if run.value is None else run.value) for run in runs_of(campaign, instance, method)]
+    runs = [run for run in campaign.runs if (run.instance, run.method) == (instance, method)]
+    return [float("inf" if run.value is None else run.value) for run in runs]
 
 
 def with_due_dates(shop: Instance) -> Instance:

@@ -1,10 +1,12 @@
 """The hybrid's schedules beside the best known, and beside those of an earlier release.
 
-Each part is a campaign under --out, so the same command resumes it. Prints Markdown tables.
+Prints Markdown tables.
 """
 
 import argparse
+import json
 import subprocess
+import tempfile
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -15,7 +17,7 @@ from public_data import DEFAULT_FOLDER, named_files, set_files
 from tabulate import tabulate
 
 import apsbench
-from apsbench import Campaign, Instance, Run
+from apsbench import Instance, Result
 from apsbench.problem import ALL_RULES
 
 WORKERS = 2
@@ -27,28 +29,28 @@ GENERATED = {
     "1240-on-15": {"orders": 290, "operations": 1240, "plants": 3, "machines": 15},
     "10000-on-100": {"orders": 2000, "operations": 10_000, "plants": 10, "machines": 100, "families": 20},
 }
-# What the other release runs: the folder of instances, the campaign's, the seeds, the seconds, the workers.
-BENCH = """import apsbench, sys
-source, out, seeds, seconds, workers = sys.argv[1:]
-apsbench.bench([source], out=out, seeds=int(seeds), time_limit=float(seconds), workers=int(workers))"""
+# What the other release runs. It prints a list of makespans for each file.
+SOLVE = """import apsbench, json, sys
+files, seeds, settings = json.loads(sys.argv[1])
+for instance in map(apsbench.load, files):
+    print([float(apsbench.solve(instance, seed=seed, **settings).makespan) for seed in seeds])"""
 
 
 class Setting(NamedTuple):
     data: Path
-    out: Path
-    seeds: int
+    seeds: list[int]
     before: str | None  # the Python of another release
 
 
-def runs_of(campaign: Campaign, instance: str, method: str = "hybrid") -> list[Run]:
-    return [run for run in campaign.runs if (run.instance, run.method) == (instance, method)]
-
-
-def makespans(campaign: Campaign, instance: str) -> list[float]:
-    """A run without a schedule counts as infinitely long."""
+def solved(setting: Setting, instance: Instance, seconds: float) -> list[Result]:
     return [
-        float("inf") if run.makespan is None else float(run.makespan) for run in runs_of(campaign, instance)
+        apsbench.solve(instance, seed=seed, time_limit=seconds, workers=WORKERS) for seed in setting.seeds
     ]
+
+
+def makespans(results: Iterable[Result]) -> list[float]:
+    """A run without a schedule counts as infinitely long."""
+    return [float("inf") if result.makespan is None else float(result.makespan) for result in results]
 
 
 def listed(values: Iterable[float]) -> str:
@@ -63,45 +65,47 @@ def against_best_known(setting: Setting, files: list[Path], seconds: float) -> N
     """A run below the best known counts as a gap of 0."""
     if not files:
         return
-    campaign = apsbench.bench(
-        files, out=setting.out, seeds=setting.seeds, time_limit=seconds, workers=WORKERS
-    )
     known = apsbench.load_best_known(setting.data / "best-known.csv")
     rows, gaps = [], []
-    for name in campaign.instances:
-        best, runs = float(known[name].upper_bound or "nan"), runs_of(campaign, name)
-        found = makespans(campaign, name)
+    for path in files:
+        best, results = (
+            float(known[path.stem].upper_bound or "nan"),
+            solved(setting, apsbench.load(path), seconds),
+        )
+        found = makespans(results)
         gaps.append(mean(max(0.0, makespan / best - 1) for makespan in found))
-        proved, slowest = sum(run.optimal for run in runs), max(run.seconds for run in runs)
-        rows.append([name, listed([best]), listed(found), f"{gaps[-1]:.2%}", str(proved), f"{slowest:.1f} s"])
+        proved, slowest = (
+            sum(each.status == "optimal" for each in results),
+            max(each.seconds for each in results),
+        )
+        rows.append(
+            [path.stem, listed([best]), listed(found), f"{gaps[-1]:.2%}", str(proved), f"{slowest:.1f} s"]
+        )
     rows.append(["mean", "", "", f"{mean(gaps):.3%}", "", ""])
     show(["instance", "best known", "hybrid", "gap", "proved", "slowest"], rows)
 
 
 def against_release(setting: Setting, instances: Sequence[Instance], seconds: float) -> None:
-    """Both read the same JSON files, as the first release knows fewer layouts."""
-    if not instances:
-        return
-    folder = setting.out / "instances"
-    folder.mkdir(parents=True, exist_ok=True)
-    for instance in instances:
-        apsbench.save_instance(instance, folder / f"{instance.name}.json")
-    out, seeds = setting.out, setting.seeds
-    campaigns = {
-        "hybrid": apsbench.bench([folder], out=out / "now", seeds=seeds, time_limit=seconds, workers=WORKERS)
-    }
-    if setting.before is not None:
-        arguments = map(str, (folder, out / "before", seeds, seconds, WORKERS))
-        subprocess.run([setting.before, "-I", "-c", BENCH, *arguments], check=True)
-        campaigns["before"] = apsbench.load_campaign(out / "before")
     rows = []
-    for name in campaigns["hybrid"].instances:
-        found = [makespans(campaign, name) for campaign in campaigns.values()]
-        bound = max(float(run.lower_bound or 0) for run in runs_of(campaigns["hybrid"], name))
-        rows.append(
-            [name, listed([bound]), *map(listed, found), f"{mean(found[0]) / mean(found[-1]) - 1:+.2%}"]
-        )
-    show(["instance", "bound", *campaigns, "change"], rows)
+    for instance, before in zip(instances, solved_before(setting, instances, seconds), strict=True):
+        results = solved(setting, instance, seconds)
+        found, bound = makespans(results), max(float(result.lower_bound or 0) for result in results)
+        change = f"{mean(found) / mean(before) - 1:+.2%}" if before else ""
+        rows.append([instance.name, listed([bound]), listed(found), listed(before), change])
+    show(["instance", "bound", "hybrid", "before", "change"], rows)
+
+
+def solved_before(setting: Setting, instances: Sequence[Instance], seconds: float) -> list[list[float]]:
+    """The other release's makespans. It gets JSON files, as it may know fewer layouts."""
+    if setting.before is None:
+        return [[] for _ in instances]
+    with tempfile.TemporaryDirectory() as folder:
+        files = [str(Path(folder, f"{number}.json")) for number in range(len(instances))]
+        for instance, file in zip(instances, files, strict=True):
+            apsbench.save_instance(instance, file)
+        task = json.dumps([files, setting.seeds, {"time_limit": seconds, "workers": WORKERS}])
+        lines = subprocess.check_output([setting.before, "-I", "-c", SOLVE, task], text=True).splitlines()
+    return list(map(json.loads, lines))
 
 
 def under_each_rule_set(name: str) -> list[Instance]:
@@ -135,12 +139,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="+", choices=list(PARTS))
     parser.add_argument("--data", type=Path, default=DEFAULT_FOLDER, help="the public instances' folder")
-    parser.add_argument("--out", type=Path, default=Path("results/hybrid"))
-    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--seeds", type=int, nargs="+", default=[101, 102, 103])
     parser.add_argument("--before", metavar="PYTHON", help="another release's, for `others` and `generated`")
     arguments = parser.parse_args()
     for name in arguments.parts:
-        PARTS[name](Setting(arguments.data, arguments.out / name, arguments.seeds, arguments.before))
+        PARTS[name](Setting(arguments.data, arguments.seeds, arguments.before))
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ from .proofs import Prover
 from .rules import Dispatcher, Rule
 from .tabu.walker import Walker
 
-_PROOF_RARITY = 2.0
+_PROOF_RARITY = 2.0  # Multiplies the fruitless moves that earn CP-SAT a turn.
 
 
 def solve(shop: Shop, search: Search) -> None:
