@@ -104,7 +104,7 @@ def solved_before(setting: Setting, instances: Sequence[Instance], seconds: floa
         for instance, file in zip(instances, files, strict=True):
             apsbench.save_instance(instance, file)
         task = json.dumps([files, setting.seeds, {"time_limit": seconds, "workers": WORKERS}])
-        lines = subprocess.check_output([setting.before, "-I", "-c", SOLVE, task], text=True).splitlines()
+        lines = subprocess.check_output([setting.before, "-P", "-c", SOLVE, task], text=True).splitlines()
     return list(map(json.loads, lines))
 
 

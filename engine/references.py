@@ -49,7 +49,7 @@ def _type_of(value: Any, hint: object = None) -> Any:
     return _Table(kind.dtype, 1, "C", name=f"table({kind.dtype})") if hint == Table else kind
 
 
-class _Table(types.Array):  # type: ignore[misc]
+class _Table(types.Array):
     pass
 
 
@@ -68,7 +68,7 @@ _lower_without_wraparound(operator.getitem)
 _lower_without_wraparound(operator.setitem, types.Any)
 
 
-class _Reference(types.Type):  # type: ignore[misc]
+class _Reference(types.Type):
     def __init__(self, named_tuple: Any, members: tuple[Any, ...]) -> None:
         self.fields, self.members = named_tuple._fields, members
         listed = ", ".join(f"{field}: {member}" for field, member in zip(self.fields, members, strict=True))

@@ -47,7 +47,8 @@ def _varied(weights: Reals, rng: np.random.Generator) -> Reals:
     """About half of the weights change, by a step of random size."""
     scale = np.append(0.7 + 0.5 * np.abs(weights[:-2]), (0.7, 0.7)) * math.exp(rng.uniform(-2.5, 0.7))
     change = scale * rng.normal(size=len(weights)) * (rng.random(len(weights)) < 0.5)
-    return np.clip(weights + change, -20, 20)
+    varied: Reals = np.clip(weights + change, -20, 20)
+    return varied
 
 
 class Dispatcher:
