@@ -12,6 +12,7 @@ from ...engine.search import Search
 from ...engine.shop import Shop
 from ...engine.warming import smallest_shop
 from ...problem import Budget
+from ..stage import Stage
 from . import weighing
 from .node import new_desk, open_node
 from .tables import build_tables
@@ -79,11 +80,14 @@ class Ladder:
         return self._last.ceiling >= self._top()
 
     def _tree(self, search: Search, ceiling: int) -> Tree:
-        return Tree(self._shop, self._tables, self._weigher, search, min(ceiling, self._top()))
+        stage = Stage(search, search.remaining - self._reserve())
+        return Tree(self._shop, self._tables, self._weigher, stage, min(ceiling, self._top()))
 
     def _seek_any_plan(self, search: Search) -> None:
         tree = self._tree(search, self._top())
-        while self._run.best is None and not (tree.refuted or tree.stuck or search.stopped):
+        while (
+            self._run.best is None and not (tree.refuted or tree.stuck) and search.remaining > self._reserve()
+        ):
             tree.grow(0)
         self._record(tree)
 

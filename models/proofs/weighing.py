@@ -17,7 +17,7 @@ from .tables import Tables
 # Up to this size the tree does as well without weights, whose kernels then need not be compiled.
 _MOST_OPERATIONS_UNWEIGHED = 20
 # Past these, column generation is too slow, and each operation weighs the least of its priced times.
-_MOST_ROWS = 450
+_MOST_ROWS = 300
 _MOST_OPTIONS_A_MACHINE = 80
 # Machines that can cover the operations this many times over are not full.
 _ROOMY = 1.12
