@@ -25,7 +25,7 @@ from .options import ReadOptions
 from .placements import Listed, read_placements
 from .plans import lists_jobs, read_plan, table_of_job_sequences, table_of_jobs
 from .printouts import table_from_printout
-from .remarks import claimed_in_column, claimed_makespan, drop_remarks
+from .remarks import claimed_in_column, claimed_makespan, drop_padding, drop_remarks
 
 _UNTITLED = ("operation", "machine", "start", "end")
 
@@ -133,8 +133,9 @@ def _from_table(table: Table, instance: Instance, options: ReadOptions, refusal:
     if "machine" not in columns:
         _refuse_open_machines(table, instance, refusal)
     makespan, remarks = drop_remarks(table, instance, options.decimal)
-    _refuse_empty(table)
     unlist_machines(table)
+    remarks += drop_padding(table, instance)
+    _refuse_empty(table)
     for name in {"operation" if "operation" in columns else "job", "machine"} & columns.keys():
         require(table, name)
     if options.sequence and "start" in columns:

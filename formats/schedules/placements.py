@@ -66,7 +66,7 @@ def _read(table: Table, instance: Instance, options: ReadOptions, dated: Dated |
     if found.by_job:
         require(table, "job")
     if dated is None and len(times) == 1 and "end" in table.columns:
-        _refuse_another_measure(found.durations, lengths[0])
+        _refuse_another_measure(found.durations, starts, times[0].columns["end"])
 
     def listed(reading: Identified) -> Listed:
         columns, note = times[0].columns, None
@@ -130,21 +130,27 @@ def _ends_from_durations(
     return ends, None
 
 
-def _refuse_another_measure(durations: Durations, lengths: Lengths) -> None:
-    """Solvers that need whole numbers scale all times, and may write them so. Others count in slots."""
-    durations, lengths = durations[:_ROWS_SAMPLED], lengths[:_ROWS_SAMPLED]
-    if len(set(durations)) > 2 and 2 * wrong_lengths(durations, lengths) > len(lengths):
-        if not wrong_lengths(durations, [None if one is None else one + 1 for one in lengths]):
-            raise InputError(
-                "each of its operations lasts 1 less than the instance's; if start and end are the first "
-                "and the last period of work, write the moments at which it starts and ends"
-            )
-        factor = usual_unit(durations, lengths)
-        if factor not in (None, 1):
-            raise InputError(
-                f"its operations last {factor:.6g} times as long as the instance's; "
-                "if its times are in another unit, write them in the instance's"
-            )
+def _refuse_another_measure(durations: Durations, starts: Lengths, ends: Lengths) -> None:
+    """Where most ends are wrong in one and the same way, the columns mean something else."""
+    durations, starts, ends = (column[:_ROWS_SAMPLED] for column in (durations, starts, ends))
+    lengths = lengths_between(starts, ends)
+    if len(set(durations)) <= 2 or 2 * wrong_lengths(durations, lengths) <= len(lengths):
+        return
+    if not wrong_lengths(durations, [None if one is None else one + 1 for one in lengths]):
+        raise InputError(
+            "each of its operations lasts 1 less than the instance's; if start and end are the first "
+            "and the last period of work, write the moments at which it starts and ends"
+        )
+    if not wrong_lengths(durations, ends):
+        raise InputError("its ends are the operations' processing times; call that column 'duration'")
+    if not wrong_lengths(durations, lengths_between(ends, starts)):
+        raise InputError("each of its operations ends before it starts; swap the titles of start and end")
+    # Solvers that need whole numbers scale all times, and may write them so.
+    if (factor := usual_unit(durations, lengths)) not in (None, 1):
+        raise InputError(
+            f"its operations last {factor:.6g} times as long as the instance's; "
+            "if its times are in another unit, write them in the instance's"
+        )
 
 
 def _refuse_an_unknown_origin(instance: Instance, schedule: Schedule) -> None:

@@ -109,6 +109,21 @@ def drop_remarks(
     return makespan, remarks
 
 
+def drop_padding(table: Table, instance: Instance) -> list[str]:
+    """Take out the rows that only fill up an array: on machine -1, from -1 or 0. Returns a note."""
+    if not {"machine", "start"} <= table.columns.keys() or any(one.id == "-1" for one in instance.machines):
+        return []
+    starts = table.columns["start"]
+    rows = [
+        row
+        for row, machine in enumerate(table.columns["machine"])
+        if machine in (-1, "-1", "-1.0") and number_in(starts[row]) in (-1, 0)
+    ]
+    note = [f"rows on machine -1 were passed over, first {table.place(rows[0])}"] if rows else []
+    table.drop(rows)
+    return note
+
+
 def _is_claim(cell: object) -> bool:
     return isinstance(cell, str) and cell.lstrip()[:1] in "mMcC" and title_key(cell) in MAKESPAN_KEYS
 

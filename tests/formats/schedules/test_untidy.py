@@ -23,6 +23,7 @@ def lines(form="{},{},{},{},{}", rows=ROWS):
         lines("job={} op={} machine={} start={}"),
         "job,op,machine,st,et\n" + lines(),
         HEADER + lines() + ",Idle,1,2,3\n0,setup,1,2,3\n",
+        HEADER + lines() + "0,2,-1,-1,-1\n-1,-1,-1,0,0\n",
     ],
 )
 def test_it_is_read(tmp_path, text):
@@ -53,6 +54,8 @@ def test_it_is_timed(tmp_path, text):
     [
         (HEADER + lines() * 3, "each operation 3 times, again from line 8"),
         (HEADER + lines(rows=[(*row[:4], row[4] - 1) for row in ROWS]), "the last period of work"),
+        (HEADER + lines(rows=[(*row[:4], row[4] - row[3]) for row in ROWS]), "call that column 'duration'"),
+        (HEADER + lines("{0},{1},{2},{4},{3}"), "swap the titles"),
         ("job,op,machine,end\n" + lines("{0},{1},{2},{4}"), "the order of its ends"),
         (lines("job={} op={} machine={} start={}") + "job=1 machine=1 start=4\n", "line 7: it names other"),
     ],
@@ -60,3 +63,8 @@ def test_it_is_timed(tmp_path, text):
 def test_a_refusal_names_the_cause(tmp_path, text, cause):
     with pytest.raises(InputError, match=cause):
         judged(tmp_path, SHOP, text)
+
+
+def test_an_operation_left_on_machine_minus_one_is_missing(tmp_path):
+    verdict, _ = judged(tmp_path, SHOP, HEADER + lines(rows=ROWS[:-1]) + "2,1,-1,-1,-1\n")
+    assert [one.operations for one in verdict.violations] == [("J3-2",)]
