@@ -12,6 +12,7 @@ from dataclasses import replace
 from pathlib import Path
 from statistics import mean
 from typing import NamedTuple
+from unittest import mock
 
 from public_data import DEFAULT_FOLDER, named_files, set_files
 from tabulate import tabulate
@@ -29,6 +30,13 @@ GENERATED = {
     "1240-on-15": {"orders": 290, "operations": 1240, "plants": 3, "machines": 15},
     "10000-on-100": {"orders": 2000, "operations": 10_000, "plants": 10, "machines": 100, "families": 20},
 }
+# A part of the hybrid, the function that switches it off and its stand-in, and a shop that it is meant for.
+ABLATIONS: list[tuple[str, str, Callable[..., object], str]] = [
+    ("the tuned dispatch rule", "evolution.Evolution.tune_rule", lambda *_: None, "tai_1000_100_2"),
+    ("the question at the bound", "proofs.Prover.ask_at_bound", lambda _: None, "dct-long-100-10000-2"),
+    ("windows", "tabu.memory._window_width", lambda shop: len(shop.order), "tai_100_100_2"),
+    ("crossing two parents", "evolution.between", lambda _, one, *__: (one.sequence, one.option), "dmu57"),
+]
 # What the other release runs. It prints a list of makespans for each file.
 SOLVE = """import apsbench, json, sys
 files, seeds, settings = json.loads(sys.argv[1])
@@ -108,6 +116,18 @@ def solved_before(setting: Setting, instances: Sequence[Instance], seconds: floa
     return list(map(json.loads, lines))
 
 
+def without_each_part(setting: Setting, seconds: float) -> None:
+    rows = []
+    for part, function, stand_in, name in ABLATIONS:
+        for instance in map(apsbench.load, named_files(setting.data, name)):
+            whole = makespans(solved(setting, instance, seconds))
+            with mock.patch(f"apsbench.hybrid.{function}", stand_in):
+                lacking = makespans(solved(setting, instance, seconds))
+            change = f"{mean(lacking) / mean(whole) - 1:+.2%}"
+            rows.append([part, name, listed(whole), listed(lacking), change])
+    show(["part", "instance", "with", "without", "change"], rows)
+
+
 def under_each_rule_set(name: str) -> list[Instance]:
     return [
         replace(apsbench.load(name), name=f"{name}-{rules.setup}-{rules.flow}", rules=rules)
@@ -132,6 +152,7 @@ PARTS: dict[str, Callable[[Setting], None]] = {
     "small": lambda s: against_best_known(s, set_files(s.data, "kacem", "fattahi"), 10),
     "others": lambda s: against_release(s, others(s.data), 10),
     "generated": lambda s: against_release(s, generated(), 10),
+    "parts": lambda s: without_each_part(s, 10),
 }
 
 
