@@ -19,6 +19,9 @@ class Case:
         self.weights: tuple[int, ...] = ()  # by operation
         self.caps: dict[int, int] = {}  # by machine: the most weight that it can hold
         self.misfits: dict[tuple[int, ...], list[tuple[list[int], list[int]]]] = {}  # shared by all cases
+        self.root: Case | None = None  # an earlier state, within which this and all later cases lie
+        # Shared too. By machine and bits of operations: False for a set that fits in none of them.
+        self.may_fit: list[dict[int, bool]] = [{} for _ in facts.options_on]
 
     def copy(self) -> Self:
         self.effort.spend(len(self.early) // 16)
@@ -27,6 +30,11 @@ class Case:
         twin.early, twin.late, twin.wait = self.early[:], self.late[:], self.wait[:]
         twin.open, twin.earlier = self.open[:], self.earlier[:]
         return twin
+
+    def become_root(self, effort: Effort) -> None:
+        """Only while no other case waits."""
+        self.root = self.copy()
+        self.root.effort, self.root.root = effort, None
 
     def narrow(self, option: Option, early: int, late: int) -> None:
         """Shrink an option's window. With an empty one it falls, and with its last option a case closes."""

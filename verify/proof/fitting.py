@@ -1,37 +1,56 @@
 """Whether some sequence of options of one machine keeps their windows, their gaps and the capacity."""
 
+from contextlib import suppress
 from operator import add, attrgetter, itemgetter, le, sub
 
+from ...problem import LimitError
 from .case import Case
 from .facts import Option
 from .limits import MAX_SET, MOST_REMEMBERED, check_limit
 
 _FEW = 10  # So few are sequenced sooner than they are searched for an overload.
+_MOST_IN_ROOT = 14  # Larger sets take too long to search in its wide windows.
 _NEVER = 1 << 80
 _BY_NUMBER = attrgetter("number")
 
 
 def fits(case: Case, options: list[Option]) -> bool:
     """A set that did not fit does not fit in narrower windows either, which spares most searches."""
-    options = sorted(options, key=_BY_NUMBER)
     members = sum([1 << o.operation for o in options])
+    if not _may_fit_in_root(case, options, members):
+        return False
+    options = sorted(options, key=_BY_NUMBER)
     ahead = [case.earlier[o.operation] & members for o in options]
     early, late = [case.early[o.number] for o in options], [case.late[o.number] for o in options]
     refuted = case.misfits.get(key := (options[0].machine, members, *ahead), [])
     for known_early, known_late in refuted:
         if all(map(le, known_early, early)) and all(map(le, late, known_late)):
             return False
-    capacity = case.facts.capacity[options[0].machine]
-    if capacity is not None and sum([option.duration for option in options]) > capacity:
-        return False
-    if len(options) > _FEW and _overloaded(case, options):
-        return False
-    if _has_sequence(case, options, early, late, ahead):
+    if _search(case, options):
         return True
     if len(case.misfits) >= MOST_REMEMBERED:
         case.misfits.clear()
     case.misfits[key] = [(early, late), *refuted[:7]]
     return False
+
+
+def _may_fit_in_root(case: Case, options: list[Option], members: int) -> bool:
+    """The root has an effort of its own, so that this short cut never takes a proof past a limit."""
+    root, may_fit = case.root, case.may_fit[options[0].machine]
+    if root is not None and len(options) <= _MOST_IN_ROOT and members not in may_fit:
+        if len(may_fit) * len(case.may_fit) >= MOST_REMEMBERED:
+            may_fit.clear()
+        root.effort.begin_step()
+        with suppress(LimitError):
+            may_fit[members] = _search(root, options)
+    return may_fit.get(members, True)
+
+
+def _search(case: Case, options: list[Option]) -> bool:
+    capacity = case.facts.capacity[options[0].machine]
+    if capacity is not None and sum([option.duration for option in options]) > capacity:
+        return False
+    return not (len(options) > _FEW and _overloaded(case, options)) and _has_sequence(case, options)
 
 
 def _overloaded(case: Case, options: list[Option]) -> bool:
@@ -51,9 +70,7 @@ def _overloaded(case: Case, options: list[Option]) -> bool:
     return False
 
 
-def _has_sequence(
-    case: Case, options: list[Option], early: list[int], late: list[int], ahead: list[int]
-) -> bool:
+def _has_sequence(case: Case, options: list[Option]) -> bool:
     """A sequence is a round trip from a depot, numbered last. Each leg costs the time without work on it.
 
     Every stop is left once and entered once, so the cheapest ways out and in are paid in any case.
@@ -61,8 +78,9 @@ def _has_sequence(
     count = len(options)
     check_limit("operations in a set", count, MAX_SET)
     case.effort.spend(count * count)
+    early, late = [case.early[o.number] for o in options], [case.late[o.number] for o in options]
     duration, bit = [o.duration for o in options], [1 << o.operation for o in options]
-    ends = list(map(add, late, duration))
+    ahead, ends = [case.earlier[o.operation] for o in options], list(map(add, late, duration))
     close, gaps_of = max(ends), itemgetter(*[o.family for o in options], 0)
     legs = [list(gaps_of(o.gap_to)) for o in options]
     for stop, row in enumerate(legs):

@@ -46,7 +46,7 @@ def replay(instance: Instance, proof: object, checkpoint: Callable[[], None] = l
     facts = Facts(widened(instance))
     size = len(facts.options) + len(facts.options_of) ** 2 // 64  # Each pair of operations takes a bit.
     deepest = min(MAX_DEPTH, MAX_WAITING_SIZE // size)
-    effort = Effort(characters)
+    effort, roots_effort = Effort(characters), Effort(characters)
     waiting = [Case(facts, ceiling, effort)]
     parsed: dict[str, tuple[Callable[..., Any], tuple[Any, ...]]] = {}
     for number, line in enumerate(lines, 1):
@@ -60,6 +60,8 @@ def replay(instance: Instance, proof: object, checkpoint: Callable[[], None] = l
                 rule, arguments = parsed.get(step) or parsed.setdefault(step, _parse(facts, step))
                 effort.begin_step()
                 if step[0].isupper():
+                    if not waiting:
+                        case.become_root(roots_effort)
                     case, second = rule(case, *arguments)
                     waiting.append(second)
                     check_limit("nested splits", len(waiting), deepest)

@@ -44,27 +44,31 @@ def _holds_more(case: Case, machine: int, most: int) -> bool:
     free.sort(key=lambda o: (size_of[o] > 0, -(weights[o.operation] << 128) // (size_of[o] or 1)))
     size, weight = [size_of[o] for o in free] + [1], [weights[o.operation] for o in free] + [0]
     sizes, sums = list(accumulate(size[:-1], initial=0)), list(accumulate(weight[:-1], initial=0))
+    smallest = list(accumulate(size[-2::-1], min, initial=room + 1))[::-1]  # from each place on
+    bit, may_fit = [1 << o.operation for o in free], case.may_fit[machine]
 
-    def grows(first: int, held: int, room: int) -> bool:
-        if held > most:
-            return fits(case, chosen)
+    def grows(first: int, spare: int, room: int, bits: int) -> bool:
+        """Whether more than the `spare` weight can be added."""
         case.effort.spend(len(free) - first)
+        check_limit("operations in a set", len(chosen) - settled, MAX_SET)
         for place in range(first, len(free)):
-            if size[place] > room:
+            if (left := room - size[place]) < 0:
                 continue
             edge = sizes[place] + room
             last = bisect_right(sizes, edge) - 1  # Filling the room in turn takes a part of this one.
-            if held + sums[last] - sums[place] + (edge - sizes[last]) * weight[last] // size[last] <= most:
+            if sums[last] - sums[place] + (edge - sizes[last]) * weight[last] // size[last] <= spare:
                 break
-            chosen.append(free[place])
-            check_limit("operations in a set", len(chosen) - settled, MAX_SET)
-            if grows(place + 1, held + weight[place], room - size[place]):
-                return True
-            chosen.pop()
+            rest, more = spare - weight[place], bits | bit[place]
+            if (rest < 0 or left >= smallest[place + 1]) and may_fit.get(more, True):
+                chosen.append(free[place])
+                if fits(case, chosen) if rest < 0 else grows(place + 1, rest, left, more):
+                    return True
+                chosen.pop()
         return False
 
     settled, room = len(chosen), room - sum([size_of[o] for o in chosen])
-    return room >= 0 and grows(0, sum([weights[o.operation] for o in chosen]), room)
+    spare, bits = most - sum([weights[o.operation] for o in chosen]), sum([1 << o.operation for o in chosen])
+    return room >= 0 and (fits(case, chosen) if spare < 0 else grows(0, spare, room, bits))
 
 
 def _knapsack(case: Case, machine: int, options: list[Option]) -> tuple[dict[Option, int], int]:
