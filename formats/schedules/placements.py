@@ -132,7 +132,7 @@ def _ends_from_durations(
 
 def _refuse_another_measure(durations: Durations, starts: Lengths, ends: Lengths) -> None:
     """Where most ends are wrong in one and the same way, the columns mean something else."""
-    durations, starts, ends = (column[:_ROWS_SAMPLED] for column in (durations, starts, ends))
+    durations, starts, ends = durations[:_ROWS_SAMPLED], starts[:_ROWS_SAMPLED], ends[:_ROWS_SAMPLED]
     lengths = lengths_between(starts, ends)
     if len(set(durations)) <= 2 or 2 * wrong_lengths(durations, lengths) <= len(lengths):
         return
