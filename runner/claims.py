@@ -9,7 +9,7 @@ from ..problem import InputError, Instance, LimitError, Objective, Time
 from ..problem.fingerprint import fingerprint
 from ..problem.objectives import WEIGHTED
 from ..problem.rounding import forgiven
-from ..problem.times import exact, time_text
+from ..problem.times import exact, from_ticks, time_text, to_ticks
 from ..verify import Verdict
 from ..verify.proof import ProofError, Proved, replay
 
@@ -63,17 +63,30 @@ class Auditor:
         standing = _standing(claims, verdict, proved) if claims.certificate else None
         return Audit(faults, notes, standing, _bound(claims))
 
-    def undercuts(self, value: Time | None, bound: Time | None, objective: Objective | None = None) -> bool:
-        """Whether a value is below a bound by more than the verifier forgives."""
+    def undercuts(self, found: Verdict | Time | None, bound: Time | None, objective: Objective) -> bool:
+        """Whether a schedule, or a listed value, is below a bound by more than the verifier forgives."""
+        value = found.objectives[objective] if isinstance(found, Verdict) else found
         if value is None or bound is None:
             return False
-        objective = objective or self._instance.objective
-        if objective == "tardy-orders":  # Whatever is forgiven may be all that keeps an order on time.
-            return value < bound and not self._forgiven
         margin = exact(self._tolerance + self._forgiven)
+        if objective == "tardy-orders":  # Whatever is forgiven may be all that keeps an order on time.
+            if isinstance(found, Verdict):
+                return self._weight_late_within(found, margin) < bound
+            return value < bound and not self._forgiven
         if objective in WEIGHTED:
             margin = exact(margin * exact(sum(exact(order.weight) for order in self._instance.orders)))
         return exact(bound - value) > margin
+
+    def _weight_late_within(self, verdict: Verdict, margin: Time) -> Time:
+        """Of the orders that are late, or would be at the last whole tick within `margin` of their end."""
+        scale = self._instance.scale
+        return sum(
+            exact(order.weight)
+            for order, summary in zip(self._instance.orders, verdict.orders, strict=True)
+            if summary.end is not None
+            and summary.due_date is not None
+            and max(summary.end, from_ticks(to_ticks(summary.end + margin, scale), scale)) > summary.due_date
+        )
 
     @cached_property
     def _forgiven(self) -> Time:
@@ -111,7 +124,7 @@ class Auditor:
         if bound is None:
             if claims.status == "optimal" and claims.certificate:
                 yield "the status is optimal, but no lower bound is given"
-        elif self.undercuts(value, bound, name):
+        elif self.undercuts(verdict, bound, name):
             yield f"the lower bound {time_text(bound)} is above the schedule's own {name}, {text}"
         elif claims.status == "optimal" and exact(value - bound) > leeway:
             yield f"the status is optimal, but the {name} {text} is above the bound {time_text(bound)}"

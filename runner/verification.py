@@ -2,7 +2,7 @@
 
 import dataclasses
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -137,7 +137,9 @@ class Judge:
             why = "it claims that there is none" if read.claims.status == "infeasible" else "none was found"
             verdict = dataclasses.replace(verdict, violations=(Violation(None, (), f"no schedule: {why}"),))
         best_known = self._best_known if verdict.feasible and not audit.faults else None
-        below = best_known is not None and self._auditor.undercuts(verdict.value, best_known.lower_bound)
+        below = best_known is not None and self._auditor.undercuts(
+            verdict, best_known.lower_bound, verdict.objective
+        )
         judgement = Judgement(
             file=file,
             instance=self._instance.name,
@@ -159,8 +161,8 @@ class Judge:
         judgement, bound = alone
         if bound is None:
             return judgement
-        values = {r.file: r.verdict.objectives[bound.objective] for r in rivals if r is not judgement}
-        refuted = self._undercuts(bound, values, "the feasible schedule in")
+        verdicts = {rival.file: rival.verdict for rival in rivals if rival is not judgement}
+        refuted = self._undercuts(bound, verdicts, "the feasible schedule in")
         listed = {}
         if self._best_known is not None and bound.objective == self._instance.objective:
             listed[self._best_known_source] = self._best_known.upper_bound
@@ -179,14 +181,21 @@ class Judge:
             undercut_by=(*refuted, *doubted),
         )
 
-    def _undercuts(self, bound: Bound, values: dict[str, Time | None], what: str) -> dict[str, str]:
+    def _undercuts(
+        self, bound: Bound, found: Mapping[str, Verdict | Time | None], what: str
+    ) -> dict[str, str]:
         """A sentence for each file whose value the bound does not allow."""
         objective, least = bound
         claim = "that no schedule exists" if least is None else f"of the lower bound {time_text(least)}"
+        values = {
+            file: each.objectives[objective] if isinstance(each, Verdict) else each
+            for file, each in found.items()
+            if least is None or self._auditor.undercuts(each, least, objective)
+        }
         return {
             file: f"the claim {claim} is undercut by {what} {file}, of {objective} {time_text(value)}"
             for file, value in values.items()
-            if value is not None and (least is None or self._auditor.undercuts(value, least, objective))
+            if value is not None
         }
 
 
