@@ -186,3 +186,10 @@ def test_no_tables_are_built_where_they_would_be_large():
 def test_a_wrong_chromosome_is_refused(priorities, machines, message):
     with pytest.raises(InputError, match=message):
         decode(load("zg10"), priorities, machines)
+
+
+def test_a_chromosome_is_not_decoded_without_the_dates_of_its_instance():
+    operation = Operation("a", {"M1": 1, "M2": 2}, fixed=("M2", 5))
+    instance = Instance([Machine("M1"), Machine("M2")], [Order("K", [operation], release_date=3)])
+    with pytest.raises(InputError, match="cannot express the instance's release_date, fixed"):
+        decode(instance, [1], [2])
