@@ -1,7 +1,6 @@
 """Running a method in a thread of its own, so that the caller's is free to take Ctrl-C and to report."""
 
 import threading
-import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
@@ -43,9 +42,8 @@ def watch(work: Callable[[], None], search: "Search", on_progress: Callable[[Pro
         interrupted = True
     finally:
         search.stop()
-    patience = time.monotonic() + _GRACE_SECONDS
     try:
-        done.wait(max(0.0, patience - time.monotonic()))
+        done.wait(_GRACE_SECONDS)
     except KeyboardInterrupt:
         interrupted = True
     if failures:
