@@ -67,7 +67,7 @@ def evaluate(decoder: Decoder, sequence: Genes, option: Genes) -> tuple[int, int
 
 @inline_kernel
 def _signed(gene: np.uint32) -> int:
-    """The type that `problem.timing` is compiled for. In a kernel, `int` would leave the gene as it is."""
+    """The type that `engine.timing` is compiled for. In a kernel, `int` would leave the gene as it is."""
     return np.int64(gene)  # type: ignore[return-value]
 
 

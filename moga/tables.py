@@ -1,6 +1,6 @@
 """Setups and lags worked out beforehand for every pair of options that can meet, where those are few.
 
-Timing from these tables is several times faster than `problem.timing`, whose functions fill them.
+Timing from these tables is several times faster than `engine.timing`, whose functions fill them.
 Indices are unsigned, so Numba adds no test for negative ones.
 """
 
@@ -39,7 +39,7 @@ class Tables(NamedTuple):
 
 
 class Clock(NamedTuple):
-    """What `Timeline` is to `problem.timing`."""
+    """What `Timeline` is to `engine.timing`."""
 
     # The end and the setup row of each machine's last operation. Then the start and the lag row of each
     # operation, or under serial flow of each order's last. Then an entry for no feeder.

@@ -138,7 +138,7 @@ def try_move(shop: Shop, dates: Dates, walk: Walk, allowed: float) -> tuple[floa
             change = np.inf
         else:
             last, changed = retime(shop, dates, network, first, last)
-            change += timing_change(shop, dates, network, energy, _with_reassigned(shop, walk, changed))
+            change += timing_change(shop, dates, network, energy, _with_reassigned(walk, changed))
             change += energy.prices[0].work * setups
             timed = last + 1 - first
             settle_orders(energy, change <= allowed)
@@ -152,7 +152,7 @@ def try_move(shop: Shop, dates: Dates, walk: Walk, allowed: float) -> tuple[floa
 
 
 @inline_kernel
-def _with_reassigned(shop: Shop, walk: Walk, changed: int) -> int:
+def _with_reassigned(walk: Walk, changed: int) -> int:
     """An operation that keeps its start can still end at another time."""
     network, draft = walk.network, walk.mover.draft
     for number in range(draft.size[0]):

@@ -1,27 +1,12 @@
 """Dated instances that are known to have a schedule, because they are built around one."""
 
-import csv
 import functools
 import random
 from dataclasses import replace
 
-from apsbench.formats.instances.loading import load
-from apsbench.problem import OBJECTIVES, Fixed
+from apsbench.problem import Fixed
 from apsbench.problem.generator import generate
 from apsbench.runner.solve import solve
-from tests.support.paths import DATA
-
-
-def dated_cases():
-    """(instance, optimum by enumeration) for every feasible case, rule set and objective."""
-    with (DATA / "cases" / "dated" / "optima.csv").open() as file:
-        for row in csv.DictReader(file):
-            instance = load(
-                DATA / "cases" / "dated" / f"{row['case']}.json", setup=row["setup"], flow=row["flow"]
-            )
-            yield from (
-                (instance.with_objective(name), int(row[name])) for name in OBJECTIVES if row[name].isdigit()
-            )
 
 
 @functools.cache

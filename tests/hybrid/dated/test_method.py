@@ -9,7 +9,8 @@ from apsbench.models.bounds import quick as bounds
 from apsbench.problem import ALL_RULES, OBJECTIVES, Instance, LimitError, Machine, Operation, Order, Rules
 from apsbench.runner.freeze import freeze
 from apsbench.runner.solve import solve
-from tests.support.dated import dated_cases, hemmed_in, monday
+from tests.support.dated import hemmed_in, monday
+from tests.support.exact import dated_cases
 from tests.support.tiny import brute_force, tiny_dated_instance, tiny_dated_optimum
 
 PLENTY = 10_000_000  # Runs that can be proved end long before this many moves.
@@ -28,7 +29,7 @@ def search_alone(monkeypatch):
 
 
 def test_the_search_alone_reaches_the_optima_of_the_cases(search_alone):
-    for instance, optimum in dated_cases():
+    for instance, optimum in (case for case in dated_cases() if case[1] is not None):
         assert search_alone(instance, optimum) == optimum, instance
 
 
