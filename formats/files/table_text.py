@@ -199,7 +199,9 @@ def _rejoined(row: list[str], delimiter: str, width: int) -> list[str]:
 
 
 def _is_comment(row: Sequence[str], width: int) -> bool:
-    """An id may start with # too, but then its row has numbers."""
+    """An id may start with # too, but then it goes on as a number, or its row has numbers."""
+    if len(row) in (1, width) and re.fullmatch(r"#\d\S*", row[0]):
+        return False
     if len(row) != width and row[0].startswith("# "):
         return True
     return all(number_in(cell) is None and number_in(cell, "comma") is None for cell in row[1:])

@@ -29,6 +29,7 @@ _FORMULA_WITHOUT_VALUE = re.compile(
 )
 _ROW_WITH_A_VALUE = re.compile(rb"</(?:\w+:)?[vt]>(?:.*?</(?:\w+:)?row>|.*)", re.DOTALL)
 _MERGED_DOWN = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):\1(\d{1,7})"')
+_MERGED_ACROSS = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):(?!\1\d)')
 # The format spells a character that XML cannot hold as _x001B_.
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 
@@ -65,6 +66,16 @@ def cells_from_workbook(data: bytes) -> Iterator[tuple[str, bool, list[Cells]]]:
                 cells = {place: cell for place, cell in enumerate(row) if cell is not None}
                 rows.append((number, {place: cell for place, cell in cells.items() if not is_blank(cell)}))
             yield sheet.title, sheet.sheet_state == "visible", rows
+
+
+def merged_across(data: bytes, title: str) -> dict[int, list[int]]:
+    """By row, the columns of a sheet at which a cell starts that is merged over several columns."""
+    from openpyxl.utils import column_index_from_string
+
+    starts: dict[int, list[int]] = {}
+    for column, row in _MERGED_ACROSS.findall(_sheet_xml(data, title)):
+        starts.setdefault(int(row), []).append(column_index_from_string(column.decode()) - 1)
+    return starts
 
 
 def check_area(cells: int) -> None:

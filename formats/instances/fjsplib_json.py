@@ -34,6 +34,7 @@ def _read_options(entries: list[Any]) -> dict[int, Options]:
     if not entries:
         raise InputError("operations: there must be at least one")
     options: dict[int, Options] = {}
+    jobs: dict[int, object] = {}
     for index, entry in enumerate(entries):
         place = f"operations[{index}]"
         found = fields(entry, place, ("operation", "machine", "duration"), ("option", "job"))
@@ -43,6 +44,11 @@ def _read_options(entries: list[Any]) -> dict[int, Options]:
         )
         with naming(place):
             check_size(operations=operation, machines=machine)
+        if "job" in found and jobs.setdefault(operation, job := number_if_text(found["job"])) != job:
+            raise InputError(
+                f"{place}: operation {operation} stands in two jobs; "
+                "this layout counts the operations through the instance, and not within each job"
+            )
         if machine in options.setdefault(operation, {}):
             raise InputError(f"{place}: operation {operation} lists machine {machine} twice")
         options[operation][machine] = number_if_text(found["duration"])

@@ -21,7 +21,7 @@ CHOICES: Mapping[str, Sequence[str]] = {
 }
 RULE_KEYS = ("name", "description", *CHOICES, "now", "between plants", "ineligible")
 _ALIASES = {"id": "machine", "machineid": "machine", "name": "machine", "fromto": "from", "duration": "time"}
-PAIR_TITLES = ("machine", "from", "to", "time", *_ALIASES)
+PAIR_TITLES = ("machine", "from", "to", "time", "tofrom", *_ALIASES)
 
 
 def machines_in(sheet: Sheet) -> dict[str, dict[str, Any]]:
@@ -63,6 +63,8 @@ def pairs_in(
         columns, rows = _table(sheet, ("from", "to", "time"), () if machines is None else ("machine",))
         targets = {}
     else:
+        for column in _keys(header, ("to from",)).values():
+            raise sheet.fault(header, column, "a matrix runs from its rows to its columns; turn this one")
         rows = _below(sheet, header)
         if "from" not in columns or machines is None:
             columns = {"from": columns.get("from", min(min(cells) for _, cells in [header, *rows]))}

@@ -12,11 +12,10 @@ from ....problem.limits import check_size
 from ....problem.phrases import listed
 from ...files.json_text import JSON_STRING
 from ...files.table import has_no_value, shown, title_key
-from ...files.table_numbers import number_in
 from ...files.text_file import naming
 from ...files.workbook import Cells
 from ..ineligible import doubt_of_a_mark, if_a_mark
-from .sheet import Sheet, entries, is_total, unquoted
+from .sheet import Sheet, entries, is_quoted, is_total, unquoted
 from .titles import Layout
 
 _ORDER_KEYS: dict[str, Callable[[Sheet, Cells, int | None], Time | None]] = {
@@ -65,6 +64,7 @@ class OperationsTable:
         if not layout.machines:
             self.machines = dict.fromkeys(_by_number(list(self.machines)))
         self._note_guesses()
+        self._note_totals(lots)
         self._note_rows_out_of_turn(lots)
         self._note_keys_among_machines(lots)
 
@@ -79,6 +79,9 @@ class OperationsTable:
                     row, None, 'capacities belong on a sheet "Machines", in a column `capacity`'
                 )
             times = dict(self._times(row))
+            for column in sheet.merged_across.get(row[0], ()):
+                if self._layout.machines.get(column) in times:
+                    raise sheet.fault(row, column, "this cell is merged; write the time under each machine")
             if named is None and name is None and not times and not self._has_keys(row):
                 continue
             if (order := named or order) is None:
@@ -226,8 +229,8 @@ class OperationsTable:
         return Fixed(machine, start)
 
     def _named_number(self, row: Cells, column: int, text: str, form: str) -> tuple[str, Time]:
-        if (match := _NAMED_NUMBER.fullmatch(text)) and (number := number_in(match[2])) is not None:
-            return unquoted(match[1]), number
+        if match := _NAMED_NUMBER.fullmatch(text):
+            return unquoted(match[1]), self._sheet.as_number(match[2], row, column)
         raise self._sheet.fault(row, column, f"expected `{form}`, not {shown(text)}")
 
     def _unknown(self, row: Cells, column: int, name: str, known: Collection[str]) -> Exception:
@@ -244,6 +247,18 @@ class OperationsTable:
             notes.append("the column `after` is empty, so no operation waits for another")
         if self._ineligible is None and (doubt := doubt_of_a_mark(operations)):
             notes.append(doubt)
+
+    def _note_totals(self, lots: Mapping[str, _Lot]) -> None:
+        """Beside an order's name, `Total` may as well sum up that order."""
+        column = self._column["operation"]
+        for lot in lots.values():
+            name, step = next(reversed(lot.steps.items()))
+            if is_total(name) and not is_quoted(step.rows[0][1][column]):
+                self._sheet.notes.append(
+                    f"{self._sheet.place(step.rows[0])}: {shown(name)} is read as an operation; "
+                    "if it sums up other rows, remove it"
+                )
+                return
 
     def _note_rows_out_of_turn(self, lots: Mapping[str, _Lot]) -> None:
         """A table that was sorted by machine, or as text, no longer has its chains in its rows."""

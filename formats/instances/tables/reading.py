@@ -12,7 +12,7 @@ from ....problem.errors import nearly_spells
 from ....problem.limits import MAX_OPERATIONS
 from ...files.table import HEADER_WITHIN, is_layout, shown, title_key
 from ...files.table_text import rows_from_text
-from ...files.workbook import Cells, cells_from_workbook
+from ...files.workbook import Cells, cells_from_workbook, merged_across
 from ..own_json import warn_of_lookalikes
 from ..request import SWAPPED, Part, Request
 from .further_sheets import breaks_in, machines_in, pairs_in, rules_in
@@ -80,6 +80,8 @@ def parts_of_workbook(data: bytes) -> list[Part]:
     tables = [table for table in tables if not _is_schedule(table[0])] or tables[:1]
     if not tables:
         return [Part(partial(_without_a_table, shown_sheets))]
+    for sheet, _ in tables:
+        sheet.merged_across = merged_across(data, sheet.title or "")
     unread = [sheet for sheet in others if not any(sheet is table for table, _ in tables)]
     return [
         Part(partial(_from_sheets, sheet, header, further, unread), sheet.title) for sheet, header in tables
@@ -120,6 +122,7 @@ def _without_a_table(sheets: Sequence[Sheet], request: Request) -> Instance:
     lines = {number: " ".join(str(cells.get(0, "")).splitlines()) for number, cells in sheets[0].rows}
     text = "\n".join(lines.get(number, "") for number in range(1, max(lines) + 1))
     if all(len(cells) == 1 for _, cells in sheets[0].rows) and is_table(text):
+        request.notes.extend(f"the sheet {shown(other.title)} is not read" for other in sheets[1:])
         return instance_from_table(text, request)
     _check_headers(sheets)
     raise InputError(
@@ -148,7 +151,7 @@ def _from_sheets(
 def _instance(sheet: Sheet, header_index: int, further: Mapping[str, Sheet], request: Request) -> Instance:
     header = sheet.rows[header_index]
     rows = [row for row in sheet.rows[header_index + 1 :] if not _is_decoration(row, header)]
-    sheet = Sheet(sheet.title, rows, request.notes, sheet.delimiter)
+    sheet = Sheet(sheet.title, rows, request.notes, sheet.delimiter, merged_across=sheet.merged_across)
     rules = rules_in(further["rules"]) if "rules" in further else {}
     listed = machines_in(further["machines"]) or None if "machines" in further else None
     layout = layout_of(sheet, header, listed)

@@ -4,7 +4,7 @@ import datetime
 import json
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -69,6 +69,8 @@ class Sheet:
     delimiter: str | None = None
     name_columns: Collection[int] = ()
     """The columns that tell nothing about the decimal mark."""
+    merged_across: Mapping[int, Collection[int]] = field(default_factory=dict)
+    """By row, the columns whose cell is merged with those to its right."""
 
     def place(self, row: Cells, column: int | None = None) -> str:
         """A row or a cell, for a message."""
@@ -117,15 +119,19 @@ class Sheet:
             raise self.fault(
                 row, column, f"{shown(cell)} is a date or a time of day; write times as plain numbers"
             )
+        return self.as_number(cell, row, column)
+
+    def as_number(self, cell: object, row: Cells, column: int) -> Time:
+        """A cell, or a part of its text, under the sheet's decimal mark."""
         if not isinstance(cell, str) or cell.isdecimal():
             point = comma = _stored_number(cell)
         else:
             point, comma = (number_in(cell, mark) for mark in _MARKS)
-        if point is None and comma is None:
+        if point is not None and comma not in (None, point) and self._mark(str(cell), row, column) == "comma":
+            point = None
+        if (number := comma if point is None else point) is None:
             raise self.fault(row, column, f"{shown(cell)} is not a number")
-        if point is None or comma is None or point == comma:
-            return comma if point is None else point
-        return point if self._mark(row, column) == "point" else comma
+        return number
 
     def time(self, row: Cells, column: int | None) -> Time | None:
         """The number in a cell, which must not be negative."""
@@ -141,11 +147,10 @@ class Sheet:
             raise self.fault(row, column, f"expected a whole number of at least 1, not {number}")
         return number
 
-    def _mark(self, row: Cells, column: int) -> DecimalMark:
+    def _mark(self, cell: str, row: Cells, column: int) -> DecimalMark:
         """1,500 is one and a half or fifteen hundred. The other cells tell, or else the delimiter does."""
         if len(self._marks_needed) == 1:
             return self._marks_needed[0]
-        cell = str(row[1][column])
         if not self._marks_needed and "." in cell and self.delimiter == ",":
             return "point"
         readings = sorted(time_text(number_in(cell, mark) or 0) for mark in _MARKS)

@@ -9,7 +9,7 @@ from ...files.workbook import LAST_COLUMN, check_archive, check_area
 from ...files.workbook_writer import saved
 from . import guide
 from .further_sheets import ALL_MACHINES, CHOICES, PAIR_TITLES
-from .sheet import SEPARATORS, quoted
+from .sheet import SEPARATORS, is_total, quoted
 from .styled import LONGEST_CELL, Cell, Row, StyledTable
 from .titles import LISTS, is_reserved
 
@@ -75,7 +75,8 @@ def _operations(instance: Instance) -> StyledTable:
         times: list[Cell] = [None] * len(places)
         for machine, time in operation.unit_times.items():
             times[places[machine]] = time
-        usual = [quoted(order.id), quoted(operation.id), *after, *values[:2], *times]
+        name = quoted(operation.id, always=is_total(operation.id))
+        usual = [quoted(order.id), name, *after, *values[:2], *times]
         return [*usual, *values[2:], _name(operation.family), *loads, *fixed]
 
     return StyledTable(

@@ -47,6 +47,7 @@ def instance_from_two_sheets(sheets: Sequence[Sheet], request: Request) -> Insta
     if tell[0]:
         times, routes = routes, times
     _check_shapes(times, routes)
+    _note_a_job_above(times, routes, request)
     jobs = [
         [
             {_machine(routes.sheet, route, column): _time(times.sheet, row, place)}
@@ -132,6 +133,22 @@ def _check_shapes(times: _Block, routes: _Block) -> None:
     if times.header and by_machine[0] and not by_machine[1]:
         cause = "the times seem to stand by machine, and not by step as the other sheet does"
         raise times.sheet.fault(times.header, None, cause)
+
+
+def _note_a_job_above(times: _Block, routes: _Block, request: Request) -> None:
+    """Sizes and titles have the same numbers on both sheets, or count up. A job that is short has not."""
+    above = (
+        [row for row in block.sheet.rows if row[0] < block.rows[0][0] and _has_number(row)]
+        for block in (times, routes)
+    )
+    for rows in zip(*map(reversed, above), strict=False):
+        one, other = ([n for n in map(_number, cells.values()) if n is not None] for _, cells in rows)
+        if one != other and not (_counts_up(one) and _counts_up(other)):
+            request.notes.append(
+                f"{times.sheet.place(rows[0])} is taken for a title, and is not read; "
+                "if it is a job, it must be as long as the others"
+            )
+            return
 
 
 def _has_number(row: Cells) -> bool:

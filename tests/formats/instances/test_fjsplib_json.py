@@ -36,3 +36,9 @@ def test_ids_follow_the_numbering_of_the_file(tmp_path, first):
 def test_faults_name_their_place(tmp_path, old, new, message):
     with pytest.raises(InputError, match=message):
         load_content(tmp_path, TEXT.replace(old, new))
+
+
+def test_operations_counted_within_their_jobs_are_not_merged(tmp_path):
+    entries = [{"job": job, "operation": 0, "machine": job, "duration": 3} for job in (0, 1)]
+    with pytest.raises(InputError, match=r"operations\[1\]: operation 0 stands in two jobs"):
+        load_content(tmp_path, json.dumps({"operations": entries, "precedences": []}))

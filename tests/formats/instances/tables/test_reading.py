@@ -1,8 +1,10 @@
 """The table of operations as people keep it."""
 
 import datetime
+import io
 from decimal import Decimal
 
+import openpyxl
 import pytest
 
 from apsbench import Fixed, InputError, load
@@ -187,3 +189,59 @@ def test_the_limit_of_operations_names_its_line(tmp_path, monkeypatch, rows, lin
     monkeypatch.setattr("apsbench.formats.instances.tables.reading.MAX_OPERATIONS", 10)
     with pytest.raises(InputError, match=f"line {line}: .* past the limit of 10"):
         load_content(tmp_path, "order,operation,Saw\n" + "".join(f"K,{n},1\n" for n in range(rows)))
+
+
+@pytest.mark.parametrize("labels", [[], ["Gear"]])
+@pytest.mark.parametrize("padding", [[], ["-"]])
+def test_a_short_first_job_of_two_sheets_is_not_lost_in_silence(tmp_path, labels, padding):
+    def sheet(first, *others):
+        return [labels + row for row in (first + padding, *others)]
+
+    times, routes = sheet([5, 7], [6, 2, 4], [3, 8, 9]), sheet([1, 2], [2, 1, 3], [3, 2, 1])
+    notes = load_noting(tmp_path, workbook(Times=times, Machines=routes))[1]
+    assert "sheet 'Times', row 1 is taken for a title" in notes
+
+
+def test_numbers_within_a_cell_follow_the_decimal_mark_of_the_table(tmp_path):
+    text = "order;operation;lot size;after;fixed;unit load from;Saw\n"
+    text += "K;a;2000;;Saw: 1.500;;2,5\nK;b;;a;;a: 1.000;2\n"
+    first, second = load_content(tmp_path, text).operations
+    assert (first.fixed, second.unit_load_from) == (Fixed("Saw", 1500), {"a": 1000})
+    with pytest.raises(InputError, match=r"line 2, column 5: '1\.500' may be 1\.5 or 1500"):
+        load_content(tmp_path, text.replace("2,5", "2"))
+
+
+def test_a_matrix_that_says_that_it_is_turned_is_refused(tmp_path):
+    trips = [["To \\ From", "Saw", "Mill"], ["Saw", None, 9], ["Mill", 1]]
+    with pytest.raises(InputError, match="'Trips', cell A1: a matrix runs from its rows to its columns"):
+        load_content(tmp_path, workbook(Shop=ROWS, Trips=trips))
+
+
+def test_sheets_beside_lines_in_one_cell_are_named(tmp_path):
+    content = workbook(Shop=[[line] for line in TEXT.splitlines()], Trips=[["from", "to", "time"]])
+    assert "the sheet 'Trips' is not read" in load_noting(tmp_path, content)[1]
+
+
+def test_a_time_merged_over_machines_is_refused_and_a_merged_title_is_not(tmp_path):
+    def merged(cells):
+        book, content = openpyxl.load_workbook(io.BytesIO(workbook(Shop=[["Our shop"], *ROWS]))), io.BytesIO()
+        book.active.merge_cells(cells)
+        book.save(content)
+        return content.getvalue()
+
+    assert len(load_content(tmp_path, merged("A1:E1")).operations) == 2
+    with pytest.raises(InputError, match="cell D3: this cell is merged"):
+        load_content(tmp_path, merged("D3:E3"))
+
+
+def test_a_total_beside_an_orders_name_gets_a_warning(tmp_path):
+    notes = load_noting(tmp_path, "order,operation,Saw\nK,a,2\nK,b,3\nK,Total,5\n")[1]
+    assert "line 4: 'Total' is read as an operation" in notes
+
+
+def test_an_order_number_on_a_row_of_its_own_is_no_comment(tmp_path):
+    text = "order,operation,lot size,Saw\n#1001,,5,\n,a,,2\n# urgent,,,\n#1002,,,\n,b,,3\n"
+    assert outline(load_content(tmp_path, text)) == {
+        "#1001": {"a": ({"Saw": 2}, [])},
+        "#1002": {"b": ({"Saw": 3}, [])},
+    }
