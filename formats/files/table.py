@@ -106,6 +106,10 @@ class Table:
         """Where a row stands in the file, for a message."""
         return f"{self.unit} {self.numbers[row]}"
 
+    def cell_shown(self, name: str, row: int) -> str:
+        """A cell with its place, for a message."""
+        return f"{self.place(row)}: the {name} {shown(self.columns[name][row])}"
+
     def drop(self, rows: Iterable[int]) -> None:
         """Take rows out."""
         if gone := set(rows):

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 
 from ...problem import InputError, Time
 from ...problem.times import exact
-from .table import Table, has_no_value, shown
+from .table import Table, has_no_value
 
 DecimalMark = Literal["point", "comma"]
 
@@ -101,7 +101,7 @@ def first_difference(table: Table, readings: Sequence[Numbers]) -> tuple[str, Ti
     row, name = next(
         (row, name) for row in range(len(table)) for name in one if one[name][row] != other[name][row]
     )
-    return _cell(table, name, row), one[name][row], other[name][row]
+    return table.cell_shown(name, row), one[name][row], other[name][row]
 
 
 def _read(
@@ -118,18 +118,14 @@ def _read(
     return columns, None
 
 
-def _cell(table: Table, name: str, row: int) -> str:
-    return f"{table.place(row)}: the {name} {shown(table.columns[name][row])}"
-
-
 def _fault(table: Table, failures: Sequence[tuple[str, int]], mark: DecimalMark | None) -> str:
     for name, row in failures:
         cell = table.columns[name][row]
         if isinstance(cell, datetime.date | datetime.time | datetime.timedelta):
-            return f"{_cell(table, name, row)} is a date or a time of day, among plain numbers"
+            return f"{table.cell_shown(name, row)} is a date or a time of day, among plain numbers"
         if all(number_in(cell, either) is None for either in _PATTERNS):
-            return f"{_cell(table, name, row)} is not a finite number"
+            return f"{table.cell_shown(name, row)} is not a finite number"
     if mark is not None:
-        return f"{_cell(table, *failures[0])} is not a number under --decimal {mark}"
-    comma, point = (_cell(table, name, row) for name, row in failures)
+        return f"{table.cell_shown(*failures[0])} is not a number under --decimal {mark}"
+    comma, point = (table.cell_shown(name, row) for name, row in failures)
     return f"{comma} needs a decimal comma, but {point} a decimal point; write all numbers one way"

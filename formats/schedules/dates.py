@@ -80,12 +80,12 @@ def read_dates(table: Table, options: ReadOptions) -> Dated | None:
     for name, row in filled:
         if _kind(moments[name][row]) != kind:
             raise InputError(
-                f"{_cell(table, name, row)} is {_kind(moments[name][row])}, "
-                f"but {_cell(table, *filled[0])} is {kind}; write all times one way"
+                f"{table.cell_shown(name, row)} is {_kind(moments[name][row])}, "
+                f"but {table.cell_shown(*filled[0])} is {kind}; write all times one way"
             )
     if isinstance(model, dt.time) and options.origin is None:
         raise InputError(
-            f"{_cell(table, *filled[0])} is a time of day without a date; add the dates, or if all lies "
+            f"{table.cell_shown(*filled[0])} is a time of day without a date; add the dates, or if all lies "
             "within 24 hours, say when those begin, as in --origin 06:00"
         )
     origin = _origin(moments["start"], options.origin, order)
@@ -133,10 +133,6 @@ def _are_timestamps(table: Table) -> bool:
     return all(type(cell) is int and 10**12 < cell < 5 * 10**12 and not cell % 1000 for cell in cells)
 
 
-def _cell(table: Table, name: str, row: int) -> str:
-    return f"{table.place(row)}: the {name} {shown(table.columns[name][row])}"
-
-
 def _moments(table: Table, given: DateOrder | None) -> tuple[Moments, DateOrder | None]:
     """The columns under the one order of day and month that reads them all, and that order if known."""
     readings: dict[DateOrder, Moments] = {}
@@ -161,14 +157,14 @@ def _moments(table: Table, given: DateOrder | None) -> tuple[Moments, DateOrder 
     if not readings:
         row, name = max(failures)
         under = "" if given is None else f" under --date-order {given}"
-        raise InputError(f"{_cell(table, name, row)} is no date like the others{under}")
+        raise InputError(f"{table.cell_shown(name, row)} is no date like the others{under}")
     (order, moments), *others = readings.items()
     for _, other in others:
         for name, column in moments.items():
             for row, (one, swapped) in enumerate(zip(column, other[name], strict=True)):
                 if one != swapped:
                     raise InputError(
-                        f"{_cell(table, name, row)} may be {one:%d %B} or {swapped:%d %B}; {_WHICH_ORDER}"
+                        f"{table.cell_shown(name, row)} may be {one:%d %B} or {swapped:%d %B}; {_WHICH_ORDER}"
                     )
     return moments, None if others else order
 
@@ -200,7 +196,7 @@ def _kind(moment: Moment | None) -> str:
 def _origin(starts: Sequence[Moment | None], given: object, order: DateOrder | None) -> Moment:
     filled = [start for start in starts if start is not None]
     if given is None:
-        return dt.timedelta() if isinstance(filled[0], dt.timedelta) else min(filled)
+        return dt.timedelta() if isinstance(filled[0], dt.timedelta) else min(filled, key=_at_its_offset)
     origin, *others = {moment_in(given, one) for one in ([order] if order else get_args(DateOrder))} - {
         None
     } or [None]
@@ -221,7 +217,14 @@ def _origin(starts: Sequence[Moment | None], given: object, order: DateOrder | N
 def _since(origin: Moment, moment: Moment) -> dt.timedelta:
     if isinstance(origin, dt.time) and isinstance(moment, dt.time):
         return (dt.datetime.combine(_EPOCH, moment) - dt.datetime.combine(_EPOCH, origin)) % _DAY
-    return moment - origin  # type: ignore[operator, return-value]
+    return _at_its_offset(moment) - _at_its_offset(origin)  # type: ignore[operator, return-value]
+
+
+def _at_its_offset(moment: Moment) -> Moment:
+    """Python counts between two dates of one zone by the wall clock, which skips an hour in spring."""
+    if isinstance(moment, dt.datetime) and (offset := moment.utcoffset()) is not None:
+        return moment.replace(tzinfo=dt.timezone(offset))
+    return moment
 
 
 def _seconds(span: dt.timedelta) -> Time:

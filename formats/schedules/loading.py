@@ -108,7 +108,7 @@ def read_schedule(source: object, instance: Instance, options: ReadOptions) -> S
     with naming(source), garbage_collection_paused():
         if is_workbook(data):
             return _with_claims(from_workbook(data, instance, options), Claims())
-        text = decode(data, encoding=options.encoding, expected=_ids(instance))
+        text = decode(data, encoding=options.encoding, expected=_ids(instance), source=source)
         if is_json(text):
             return read_document(parse_schedule_json(text), instance, options)
         return _with_claims(from_text(text, instance, options), Claims())

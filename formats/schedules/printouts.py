@@ -9,7 +9,7 @@ from ..files.table import Table
 from ..files.table_text import text_lines
 from .columns import COLUMNS
 
-_NUMBER = r"-?\d{1,30}(?:\.\d{1,30})?"
+_NUMBER = r"-?\d{1,30}(?:\.\d{1,30})?(?:[eE][-+]?\d{1,3})?"
 _MACHINE_LINE = re.compile(r"(?im)^[ \t]{0,99}(machine[ _]?\d{1,9}) ?:([^\n]*)\n([^\n]*)")
 _SIGN = re.compile(r"\d ?:| starts at ")
 _TASK = re.compile(r"(?i)job[ _]?\d{1,9}[ _]{1,3}(?:task[ _]?)?\d{1,9}")
@@ -18,10 +18,10 @@ _FLEXIBLE_LINE = re.compile(
     rf"(?i)(task_\d{{1,9}}_\d{{1,9}}) starts at ({_NUMBER}) "
     rf"\(alt \d{{1,9}}, (machine \d{{1,9}}), duration ({_NUMBER})\)"
 )
-_NAMED_START = re.compile(r"(?i)(?:start|begin)(?:s|[ _]?time)?(?: at)?[ :=]{1,9}\d")
+_NAMED_START = re.compile(r"(?i)(?:start|begin)(?:s|[ _]?time)?(?: at)?[ :=]{1,9}(?:np\.\w{1,9}\()?-?\d")
 _NAMED_VALUE = re.compile(
     rf"(?i)\b([a-z_]{{2,20}}(?: (?:time|id|at))?)[ :=]{{1,9}}"
-    rf"([a-z]{{0,2}}{_NUMBER}(?:[-_]\d{{1,9}})?)(?![\w:/-]|[.,]\d)"
+    rf"(?:np\.\w{{1,9}}\()?([a-z]{{0,2}}{_NUMBER}(?:[-_]\d{{1,9}})?)(?![\w:/-]|[.,]\d)"
 )
 
 
@@ -46,7 +46,7 @@ def table_from_printout(text: str) -> Table | None:
 
 def _named_values(text: str) -> Table | None:
     """The lines that name a job or an operation, a machine and a start. One alone may be a title."""
-    table = Table({}, {})
+    table, unread = Table({}, {}), []
     for number, line in enumerate(text_lines(text), 1):
         pairs = _NAMED_VALUE.findall(line) if _NAMED_START.search(line) and line[0] != "#" else []
         found = COLUMNS.find([title for title, _ in pairs])
@@ -58,6 +58,10 @@ def _named_values(text: str) -> Table | None:
             for name, (place, *_) in found.items():
                 table.titles.setdefault(name, pairs[place][0])
                 table.columns.setdefault(name, []).append(pairs[place][1])
+        elif "machine" in found and found.keys() & {"job", "operation"}:
+            unread.append(number)
+    if unread and len(table) > 1:
+        raise InputError(f"line {unread[0]}: its start is no plain number, as that of {table.place(0)} is")
     return table if len(table) > 1 else None
 
 

@@ -3,6 +3,7 @@
 import dataclasses
 import datetime as dt
 import json
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -249,3 +250,31 @@ def test_sequences_of_a_flexible_shop_must_tell_the_operations():
 def test_an_origin_with_a_day_and_a_month_that_could_be_swapped(read):
     with pytest.raises(InputError, match=r"--origin.*--date-order"):
         read(dated_text("%F %R"), origin="01/03/2026")
+
+
+@pytest.mark.parametrize("day", [(3, 29), (10, 25)])
+def test_dates_with_a_zone_count_the_hours_that_pass_as_the_clocks_change(day):
+    origin = dt.datetime(2026, *day, 0, 30, tzinfo=dt.UTC)  # Berlin's clocks change at 01:00 UTC.
+    rows = [
+        (name, on, *(moment.astimezone(ZoneInfo("Europe/Berlin")) for moment in moments))
+        for name, on, *moments in dated(origin=origin)
+    ]
+    assert placed(load_schedule(rows, SHOP)) == EXPECTED
+
+
+def printed(first_start):
+    starts = [first_start, *(row[3] for row in ROWS[1:])]
+    return "".join(
+        f"Job {job}, Operation {step}, Machine {on}, Start {start}\n"
+        for (job, step, on, *_), start in zip(ROWS, starts, strict=True)
+    )
+
+
+@pytest.mark.parametrize("zero", ["-0.0", "0e-09", "np.float64(0.0)", "np.int64(0)"])
+def test_a_printout_keeps_the_line_of_a_start_as_solvers_write_it(read, zero):
+    assert placed(read(printed(zero))) == EXPECTED
+
+
+def test_a_printed_start_that_cannot_be_read_is_no_missing_operation(read):
+    with pytest.raises(InputError, match="line 1: its start is no plain number"):
+        read(printed("0,0"))
