@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from ..formats.best_known import BestKnown, load_best_known
+from ..formats.best_known import BestKnown, given_best_known
 from ..formats.files.output import PathLike
 from ..formats.instances.loading import load_all
 from ..problem import FlowRule, InputError, Instance, Objective, SetupRule
@@ -80,8 +80,7 @@ def bench(
     named = named_instances(_listed(instances), read, stored.instances, ignored, objective)
     if not named:
         raise InputError("a campaign needs at least one instance")
-    if isinstance(best_known, str | os.PathLike):
-        best_known = load_best_known(best_known, encoding=encoding)
+    known = None if best_known is None else given_best_known(best_known, encoding)
     # Seed by seed, so that a campaign that is cut short has covered every instance and method alike.
     tasks = [
         Task(instance, seed=seed, name=name, time_limit=time_limit, workers=workers, **entry)
@@ -94,7 +93,7 @@ def bench(
         out,
         jobs=jobs,
         scheduler=scheduler,
-        best_known=None if best_known is None else best_known_for(named, best_known),
+        best_known=None if known is None else best_known_for(named, known),
         retry_failed=retry_failed,
         kill_after=kill_after,
         settings=_folder_settings(tasks[: len(entries)]),

@@ -1,5 +1,6 @@
 """Files of best-known makespans and bounds."""
 
+import os
 import re
 import unicodedata
 import warnings
@@ -49,6 +50,17 @@ def load_best_known(path: PathLike, *, encoding: str | None = None) -> dict[str,
         if not table.columns.keys() & set(_BOUNDS):
             raise InputError("no column is named lower_bound, upper_bound or optimum")
         return _entries(table, _numbers(table, path))
+
+
+def given_best_known(
+    source: PathLike | Mapping[str, BestKnown], encoding: str | None = None
+) -> Mapping[str, BestKnown]:
+    """The values of an argument `best_known`."""
+    if isinstance(source, str | os.PathLike):
+        return load_best_known(source, encoding=encoding)
+    if isinstance(source, Mapping) and all(isinstance(each, BestKnown) for each in source.values()):
+        return source
+    raise InputError("best_known must be the path of a file, or what `load_best_known` returns")
 
 
 def find_best_known(best_known: Mapping[str, BestKnown], name: str) -> BestKnown | None:

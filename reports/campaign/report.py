@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from ...campaigns.store import Campaign, load_campaign
-from ...formats.best_known import BestKnown, find_best_known, load_best_known
+from ...formats.best_known import BestKnown, find_best_known, given_best_known
 from ...formats.files.output import PathLike
 from ...problem import InputError, InputWarning
 from .alerts import alerts
@@ -86,12 +86,7 @@ def _best_known(
 ) -> Mapping[str, BestKnown]:
     if source is None:
         return {}
-    if isinstance(source, str | os.PathLike):
-        values: Mapping[str, BestKnown] = load_best_known(source)
-    elif isinstance(source, Mapping) and all(isinstance(each, BestKnown) for each in source.values()):
-        values = source
-    else:
-        raise InputError("best_known must be the path of a file, or what `load_best_known` returns")
+    values = given_best_known(source)
     found = {name: known for name in campaign.manifest.instances if (known := find_best_known(values, name))}
     if not found:
         example = next(iter(campaign.manifest.instances))

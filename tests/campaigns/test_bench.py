@@ -249,3 +249,9 @@ def test_tasks_that_would_share_a_file_are_refused(tmp_path):
         run_campaign([Task(pair(), "moga"), Task(pair().with_rules(flow="serial"), "moga")], tmp_path)
     with pytest.raises(InputError, match="population was 100 and is now 10"):
         run_campaign([Task(pair(), "moga"), Task(pair(), "moga", population=10)], tmp_path)
+
+
+def test_best_known_values_of_another_type_are_refused_before_anything_is_written(tmp_path):
+    with pytest.raises(InputError, match="best_known must be"):
+        bench("zg10", "dispatch", out=tmp_path / "out", best_known={"zg10": 500})
+    assert not (tmp_path / "out").exists()
