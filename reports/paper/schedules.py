@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from ...formats.instances.loading import load
+from ...formats.catalogue.records import bundled_instance
 from ...formats.schedules.loading import load_schedule
 from ...moga.printed import decode
 from ...problem import Instance, Placement, Schedule, SolverError
@@ -38,7 +38,7 @@ class Decoding:
 
 def published_instance(name: str) -> Instance:
     """zg10 or zg17 under the rules of the paper's schedules, whatever files the current folder holds."""
-    return load(BUNDLED_FOLDER / f"{name}.json", setup=SCHEDULE_RULES.setup, flow=SCHEDULE_RULES.flow)
+    return bundled_instance(name).with_rules(SCHEDULE_RULES.setup, SCHEDULE_RULES.flow)
 
 
 def decoding(instance: Instance) -> Decoding:

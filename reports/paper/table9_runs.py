@@ -10,8 +10,8 @@ from ...campaigns.execution import run_campaign
 from ...campaigns.run import Run, RunKey
 from ...campaigns.store import run_path
 from ...campaigns.task import Task
+from ...formats.catalogue.records import bundled_instance
 from ...formats.files.output import prepare_folder
-from ...formats.instances.loading import load
 from ...problem import InputError, Instance, Rules, Schedule
 from ...problem.fingerprint import fingerprint
 from ...runner.certificate import Certificate, load_certificate
@@ -54,6 +54,10 @@ class Case(NamedTuple):
         """Whether the published values were obtained on this instance and under these rules."""
         return not self.published.size.stand_in and self.rules == SCHEDULE_RULES
 
+    def instance(self) -> Instance:
+        """The bundled one, whatever files the current folder holds."""
+        return bundled_instance(self.published.size.instance).with_rules(self.rules.setup, self.rules.flow)
+
 
 CASES = (
     Case("zg17", TABLE_9[0], SCHEDULE_RULES),
@@ -74,7 +78,7 @@ class Evidence:
 
 def gather(cases: Sequence[Case], effort: Effort, folder: Path, on_progress: OnProgress) -> list[Evidence]:
     """Make the runs and the certificates that the folder lacks."""
-    instances = {c: load(c.published.size.instance, setup=c.rules.setup, flow=c.rules.flow) for c in cases}
+    instances = {c: c.instance() for c in cases}
     tasks = {(c, method): _tasks(c, instances[c], method, effort) for c in cases for method in METHODS}
     listed = [task for series in tasks.values() for task in series]
     total = len(listed) + len(cases)

@@ -176,3 +176,9 @@ def test_runs_without_a_schedule_count_as_worst_and_stay_visible(made):
     rejected = {"outcome": "invalid", "makespan": None}
     table = with_moga_runs(made[1], rejected, rejected, crashed)
     assert (table.table.frame["moga"][0], table.schedules["zg17", "moga"]) == ("- / -", None)
+
+
+def test_a_file_with_a_bundled_name_takes_no_row_of_the_table(tmp_path, monkeypatch):
+    (tmp_path / "zg17").write_text("1 1 1\n1 1 1 5\n")
+    monkeypatch.chdir(tmp_path)
+    assert len(CASES[0].instance().operations) == 17
