@@ -101,7 +101,8 @@ def _settings(campaign: Campaign) -> Table:
         for (method, settings), names in given.items()
     ]
     notes = [
-        *_distinct("Hardware", (run.hardware for run in campaign.runs)),
+        # The CPU's seconds are each run's own, and tell nothing of its machine.
+        *_distinct("Hardware", ({**run.hardware, "cpu_seconds": None} for run in campaign.runs)),
         *_distinct("Versions", (run.versions for run in campaign.runs)),
     ]
     frame = pd.DataFrame(rows, columns=["method", "instances", "seeds", "settings"])

@@ -5,7 +5,7 @@ import pandas as pd
 from ...problem.phrases import counted, listed
 from ..layout.tables import Format, Table, paragraph
 from .contents import Contents, measure_name
-from .measures import COUNTS, by_method
+from .measures import COUNTS, GAPS, by_method
 from .significance import ALPHA, NOT_SIGNIFICANT, TOO_FEW, instances_needed, p_text
 
 _INFINITE = "A run without a schedule counts as infinitely bad (inf), so it never improves a figure."
@@ -27,7 +27,7 @@ _HEADERS = {
 }
 _LONGEST_MESSAGE = 200
 _FORMATS: dict[str, Format] = {
-    **dict.fromkeys(("best_gap", "median_gap", "mean_gap"), lambda gap: f"{100 * gap:.2f}"),
+    **dict.fromkeys(GAPS, lambda gap: f"{100 * gap:.2f}"),
     **dict.fromkeys(("p", "p_holm"), p_text),
     "hit_rate": lambda rate: f"{100 * rate:.{1 if 0 < rate < 0.01 or 0.99 < rate < 1 else 0}f}",
     "time_to_best": lambda seconds: f"{seconds:.2f}" if seconds >= 0.01 else "<.01",
@@ -61,7 +61,7 @@ def terminal_report(report: Contents) -> str:
 def _methods(report: Contents) -> Table:
     frame = report.methods
     unsolved = [name for name in COUNTS if name != "solved" and frame[name].any()]
-    measures = ["best_gap", "median_gap", "mean_gap", "hit_rate", "time_to_best", "mean_rank"]
+    measures = [*GAPS, "hit_rate", "time_to_best", "mean_rank"]
     notes = [
         "Gaps of the best, median and mean run, and the hit rate, are averaged over the instances. "
         f"Time to best is the median, in seconds. "

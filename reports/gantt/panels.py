@@ -4,13 +4,14 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ...problem import Instance, LateOrder, Schedule
+from ...problem import Instance, LateOrder, LimitError, Schedule
 from ...problem.phrases import counted
 from ...problem.times import time_text
 from ...verify import Verdict, check
 from ...verify.trace import TracedOperation, trace
 
 _MOST_LANES = 4
+_FARTHEST = 10**300  # An axis is laid out in floats, with room to spare.
 
 
 class Bar(NamedTuple):
@@ -51,6 +52,9 @@ def make_panel(
     """An infeasible or incomplete schedule has a bar for all that can be placed, but no critical path."""
     verdict = check(instance, schedule, tolerance=tolerance)
     rows = trace(instance, schedule)
+    for row in rows:
+        if not -_FARTHEST < row.start < _FARTHEST:
+            raise LimitError(f"{title or 'the schedule'}: {row.operation} starts too far from 0 to be drawn")
     order_numbers = {order.id: number for number, order in enumerate(instance.orders)}
     plants = {row.operation: row.plant for row in rows}
     faults = defaultdict(list)

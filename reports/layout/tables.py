@@ -5,7 +5,7 @@ import html
 import io
 import shutil
 import unicodedata
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from numbers import Real
@@ -71,12 +71,9 @@ class Table:
 
     def csv(self) -> str:
         """The header and the unrounded values, and nothing else."""
-        frame, text = self.frame if self.values is None else self.values, io.StringIO()
-        writer = csv.writer(text, lineterminator="\n")
-        writer.writerow(csv_cell(str(name)) for name in frame.columns)
-        for row in frame.astype(object).itertuples(index=False, name=None):
-            writer.writerow(map(_csv_value, row))
-        return text.getvalue()
+        frame = self.frame if self.values is None else self.values
+        rows = frame.astype(object).itertuples(index=False, name=None)
+        return "".join(map(_csv_line, [map(str, frame.columns), *rows]))
 
     def latex(self) -> str:
         """`table` environments to \\input, as many as it takes to fit a page. They need only booktabs."""
@@ -166,6 +163,13 @@ def _shown(value: Any, form: Format | None) -> str:
 def _plain(value: Any) -> str:
     finite = isinstance(value, Decimal | float) and abs(float(value)) < 1e18
     return time_text(value) if finite else str(value)
+
+
+def _csv_line(values: Iterable[Any]) -> str:
+    """Older Pythons quote a carriage return only if the writer's lines end with one."""
+    line = io.StringIO()
+    csv.writer(line, lineterminator="\r\n").writerow(map(_csv_value, values))
+    return line.getvalue().removesuffix("\r\n") + "\n"
 
 
 def _csv_value(value: Any) -> str:

@@ -97,3 +97,10 @@ def test_the_best_known_file_is_never_overwritten(tmp_path):
     with pytest.raises(InputError, match="is an input"):
         report(made_campaign({"i": {"a": ["hung"]}}), tmp_path, best_known=known)
     assert [path.read_text() for path in tmp_path.iterdir()] == [text]
+
+
+def test_one_machine_is_named_once_however_many_runs_it_made(tmp_path):
+    runs = [{"outcome": "crashed", "hardware": {"processor": "Z80", "cpu_seconds": n}} for n in (1.5, 2.5)]
+    report(made_campaign({"i": {"a": runs}}), tmp_path)
+    lines = (tmp_path / "report.md").read_text(encoding="utf-8").splitlines()
+    assert [line for line in lines if "Hardware" in line] == ["Hardware: processor Z80."]

@@ -207,6 +207,7 @@ def test_ids_stay_text_without_a_warning_or_a_changed_setting(tmp_path):
         (lambda instance: {"schedules": []}, "from 1 to 50 schedules, not 0"),
         (lambda instance: {"schedules": "plan.csv"}, "not str; `load_schedule`"),
         (lambda instance: {"schedules": result_of(instance, None)}, "has no schedule"),
+        (lambda instance: {"schedules": Schedule([("o11", "M1", 10**400)])}, "o11 starts too far"),
         (lambda instance: {"instance": "zg17"}, "Instance"),
         (lambda instance: {"width": float("nan")}, "width"),
     ],

@@ -88,3 +88,7 @@ def test_a_table_without_rows_keeps_its_header(tmp_path):
     table = Table(pd.DataFrame(columns=["name", "value"]))
     assert table.terminal().startswith("name  value")
     assert all("value" in path.read_text() for path in write_table(table, tmp_path, "empty"))
+
+
+def test_a_carriage_return_starts_no_row_of_csv():
+    assert Table(pd.DataFrame({"error": ["50%\r=1+1"], "n": [1]})).csv() == 'error,n\n"50%\r=1+1",1\n'
