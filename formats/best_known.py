@@ -49,7 +49,7 @@ def load_best_known(path: PathLike, *, encoding: str | None = None) -> dict[str,
         table = _read_table(data, encoding, path)
         if not table.columns.keys() & set(_BOUNDS):
             raise InputError("no column is named lower_bound, upper_bound or optimum")
-        return _entries(table, _numbers(table, path))
+        return _entries(table, _without_flags(_numbers(table, path)))
 
 
 def given_best_known(
@@ -118,6 +118,17 @@ def _numbers(table: Table, path: PathLike) -> dict[str, list[Time | None]]:
             message = f"{path}: {cell} was read as {value}; if it means {other}, write it as that"
             warnings.warn(message, InputWarning, stacklevel=3)
     return chosen.columns
+
+
+def _without_flags(numbers: dict[str, list[Time | None]]) -> dict[str, list[Time | None]]:
+    """Beside upper bounds, a column `opt` of 0 and 1 says which of them are optimal."""
+    flags, uppers = numbers.get("optimum"), numbers.get("upper_bound")
+    if not flags or not uppers or not set(flags) <= {0, 1, None} or set(uppers) <= {0, 1, None}:
+        return numbers
+    return {
+        **numbers,
+        "optimum": [upper if flag else None for flag, upper in zip(flags, uppers, strict=True)],
+    }
 
 
 def _entries(table: Table, numbers: dict[str, list[Time | None]]) -> dict[str, BestKnown]:

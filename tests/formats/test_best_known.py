@@ -103,3 +103,9 @@ def test_mutated_files_load_or_are_refused(tmp_path, sample):
         assert all(low <= high for low, high in values.values() if None not in (low, high))
         loaded += 1
     assert 0 < loaded < 500
+
+
+def test_a_column_of_flags_says_which_upper_bounds_are_optimal(tmp_path):
+    path = tmp_path / "known.csv"
+    path.write_text("instance,ub,opt\nmk01,40,1\nmk10,193,0\n")
+    assert load_best_known(path) == {"mk01": (40, 40), "mk10": (None, 193)}
