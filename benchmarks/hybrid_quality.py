@@ -22,6 +22,7 @@ from apsbench import Instance, Result
 from apsbench.problem import ALL_RULES
 
 WORKERS = 2
+KEPT = Path("results/below-best-known")
 HARD = ("ta22js", "ta42js", "dmu42", "dmu57", "dmu77", "swv07", "yn2")
 LOADED = ("ta63js", "ta72js", "ta76js", "bel01", "tai_1000_100_2")
 FULL = ("dct-long-100-10000-2", "dct-short-100-10000-2", "dct-short-1000-100000-2")
@@ -69,6 +70,13 @@ def show(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     print(tabulate(rows, headers, tablefmt="github", disable_numparse=True), end="\n\n", flush=True)
 
 
+def keep(result: Result, name: str) -> None:
+    """Save a schedule that beats the best known, since a timed run cannot be repeated."""
+    assert result.schedule is not None
+    KEPT.mkdir(parents=True, exist_ok=True)
+    apsbench.save_schedule(result.schedule, KEPT / f"{name}-{result.makespan}-seed{result.seed}.csv")
+
+
 def against_best_known(setting: Setting, files: list[Path], seconds: float) -> None:
     """A run below the best known counts as a gap of 0."""
     if not files:
@@ -81,6 +89,8 @@ def against_best_known(setting: Setting, files: list[Path], seconds: float) -> N
             solved(setting, apsbench.load(path), seconds),
         )
         found = makespans(results)
+        if min(found) < best:
+            keep(results[found.index(min(found))], path.stem)
         gaps.append(mean(max(0.0, makespan / best - 1) for makespan in found))
         proved, slowest = (
             sum(each.status == "optimal" for each in results),
