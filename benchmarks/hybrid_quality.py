@@ -26,6 +26,7 @@ KEPT = Path("results/below-best-known")
 HARD = ("ta22js", "ta42js", "dmu42", "dmu57", "dmu77", "swv07", "yn2")
 LOADED = ("ta63js", "ta72js", "ta76js", "bel01", "tai_1000_100_2")
 FULL = ("dct-long-100-10000-2", "dct-short-100-10000-2", "dct-short-1000-100000-2")
+OTHERS = ("naderi", "setups", "dag")
 GENERATED = {
     "1240-on-50": {"orders": 290, "operations": 1240, "plants": 5, "machines": 50},
     "1240-on-15": {"orders": 290, "operations": 1240, "plants": 3, "machines": 15},
@@ -151,7 +152,7 @@ def generated() -> list[Instance]:
 
 
 def others(data: Path) -> list[Instance]:
-    return [apsbench.load(path) for path in set_files(data, "naderi", "setups", "dag")]
+    return [apsbench.load(path) for path in set_files(data, *OTHERS)]
 
 
 PARTS: dict[str, Callable[[Setting], None]] = {
@@ -160,7 +161,8 @@ PARTS: dict[str, Callable[[Setting], None]] = {
     "square": lambda s: against_best_known(s, named_files(s.data, "tai_100_100_2"), 60),
     "flexible": lambda s: against_best_known(s, set_files(s.data, "brandimarte", "dauzere"), 10),
     "small": lambda s: against_best_known(s, set_files(s.data, "kacem", "fattahi"), 10),
-    "others": lambda s: against_release(s, others(s.data), 10),
+    "others": lambda s: against_best_known(s, set_files(s.data, *OTHERS), 10),
+    "others-before": lambda s: against_release(s, others(s.data), 10),
     "generated": lambda s: against_release(s, generated(), 10),
     "parts": lambda s: without_each_part(s, 10),
 }
@@ -171,7 +173,9 @@ def main() -> None:
     parser.add_argument("parts", nargs="+", choices=list(PARTS))
     parser.add_argument("--data", type=Path, default=DEFAULT_FOLDER, help="the public instances' folder")
     parser.add_argument("--seeds", type=int, nargs="+", default=[101, 102, 103])
-    parser.add_argument("--before", metavar="PYTHON", help="another release's, for `others` and `generated`")
+    parser.add_argument(
+        "--before", metavar="PYTHON", help="another release's, for `others-before` and `generated`"
+    )
     arguments = parser.parse_args()
     for name in arguments.parts:
         PARTS[name](Setting(arguments.data, arguments.seeds, arguments.before))
