@@ -1,7 +1,7 @@
 """Refuting rising ceilings, so that a run which cannot close the gap still ends with a close bound.
 
-Bisection finds the highest ceiling that falls without a split. From there on the size of a tree grows about
-exponentially with its ceiling, so two rungs tell how high to go next.
+Bisection finds the highest ceiling that falls without a split. The size of a tree grows about as a power of
+its height above that one, so a few quick rungs tell how high the one long rung can go.
 """
 
 import math
@@ -23,7 +23,12 @@ Replay = Callable[[dict[str, Any], Callable[[], bool], float], bool]
 
 _GROWTH = 10  # of the time from rung to rung
 _LEAST_GOAL_SECONDS = 0.2
-_REPLAY_COST = 3  # as a multiple of the time that the rung took
+_QUICK_SHARE = 1 / 12  # of the spare time, for each rung before the long one
+_LONG_SHARE = 0.6
+_POWER = 5
+# Growth slows towards the top, so that is worth a try even if it should take many times the seconds it gets.
+_OPTIMISM = 30
+_REPLAY_COST = 1.5  # as a multiple of the time that the rung took
 _SLICE_SECONDS = 0.05
 # As parts of the bound: the first step above the root's ceiling, and the finest worth a try.
 _FIRST_STEP, _FINEST_STEP = 200, 2000
@@ -31,7 +36,6 @@ _FIRST_STEP, _FINEST_STEP = 200, 2000
 
 class _Rung(NamedTuple):
     ceiling: int
-    steps: int
     seconds: float
 
 
@@ -50,8 +54,9 @@ class Ladder:
         self._shop, self._run, self._replay, self._insist = shop, run, replay, insist
         self._tables = build_tables(shop)
         self._weigher = weighing.Weigher(shop, self._tables, run.bound)
-        self._last = _Rung(-2, 1, 0.0)
-        self._before: _Rung | None = None
+        self._last = _Rung(-2, 0.0)
+        self._root = 0  # the ceiling from which heights count
+        self._spent_on_top = 0.0  # the seconds that the last vain try was given
         self._step = 0  # the longest that the next may be; 0 until the root's ceiling is found
         self._can_split = True
         self._unreplayed: Tree | None = None
@@ -65,10 +70,12 @@ class Ladder:
         if self._step == 0:
             self._bisect_at_root(search)
         while self._can_split and not self._is_at_top() and search.remaining > self._reserve():
-            goal = self._goal_seconds(search)
-            if not self._has_replayed and _REPLAY_COST * goal > search.remaining / 8:
-                self._replay_last(search)
-            self._try_rung(search, goal)
+            spare = search.remaining / (1 + _REPLAY_COST * self._insist)
+            if self._last.seconds < spare * _QUICK_SHARE / 3:
+                goal = min(max(_GROWTH * self._last.seconds, _LEAST_GOAL_SECONDS), spare * _QUICK_SHARE)
+                self._try_rung(search, goal)
+            elif not self._try_long_rung(search, spare):
+                break
         # The proof of a whole claim is replayed even if its search has used up the time for seeking one.
         self._replay_last(self._run if self._is_at_top() else search)
 
@@ -108,23 +115,34 @@ class Ladder:
                 min(middle, tree.ceiling + reach) if tree.refuted else max(middle, tree.ceiling - reach)
             )
             ceiling, reach = max(ceiling, self._last.ceiling + 1), 2 * reach
-        self._before, self._step = None, max(1, self._last.ceiling // _FIRST_STEP)
+        self._step = max(1, self._last.ceiling // _FIRST_STEP)
+        self._root = self._last.ceiling - max(1, self._step // 4)
 
-    def _goal_seconds(self, search: Search) -> float:
-        """How long the next rung should take."""
-        spare = search.remaining / (1 + _REPLAY_COST * self._insist)
-        goal = max(_GROWTH * self._last.seconds, _LEAST_GOAL_SECONDS)
-        return goal if 4 * goal < spare else spare / 2
+    def _reach(self, seconds: float) -> int:
+        """How far above the last rung a tree of these seconds should get."""
+        height = self._last.ceiling - self._root
+        return max(1, int(height * ((seconds / (self._last.seconds + 1e-6)) ** (1 / _POWER) - 1)))
 
-    def _next_step(self, goal: float) -> int:
-        last, before = self._last, self._before
-        if before is None or last.steps <= before.steps:
-            return self._step
-        growth = math.log(last.steps / before.steps) / (last.ceiling - before.ceiling)
-        return max(1, min(self._step, int(math.log(max(goal / (last.seconds + 1e-6), 1.3)) / growth)))
+    def _try_long_rung(self, search: Search, spare: float) -> bool:
+        """Returns False if the time is better spent on replaying the last one."""
+        if not self._has_replayed:
+            self._replay_last(search)  # So that some bound is checked, however the long rung ends.
+        allowed = search.remaining * (0.55 if self._insist else 0.75)
+        in_reach = self._last.ceiling + self._reach(_OPTIMISM * allowed) >= self._top()
+        if in_reach and allowed > max(self._last.seconds, 2 * self._spent_on_top):
+            tree = self._tree(Stage(search, allowed), self._top())
+            tree.grow(allowed)
+            if not self._record(tree):
+                self._spent_on_top = allowed
+                self._step = max(1, min(self._step, (self._top() - self._last.ceiling) // 2))
+        elif spare > 1.5 * self._last.seconds:
+            self._try_rung(search, _LONG_SHARE * spare)
+        else:
+            return False
+        return True
 
     def _try_rung(self, search: Search, goal: float) -> None:
-        step = self._next_step(goal)
+        step = min(self._step, self._reach(goal))
         near_top = self._last.ceiling + 4 * step // 3 >= self._top()
         tree = self._tree(search, self._top() if near_top else self._last.ceiling + step)
         finest = step <= max(1, tree.ceiling // _FINEST_STEP)
@@ -134,20 +152,20 @@ class Ladder:
             if overdue and not finest:
                 break
         if self._record(tree):
-            self._step = 2 * step
+            self._step = 4 * step
         else:
             self._step, self._can_split = max(1, step // 2), not (tree.stuck and finest)
 
     def _reserve(self) -> float:
         """The seconds to keep for replaying the last rung, if that is wanted."""
         wanted = self._unreplayed is not None and (self._insist or not self._has_replayed)
-        return 0.2 + _REPLAY_COST * self._last.seconds if wanted else 0.0
+        return 0.3 + _REPLAY_COST * self._last.seconds if wanted else 0.0
 
     def _record(self, tree: Tree) -> bool:
         """Returns whether the tree has refuted its ceiling."""
         if not tree.refuted or tree.ceiling <= self._last.ceiling:
             return tree.refuted
-        self._before, self._last = self._last, _Rung(tree.ceiling, tree.steps, tree.seconds)
+        self._last = _Rung(tree.ceiling, tree.seconds)
         self._unreplayed, self._found_after = tree, self._run.elapsed
         if tree.ceiling >= self._shop.horizon:
             self._run.prove_infeasible()

@@ -41,7 +41,7 @@ class Tree:
         self.ceiling = ceiling
         self.done = self.seconds = 0.0
         """The share of the tree that is closed, and the time that it took."""
-        self.steps, self.stuck = 0, False
+        self.stuck = False
         self._desk, self._trial = new_desk(tables), open_node(tables)
         self._script = Script(tables, self._desk)
         self._waiting = [_Waiting(open_node(tables), _NO_SPLIT, 1.0)]
@@ -65,7 +65,6 @@ class Tree:
             if (best := self._search.best) is not None:
                 self.ceiling = min(self.ceiling, best.makespan - 1)
             self._take_step()
-            self.steps += 1
             self._script.collect()
             if time.monotonic() - began >= seconds:
                 break
