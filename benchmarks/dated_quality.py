@@ -45,6 +45,7 @@ def with_due_dates(shop: Instance) -> Instance:
 
 
 def tardiness(options: argparse.Namespace) -> None:
+    """A run below the best known counts as a gap of 0."""
     shops = [with_due_dates(apsbench.load(path)) for path in named_files(options.data, *LAWRENCE)]
     methods, out = ["hybrid", "pyjobshop"], options.out / "tardiness"
     for chosen, seeds in ((methods, 1), (["hybrid"], options.seeds)):
@@ -56,7 +57,7 @@ def tardiness(options: argparse.Namespace) -> None:
             float(known[name].upper_bound or "nan"),
             [values(campaign, name, each) for each in methods],
         )
-        gaps.append([mean(each) / best - 1 for each in found])
+        gaps.append([mean(max(0.0, value / best - 1) for value in each) for each in found])
         cells = (
             cell for each, gap in zip(found, gaps[-1], strict=True) for cell in (listed(each), f"{gap:.2%}")
         )
