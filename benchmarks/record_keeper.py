@@ -28,7 +28,7 @@ from apsbench.verify.proof import ProofError, replay
 ROOT = Path(__file__).parents[1]
 # Compressed. Even if every instance had a proof of the first size, the wheel would stay under 3 MB.
 MOST_BYTES_IN_THE_PACKAGE = 30_000
-MOST_BYTES = 300_000
+MOST_BYTES = 600_000
 
 
 class Offer(NamedTuple):
