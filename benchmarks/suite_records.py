@@ -130,10 +130,8 @@ def records_table(records: list[Record]) -> str:
     ]
     headers = ("Instance", "Replayed", "Bound", "Best", "Open by", "The bound rests on", "Schedule by")
     closed = [record for record in records if record.optimal]
-    counts = (
-        f"Of {len(records)} instances, {len(closed)} are closed: {sum(each.checked for each in closed)} by a "
-        "checked proof, and the others on a solver's word."
-    )
+    checked = sum(each.checked for each in closed)
+    counts = f"Of {len(records)} instances, {len(closed)} are closed, {checked} of them by a checked proof."
     alignment = ("left", *["right"] * 4, "left", "left")
     return f"{counts}\n\n{tabulate(rows, headers, 'pipe', colalign=alignment, disable_numparse=True)}"
 
