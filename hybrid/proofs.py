@@ -44,13 +44,13 @@ class Prover:
             or not is_tight(shop, search.bound)
         ):
             return
-        seconds = max(_FIRST_TURN_SECONDS, len(shop.order) / _INTERVALS_A_SECOND)
-        counts_moves = search.budget.iterations is not None
+        wanted = max(_FIRST_TURN_SECONDS, len(shop.order) / _INTERVALS_A_SECOND)
+        seconds, deterministic_time = self._limits(wanted, at_most=_ASKING_SHARE * search.remaining)
         ask_at_bound(
             shop,
             search,
-            seconds=math.inf if counts_moves else min(seconds, _ASKING_SHARE * search.remaining),
-            deterministic_time=seconds / 2 if counts_moves else None,
+            seconds=seconds,
+            deterministic_time=deterministic_time,
             should_stop=lambda: effort.finished,
         )
 
@@ -77,13 +77,13 @@ class Prover:
             price = _MOVES_A_FIRST_SECOND * min(1.0, len(self._shop.order) / _SMALL_SHOP) ** 2
         return self._is_gaining or stalled >= rarity * price * self._seconds
 
-    def _limits(self) -> tuple[float, float | None]:
+    def _limits(self, seconds: float, at_most: float = math.inf) -> tuple[float, float | None]:
         """A turn's seconds, or in their place its deterministic time."""
         counts_moves = self._search.budget.iterations is not None
-        return (math.inf, self._seconds / 2) if counts_moves else (self._seconds, None)
+        return (math.inf, seconds / 2) if counts_moves else (min(seconds, at_most), None)
 
     def _seek_any_plan(self) -> None:
-        seconds, deterministic_time = self._limits()
+        seconds, deterministic_time = self._limits(self._seconds)
         secure_a_plan(self._shop, self._search, seconds=seconds, deterministic_time=deterministic_time)
         self._last_turn_at = self._effort.moves
         self._seconds *= _TURN_GROWTH
@@ -91,7 +91,7 @@ class Prover:
     def _seek_proof(self, incumbent: Plan) -> None:
         search, effort = self._search, self._effort
         gap, improved_at = incumbent.value - search.bound, effort.improved_at
-        seconds, deterministic_time = self._limits()
+        seconds, deterministic_time = self._limits(self._seconds)
         run_cpsat(
             self._shop,
             search,

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
-from ...engine.plan import Plan, earliest_plan
+from ...engine.plan import Plan, earliest_plan, in_time_order, timed_plan
 from ...engine.search import Search
 from ...engine.shop import Shop
 from ...engine.timing import feed_lags
@@ -86,6 +86,6 @@ def _add_operations(
 
 
 def _plan(shop: Shop, starts: list[int]) -> Plan:
-    start = np.array(starts)[shop.topological]
-    sequence = shop.topological[np.lexsort((start + shop.duration[shop.topological], start))]
-    return earliest_plan(shop, sequence, shop.option_start[:-1])
+    option = shop.option_start[:-1]
+    found = timed_plan(shop, shop.topological, option, np.array(starts))
+    return earliest_plan(shop, in_time_order(shop, found), option)

@@ -69,7 +69,7 @@ class Ladder:
             self._seek_any_plan(search)
         if self._step == 0:
             self._bisect_at_root(search)
-        while self._can_split and not self._is_at_top() and search.remaining > self._reserve():
+        while self._can_split and not self._is_at_top() and self._has_time(search):
             spare = search.remaining / (1 + _REPLAY_COST * self._insist)
             if self._last.seconds < spare * _QUICK_SHARE / 3:
                 goal = min(max(_GROWTH * self._last.seconds, _LEAST_GOAL_SECONDS), spare * _QUICK_SHARE)
@@ -92,17 +92,15 @@ class Ladder:
 
     def _seek_any_plan(self, search: Search) -> None:
         tree = self._tree(search, self._top())
-        while (
-            self._run.best is None and not (tree.refuted or tree.stuck) and search.remaining > self._reserve()
-        ):
+        while self._run.best is None and not (tree.refuted or tree.stuck) and self._has_time(search):
             tree.grow(0)
         self._record(tree)
 
     def _bisect_at_root(self, search: Search) -> None:
         """It begins at the bound that is known, and gallops away from it until the answer changes."""
         too_high, ceiling = math.inf, self._run.bound - 1
-        reach = max(1, ceiling // 64)
-        while not self._is_at_top() and search.remaining > self._reserve():
+        stride = max(1, ceiling // 64)
+        while not self._is_at_top() and self._has_time(search):
             tree = self._tree(search, ceiling)
             tree.grow(0)
             if not self._record(tree):
@@ -112,9 +110,9 @@ class Ladder:
                 break
             middle = (self._last.ceiling + min(too_high, 3 * self._top())) // 2
             ceiling = int(
-                min(middle, tree.ceiling + reach) if tree.refuted else max(middle, tree.ceiling - reach)
+                min(middle, tree.ceiling + stride) if tree.refuted else max(middle, tree.ceiling - stride)
             )
-            ceiling, reach = max(ceiling, self._last.ceiling + 1), 2 * reach
+            ceiling, stride = max(ceiling, self._last.ceiling + 1), 2 * stride
         self._step = max(1, self._last.ceiling // _FIRST_STEP)
         self._root = self._last.ceiling - max(1, self._step // 4)
 
@@ -146,7 +144,7 @@ class Ladder:
         near_top = self._last.ceiling + 4 * step // 3 >= self._top()
         tree = self._tree(search, self._top() if near_top else self._last.ceiling + step)
         finest = step <= max(1, tree.ceiling // _FINEST_STEP)
-        while not (tree.refuted or tree.stuck) and search.remaining > self._reserve():
+        while not (tree.refuted or tree.stuck) and self._has_time(search):
             tree.grow(_SLICE_SECONDS)
             overdue = tree.seconds > 3 * goal and tree.seconds * (1 - tree.done) > 3 * goal * tree.done
             if overdue and not finest:
@@ -155,6 +153,9 @@ class Ladder:
             self._step = 4 * step
         else:
             self._step, self._can_split = max(1, step // 2), not (tree.stuck and finest)
+
+    def _has_time(self, search: Search) -> bool:
+        return search.remaining > self._reserve()
 
     def _reserve(self) -> float:
         """The seconds to keep for replaying the last rung, if that is wanted."""
