@@ -12,22 +12,23 @@ from ..problem import ApsbenchError, InputError, InputWarning
 from ..problem.times import exact_arithmetic
 from .console import warn
 
+# The module of each subcommand, in the order of `--help`.
 COMMANDS = (
-    "table9",
-    "paper",
-    "solve",
-    "certify",
-    "verify",
-    "freeze",
-    "bench",
-    "report",
-    "gantt",
-    "generate",
-    "convert",
-    "info",
-    "list",
-    "best",
-    "download",
+    "experiments.table9",
+    "experiments.paper",
+    "schedules.solve",
+    "schedules.certify",
+    "schedules.verify",
+    "schedules.freeze",
+    "experiments.bench",
+    "experiments.report",
+    "schedules.gantt",
+    "instances.generate",
+    "instances.convert",
+    "instances.info",
+    "instances.list",
+    "instances.best",
+    "instances.download",
 )
 
 app = typer.Typer(
@@ -37,8 +38,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for _name in COMMANDS:
-    app.command(_name)(importlib.import_module(f".{_name}", __package__).command)
+for _module in COMMANDS:
+    app.command(_module.rpartition(".")[2])(importlib.import_module(f".{_module}", __package__).command)
 
 
 def _print_version(wanted: bool) -> None:

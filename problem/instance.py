@@ -11,7 +11,7 @@ from .errors import InputError, InputWarning
 from .objectives import NEED_DUE_DATES, Objective, objective_named
 from .rules import FlowRule, Rules, SetupRule
 from .times import MAX_PLACES, Number, exact_arithmetic
-from .validation import Validator, as_if_rounded
+from .validation.validator import Validator, as_if_rounded
 
 
 @dataclass(frozen=True, repr=False)

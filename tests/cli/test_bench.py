@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from apsbench.campaigns.store import load_campaign
-from apsbench.cli.bench import _as_typed
+from apsbench.cli.experiments.bench import _as_typed
 from apsbench.formats.instances.loading import save_instance
 from tests.campaigns.trial_solvers import ONE_BY_ONE, THIS, has_ended, pair, wait_until
 from tests.support.command import COMMAND, run

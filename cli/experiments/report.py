@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from . import options
-from .console import say, say_json, warn
+from .. import options
+from ..console import say, say_json, warn
 
 
 def command(
@@ -19,7 +19,7 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Summarise a campaign, finished or not: tables, significance tests, figures and an HTML page."""
-    from ..reports.campaign.report import report
+    from ...reports.campaign.report import report
 
     result = report(folder, out or folder / "report", best_known=best_known)
     if as_json:

@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
-from ..formats.catalogue.download import BEST_KNOWN, DEFAULT_TIMEOUT, chosen_sets, download
-from ..formats.catalogue.public_sets import REPOSITORY
-from . import options
-from .console import counter, exit_interrupted, say, say_json, warn
+from ...formats.catalogue.download import BEST_KNOWN, DEFAULT_TIMEOUT, chosen_sets, download
+from ...formats.catalogue.public_sets import REPOSITORY
+from .. import options
+from ..console import counter, exit_interrupted, say, say_json, warn
 
 
 def command(

@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from ..problem import InputError
-from . import options
-from .console import say, say_json
+from ...problem import InputError
+from .. import options
+from ..console import say, say_json
 
 
 @options.reads_instances
@@ -26,8 +26,8 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Write an instance in another layout, or as a model for a MILP solver."""
-    from ..formats.files.output import check_output
-    from ..formats.instances.loading import instance_path, load, save_instance
+    from ...formats.files.output import check_output
+    from ...formats.instances.loading import instance_path, load, save_instance
 
     suffix = output.suffix.lower()
     if suffix not in (".json", ".xlsx", ".fjs", ".mps", ".lp"):
@@ -37,8 +37,8 @@ def command(
     check_output(output, [instance_path(instance)])
     loaded = load(instance, **loading)
     if suffix in (".mps", ".lp"):
-        from ..models.mip.export import export_model
-        from ..verify.enforced import as_enforced
+        from ...models.mip.export import export_model
+        from ...verify.enforced import as_enforced
 
         export_model(as_enforced(loaded), output)
     else:

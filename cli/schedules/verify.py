@@ -4,11 +4,11 @@ from typing import Annotated
 
 import typer
 
-from ..formats.schedules.loading import ReadOptions
-from ..problem import InputError
-from ..verify import DEFAULT_TOLERANCE
-from . import options, schedule_options
-from .console import say, say_json, warn
+from ...formats.schedules.loading import ReadOptions
+from ...problem import InputError
+from ...verify import DEFAULT_TOLERANCE
+from .. import options, schedule_options
+from ..console import say, say_json, warn
 
 
 @schedule_options.reads_schedules
@@ -29,10 +29,10 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Check schedules against every constraint, and replay the proofs of certificates."""
-    from ..formats.files.garbage import garbage_collection_paused
-    from ..formats.instances.loading import load
-    from ..reports.verdict_text import judgement_lines
-    from ..runner.verification import Judge, Judgement
+    from ...formats.files.garbage import garbage_collection_paused
+    from ...formats.instances.loading import load
+    from ...reports.verdict_text import judgement_lines
+    from ...runner.verification import Judge, Judgement
 
     instance = load(source, **loading)
     judge = Judge(instance, tolerance, reading)

@@ -5,17 +5,17 @@ from typing import Annotated
 
 import typer
 
-from ..formats.files.output import check_output
-from ..formats.instances.loading import instance_path, load
-from ..formats.schedules.loading import ReadOptions, check_schedule_suffix, load_schedule
-from ..problem import Interrupted
-from ..reports.gantt.chart import check_chart_suffix, gantt
-from ..reports.result_text import result_lines, schedule_lines
-from ..runner.methods import DEFAULT_METHOD, METHODS
-from ..runner.result_file import save_result
-from ..runner.solve import solve
-from . import options, schedule_options
-from .console import exit_interrupted, say, say_json, search_status
+from ...formats.files.output import check_output
+from ...formats.instances.loading import instance_path, load
+from ...formats.schedules.loading import ReadOptions, check_schedule_suffix, load_schedule
+from ...problem import Interrupted
+from ...reports.gantt.chart import check_chart_suffix, gantt
+from ...reports.result_text import result_lines, schedule_lines
+from ...runner.methods import DEFAULT_METHOD, METHODS
+from ...runner.result_file import save_result
+from ...runner.solve import solve
+from .. import options, schedule_options
+from ..console import exit_interrupted, say, say_json, search_status
 
 
 @schedule_options.reads_schedules

@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from ..problem import InputError
-from . import options
-from .console import say, say_json
+from ...problem import InputError
+from .. import options
+from ..console import say, say_json
 
 
 def command(
@@ -73,9 +73,9 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Write a random instance like the paper's, or a variation. A seed always gives the same one."""
-    from ..formats.files.output import check_output
-    from ..formats.instances.loading import save_instance
-    from ..problem.generator import generate
+    from ...formats.files.output import check_output
+    from ...formats.instances.loading import save_instance
+    from ...problem.generator import generate
 
     if output.suffix.lower() not in (".json", ""):
         raise InputError(f"{output}: the name must end in .json, the one layout that holds such an instance")

@@ -5,13 +5,13 @@ from typing import Annotated
 
 import typer
 
-from ..formats.files.output import check_output
-from ..formats.instances.loading import instance_path, load
-from ..formats.schedules.loading import ReadOptions, load_schedule
-from ..reports.gantt.chart import check_chart_suffix, gantt
-from ..verify import DEFAULT_TOLERANCE
-from . import options, schedule_options
-from .console import say, say_json
+from ...formats.files.output import check_output
+from ...formats.instances.loading import instance_path, load
+from ...formats.schedules.loading import ReadOptions, load_schedule
+from ...reports.gantt.chart import check_chart_suffix, gantt
+from ...verify import DEFAULT_TOLERANCE
+from .. import options, schedule_options
+from ..console import say, say_json
 
 
 @schedule_options.reads_schedules

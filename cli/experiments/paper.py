@@ -7,8 +7,8 @@ from typing import Annotated
 
 import typer
 
-from . import options
-from .console import counter, exit_interrupted, say, say_json, warn
+from .. import options
+from ..console import counter, exit_interrupted, say, say_json, warn
 
 
 def command(
@@ -20,7 +20,7 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Regenerate the paper's tables and figures on one page, with a verdict on each of its claims."""
-    from ..reports.paper.reproduction import paper
+    from ...reports.paper.reproduction import paper
 
     try:
         with _counters() as on_progress:

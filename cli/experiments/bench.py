@@ -9,8 +9,8 @@ from typing import Annotated
 
 import typer
 
-from . import options
-from .console import counter, say, say_json, warn
+from .. import options
+from ..console import counter, say, say_json, warn
 
 _METHODS = (
     "Methods, separated by commas: built-in ones, pyjobshop, or your own function as module:function."
@@ -71,9 +71,9 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Run instances x methods x seeds, and verify and store each run. The same command resumes."""
-    from ..campaigns.bench import bench, labelled
-    from ..campaigns.summary import summary_lines
-    from ..runner.methods import DEFAULT_METHOD
+    from ...campaigns.bench import bench, labelled
+    from ...campaigns.summary import summary_lines
+    from ...runner.methods import DEFAULT_METHOD
 
     try:
         with counter("runs") as on_progress:

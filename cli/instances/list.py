@@ -1,9 +1,9 @@
 """`apsbench list`"""
 
-from ..formats.catalogue.public_sets import LICENCE, list_sets
-from ..formats.catalogue.records import Record, list_instances
-from .console import say, say_json
-from .options import Json
+from ...formats.catalogue.public_sets import LICENCE, list_sets
+from ...formats.catalogue.records import Record, list_instances
+from ..console import say, say_json
+from ..options import Json
 
 _HEADERS = ("name", "orders", "operations", "machines", "lower bound", "best", "bound rests on")
 

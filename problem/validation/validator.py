@@ -5,12 +5,12 @@ from dataclasses import fields, replace
 from decimal import Decimal
 from typing import Any, TypeVar
 
-from .entities import Fixed, Machine, Operation, Order, SetupTable, Transport
-from .errors import InputError, LimitError, did_you_mean
-from .limits import MAX_HORIZON, check_size
-from .phrases import listed
-from .precedence import topological_order
-from .times import MAX_PLACES, Rounded, Time, exact, exact_arithmetic, marked, time_text
+from ..entities import Fixed, Machine, Operation, Order, SetupTable, Transport
+from ..errors import InputError, LimitError, did_you_mean
+from ..limits import MAX_HORIZON, check_size
+from ..phrases import listed
+from ..precedence import topological_order
+from ..times import MAX_PLACES, Rounded, Time, exact, exact_arithmetic, marked, time_text
 
 Part = TypeVar("Part", Machine, Order, Operation)
 

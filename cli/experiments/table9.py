@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from . import options
-from .console import counter, exit_interrupted, say, say_json, warn
+from .. import options
+from ..console import counter, exit_interrupted, say, say_json, warn
 
 
 def command(
@@ -17,7 +17,7 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Regenerate Table 9 of the paper: moGA beside Moon-Kim-Gen, the hybrid and the certified optimum."""
-    from ..reports.table9 import table9
+    from ...reports.table9 import table9
 
     try:
         with counter("Table 9") as on_progress:

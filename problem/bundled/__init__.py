@@ -1,10 +1,13 @@
-"""The instances that come with the package: some as files, and the suite by its seeds."""
+"""The instances that come with the package: some as files, and the suite by its seeds.
+
+Imports only from problem/.
+"""
 
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from .errors import did_you_mean
-from .generator.suite import SUITE
+from ..errors import did_you_mean
+from ..generator.suite import SUITE
 
 BUNDLED_FOLDER = Path(__file__).parent / "instances"
 

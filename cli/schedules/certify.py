@@ -5,16 +5,16 @@ from typing import Annotated, cast
 
 import typer
 
-from ..formats.files.output import check_output
-from ..formats.instances.loading import instance_path, load
-from ..formats.schedules.loading import ReadOptions, load_schedule
-from ..problem import InputError, Interrupted
-from ..reports.result_text import result_lines, schedule_lines, standing_lines
-from ..runner.certificate import Certificate
-from ..runner.certify import DEFAULT_TIME_LIMIT, certify
-from ..runner.claims import Standing
-from . import options, schedule_options
-from .console import exit_interrupted, say, say_json, search_status
+from ...formats.files.output import check_output
+from ...formats.instances.loading import instance_path, load
+from ...formats.schedules.loading import ReadOptions, load_schedule
+from ...problem import InputError, Interrupted
+from ...reports.result_text import result_lines, schedule_lines, standing_lines
+from ...runner.certificate import Certificate
+from ...runner.certify import DEFAULT_TIME_LIMIT, certify
+from ...runner.claims import Standing
+from .. import options, schedule_options
+from ..console import exit_interrupted, say, say_json, search_status
 
 
 @schedule_options.reads_schedules

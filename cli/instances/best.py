@@ -5,12 +5,12 @@ from typing import Annotated
 
 import typer
 
-from ..formats.catalogue.records import best, record_of
-from ..formats.schedules.loading import save_schedule
-from ..problem import InputError
-from ..runner.recorded import best_certificate
-from . import options
-from .console import say, say_json
+from ...formats.catalogue.records import best, record_of
+from ...formats.schedules.loading import save_schedule
+from ...problem import InputError
+from ...runner.recorded import best_certificate
+from .. import options
+from ..console import say, say_json
 
 
 def command(

@@ -5,14 +5,14 @@ from typing import Annotated
 
 import typer
 
-from ..formats.files.output import check_output
-from ..formats.instances.loading import instance_path, load, save_instance
-from ..formats.schedules.loading import ReadOptions, read_schedule
-from ..problem.times import exact, time_text
-from ..runner.freeze import FreezeError, freeze
-from ..verify import DEFAULT_TOLERANCE
-from . import options, schedule_options
-from .console import say, say_json, warn
+from ...formats.files.output import check_output
+from ...formats.instances.loading import instance_path, load, save_instance
+from ...formats.schedules.loading import ReadOptions, read_schedule
+from ...problem.times import exact, time_text
+from ...runner.freeze import FreezeError, freeze
+from ...verify import DEFAULT_TOLERANCE
+from .. import options, schedule_options
+from ..console import say, say_json, warn
 
 
 @schedule_options.reads_schedules

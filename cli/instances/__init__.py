@@ -1,0 +1,4 @@
+"""The commands that make, fetch, convert and describe instances.
+
+May import every other folder.
+"""
