@@ -25,7 +25,7 @@ Loader = Callable[[Source], list[Instance]]
 _INSTANCE_SUFFIXES = (".fjs", ".jsp", ".dag")
 # Comments and then a header of numbers, or keys or titles that only instances have.
 _INSTANCE_TEXT = re.compile(
-    rb"\A(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?(?:\s*+#.*+)*+\s*+\d+[ \t]+\d+[\d. \t]*+\r?$"
+    rb"\A(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?(?>\s*+#.*+)*+\s*+\d+[ \t]+\d+[\d. \t]*+\r?$"
     rb'|apsbench-instance|"unit_times"|"precedences"|"duration_matrix"|job_task_machine|optt_mach'
     rb"|(?i:^ *instance +\S+\s+\+{4}|^[a-z ]*jobs,[a-z ]*machines.*\s+\d"
     rb"|^\W*(?:order|job)\W+op(?:eration)?\b(?!.*(?:start|begin|machine\b)))",

@@ -11,7 +11,7 @@ from typing import Any
 from ...problem import InputError, LimitError
 from ...problem.limits import MAX_JSON_DEPTH
 
-JSON_STRING = r'"(?:[^"\\]++|\\.)*+"'
+JSON_STRING = r'"(?>[^"\\]++|\\.)*+"'
 _BRACKETS_AS_STEPS = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")
 _NEITHER_BRACKET_NOR_QUOTE = bytes(set(range(256)) - set(b'[]{}"'))
 # The standard encoder cannot write a Decimal's digits, so they pass through it as a marked string.
@@ -40,7 +40,7 @@ def _plain(value: object) -> object:
 
 def starts_as_json(text: str) -> bool:
     """Whether the text is meant as JSON, even if a comment stands before it."""
-    return bool(re.match(r"(?:\s*+(?:#|//|/\*)[^\r\n]*+)*+\s*+[\[{]", text))
+    return bool(re.match(r"(?>\s*+(?:#|//|/\*)[^\r\n]*+)*+\s*+[\[{]", text))
 
 
 def without_comment_lines(text: str) -> str:

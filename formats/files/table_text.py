@@ -18,7 +18,7 @@ _LONGEST_LINE = 2**20
 # A quoted title can hold line breaks.
 _HEADER_LINES = 8
 _END = "\0"
-_WHOLE_LINE_QUOTED = re.compile(r'(?m)^"((?:[^"\r\n]|"")*+)"[,;\t]*+(?=\r*$)')
+_WHOLE_LINE_QUOTED = re.compile(r'(?m)^"((?>[^"\r\n]|"")*+)"[,;\t]*+(?=\r*$)')
 # Two neighbouring cells, with a NUL between them, that are parts of one.
 _INSIDE_BRACKETS = re.compile(r"\w{0,20}[(\[{]\d{1,9},?\0\d{1,9}[)\]}]")
 _AFTER_A_SPACE = (

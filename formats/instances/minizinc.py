@@ -13,7 +13,7 @@ from .request import Request
 
 _JOB_SHOP = ("n_jobs", "n_machines", "job_task_machine", "job_task_duration")
 _FLEXIBLE = ("no_mach", "no_jobs", "no_task", "no_optt", "tasks", "optts", "optt_mach", "optt_dur")
-_COMMENT = re.compile(r"%[^\r\n]*+|/\*(?:[^*]++|\*(?!/))*+(?:\*/)?")
+_COMMENT = re.compile(r"%[^\r\n]*+|/\*(?>[^*]++|\*(?!/))*+(?:\*/)?")
 _ASSIGNMENT = re.compile(r"\s*+([A-Za-z]\w*+)\s*+=([^;=]*+)(?:;|\Z)")
 _ARRAY_ASSIGNMENT = re.compile(r"(?:\A|;)\s*+[A-Za-z]\w*+\s*+=\s*+(?:\[|array\dd)")
 _ARRAY = re.compile(r"(?:array[12]d\s*+\([^\[]*+)?\[([^\[\]]*+)]\s*+\)?")

@@ -26,7 +26,7 @@ _RULES: Mapping[str, tuple[Callable[..., Any], str]] = {
     "w": (weigh, "weights"),
     "c": (cap, "cap"),
 }
-_NUMBERS = re.compile(r"[0-9]{1,18}(,[0-9]{1,18})*+")
+_NUMBERS = re.compile(r"[0-9]{1,18}(?>,[0-9]{1,18})*+")
 
 
 class Proved(NamedTuple):

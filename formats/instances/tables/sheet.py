@@ -19,7 +19,7 @@ from ...files.table_numbers import DecimalMark, bare_text, number_in
 from ...files.workbook import Cells
 
 SEPARATORS = ",;|\n"
-_ENTRY = re.compile(rf"(?:{JSON_STRING}|[^{SEPARATORS}])++")
+_ENTRY = re.compile(rf"(?>{JSON_STRING}|[^{SEPARATORS}])++")
 # A workbook spells some characters as _x001B_, and LibreOffice garbles text of that shape.
 _ESCAPE_START = re.compile("_(?=x[0-9A-Fa-f]{1,4}_)")
 _DATES = datetime.date | datetime.time | datetime.timedelta

@@ -13,11 +13,11 @@ from ...files.json_fields import describe
 _PIECE = re.compile(r"\S[^\n]{0,65535}\S*[^\S\n]*")
 # A title may start with a digit too, as "10x10 instance" and "3 jobs" do.
 _TITLE = re.compile(
-    r"(?:\s*+(?![-+]?\.?\d[\d.,;]*+(?:[^\S\n]*+(?:\n|\Z|[-+.\d])|[eE][-+\d]))[^\n]++){0,200}+"
+    r"(?>\s*+(?![-+]?\.?\d[\d.,;]*+(?:[^\S\n]*+(?:\n|\Z|[-+.\d])|[eE][-+\d]))[^\n]++){0,200}+"
 )
 # OR-Library puts rows of plus signs around an instance, and words into the last of them.
 _RULE = re.compile(r"(?im)^[ \t]*+(?:\+{3}.*|[-=*_]{3,}+|eof|end(?: of data)?)[ \t]*$")
-_CELLS = re.compile(r"\s*+\d++([,;]) ?(?:[\d.]*+\1 ?)*+[\d.]*+[ \t]*+\n")
+_CELLS = re.compile(r"\s*+\d++([,;]) ?(?>[\d.]*+\1 ?)*+[\d.]*+[ \t]*+\n")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?", re.ASCII)
 _DECIMAL_COMMA = re.compile(r"\d+,(\d{1,2}|\d{4,})", re.ASCII)
 _LONGEST_NUMBER = 100
