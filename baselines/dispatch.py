@@ -9,14 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ..engine.compiled import inline_kernel, kernel
-from ..engine.plan import Plan
+from ..engine.paths import longest_paths
+from ..engine.plan import Plan, timed_plan
 from ..engine.ready import Ready, begin, is_empty, new_ready, pop, release_successors
 from ..engine.search import Search
 from ..engine.shop import Ints, Shop
-from ..engine.timing import Timeline, append, clear, earliest_start, new_timeline, setup_time
+from ..engine.timing import Timeline, append, clear, earliest_start, new_timeline
 from ..engine.warming import smallest_shop
-from .dated import method as dated
-from .reservation import Reservation, has_room, reserve, take
+from ..search.annealing import repair as dated
+from ..search.construction.reservation import Reservation, has_room, reserve, take
 
 # The candidates are as many of the ready operations as keep a pass within about this many look-ups.
 _LOOKUPS_A_PASS = 10_000_000
@@ -71,23 +72,7 @@ def dispatch(shop: Shop) -> Plan | None:
     _place_all(shop, state, priority, max(_LEAST_LOOKUPS_A_STEP, _LOOKUPS_A_PASS // len(tail)))
     if (timeline.machine_load > shop.capacity).any():
         return None
-    return Plan(sequence, timeline.option, timeline.start, int(timeline.machine_end.max()))
-
-
-def longest_paths(shop: Shop, lengths: Ints) -> Ints:
-    """By operation: the greatest sum of these lengths along the arcs from it to its order's end."""
-    tail = np.zeros_like(lengths)
-    _find_tails(shop, lengths, tail)
-    return tail
-
-
-@kernel
-def _find_tails(shop: Shop, lengths: Ints, tail: Ints) -> None:
-    for place in range(len(tail) - 1, -1, -1):
-        operation = shop.topological[place]
-        for arc in range(shop.successor_start[operation], shop.successor_start[operation + 1]):
-            tail[operation] = max(tail[operation], tail[shop.successors[arc]])
-        tail[operation] += lengths[operation]
+    return timed_plan(shop, sequence, timeline.option, timeline.start)
 
 
 @kernel
@@ -146,8 +131,7 @@ def _best_machine(shop: Shop, state: _Pass, operation: int) -> tuple[int, int, i
         if not roomy and option != held:
             continue
         machine, duration = shop.machine[option], shop.duration[option]
-        start = earliest_start(shop, timeline, operation, option)
-        setup = setup_time(shop, machine, timeline.machine_last[machine], operation)
+        start, setup = earliest_start(shop, timeline, operation, option)
         others = reservation.load[machine] - timeline.machine_load[machine] - duration * (option == held)
         rating = start + duration + _MACHINE_SETUP * setup
         rating = rating + _COMPETITION * others if roomy else _LAST_RESORT

@@ -3,7 +3,7 @@
 from ..engine.search import Search
 from ..engine.shop import Shop
 from ..moga.method import evolve, warm_up
-from .reservation import options_by_speed
+from ..search.construction.reservation import options_by_speed
 
 __all__ = ["solve", "warm_up"]
 

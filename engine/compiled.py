@@ -16,8 +16,11 @@ from pathlib import Path
 from types import FunctionType
 from typing import Any, TypeVar, cast
 
+import llvmlite
 import numba
+import numpy as np
 from numba.core import event
+from numba.core.registry import cpu_target
 from numba.extending import is_jitted
 
 from ..problem import InputError
@@ -98,6 +101,13 @@ def _home(value: object) -> str:
     return value.__module__ if is_named_tuple(value) or is_kernel or is_jitted(value) else ""
 
 
+def _platform_digest() -> str:
+    """The nodes of a cluster share a home folder, but machine code suits one processor and one compiler."""
+    processor = cpu_target.target_context.codegen().magic_tuple()
+    versions = (numba.__version__, llvmlite.__version__, np.__version__, sys.implementation.cache_tag)
+    return hashlib.sha256(repr((processor, versions)).encode()).hexdigest()[:16]
+
+
 @functools.cache
 def _cache_root() -> Path | None:
     """The first writable place for the cache. With none, kernels are compiled anew in each process."""
@@ -106,7 +116,7 @@ def _cache_root() -> Path | None:
     for parent in (numba.config.CACHE_DIR, user_cache, Path(__file__).parent / "__pycache__"):
         if not parent or str(parent).startswith("~"):
             continue
-        root = Path(parent, "apsbench")
+        root = Path(parent, "apsbench", _platform_digest())
         try:
             root.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=root).close()

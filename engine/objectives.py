@@ -7,8 +7,8 @@ from .dates import FREE
 from .shop import Shop
 
 
-def order_ends(shop: Shop, option: Ints, start: Ints) -> Ints:
-    return np.maximum.reduceat(start + shop.duration[option], shop.order_start[:-1])
+def order_ends(shop: Shop, end: Ints) -> Ints:
+    return np.maximum.reduceat(end, shop.order_start[:-1])
 
 
 def machine_loads(shop: Shop, option: Ints) -> Ints:
@@ -22,9 +22,9 @@ def overload_of(shop: Shop, option: Ints) -> int:
     return int(np.maximum(machine_loads(shop, option) - shop.capacity, 0).sum())
 
 
-def value_of(shop: Shop, option: Ints, start: Ints) -> int:
+def value_of(shop: Shop, option: Ints, end: Ints) -> int:
     """A whole number: the user's value times `shop.value_scale`."""
-    dates, ends = shop.dates, order_ends(shop, option, start)
+    dates, ends = shop.dates, order_ends(shop, end)
     tardiness = np.maximum(ends - dates.due, 0)
     match shop.objective:
         case "tardiness":
@@ -41,9 +41,9 @@ def value_of(shop: Shop, option: Ints, start: Ints) -> int:
             return int(ends.max())
 
 
-def breach_of(shop: Shop, option: Ints, start: Ints) -> int:
+def breach_of(shop: Shop, start: Ints, end: Ints) -> int:
     """The ticks past deadlines and past fixed starts, in all."""
     dates = shop.dates
     delays = (start - dates.fixed_start)[dates.fixed_start != FREE]
-    overdue = np.maximum(order_ends(shop, option, start) - dates.deadline, 0)
-    return int(sum(delays.tolist()) + sum(overdue.tolist()))
+    overdue = np.maximum(order_ends(shop, end) - dates.deadline, 0)
+    return int(sum(delays.tolist()) + sum(overdue[overdue > 0].tolist()))

@@ -7,10 +7,9 @@ import numpy as np
 from ..problem.instance import Instance
 from ..problem.schedule import Placement, Schedule
 from ..problem.times import from_ticks
-from .dated_timing import lay_out_dated
-from .objectives import breach_of, value_of
+from .objectives import breach_of, overload_of, value_of
 from .shop import Ints, Shop, eligible
-from .timing import lay_out, new_timeline
+from .timing import ends_of, lay_out, new_timeline
 
 
 class Plan(NamedTuple):
@@ -19,14 +18,10 @@ class Plan(NamedTuple):
     sequence: Ints
     option: Ints  # by operation
     start: Ints  # by operation
+    end: Ints  # by operation
     makespan: int
-    dated_value: int | None = None
-    breach: int = 0  # the ticks past deadlines and fixed starts; only a plan without any is a schedule
-
-    @property
-    def value(self) -> int:
-        """The objective's value, times `Shop.value_scale`."""
-        return self.makespan if self.dated_value is None else self.dated_value
+    value: int  # the objective's, times `Shop.value_scale`
+    breach: int  # the ticks past deadlines and fixed starts; only a plan without any is a schedule
 
     @property
     def rank(self) -> tuple[int, int]:
@@ -36,34 +31,32 @@ class Plan(NamedTuple):
 
 def timed_plan(shop: Shop, sequence: Ints, option: Ints, start: Ints) -> Plan:
     """The plan with these starts, judged by the shop's objective and dates."""
-    makespan = int((start + shop.duration[option]).max())
-    return Plan(
-        sequence, option, start, makespan, value_of(shop, option, start), breach_of(shop, option, start)
-    )
+    end = ends_of(shop, option, start)
+    value, breach = value_of(shop, option, end), breach_of(shop, start, end)
+    return Plan(sequence, option, start, end, int(end.max()), value, breach)
 
 
 def earliest_plan(shop: Shop, sequence: Ints, option: Ints) -> Plan:
     """The plan that starts every operation as early as this sequence and these options allow."""
-    timeline = new_timeline(shop)
-    sequence, option = np.array(sequence, np.int64), np.array(option, np.int64)
-    if shop.is_dated:
-        lay_out_dated(shop, shop.dates, timeline, sequence, option)
-        return timed_plan(shop, sequence, timeline.option, timeline.start)
-    makespan = lay_out(shop, timeline, sequence, option)
-    return Plan(sequence, timeline.option, timeline.start, makespan)
+    timeline, sequence = new_timeline(shop), np.array(sequence, np.int64)
+    lay_out(shop, timeline, sequence, np.array(option, np.int64))
+    return timed_plan(shop, sequence, timeline.option, timeline.start)
 
 
-def in_time_order(shop: Shop, plan: Plan) -> Ints:
+def excess(shop: Shop, plan: Plan) -> int:
+    """The ticks past deadlines, fixed starts and capacities. A schedule has none."""
+    return plan.breach + overload_of(shop, plan.option)
+
+
+def in_time_order(plan: Plan) -> Ints:
     """The operations by start, then end, then place in the sequence."""
-    start = plan.start[plan.sequence]
-    return plan.sequence[np.lexsort((start + shop.duration[plan.option[plan.sequence]], start))]
+    return plan.sequence[np.lexsort((plan.end[plan.sequence], plan.start[plan.sequence]))]
 
 
 def to_schedule(instance: Instance, shop: Shop, plan: Plan) -> Schedule:
     """The plan with ids and in the user's units."""
-    listed = in_time_order(shop, plan)
-    option, start = plan.option[listed], plan.start[listed]
-    columns = (listed, shop.machine[option], start, start + shop.duration[option])
+    listed = in_time_order(plan)
+    columns = (listed, shop.machine[plan.option[listed]], plan.start[listed], plan.end[listed])
     operations, machines, scale = instance.operations, instance.machines, shop.scale
     placements = [
         Placement(

@@ -12,7 +12,7 @@ from ..problem.errors import LimitError
 from ..problem.instance import Instance
 from ..problem.keys import dated_keys
 from ..problem.limits import MAX_HORIZON
-from ..problem.objectives import WEIGHTED, Objective
+from ..problem.objectives import OBJECTIVES, WEIGHTED, Objective
 from ..problem.precedence import topological_order
 from ..problem.rounding import widened
 from ..problem.times import Number, to_ticks
@@ -26,7 +26,7 @@ _SMALL_TABLE = 2**20
 _MAX_VALUE = 2**62
 
 
-class _Arrays(NamedTuple):
+class Shop(NamedTuple):
     """Operations, orders and machines are numbered from 0 in the instance's order. Times are in ticks.
 
     An *option* is one operation on one eligible machine. Each `*_start` array cuts a list into runs: the
@@ -70,15 +70,15 @@ class _Arrays(NamedTuple):
     load_keys: Ints
     loads: Ints
 
-
-class Shop(_Arrays):
-    """Kernels see only the tuple, and so are the same with dates and without. `_replace` keeps only that."""
-
     dates: Dates
-    objective: Objective
+    objective_number: int  # its place in OBJECTIVES, since kernels take no text
     value_scale: int  # a plan's value for one unit of the user's
-    is_dated: bool
-    horizon: int  # no plan without needless waiting ends later
+    is_dated: bool  # whether there is more to it than the paper's equations and the makespan
+    horizon: int = 0  # no plan without needless waiting ends later
+
+    @property
+    def objective(self) -> Objective:
+        return OBJECTIVES[self.objective_number]
 
 
 def is_dated(instance: Instance) -> bool:
@@ -95,12 +95,8 @@ def eligible(operation: Operation) -> Mapping[str, Number]:
 def build_shop(instance: Instance) -> Shop:
     """An instance's arrays under its rules and objective, with the limits that the verifier enforces."""
     instance = widened(instance)
-    family_number = _family_numbers(instance)
-    shop = _build_arrays(instance, family_number)
-    shop.dates, shop.objective = build_dates(instance, family_number), instance.objective
-    shop.value_scale = shop.dates.weight_scale * (1 if shop.objective == "tardy-orders" else shop.scale)
-    shop.is_dated = is_dated(instance)
-    shop.horizon = _horizon(shop)
+    shop = _build_arrays(instance, _family_numbers(instance))
+    shop = shop._replace(horizon=_horizon(shop))
     _check_sums(shop)
     return shop
 
@@ -151,6 +147,7 @@ def _build_arrays(instance: Instance, family_number: dict[str | None, int]) -> S
             for feeder, load in operation.unit_load_from.items()
         }
     )
+    dates = build_dates(instance, family_number)
     return Shop(
         attached=instance.rules.setup == "attached",
         serial=instance.rules.flow == "serial",
@@ -183,6 +180,10 @@ def _build_arrays(instance: Instance, family_number: dict[str | None, int]) -> S
         trip_times=trip_times,
         load_keys=load_keys,
         loads=loads,
+        dates=dates,
+        objective_number=OBJECTIVES.index(instance.objective),
+        value_scale=dates.weight_scale * (1 if instance.objective == "tardy-orders" else scale),
+        is_dated=is_dated(instance),
     )
 
 

@@ -1,10 +1,14 @@
-"""The solvers' arithmetic for equations 2 to 5. The verifier has its own and must never use this."""
+"""All time arithmetic of the solvers: setups, lags, dates and breaks, and the start and end that follow.
+
+The verifier has its own arithmetic and must never use this.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from .compiled import inline_kernel, inner_kernel, kernel
+from .dates import FREE
 from .shop import Ints, Shop
 
 NONE = -1  # In place of an operation.
@@ -43,10 +47,11 @@ def listed(keys: Ints, values: Ints, key: int, default: int) -> int:
 
 @inline_kernel
 def setup_time(shop: Shop, machine: int, earlier: int, later: int) -> int:
-    """The setup between two operations that are neighbours on a machine; 0 if `earlier` is NONE."""
-    if earlier == NONE or shop.family_count == 1:
+    """The setup between two neighbours on a machine; from its initial family if `earlier` is NONE."""
+    if shop.family_count == 1:
         return 0
-    row = shop.setup_table[machine] * shop.family_count + shop.family[earlier]
+    family = shop.dates.initial_family[machine] if earlier == NONE else shop.family[earlier]
+    row = shop.setup_table[machine] * shop.family_count + family
     key = row * shop.family_count + shop.family[later]
     if len(shop.setup_keys) == 0:
         return int(shop.setup_times[key])
@@ -75,7 +80,7 @@ def unit_load(shop: Shop, feeder: int, fed: int) -> int:
 def feed_lags(shop: Shop, feeder: int, feeder_option: int, fed: int, fed_option: int) -> tuple[int, int]:
     """The least times from the feeder's start to the start of `fed`: (arrival, last load).
 
-    The first is equation 3 or 5, to which an attached setup is added. The second is equation 4.
+    The first is equation 3 or 5, and the second is equation 4. `material_start` joins them.
     """
     source, target = shop.machine[feeder_option], shop.machine[fed_option]
     trip = trip_time(shop, source, target)
@@ -85,6 +90,64 @@ def feed_lags(shop: Shop, feeder: int, feeder_option: int, fed: int, fed_option:
     load = unit_load(shop, feeder, fed)
     before_last_load = shop.duration[fed_option] - load * shop.unit_time[fed_option]
     return load * shop.unit_time[feeder_option] + trip, whole_lot - before_last_load
+
+
+@inline_kernel
+def after_arrival(shop: Shop, arrival: int, setup: int) -> int:
+    """The start that an arrival or a release allows. An attached setup cannot begin before it."""
+    return arrival + (setup if shop.attached else 0)
+
+
+@inline_kernel
+def material_start(shop: Shop, arrival: int, last_load: int, setup: int) -> int:
+    """The start that a feeder allows, from the two results of `feed_lags`."""
+    return max(after_arrival(shop, arrival, setup), last_load)
+
+
+@inline_kernel
+def least_start(shop: Shop, operation: int, setup: int) -> int:
+    """What the dates alone allow: the release date, and the fixed start or else `now`."""
+    dates = shop.dates
+    fixed = dates.fixed_start[operation]
+    released = after_arrival(shop, dates.release[shop.order[operation]], setup)
+    return int(max(released, dates.now if fixed == FREE else fixed))
+
+
+@inline_kernel
+def between_breaks(shop: Shop, machine: int, start: int, duration: int) -> tuple[int, int]:
+    """The first start from `start` on that meets no break, and the number of the break that follows it."""
+    dates = shop.dates
+    low, high = dates.break_start[machine], dates.break_start[machine + 1]
+    end = high
+    while low < high:
+        middle = (low + high) >> 1
+        if dates.break_to[middle] <= start:
+            low = middle + 1
+        else:
+            high = middle
+    while low < end and start + duration > dates.break_from[low]:
+        start = dates.break_to[low]
+        low += 1
+    return start, low
+
+
+@inline_kernel
+def first_start(shop: Shop, option: int, ready: int) -> int:
+    """The first moment from `ready` on at which the breaks of its machine let an option start."""
+    if len(shop.dates.break_to) == 0:
+        return ready
+    return between_breaks(shop, shop.machine[option], ready, shop.duration[option])[0]
+
+
+@inline_kernel
+def end_of(shop: Shop, option: int, start: int) -> int:
+    """When an operation ends that starts on this option at a time that `first_start` gave."""
+    return int(start + shop.duration[option])
+
+
+def ends_of(shop: Shop, option: Ints, start: Ints) -> Ints:
+    """The same for all operations at once."""
+    return start + shop.duration[option]
 
 
 @inline_kernel
@@ -99,41 +162,38 @@ def clear(timeline: Timeline) -> None:
 
 
 @inline_kernel
-def fed_start(shop: Shop, timeline: Timeline, feeder: int, operation: int, option: int, wait: int) -> int:
-    """The start that one feeder allows. `wait` is the setup if that is attached."""
-    arrival, last_load = feed_lags(shop, feeder, timeline.option[feeder], operation, option)
-    return int(timeline.start[feeder] + max(arrival + wait, last_load))
+def earliest_start(shop: Shop, timeline: Timeline, operation: int, option: int) -> tuple[int, int]:
+    """The start and the setup of an operation if it were appended now. A fixed one may come out too late.
+
+    Its predecessors must be on the timeline.
+    """
+    machine = shop.machine[option]
+    setup = setup_time(shop, machine, timeline.machine_last[machine], operation)
+    start = max(timeline.machine_end[machine] + setup, least_start(shop, operation, setup))
+    first, end = shop.predecessor_start[operation], shop.predecessor_start[operation + 1]
+    for arc in range(first, first + 1 if shop.serial else end):
+        feeder = timeline.order_last[shop.order[operation]] if shop.serial else shop.predecessors[arc]
+        if feeder != NONE:
+            arrival, last_load = feed_lags(shop, feeder, timeline.option[feeder], operation, option)
+            start = max(start, timeline.start[feeder] + material_start(shop, arrival, last_load, setup))
+    return first_start(shop, option, start), setup
 
 
 @inline_kernel
-def earliest_start(shop: Shop, timeline: Timeline, operation: int, option: int) -> int:
-    """When the operation could start if appended now. Its predecessors must be on the timeline."""
-    machine = shop.machine[option]
-    setup = setup_time(shop, machine, timeline.machine_last[machine], operation)
-    start = int(timeline.machine_end[machine] + setup)
-    wait = setup if shop.attached else 0
-    if shop.serial:
-        feeder = timeline.order_last[shop.order[operation]]
-        if feeder != NONE:
-            start = max(start, fed_start(shop, timeline, feeder, operation, option, wait))
-    else:
-        for arc in range(shop.predecessor_start[operation], shop.predecessor_start[operation + 1]):
-            start = max(start, fed_start(shop, timeline, shop.predecessors[arc], operation, option, wait))
-    return start
+def append_at(shop: Shop, timeline: Timeline, operation: int, option: int, start: int) -> int:
+    """Put the operation last on its machine and in its order, at its `earliest_start`. Returns its end."""
+    machine, end = shop.machine[option], end_of(shop, option, start)
+    timeline.option[operation], timeline.start[operation] = option, start
+    timeline.machine_last[machine] = timeline.order_last[shop.order[operation]] = operation
+    timeline.machine_end[machine] = end
+    timeline.machine_load[machine] += shop.duration[option]
+    return end
 
 
 @inline_kernel
 def append(shop: Shop, timeline: Timeline, operation: int, option: int) -> int:
     """Put the operation last on its machine and in its order, as early as it can go. Returns its end."""
-    machine = shop.machine[option]
-    start = earliest_start(shop, timeline, operation, option)
-    timeline.option[operation] = option
-    timeline.start[operation] = start
-    timeline.machine_last[machine] = operation
-    timeline.machine_end[machine] = start + shop.duration[option]
-    timeline.machine_load[machine] += shop.duration[option]
-    timeline.order_last[shop.order[operation]] = operation
-    return int(timeline.machine_end[machine])
+    return append_at(shop, timeline, operation, option, earliest_start(shop, timeline, operation, option)[0])
 
 
 @kernel

@@ -1,4 +1,4 @@
 """Tabu search within a small population, cooperating with CP-SAT.
 
-May import problem, engine, models and baselines.
+May import problem, engine, models and search.
 """

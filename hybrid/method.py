@@ -6,12 +6,12 @@ from ..engine.search import Search
 from ..engine.shop import Shop
 from ..engine.warming import smallest_shop
 from ..models.cp import method as cpsat
-from .dated import method as dated
-from .effort import on_all_workers
-from .evolution import Evolution
-from .proofs import Prover
-from .rules import Dispatcher, Rule
-from .tabu.walker import Walker
+from ..search.construction.tuning import Dispatcher, Rule
+from ..search.effort import on_all_workers
+from ..search.population.evolution import Evolution
+from ..search.tabu.walker import Walker
+from . import dated_method as dated
+from .exact_turns import Prover
 
 _PROOF_RARITY = 2.0  # Multiplies the fruitless moves that earn CP-SAT a turn.
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..engine import timing
 from ..engine.compiled import inline_kernel, inner_kernel, kernel
-from ..engine.plan import Plan
+from ..engine.plan import Plan, timed_plan
 from ..engine.ready import Ready, new_ready
 from ..engine.shop import Shop
 from ..engine.timing import Timeline, new_timeline, overload
@@ -39,8 +39,8 @@ def to_plan(shop: Shop, priority: Genes, option: Genes) -> Plan:
     """The plan that a chromosome stands for, whether or not it keeps the capacities."""
     sequence, timeline = np.zeros_like(priority), new_timeline(shop)
     pop_sequence(shop, new_ready(shop), priority, sequence)
-    makespan = _lay_out(shop, timeline, sequence, option)
-    return Plan(sequence.astype(np.int64), timeline.option, timeline.start, makespan)
+    _lay_out(shop, timeline, sequence, option)
+    return timed_plan(shop, sequence.astype(np.int64), timeline.option, timeline.start)
 
 
 @inline_kernel

@@ -7,7 +7,6 @@ from itertools import pairwise, permutations, product
 import numpy as np
 from pyjobshop import MAX_VALUE, Model, SolveStatus, Task  # type: ignore[import-untyped]
 
-from ...engine.dated_timing import dated_setup
 from ...engine.dates import FREE
 from ...engine.plan import timed_plan, to_schedule
 from ...engine.shop import UNLIMITED, Shop, build_shop
@@ -198,7 +197,7 @@ def _setups(shop: Shop) -> dict[tuple[int, int | None, int], int]:
     }
     for machine, operations in enumerate(eligible):
         for later in operations:
-            if setup := dated_setup(shop, shop.dates, machine, NONE, later):
+            if setup := setup_time(shop, machine, NONE, later):
                 setups[machine, None, later] = setup
     if setups and shop.attached:
         raise _Inexpressible("attached setups")

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ...engine.compiled import inner_kernel, kernel
-from ...engine.dated_timing import dated_setup
 from ...engine.dates import FREE
 from ...engine.shop import Ints, Shop
 from ...engine.timing import NONE, feed_lags, setup_time
@@ -69,7 +68,7 @@ def initial_setups(shop: Shop) -> Ints:
     operation = operation_of_option(shop)
     keys = shop.machine * shop.family_count + shop.family[operation]
     _, first, group = np.unique(keys, return_index=True, return_inverse=True)
-    setups = [dated_setup(shop, shop.dates, shop.machine[o], NONE, operation[o]) for o in first.tolist()]
+    setups = [setup_time(shop, shop.machine[o], NONE, operation[o]) for o in first.tolist()]
     return np.array(setups, np.int64)[group]
 
 

@@ -88,4 +88,4 @@ def _add_operations(
 def _plan(shop: Shop, starts: list[int]) -> Plan:
     option = shop.option_start[:-1]
     found = timed_plan(shop, shop.topological, option, np.array(starts))
-    return earliest_plan(shop, in_time_order(shop, found), option)
+    return earliest_plan(shop, in_time_order(found), option)

@@ -5,11 +5,10 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr, LiteralT
 
-from ...engine.dated_timing import dated_setup
 from ...engine.objectives import order_ends
 from ...engine.plan import Plan, earliest_plan
 from ...engine.shop import Ints, Shop
-from ...engine.timing import NONE
+from ...engine.timing import NONE, setup_time
 from ..horizon import highest_value, latest_ends
 from ..structure import Abandoned, Pair, Structure, running_order
 
@@ -21,9 +20,7 @@ class Incumbent:
         shop, count = structure.shop, len(structure.operations)
         self.value, self.makespan = (0, 0) if plan is None else plan.rank
         self.order_end: list[int] = (
-            [0] * len(structure.orders)
-            if plan is None
-            else order_ends(shop, plan.option, plan.start).tolist()
+            [0] * len(structure.orders) if plan is None else order_ends(shop, plan.end).tolist()
         )
         self.start: list[int] = [0] * count if plan is None else plan.start.tolist()
         self.option: list[int] = [NONE] * count if plan is None else plan.option.tolist()
@@ -34,9 +31,7 @@ class Incumbent:
         for operation in [] if plan is None else plan.sequence.tolist():
             machine = structure.machine[self.option[operation]]
             queue = self.on_machine[machine]
-            self.setup[operation] = dated_setup(
-                shop, shop.dates, machine, queue[-1] if queue else NONE, operation
-            )
+            self.setup[operation] = setup_time(shop, machine, queue[-1] if queue else NONE, operation)
             queue.append(operation)
             self.in_order[structure.order[operation]].append(operation)
 

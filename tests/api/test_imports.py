@@ -18,6 +18,7 @@ LAYERS = (
     "verify",
     "formats",
     "models",
+    "search",
     "moga",
     "baselines",
     "hybrid",
@@ -27,7 +28,7 @@ LAYERS = (
     "cli",
     "api",
 )
-SOLVERS = ("engine", "models", "moga", "baselines", "hybrid")
+SOLVERS = ("engine", "models", "search", "moga", "baselines", "hybrid")
 HEAVY = {"ortools", "numba", "numpy", "scipy", "pandas", "matplotlib", "dask"}
 TOP_FOLDERS = {path.parent.name for path in ROOT.glob("*/__init__.py")} - {"tests"}
 FILES = sorted(path.relative_to(ROOT) for top in TOP_FOLDERS for path in (ROOT / top).rglob("*.py"))

@@ -2,11 +2,11 @@ import pytest
 
 from apsbench.formats.instances.loading import load
 from apsbench.hybrid import method
-from apsbench.hybrid.tabu import walker
 from apsbench.models.bounds import quick as bounds
 from apsbench.problem import ALL_RULES, Instance, Machine, Operation, Order, Rules, Schedule
 from apsbench.problem.generator import generate
 from apsbench.runner.solve import solve
+from apsbench.search.tabu import walker
 from tests.support.paths import edge_cases
 from tests.support.tiny import tiny_instance, tiny_optimum
 

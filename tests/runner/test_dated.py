@@ -29,7 +29,7 @@ METHODS = ["dispatch", "hybrid", "cpsat", "milp"]
 
 def test_a_value_that_the_verifier_does_not_find_is_refused():
     def cheat(shop, search):
-        search.offer(search.best._replace(dated_value=search.bound))
+        search.offer(search.best._replace(value=search.bound))
 
     with pytest.raises(SolverError, match="its flow-time is"):
         run_method(load(CASE).with_objective("flow-time"), "cpsat", Budget(), solver=cheat)

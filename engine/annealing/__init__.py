@@ -1,4 +1,0 @@
-"""Simulated annealing for shops with dates: `dispatch` repairs with it, and `hybrid` searches with it.
-
-May import problem and engine.
-"""

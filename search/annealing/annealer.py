@@ -1,0 +1,71 @@
+"""One thread's annealing, driven from Python in short slices."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...engine.arrays import Ints
+from ...engine.compiled import kernel
+from ...engine.dates import FREE, Dates
+from ...engine.plan import Plan, earliest_plan
+from ...engine.randomness import Random
+from ...engine.shop import Shop
+from .loop import Walk, begin_walk, cool, new_walk
+
+ANY_VALUE, NO_VALUE = 2**62, -1  # Targets that every schedule meets, and none.
+
+
+def moves_a_second(shop: Shop) -> float:
+    """Roughly, on one core. Plans are made from this and not from the clock, so that they repeat."""
+    return 1e6 / (1 + np.count_nonzero(shop.dates.fixed_start == FREE) / 120 + len(shop.order) / 2000)
+
+
+class Annealer:
+    """Temperatures are in mean durations of an operation."""
+
+    def __init__(self, shop: Shop, random: Random) -> None:
+        self._shop = shop
+        self.slice_moves = max(1, int(moves_a_second(shop) / 50))
+        self.walk = new_walk(shop, random)
+
+    def begin(self, plan: Plan, work_weight: float, *, shortens: bool = False) -> None:
+        """Start from a plan. With `shortens`, lower the makespan at no cost to the value."""
+        walk = self.walk
+        walk.state["shortens"] = shortens
+        by_start = plan.sequence[np.argsort(plan.start[plan.sequence], kind="stable")]
+        _begin_walk(self._shop, self._shop.dates, walk, by_start, plan.option, float(work_weight))
+
+    def cool(self, moves: int, hot: float, cold: float, target: int) -> int:
+        """Try up to this many moves, or fewer if a schedule's value meets `target`. Returns how many."""
+        unit = self.walk.energy.mean_duration
+        return _cool(self._shop, self._shop.dates, self.walk, moves, hot * unit, cold * unit, target)
+
+    def slices(self, moves: int, hot: float, cold: float, target: int) -> Iterator[int]:
+        """The same in slices of about 20 ms. Yields the moves made in each."""
+        for done in range(0, moves, self.slice_moves):
+            count = min(self.slice_moves, moves - done)
+            first, last = (hot * (cold / hot) ** (move / moves) for move in (done, done + count))
+            yield (made := self.cool(count, first, last, target))
+            if made < count:
+                return
+
+    @property
+    def standing(self) -> tuple[float, int, int]:
+        """The best plan's ticks past deadlines, fixed starts and capacities; its value; its makespan."""
+        breach, value, makespan = self.walk.scores[1].item()
+        return breach, value, makespan
+
+    def best(self) -> Plan:
+        return earliest_plan(self._shop, self.walk.best_sequence, self.walk.best_option)
+
+
+@kernel
+def _begin_walk(
+    shop: Shop, dates: Dates, walk: Walk, sequence: Ints, option: Ints, work_weight: float
+) -> None:
+    begin_walk(shop, dates, walk, sequence, option, work_weight)
+
+
+@kernel
+def _cool(shop: Shop, dates: Dates, walk: Walk, moves: int, hot: float, cold: float, target: int) -> int:
+    return cool(shop, dates, walk, moves, hot, cold, target)

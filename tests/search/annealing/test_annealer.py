@@ -1,0 +1,45 @@
+import numpy as np
+import pytest
+
+from apsbench.engine.objectives import machine_loads, overload_of
+from apsbench.engine.plan import earliest_plan
+from apsbench.engine.randomness import new_random
+from apsbench.engine.shop import build_shop
+from apsbench.problem import ALL_RULES, OBJECTIVES
+from apsbench.search.annealing.annealer import NO_VALUE, Annealer
+from tests.support.dated import monday
+from tests.support.tiny import tiny_dated_instance
+
+
+def standing(shop, plan):
+    return plan.breach + overload_of(shop, plan.option), plan.value, plan.makespan
+
+
+def walk_and_compare(instance, seed):
+    """Returns how many different plans the walk stood on."""
+    shop, seen = build_shop(instance), set()
+    annealer = Annealer(shop, new_random(seed))
+    annealer.begin(earliest_plan(shop, shop.topological, shop.option_start[:-1]), 0.1, shortens=seed % 4 == 0)
+    network, count = annealer.walk.network, len(shop.order)
+    for moves in (1, 2, 3, 5, 10, 30, 100, 199, 500):
+        annealer.cool(moves, 3.0, 0.3, NO_VALUE)
+        afresh = earliest_plan(shop, network.sequence, network.nodes["option"][:count])
+        assert network.start[:count].tolist() == afresh.start.tolist()
+        assert network.load.tolist() == machine_loads(shop, afresh.option).tolist()
+        assert annealer.walk.scores[0].item() == standing(shop, afresh)
+        assert annealer.standing == standing(shop, annealer.best())
+        assert (
+            network.rank[shop.predecessors] < np.repeat(network.rank, np.diff(shop.predecessor_start))
+        ).all()
+        seen.add(afresh.start.tobytes())
+    return len(seen)
+
+
+@pytest.mark.parametrize("rules", ALL_RULES, ids=str)
+def test_incremental_evaluation_equals_evaluation_from_scratch(rules):
+    for seed in range(60):
+        walk_and_compare(
+            tiny_dated_instance(seed, rules, OBJECTIVES[seed % 6], operations=6 + seed % 20), seed
+        )
+    for seed, objective in enumerate(OBJECTIVES):
+        assert walk_and_compare(monday(rules, orders=40).with_objective(objective), seed) > 4
