@@ -9,8 +9,8 @@ import numpy as np
 
 from ..problem.entities import Operation
 from ..problem.errors import LimitError
+from ..problem.features import PAPER, feature_names, used_features
 from ..problem.instance import Instance
-from ..problem.keys import dated_keys
 from ..problem.limits import MAX_HORIZON
 from ..problem.objectives import OBJECTIVES, WEIGHTED, Objective
 from ..problem.precedence import topological_order
@@ -73,6 +73,7 @@ class Shop(NamedTuple):
     dates: Dates
     objective_number: int  # its place in OBJECTIVES, since kernels take no text
     value_scale: int  # a plan's value for one unit of the user's
+    feature_bits: int  # `features`, with a bit for each of `feature_names()`
     is_dated: bool  # whether there is more to it than the paper's equations and the makespan
     horizon: int = 0  # no plan without needless waiting ends later
 
@@ -80,10 +81,15 @@ class Shop(NamedTuple):
     def objective(self) -> Objective:
         return OBJECTIVES[self.objective_number]
 
+    @property
+    def features(self) -> set[str]:
+        """Those that the instance uses. A bound or a model must support them all."""
+        return {name for bit, name in enumerate(feature_names()) if self.feature_bits >> bit & 1}
+
 
 def is_dated(instance: Instance) -> bool:
     """Whether there is more to it than the paper's equations and the makespan. Weights alone are nothing."""
-    return any(key != "weight" for key in dated_keys(instance))
+    return bool(used_features(instance, beyond=PAPER))
 
 
 def eligible(operation: Operation) -> Mapping[str, Number]:
@@ -183,6 +189,7 @@ def _build_arrays(instance: Instance, family_number: dict[str | None, int]) -> S
         dates=dates,
         objective_number=OBJECTIVES.index(instance.objective),
         value_scale=dates.weight_scale * (1 if instance.objective == "tardy-orders" else scale),
+        feature_bits=sum(1 << feature_names().index(name) for name in used_features(instance)),
         is_dated=is_dated(instance),
     )
 

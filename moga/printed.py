@@ -7,7 +7,7 @@ import numpy as np
 from ..engine.plan import to_schedule
 from ..engine.shop import build_shop
 from ..problem import InputError, Instance, Schedule
-from ..problem.keys import refuse_keys
+from ..problem.features import PAPER, require_support
 from .decoder import to_plan
 
 
@@ -17,7 +17,7 @@ def decode(instance: Instance, priorities: Sequence[int], machines: Sequence[int
     Both vectors follow the instance's list of operations. `priorities` is a permutation of 1, 2, ...,
     and `machines` count from 1 through the instance's list of machines.
     """
-    refuse_keys(instance, "a chromosome", expressed=["weight"])
+    require_support(instance, PAPER, "a chromosome")
     operations = instance.operations
     if len(priorities) != len(operations) or set(priorities) != set(range(1, len(operations) + 1)):
         raise InputError(f"the priorities must hold each number from 1 to {len(operations)} once")

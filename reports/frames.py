@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from ..problem import Instance, Result, Schedule, Time
-from ..problem.keys import dated_keys
+from ..problem.features import PAPER, used_features
 from ..verify.checker import check, schedule_of
 from ..verify.trace import trace
 
@@ -32,7 +32,7 @@ def to_frame(instance: Instance, schedule: Schedule | Result) -> "pd.DataFrame":
     time_type = "int64" if all(_is_int64(row[name]) for row in rows for name in _TIMES) else "float64"
     types = {**dict.fromkeys(_TIMES, time_type), "lot_size": "int64", "critical": "bool"}
     frame = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(types)
-    if dated_keys(instance):
+    if used_features(instance, beyond=PAPER - {"weight"}):
         frame["fixed"] = frame["operation"].isin(
             [op.id for op in instance.operations if op.fixed is not None]
         )

@@ -3,8 +3,8 @@
 from typing import TYPE_CHECKING
 
 from ..problem import Instance
+from ..problem.features import used_features
 from ..problem.instance import unchecked_copy
-from ..problem.keys import dated_keys
 from ..problem.phrases import listed
 from ..verify.enforced import as_enforced, fixed_in_doubt
 from ..verify.obstacles import obstacles
@@ -38,7 +38,7 @@ class Diagnosis:
         search, proved = self._search, self.infeasible
         if self.reasons or search.best is not None or proved in self._sought:
             return
-        if proved or {"deadline", "fixed"} & set(dated_keys(self._instance)):
+        if proved or {"deadline", "fixed"} & set(used_features(self._instance)):
             self._sought.add(proved)
             self.reasons = obstacles(self._instance, lambda: search.stopped, infeasible=proved)
             if self.reasons:

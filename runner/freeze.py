@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from ..problem import Fixed, InputError, InputWarning, Instance, Number, Placement, Result, Schedule, Time
 from ..problem.errors import did_you_mean
+from ..problem.features import DATES, OTHER_OBJECTIVES, PAPER, require_support
 from ..problem.phrases import listed
 from ..problem.precedence import topological_order
 from ..problem.times import MAX_PLACES, exact, from_ticks, time_text, to_ticks
@@ -16,6 +17,8 @@ from ..verify.fixed import fixed_faults, fixed_placements, with_fixed
 from ..verify.runs import checked, runs_of
 from ..verify.sequence import walked
 from ..verify.timing import Deadlocked
+
+SUPPORTED = PAPER | DATES | OTHER_OBJECTIVES
 
 
 class FreezeError(InputError):
@@ -41,6 +44,7 @@ def freeze(
     """
     given = replace(schedule_of(schedule), makespan=None)
     verdict = check(instance, given, tolerance=tolerance)
+    require_support(instance, SUPPORTED, "freeze")
     if not given:
         raise InputError("the schedule has no operations")
     if isinstance(given, Deadlocked):

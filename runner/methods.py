@@ -4,8 +4,9 @@ import importlib
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from ..problem import InputError
+from ..problem import InputError, Instance
 from ..problem.errors import did_you_mean
+from ..problem.features import DATES, OTHER_OBJECTIVES, PAPER, refuse_features, used_features
 
 if TYPE_CHECKING:
     from ..engine.search import Search
@@ -20,9 +21,9 @@ class Method(NamedTuple):
 
     module: str
     kind: Literal["search", "exact", "genetic", "greedy"]
+    supported: frozenset[str]
+    """The features that it honours. An instance with any other is refused."""
     parallel: bool = False
-    dated: bool = False
-    """Whether it honours dates, machine states and every objective."""
 
     @property
     def improves_a_start(self) -> bool:
@@ -38,13 +39,13 @@ class Method(NamedTuple):
 
 
 METHODS = {
-    "hybrid": Method("..hybrid.method", "search", parallel=True, dated=True),
-    "moga": Method("..moga.method", "genetic"),
-    "mkg": Method("..baselines.mkg", "genetic"),
-    "mkg-load": Method("..baselines.mkg_load", "genetic"),
-    "cpsat": Method("..models.cp.method", "exact", parallel=True, dated=True),
-    "milp": Method("..models.mip.method", "exact", dated=True),
-    "dispatch": Method("..baselines.dispatch", "greedy", dated=True),
+    "hybrid": Method("..hybrid.method", "search", PAPER | DATES | OTHER_OBJECTIVES, parallel=True),
+    "moga": Method("..moga.method", "genetic", PAPER),
+    "mkg": Method("..baselines.mkg", "genetic", PAPER),
+    "mkg-load": Method("..baselines.mkg_load", "genetic", PAPER),
+    "cpsat": Method("..models.cp.method", "exact", PAPER | DATES | OTHER_OBJECTIVES, parallel=True),
+    "milp": Method("..models.mip.method", "exact", PAPER | DATES | OTHER_OBJECTIVES),
+    "dispatch": Method("..baselines.dispatch", "greedy", PAPER | DATES | OTHER_OBJECTIVES),
 }
 
 
@@ -54,3 +55,11 @@ def method_named(name: str) -> Method:
         hint = did_you_mean(str(name), METHODS)
         raise InputError(f"unknown method {name!r} (the methods are {', '.join(METHODS)}){hint}")
     return METHODS[name]
+
+
+def require_method_support(name: str, instance: Instance) -> None:
+    """Raise `InputError` if the method lacks a feature of the instance. It names the methods that serve."""
+    if unsupported := used_features(instance, beyond=METHODS[name].supported):
+        used = used_features(instance)
+        able = [other for other, method in METHODS.items() if method.supported.issuperset(used)]
+        refuse_features(unsupported, name, f"use {' or '.join(able)}" if able else "")

@@ -13,7 +13,7 @@ from ..models.cp.closing import prove
 from ..models.proofs import ladder
 from ..models.stage import Stage, leave_note
 from ..problem import InputError, Instance, LimitError, SolverError, Time
-from ..problem.keys import refuse_keys
+from ..problem.features import PAPER, require_support
 from ..problem.times import exact_arithmetic
 from ..verify.proof import ProofError, replay
 
@@ -39,10 +39,10 @@ class Proving:
         self._record: dict[str, Any] = {}
         self.method = "hybrid" if len(instance.operations) > _MOST_OPERATIONS_WITHOUT_HYBRID else "cpsat"
         try:
-            refuse_keys(
+            require_support(
                 instance,
+                PAPER,
                 "a proof",
-                expressed=["weight"],
                 advice="without --proof, certify gives a solver's word" * insist,
             )
         except InputError as error:

@@ -20,12 +20,11 @@ from ..problem import (
 )
 from ..problem.budget import Fitness, available_cores
 from ..problem.instance import require_instance
-from ..problem.keys import refuse_keys
 from ..problem.times import exact_arithmetic, from_ticks
 from ..verify import Verdict, check
 from ..verify.enforced import as_enforced, at_fixed_starts
 from .diagnosis import Diagnosis
-from .methods import DEFAULT_METHOD, DEFAULT_TIME_LIMIT, METHODS, Method, method_named
+from .methods import DEFAULT_METHOD, DEFAULT_TIME_LIMIT, METHODS, Method, method_named, require_method_support
 from .watch import watch
 
 if TYPE_CHECKING:
@@ -127,9 +126,7 @@ def run_method(
     from ..models.bounds.quick import lower_bound
 
     method = method_named(name)
-    if not method.dated:
-        # Like a due date, a weight has no bearing on the makespan.
-        refuse_keys(instance, name, expressed=["weight"], advice="hybrid, cpsat, milp and dispatch can")
+    require_method_support(name, instance)
     ordered_start = None if start is None else _ordered_start(instance, name, start)
     solvers = warm_up(method, is_dated(instance), warm_up_solver)
     if solver is not None:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from operator import attrgetter
 
 from ..problem import ALL_RULES, InputError, Instance, Number, Result, Rules, Schedule
+from ..problem.features import DATES, OTHER_OBJECTIVES, PAPER, require_support
 from ..problem.instance import require_instance
 from ..problem.times import exact_arithmetic
 from . import assignment
@@ -12,6 +13,8 @@ from .sequence import SequenceCheck
 from .timing import Deadlocked
 from .tolerance import DEFAULT_TOLERANCE, Tolerance
 from .verdict import Evidence, Verdict
+
+SUPPORTED = PAPER | DATES | OTHER_OBJECTIVES
 
 
 def check(
@@ -23,6 +26,7 @@ def check(
     late. The rounding of an instance's times is forgiven too, unless `tolerance` is 0.
     """
     require_instance(instance)
+    require_support(instance, SUPPORTED, "the verifier")
     with exact_arithmetic():
         return _verdict(instance, schedule_of(schedule), Tolerance(instance, tolerance))
 

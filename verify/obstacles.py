@@ -11,6 +11,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from ..problem import Instance, Machine, Operation, Order, Schedule, Time
+from ..problem.features import DATES, OTHER_OBJECTIVES, PAPER, used_features
 from ..problem.phrases import listed
 from ..problem.precedence import is_chain, topological_order
 from ..problem.rounding import forgiven, widened
@@ -25,6 +26,7 @@ _MOST_REASONS = 10
 # Every sequence of an order is tried only within these: about a fifth of a second for an instance.
 _MOST_OPERATIONS = 12
 _MOST_STEPS = 30_000
+SUPPORTED = PAPER | DATES | OTHER_OBJECTIVES
 
 
 @exact_arithmetic()
@@ -36,6 +38,8 @@ def obstacles(
     An order that has no schedule alone may still have one among others, which shorten its setups. So it
     counts as a reason only if the instance is already known to be `infeasible`.
     """
+    if used_features(instance, beyond=SUPPORTED):
+        return ()  # An unknown feature may remove an obstacle.
     rounding = forgiven(instance)
     placements = fixed_placements(instance)
     if placements and (faults := fixed_faults(instance, placements, DEFAULT_TOLERANCE if rounding else 0)):

@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 
 from ..problem import Instance, Rules, Time
-from ..problem.keys import dated_keys
+from ..problem.features import PAPER, used_features
 from ..problem.rounding import doubt
 from ..problem.times import time_text
 from .dates import Breaks, Rule, waits
@@ -37,7 +37,7 @@ class SequenceCheck:
     def violations(self, ordered: Sequence[Run]) -> Iterator[Violation]:
         """Each violation in turn, so that a caller may stop at the first."""
         drifts, words = self.drifts, self._words
-        dated = bool(dated_keys(self._instance))
+        dated = bool(used_features(self._instance, beyond=PAPER))
         ahead = {run.operation.id: run for run in ordered}
         # Only after an overlap can a machine be held by a run that is not the direct neighbour.
         holders: dict[str, Run] = {}

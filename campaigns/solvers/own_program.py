@@ -13,7 +13,7 @@ from pathlib import Path
 
 from ...problem import Budget, InputError, InputWarning, Instance, Placement, Schedule
 from ...problem.errors import did_you_mean
-from ...problem.keys import refuse_keys
+from ...problem.features import PAPER, require_support
 from ...problem.precedence import topological_order
 from ...problem.times import time_text
 from .messages import Answer, Attempt, exit_text
@@ -75,7 +75,9 @@ def _run(words: list[str], instance: Instance, budget: Budget, folder: Path) -> 
     files = {name: folder / file for name, file in _FILES.items() if name in used}
     try:
         if "fjs" in files:
-            refuse_keys(instance, "the file {fjs}", advice="{instance} holds every key")
+            require_support(
+                instance, PAPER - {"weight"}, "the file {fjs}", advice="{instance} holds every key"
+            )
         with warnings.catch_warnings(action="ignore", category=InputWarning):  # That .fjs holds no names.
             for name in files.keys() - {"schedule"}:
                 save_instance(instance, files[name])

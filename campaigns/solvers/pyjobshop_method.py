@@ -12,6 +12,7 @@ from ...engine.plan import timed_plan, to_schedule
 from ...engine.shop import UNLIMITED, Shop, build_shop
 from ...engine.timing import NONE, feed_lags, setup_time
 from ...problem import Budget, Instance
+from ...problem.features import DATES, OTHER_OBJECTIVES, PAPER, used_features
 from ...problem.times import from_ticks
 from ...verify.enforced import as_enforced, at_fixed_starts
 from .messages import Answer
@@ -26,6 +27,8 @@ _OBJECTIVES = {
     "flow-time": "weight_total_flow_time",
 }
 
+SUPPORTED = PAPER | DATES | OTHER_OBJECTIVES - {"objective (max-load)"}
+
 
 class _Inexpressible(Exception):
     """The instance has something that PyJobShop's model lacks."""
@@ -33,6 +36,10 @@ class _Inexpressible(Exception):
 
 def attempt(instance: Instance, budget: Budget) -> Answer:
     """PyJobShop gets the whole time limit to solve in. Building its model comes on top, as for its users."""
+    if unsupported := used_features(instance, beyond=SUPPORTED):
+        return Answer(
+            "unsupported", error=f"PyJobShop cannot express the instance's {', '.join(unsupported)}"
+        )
     began = time.monotonic()
     shop = build_shop(as_enforced(instance))
     fits = shop.duration <= shop.capacity[shop.machine]
@@ -66,8 +73,6 @@ def attempt(instance: Instance, budget: Budget) -> Answer:
 
 
 def _model(shop: Shop) -> Model:
-    if shop.objective not in _OBJECTIVES:
-        raise _Inexpressible(f"the objective {shop.objective}")
     arcs, setups = _arcs(shop), _setups(shop)
     if shop.horizon > MAX_VALUE:
         raise _Inexpressible(f"times past {MAX_VALUE:,}")

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 
 from ...problem import InputError, InputWarning, Instance, LimitError, Machine, Operation, Rules
-from ...problem.keys import refuse_keys
+from ...problem.features import PAPER, require_support
 from ...problem.limits import MAX_FILE_BYTES
 from ...problem.precedence import topological_order
 from ...problem.times import as_written, time_text
@@ -12,12 +12,14 @@ from .summary import FEATURE_TITLES, features, flexibility
 
 Jobs = Sequence[Sequence[Operation]]
 
+# Whether it can hold the other keys of the paper depends on their values: see `_losses`.
+SUPPORTED = PAPER - {"weight"}
 _FEATURES_HELD = ("setups", "machine_setups", "decimal_times")
 
 
 def instance_to_fjs(instance: Instance) -> str:
     """Machines count from 1. Raises `InputError` if data would be lost, and warns if only names are."""
-    refuse_keys(instance, "the .fjs layout", advice="write .json instead")
+    require_support(instance, SUPPORTED, "the .fjs layout", advice="write .json instead")
     if lost := _losses(instance):
         raise InputError(f"the .fjs layout would lose the instance's {', '.join(lost)}; write .json instead")
     jobs = [topological_order(order.operations) for order in instance.orders]

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from ...problem import Instance, Order, SetupTable
+from ...problem.features import FEATURES, used_features
 from ...problem.fingerprint import fingerprint
-from ...problem.keys import dated_keys
 from ...problem.precedence import is_chain
 from ...problem.times import time_text
 
@@ -20,13 +20,7 @@ FEATURE_TITLES = {
     "capacities": "capacities",
     "due_dates": "due dates",
     "decimal_times": "decimal times",
-    "release_date": "release dates",
-    "deadline": "deadlines",
-    "weight": "weights",
-    "breaks": "breaks",
-    "initial_family": "initial families",
-    "fixed": "fixed operations",
-    "now": "now",
+    **{feature.key: feature.title or feature.key for feature in FEATURES if feature.role == "extension"},
 }
 
 
@@ -45,9 +39,10 @@ def features(instance: Instance) -> list[str]:
         "due_dates": any(order.due_date is not None for order in orders),
         "decimal_times": instance.scale > 1,
     }
-    return [feature for feature, applies in present.items() if applies] + [
-        key for key in dated_keys(instance) if key in FEATURE_TITLES
-    ]
+    extensions = {feature.key for feature in FEATURES if feature.role == "extension"}
+    used = (name.partition(" ")[0] for name in used_features(instance))
+    present |= {key: True for key in used if key in extensions}
+    return [feature for feature, applies in present.items() if applies]
 
 
 def summarise(instance: Instance) -> dict[str, Any]:

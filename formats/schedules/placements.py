@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from ...problem import InputError, Instance, Placement, Rules, Schedule, Time
-from ...problem.keys import dated_keys
+from ...problem.features import PAPER, used_features
 from ...problem.times import time_text
 from ...verify import check
 from ..files.table import Table, shown
@@ -154,7 +154,7 @@ def _refuse_another_measure(durations: Durations, starts: Lengths, ends: Lengths
 
 
 def _refuse_an_unknown_origin(instance: Instance, schedule: Schedule) -> None:
-    if not dated_keys(instance):
+    if not used_features(instance, beyond=PAPER):
         return
     violations = check(instance, schedule).violations
     # Equation 2 for one operation alone is its machine's initial setup.

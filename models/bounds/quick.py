@@ -11,6 +11,7 @@ from ...engine.compiled import kernel
 from ...engine.plan import earliest_plan
 from ...engine.shop import Ints, Shop, build_shop
 from ...problem import Instance, Machine, Operation, Order
+from ...problem.features import DATES, OTHER_OBJECTIVES, PAPER
 from ...problem.limits import MAX_HORIZON
 from .confinement import confined_operations
 from .least_times import LeastTimes, least_by_operation, least_ends, least_times
@@ -20,6 +21,7 @@ from .orders import order_bound
 _WEIGHT_EFFORT = 10_000_000
 _THRESHOLD_EFFORT = 4_000
 _MOST_WEIGHTINGS = 1000
+SUPPORTED = PAPER | DATES | OTHER_OBJECTIVES
 
 
 class _Work(NamedTuple):
@@ -35,6 +37,8 @@ class _Work(NamedTuple):
 
 def lower_bound(shop: Shop) -> int:
     """No plan has a lower value under the shop's objective."""
+    if not shop.features <= SUPPORTED:
+        return 0  # An unknown feature may relax the problem, and a bound that ignored it would be false.
     if shop.objective == "max-load":
         return _load_bound(shop)
     return (makespan_bound if shop.objective == "makespan" else order_bound)(shop, least_times(shop))

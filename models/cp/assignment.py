@@ -11,12 +11,15 @@ from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 from ...engine.plan import earliest_plan
 from ...engine.search import Search
 from ...engine.shop import UNLIMITED, Ints, Shop
+from ...problem.features import DATES, OTHER_OBJECTIVES, PAPER
 from ...problem.objectives import WEIGHTED
 from ..bounds.least_times import least_by_operation, least_times
 from ..bounds.quick import machine_idle_times
 from ..stage import leave_note
 from ..structure import Structure
 from .solver import Values, run_solver
+
+SUPPORTED = PAPER | DATES | OTHER_OBJECTIVES
 
 
 def assign_within_capacities(shop: Shop, search: Search) -> Ints | None:
@@ -25,6 +28,8 @@ def assign_within_capacities(shop: Shop, search: Search) -> Ints | None:
     A proof that there is none goes to `search`. Any such choice can be scheduled, but for deadlines and
     fixed starts.
     """
+    if not shop.features <= SUPPORTED:
+        return None
     usable = np.where(shop.duration <= shop.capacity[shop.machine], shop.duration, UNLIMITED)
     least_work = least_by_operation(shop, usable).tolist()
     if max(least_work) == UNLIMITED or sum(least_work) > sum(shop.capacity.tolist()):
@@ -53,6 +58,8 @@ def raise_assignment_bound(
     That bounds the makespan, and no objective of the orders. For `max-load` it is the value, so each choice
     is also offered as a plan.
     """
+    if not shop.features <= SUPPORTED:
+        return
     deadline = time.monotonic() + seconds
 
     def ended() -> bool:

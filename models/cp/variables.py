@@ -9,8 +9,11 @@ from ...engine.objectives import order_ends
 from ...engine.plan import Plan, earliest_plan
 from ...engine.shop import Ints, Shop
 from ...engine.timing import NONE, setup_time
+from ...problem.features import DATES, OTHER_OBJECTIVES, PAPER, refuse_features
 from ..horizon import highest_value, latest_ends
 from ..structure import Abandoned, Pair, Structure, running_order
+
+SUPPORTED = PAPER | DATES | OTHER_OBJECTIVES
 
 
 class Incumbent:
@@ -40,6 +43,7 @@ class Variables:
     """For the plans whose value is at most `ceiling`. Equations 12 to 14 are the variables' domains."""
 
     def __init__(self, shop: Shop, ceiling: int | None, hint: Plan | None, ended: Callable[[], bool]) -> None:
+        refuse_features(sorted(shop.features - SUPPORTED), "the CP-SAT model")
         self.model = CpModel()
         self.shop = shop
         self.latest_ends: Ints = latest_ends(shop, ceiling)

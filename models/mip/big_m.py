@@ -7,8 +7,11 @@ import numpy as np
 
 from ...engine.shop import UNLIMITED, Ints, Shop
 from ...engine.timing import NONE
+from ...problem.features import DATES, OTHER_OBJECTIVES, PAPER, refuse_features
 from ..structure import Abandoned, Pair, Structure, count_terms
 from .linear import LinearModel, Literal01, Term
+
+SUPPORTED = PAPER | DATES | OTHER_OBJECTIVES
 
 
 def big_m_size(shop: Shop) -> int:
@@ -35,6 +38,7 @@ class BigM:
         labels: tuple[Sequence[str], Sequence[str]] | None = None,
         ended: Callable[[], bool] = lambda: False,
     ) -> None:
+        refuse_features(sorted(shop.features - SUPPORTED), "the big-M model")
         self.structure = s = Structure(shop)
         self.model = model = LinearModel()
         self.shop, self.grid, self._ended = shop, grid, ended

@@ -7,8 +7,8 @@ import pytest
 
 from apsbench import InputError, LimitError, save_instance, solve
 from apsbench.formats.instances.own_json import instance_from_json, instance_to_json
+from apsbench.problem.features import used_features
 from apsbench.problem.fingerprint import fingerprint
-from apsbench.problem.keys import dated_keys
 
 PLAIN = {
     "format": "apsbench-instance/1",
@@ -39,7 +39,7 @@ def having(**keys):
 @pytest.mark.parametrize("key", KEYS)
 def test_a_key_is_written_hashed_and_never_ignored(key, tmp_path):
     instance = having(**{key: KEYS[key]})
-    assert dated_keys(instance) == [key]
+    assert used_features(instance) == ["objective (flow-time)" if key == "objective" else key]
     assert instance_from_json(instance_to_json(instance)) == instance != having()
     assert (fingerprint(instance) == fingerprint(having())) == (key == "objective")
     with pytest.raises(InputError, match=f"cannot express the instance's {key}"):

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from ...problem import InputError, Instance, LimitError, Time
-from ...problem.keys import refuse_keys
+from ...problem.features import PAPER, require_support
 from ...problem.rounding import widened
 from ...problem.times import from_ticks
 from .case import Case, split_on_disuse, split_on_order, split_on_use
@@ -27,6 +27,7 @@ _RULES: Mapping[str, tuple[Callable[..., Any], str]] = {
     "c": (cap, "cap"),
 }
 _NUMBERS = re.compile(r"[0-9]{1,18}(?>,[0-9]{1,18})*+")
+SUPPORTED = PAPER
 
 
 class Proved(NamedTuple):
@@ -78,7 +79,7 @@ def replay(instance: Instance, proof: object, checkpoint: Callable[[], None] = l
 
 def _parts(instance: Instance, proof: object) -> tuple[int, list[str]]:
     try:
-        refuse_keys(instance, "a proof", expressed=["weight"])
+        require_support(instance, SUPPORTED, "a proof")
     except InputError as error:
         raise ProofError(str(error)) from None
     if not isinstance(proof, Mapping) or proof.keys() != {"scale", "ceiling", "lines"}:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from ....problem import Instance, Operation, Order, SetupTable
+from ....problem.features import DATES, OTHER_OBJECTIVES, PAPER, require_support
 from ....problem.times import Number, as_written
 from ...files.table import title_key
 from ...files.workbook import LAST_COLUMN, check_archive, check_area
@@ -13,11 +14,14 @@ from .sheet import SEPARATORS, is_total, quoted
 from .styled import LONGEST_CELL, Cell, Row, StyledTable
 from .titles import LISTS, is_reserved
 
+SUPPORTED = PAPER | DATES | OTHER_OBJECTIVES
+
 
 def instance_to_workbook(instance: Instance) -> bytes:
     """Raises `LimitError` for what no spreadsheet could hold."""
     from openpyxl import Workbook
 
+    require_support(instance, SUPPORTED, "a workbook", advice="write .json instead")
     machines = instance.machines
     check_area(len(instance.operations) * len(machines))
     setups = {ALL_MACHINES: instance.setups} if instance.setups else {}

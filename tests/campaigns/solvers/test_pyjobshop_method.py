@@ -89,7 +89,7 @@ def test_the_dated_cases():
             solved += 1
     assert solved == 60
     assert refusals == {
-        "the objective max-load",
+        "the instance's objective (max-load)",
         "attached setups",
         "serial flow in an order whose sequence is open",
     }
