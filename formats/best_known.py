@@ -18,7 +18,7 @@ from .files.table_numbers import first_difference, number_readings
 from .files.table_records import table_from_records
 from .files.table_text import table_from_text
 from .files.text_file import decode, naming, read_bytes
-from .files.workbook import is_workbook, table_from_workbook
+from .files.workbook import chosen_sheets, is_workbook, table_from_sheets
 
 _BOUNDS = ("lower_bound", "upper_bound", "optimum")
 _COLUMNS = Columns(
@@ -78,7 +78,7 @@ def _loose_name(name: str) -> str:
 
 def _read_table(data: bytes, encoding: str | None, path: PathLike) -> Table:
     if is_workbook(data):
-        return table_from_workbook(data, _COLUMNS)
+        return table_from_sheets(chosen_sheets(data), _COLUMNS)
     # The code page matters only for the names, not for a column of remarks.
     table = _table_from_json_or_text(decode(data, encoding=encoding, expected=()))
     if all(str(name).isascii() for name in table.columns["instance"]):

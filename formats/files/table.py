@@ -6,15 +6,12 @@ import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from ...problem import InputError, LimitError
-from ...problem.limits import MAX_OPERATIONS
+from ...problem import InputError
 
 HEADER_WITHIN = 200
 """The header stands in one of the first so many rows that are not empty."""
 
 _NO_VALUE = frozenset(("", "-", "–", "—", "na", "n/a", "<na>", "nan", "none", "null"))
-_RULE = re.compile(r"\s*[-–—:=+]+\s*")
-_MOST_COLUMNS = 16_384
 _LONGEST_SHOWN = 60
 
 
@@ -98,6 +95,8 @@ class Table:
     """The line, row or entry that each cell comes from."""
     unit: str = "line"
     delimiter: str | None = None
+    counts_from_1904: bool = False
+    """Whether the workbook's serial days count from 1904 instead of 1900."""
 
     def __len__(self) -> int:
         return len(self.numbers)
@@ -120,45 +119,3 @@ class Table:
         self.numbers = [self.numbers[row] for row in rows]
         for name, cells in self.columns.items():
             self.columns[name] = [cells[row] for row in rows]
-
-
-def collect(
-    wanted: Columns, header: Sequence[object], rows: Iterable[tuple[int, Sequence[object]]], unit: str
-) -> Table:
-    """The wanted cells of numbered rows, without empty rows, ruled lines and repeats of the header."""
-    if len(header) > _MOST_COLUMNS:
-        raise LimitError(f"the header is past the limit of {_MOST_COLUMNS:,} columns")
-    found = wanted.find(header)
-    width = 1 + max(map(max, found.values()))
-    places = [first for first, *_ in found.values()]
-    twins = [(first, other) for first, *others in found.values() for other in others]
-    titles = [header[place] for place in places]
-    kept: list[list[object]] = []
-    numbers: list[int] = []
-    for number, row in rows:
-        if len(row) < width:
-            row = [*row, *[None] * (width - len(row))]
-        cells = [row[place] for place in places]
-        for first, other in twins:
-            if str(row[first]).strip() != str(row[other]).strip():
-                raise InputError(
-                    f"{unit} {number}: two columns are named {shown(header[first])}, and they differ; "
-                    "rename or remove one"
-                )
-        if not all(map(is_layout, cells, titles)):
-            kept.append(cells)
-            numbers.append(number)
-            if len(kept) > MAX_OPERATIONS + HEADER_WITHIN:
-                raise LimitError(
-                    f"{unit} {number}: the rows are past the limit of {MAX_OPERATIONS:,} operations"
-                )
-    columns = {name: [cells[index] for cells in kept] for index, name in enumerate(found)}
-    names = {name: str(title or "").strip() for name, title in zip(found, titles, strict=True)}
-    return Table(columns, names, numbers, unit)
-
-
-def is_layout(cell: object, title: object) -> bool:
-    """Whether a cell is empty, part of a ruled line, or its title once more."""
-    if not isinstance(cell, str):
-        return cell is None
-    return cell == title or not cell.strip() or _RULE.fullmatch(cell) is not None

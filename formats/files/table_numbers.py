@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from itertools import permutations
 from typing import Literal, NamedTuple
 
 from ...problem import InputError, Time
@@ -12,6 +13,8 @@ from ...problem.times import exact
 from .table import Table, has_no_value
 
 DecimalMark = Literal["point", "comma"]
+MARKS: tuple[DecimalMark, ...] = ("point", "comma")
+DATES = datetime.date | datetime.time | datetime.timedelta
 
 _LONGEST_NUMBER = 500
 _SIGNS = str.maketrans({"−": "-", "’": "'", "٫": ".", "٬": "'", "\u200b": "", "\u200e": "", "\u200f": ""})
@@ -68,31 +71,51 @@ def number_in(cell: object, mark: DecimalMark = "point") -> Time | None:
         return None
 
 
+def is_number(cell: object) -> bool:
+    """Whether a cell holds a number under either decimal mark."""
+    return any(number_in(cell, mark) is not None for mark in MARKS)
+
+
+def only_counts(cells: Sequence[object]) -> bool:
+    """Whether the cells are 0, 1, 2, ... or 1, 2, 3, ..."""
+    texts = [str(cell).strip() for cell in cells]
+    return any(texts == [str(first + place) for place in range(len(cells))] for first in (0, 1))
+
+
+def marks_needed(cells: Iterable[object]) -> dict[DecimalMark, str]:
+    """Each decimal mark without which some cell is no number, with the first such cell.
+
+    This is how every table shows its mark: 1,5 needs the comma and 1.5 the point, but 1,500 fits both.
+    """
+    texts = dict.fromkeys(cell for cell in cells if isinstance(cell, str) and not cell.isdecimal())
+    needed: dict[DecimalMark, str] = {}
+    for mark, other in permutations(MARKS):
+        for text in texts:
+            if number_in(text, other) is None and number_in(text, mark) is not None:
+                needed[mark] = text
+                break
+    return needed
+
+
 def number_readings(table: Table, names: Sequence[str], mark: DecimalMark | None = None) -> list[Numbers]:
     """The named columns under the table's one decimal mark.
 
     There are two readings, the point's first, if the only separators are as in 1,102, which may be either.
     """
-    if mark is not None and mark not in _PATTERNS:
+    if mark is not None and mark not in MARKS:
         raise InputError(f"decimal must be point or comma, not {mark!r}")
     names = [name for name in names if name in table.columns]
-    readings: list[Numbers] = []
-    failures: list[tuple[str, int]] = []
-    plain = all(_is_plain(cell) for name in names for cell in table.columns[name])
-    marks: Iterable[DecimalMark] = [mark or "point"] if mark or plain else _PATTERNS
-    for tried in marks:
-        columns, failure = _read(table, names, tried)
-        if failure is not None:
-            failures.append(failure)
-        elif not readings or readings[0].columns != columns:
-            readings.append(Numbers(tried, columns))
-    if not readings:
-        raise InputError(_fault(table, failures, mark))
-    return readings
-
-
-def _is_plain(cell: object) -> bool:
-    return type(cell) is int or (type(cell) is str and cell.isdecimal())
+    texts = [cell for name in names for cell in table.columns[name] if isinstance(cell, str)]
+    if mark is not None or all(map(str.isdecimal, texts)):
+        return [_read(table, names, mark or "point")]
+    needed = marks_needed(texts)
+    if len(needed) > 1:
+        point, comma = (_first_shown(table, names, text) for text in needed.values())
+        raise InputError(
+            f"{comma} needs a decimal comma, but {point} a decimal point; write all numbers one way"
+        )
+    readings = [_read(table, names, each) for each in needed or MARKS]
+    return readings[:1] if readings[0].columns == readings[-1].columns else readings
 
 
 def first_difference(table: Table, readings: Sequence[Numbers]) -> tuple[str, Time | None, Time | None]:
@@ -104,28 +127,21 @@ def first_difference(table: Table, readings: Sequence[Numbers]) -> tuple[str, Ti
     return table.cell_shown(name, row), one[name][row], other[name][row]
 
 
-def _read(
-    table: Table, names: Sequence[str], mark: DecimalMark
-) -> tuple[dict[str, list[Time | None]], tuple[str, int] | None]:
-    columns: dict[str, list[Time | None]] = {}
+def _first_shown(table: Table, names: Sequence[str], text: str) -> str:
+    name = next(name for name in names if text in table.columns[name])
+    return table.cell_shown(name, table.columns[name].index(text))
+
+
+def _read(table: Table, names: Sequence[str], mark: DecimalMark) -> Numbers:
+    columns = {name: [number_in(cell, mark) for cell in table.columns[name]] for name in names}
     for name in names:
-        columns[name] = values = []
         for row, cell in enumerate(table.columns[name]):
-            value = number_in(cell, mark)
-            if value is None and not has_no_value(cell):
-                return columns, (name, row)
-            values.append(value)
-    return columns, None
+            if columns[name][row] is None and not has_no_value(cell):
+                raise InputError(f"{table.cell_shown(name, row)} {_why_no_number(cell, mark)}")
+    return Numbers(mark, columns)
 
 
-def _fault(table: Table, failures: Sequence[tuple[str, int]], mark: DecimalMark | None) -> str:
-    for name, row in failures:
-        cell = table.columns[name][row]
-        if isinstance(cell, datetime.date | datetime.time | datetime.timedelta):
-            return f"{table.cell_shown(name, row)} is a date or a time of day, among plain numbers"
-        if all(number_in(cell, either) is None for either in _PATTERNS):
-            return f"{table.cell_shown(name, row)} is not a finite number"
-    if mark is not None:
-        return f"{table.cell_shown(*failures[0])} is not a number under --decimal {mark}"
-    comma, point = (table.cell_shown(name, row) for name, row in failures)
-    return f"{comma} needs a decimal comma, but {point} a decimal point; write all numbers one way"
+def _why_no_number(cell: object, mark: DecimalMark) -> str:
+    if isinstance(cell, DATES):
+        return "is a date or a time of day, among plain numbers"
+    return f"is not a number under --decimal {mark}" if is_number(cell) else "is not a finite number"

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 
 from ...problem import InputError, LimitError
-from .table import HEADER_WITHIN, Columns, NoHeaderError, Table, collect
-from .table_numbers import number_in
-
-Row = tuple[int, list[str]]
+from ...problem.limits import MAX_OPERATIONS
+from .sheet import Row, Sheet
+from .table import HEADER_WITHIN, Columns, NoHeaderError, Table
+from .table_numbers import is_number
 
 _DELIMITERS = ",;\t|， "
 # Twice the rows of a spreadsheet, which may save all its empty ones.
@@ -30,10 +30,18 @@ _SECOND_WORD_OF_A_TITLE = re.compile(r"(?i)time|id|no\.?|\(\w+\)")
 
 def table_from_text(text: str, wanted: Columns) -> Table:
     """The wanted columns."""
-    (_, header), rows, delimiter = rows_from_text(text, wanted)
-    table = collect(wanted, header, rows, "line")
-    table.delimiter = delimiter
-    return table
+    sheet = sheet_from_text(text, wanted)
+    return sheet.table(wanted, sheet.rows[0])
+
+
+def sheet_from_text(text: str, wanted: Columns, *, limited: bool = True) -> Sheet:
+    """The header and the rows below it. Unless `limited`, an operation may have any number of rows."""
+    header, rows, delimiter = rows_from_text(text, wanted)
+    # A ruled line, or a row for the order, may stand above each operation.
+    most = 2 * MAX_OPERATIONS + HEADER_WITHIN if limited else _MOST_LINES
+    sheet = Sheet([header, *islice(rows, most)], delimiter=delimiter)
+    sheet.check_length(sheet.rows, most)
+    return sheet
 
 
 def rows_from_text(text: str, wanted: Columns) -> tuple[Row, Iterator[Row], str]:
@@ -50,10 +58,10 @@ def rows_from_text(text: str, wanted: Columns) -> tuple[Row, Iterator[Row], str]
         text = _WHOLE_LINE_QUOTED.sub(lambda match: match[1].replace('""', '"'), text).replace("\xa0", " ")
         skipped, delimiter = _find_header(text, wanted)
     rows = _rows(islice(text_lines(text), skipped, None), delimiter, skipped)
-    header = _over_its_cells(next(rows)[1], list(islice(text_lines(text), skipped, skipped + 2)), delimiter)
+    header = _aligned_header(next(rows)[1], list(islice(text_lines(text), skipped, skipped + 2)), delimiter)
     if wanted.amid_prose and delimiter == " ":
         rows = _without_prose(rows, len([title for title in header[1:] if title]) + 1)
-    return (skipped + 1, header), _within(header, rows, delimiter), delimiter
+    return Row.of(skipped + 1, header), _within(header, rows, delimiter), delimiter
 
 
 def text_lines(text: str) -> Iterator[str]:
@@ -95,7 +103,7 @@ def _first_row(lines: Sequence[str], delimiter: str) -> list[str]:
         return []
 
 
-def _over_its_cells(header: list[str], lines: Sequence[str], delimiter: str) -> list[str]:
+def _aligned_header(header: list[str], lines: Sequence[str], delimiter: str) -> list[str]:
     """R and pandas can leave the column of row labels without a title, and NumPy opens the header with #."""
     if len(lines) < 2:
         return header
@@ -126,7 +134,7 @@ def _whole_titles(words: Sequence[str]) -> list[str]:
 
 def _is_spaced(header: list[str], lines: Sequence[str]) -> bool:
     """A title in prose can hold the names of the columns too, but has no rows of its own width below it."""
-    titles = _over_its_cells([title for title in header if title], lines, " ")
+    titles = _aligned_header([title for title in header if title], lines, " ")
     if len(lines) == 1:
         return not re.search(r"\d", lines[0])
     return any(
@@ -153,9 +161,7 @@ def _rows(lines: Iterable[str], delimiter: str, skipped: int) -> Iterator[tuple[
         raise InputError(f"line {number}: {cause or 'a stray carriage return splits the line'}") from None
 
 
-def _within(
-    header: Sequence[str], rows: Iterable[tuple[int, list[str]]], delimiter: str
-) -> Iterator[tuple[int, list[str]]]:
+def _within(header: Sequence[str], rows: Iterable[tuple[int, list[str]]], delimiter: str) -> Iterator[Row]:
     """Cells past the header mean that some have slipped into the wrong column."""
     width = len(header)
     for number, row in rows:
@@ -168,7 +174,8 @@ def _within(
                 "; a number or an id with a comma in it needs quotation marks" if delimiter == "," else ""
             )
             raise InputError(f"line {number}: there are {len(row)} cells, but the header has {width}{advice}")
-        yield number, row
+        if (filled := Row.of(number, row)).cells:
+            yield filled
 
 
 def _without_prose(rows: Iterable[tuple[int, list[str]]], width: int) -> Iterator[tuple[int, list[str]]]:
@@ -204,4 +211,4 @@ def _is_comment(row: Sequence[str], width: int) -> bool:
         return False
     if len(row) != width and row[0].startswith("# "):
         return True
-    return all(number_in(cell) is None and number_in(cell, "comma") is None for cell in row[1:])
+    return not any(map(is_number, row[1:]))

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 from ...problem import LimitError
 from ...problem.limits import MAX_OPERATIONS
-from ..files.table import HEADER_WITHIN, has_no_value, is_blank, shown
-from ..files.table_numbers import number_in
+from ..files.sheet import Sheet
+from ..files.table import HEADER_WITHIN, has_no_value, is_blank
+from ..files.table_numbers import is_number, only_counts
 from ..files.table_text import text_lines
-from ..files.workbook import cells_from_workbook
 from .matching.ids import Ids, cell_text
 from .matching.labels import JOB_WORDS, MACHINE_WORDS, STEP_WORDS, label_in, numbers_in, usual_words
 from .remarks import MAKESPAN_KEYS
@@ -113,8 +113,7 @@ def _holds_values(row: Sequence[object]) -> bool:
 
 
 def _is_value(cell: object) -> bool:
-    is_number = number_in(cell) is not None or number_in(cell, "comma") is not None
-    return is_number or has_no_value(cell) or _is_job(cell)
+    return is_number(cell) or has_no_value(cell) or _is_job(cell)
 
 
 def _is_job(cell: object) -> bool:
@@ -134,12 +133,6 @@ def blocks_of(grid: Grid) -> Iterator[Grid]:
         yield block
         if block.row_labels is None and only_counts(labels := [row[0] for row in block.rows]):
             yield block._replace(rows=[row[1:] for row in block.rows], row_labels=labels)
-
-
-def only_counts(cells: Sequence[object]) -> bool:
-    """Whether the cells are 0, 1, 2, ... or 1, 2, 3, ..."""
-    texts = [str(cell).strip() for cell in cells]
-    return any(texts == [str(first + place) for place in range(len(cells))] for first in (0, 1))
 
 
 def places_of(labels: Sequence[object], ids: Sequence[str], kind: str) -> list[int] | None:
@@ -168,12 +161,9 @@ def grid_in(data: Any) -> Grid | None:
     return None
 
 
-def sheet_grids(data: bytes, sheet: str | None) -> Iterator[Grid]:
-    """Of the named sheet, or of each visible one."""
-    for title, is_visible, rows in cells_from_workbook(data):
-        if is_visible if sheet is None else title.strip().casefold() == sheet.strip().casefold():
-            filled = (
-                (number, list(map(cells.get, range(max(cells, default=-1) + 1)))) for number, cells in rows
-            )
-            if (grid := grid_of(filled, f"sheet {shown(title)}, row")) is not None:
-                yield grid
+def sheet_grids(sheets: Iterable[Sheet]) -> Iterator[Grid]:
+    """Of each sheet that has one."""
+    for sheet in sheets:
+        sheet.check_formulas()
+        if (grid := grid_of(((row.number, row.as_list()) for row in sheet.rows), sheet.row_name)) is not None:
+            yield grid

@@ -14,7 +14,7 @@ from ..files.table import Columns, NoHeaderError, Table, has_no_value
 from ..files.table_numbers import number_readings
 from ..files.table_records import table_from_records
 from ..files.table_text import table_from_text
-from ..files.workbook import table_from_workbook
+from ..files.workbook import chosen_sheets, table_from_sheets
 from .columns import COLUMNS, FEWER_COLUMNS, assign_roles, require, unlist_machines
 from .grids import Grid, grid_in, grid_of, sheet_grids, text_rows
 from .json_parts import Sequences
@@ -46,10 +46,11 @@ def from_text(text: str, instance: Instance, options: ReadOptions) -> Listed:
 
 def from_workbook(data: bytes, instance: Instance, options: ReadOptions) -> Listed:
     """The one sheet that holds a schedule."""
+    sheets = chosen_sheets(data, options.sheet)
     try:
-        return _from_titled(partial(table_from_workbook, data, sheet=options.sheet), instance, options)
+        return _from_titled(partial(table_from_sheets, sheets), instance, options)
     except NoHeaderError:
-        grids = sheet_grids(data, options.sheet)
+        grids = sheet_grids(sheets)
         found = list(islice(filter(None, (_from_grid(grid, instance, options) for grid in grids)), 2))
         if not found:
             raise

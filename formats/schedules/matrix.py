@@ -8,9 +8,9 @@ from ...problem import InputError, Instance, Operation, Placement, Schedule, Tim
 from ...problem.precedence import topological_order
 from ...verify import check
 from ..files.table import Table
-from ..files.table_numbers import number_readings
+from ..files.table_numbers import number_readings, only_counts
 from .columns import require
-from .grids import Grid, blocks_of, only_counts, places_of
+from .grids import Grid, blocks_of, places_of
 from .matching.labels import JOB_WORDS, MACHINE_WORDS, STEP_WORDS, counts_with, usual_words
 from .options import MatrixShape, ReadOptions
 from .placements import Listed, settle_decimal_mark

@@ -5,10 +5,10 @@ from typing import Any, get_args
 
 from ....problem import OBJECTIVES, FlowRule, SetupRule, Time
 from ....problem.errors import did_you_mean
+from ...files.names import is_quoted
+from ...files.sheet import Row, Sheet
 from ...files.table import HEADER_WITHIN, has_no_value, shown, title_key
 from ...files.table_numbers import number_in
-from ...files.workbook import Cells
-from .sheet import Sheet, is_quoted
 from .titles import REMARKS
 
 PairTable = dict[str, dict[str, Time]]
@@ -57,7 +57,9 @@ def pairs_in(
     sheet: Sheet, known: Collection[str], kind: str, machines: Collection[str] | None = None
 ) -> dict[str | None, PairTable]:
     """Times from → to, as a matrix or as a list, by the machine whose own table they are, or else by None."""
-    header = _header(sheet, ("from",)) or next((row for row in sheet.rows if max(row[1]) > 0), sheet.rows[0])
+    header = _header(sheet, ("from",)) or next(
+        (row for row in sheet.rows if max(row.cells) > 0), sheet.rows[0]
+    )
     columns = _keys(header, ("machine", "from", "to", "time"))
     if "to" in columns:
         columns, rows = _table(sheet, ("from", "to", "time"), () if machines is None else ("machine",))
@@ -65,25 +67,24 @@ def pairs_in(
     else:
         for column in _keys(header, ("to from",)).values():
             raise sheet.fault(header, column, "a matrix runs from its rows to its columns; turn this one")
-        rows = _below(sheet, header)
+        rows = sheet.below(header)
         if "from" not in columns or machines is None:
             columns = {"from": columns.get("from", min(min(cells) for _, cells in [header, *rows]))}
-        filled = {column for _, cells in rows for column in cells if column in header[1]}
+        filled = {column for _, cells in rows for column in cells if column in header.cells}
         targets = {
             column: sheet.known_name(header, column, known, kind)
             for column in sorted(filled - set(columns.values()))
         }
     sheet.name_columns = [column for key, column in columns.items() if key != "time"]
+    sheet.check_titles(header, rows, labels=columns["from"])
     tables: dict[str | None, PairTable] = {}
     for row in rows:
         owner = _owner(sheet, row, columns.get("machine"), machines or (), any_own=any(tables))
         table = tables.setdefault(owner, {})
-        if owner is not None and len(row[1]) == 1:
+        if owner is not None and len(row.cells) == 1:
             continue
         times = table.setdefault(sheet.known_name(row, columns["from"], known, kind), {})
-        for column in row[1]:
-            if column not in header[1] and column != columns["from"]:
-                raise sheet.fault(row, column, "this cell's column has no title")
+        for column in row.cells:
             if (column in targets or column == columns.get("time")) and (
                 time := sheet.time(row, column)
             ) is not None:
@@ -94,7 +95,7 @@ def pairs_in(
 
 
 def _owner(
-    sheet: Sheet, row: Cells, column: int | None, machines: Collection[str], *, any_own: bool
+    sheet: Sheet, row: Row, column: int | None, machines: Collection[str], *, any_own: bool
 ) -> str | None:
     text = sheet.text(row, column)
     if column is None or text == ALL_MACHINES or (text is None and not any_own):
@@ -113,8 +114,8 @@ def rules_in(sheet: Sheet) -> dict[str, Any]:
     by_spelling = {title_key(key): key for key in RULE_KEYS} | {"setuprule": "setup", "flowrule": "flow"}
     header = _header(sheet, ("value",))
     found: dict[str, Any] = {}
-    for row in _below(sheet, header) if header else sheet.rows:
-        column = _keys(header, ("value",))["value"] - 1 if header else min(row[1])
+    for row in sheet.below(header) if header else sheet.rows:
+        column = _keys(header, ("value",))["value"] - 1 if header else min(row.cells)
         title = sheet.text(row, column) or ""
         if (key := by_spelling.get(title_key(title))) is None or key in found:
             hint = did_you_mean(title, RULE_KEYS) or f"; the keys are {', '.join(RULE_KEYS)}"
@@ -123,7 +124,7 @@ def rules_in(sheet: Sheet) -> dict[str, Any]:
     return {key: value for key, value in found.items() if value is not None}
 
 
-def _rule(sheet: Sheet, row: Cells, column: int, key: str) -> Time | str | None:
+def _rule(sheet: Sheet, row: Row, column: int, key: str) -> Time | str | None:
     if key in ("now", "between plants"):
         return sheet.time(row, column)
     value = sheet.name(row, column)
@@ -138,7 +139,7 @@ def _rule(sheet: Sheet, row: Cells, column: int, key: str) -> Time | str | None:
 
 def _table(
     sheet: Sheet, required: Sequence[str], optional: Sequence[str] = ()
-) -> tuple[dict[str, int], list[Cells]]:
+) -> tuple[dict[str, int], list[Row]]:
     """The column of each key, and the rows below the header. Any other column is an error."""
     header = _header(sheet, required)
     if header is None:
@@ -146,31 +147,25 @@ def _table(
             sheet.rows[0], None, f"expected a header with {', '.join(f'`{key}`' for key in required)}"
         )
     keys = [*required, *optional]
-    columns, rows = _keys(header, keys), _below(sheet, header)
-    for column, title in header[1].items():
+    columns, rows = _keys(header, keys), sheet.below(header)
+    for column, title in header.cells.items():
         if column not in columns.values() and title_key(str(title)) not in REMARKS:
             hint = did_you_mean(str(title), keys) or f"; the columns are {', '.join(keys)}"
             raise sheet.fault(header, column, f"unknown or repeated column {shown(title)}{hint}")
-    for row in rows:
-        for column in row[1].keys() - header[1].keys() - {0}:
-            raise sheet.fault(row, column, "this cell's column has no title")
+    sheet.check_titles(header, rows)
     return columns, [
-        row for row in rows if not all(has_no_value(row[1].get(each)) for each in columns.values())
+        row for row in rows if not all(has_no_value(row.cells.get(each)) for each in columns.values())
     ]
 
 
-def _header(sheet: Sheet, required: Sequence[str]) -> Cells | None:
+def _header(sheet: Sheet, required: Sequence[str]) -> Row | None:
     return next(
         (row for row in sheet.rows[:HEADER_WITHIN] if len(_keys(row, required)) == len(required)), None
     )
 
 
-def _keys(row: Cells, keys: Sequence[str]) -> dict[str, int]:
+def _keys(row: Row, keys: Sequence[str]) -> dict[str, int]:
     wanted = {title_key(key): key for key in keys}
-    spelled = {title_key(str(cell)): column for column, cell in row[1].items() if not is_quoted(cell)}
+    spelled = {title_key(str(cell)): column for column, cell in row.cells.items() if not is_quoted(cell)}
     spelled = {_ALIASES[title]: column for title, column in spelled.items() if title in _ALIASES} | spelled
     return {key: spelled[title] for title, key in wanted.items() if title in spelled}
-
-
-def _below(sheet: Sheet, header: Cells) -> list[Cells]:
-    return [row for row in sheet.rows if row[0] > header[0]]

@@ -11,14 +11,14 @@ from ....problem.errors import did_you_mean
 from ....problem.limits import check_size
 from ....problem.phrases import listed
 from ...files.json_text import JSON_STRING
+from ...files.names import entries, is_quoted, unquoted
+from ...files.sheet import Row, Sheet
 from ...files.table import has_no_value, shown, title_key
 from ...files.text_file import naming
-from ...files.workbook import Cells
 from ..ineligible import doubt_of_a_mark, if_a_mark
-from .sheet import Sheet, entries, is_quoted, is_total, unquoted
-from .titles import Layout
+from .titles import Layout, is_total
 
-_ORDER_KEYS: dict[str, Callable[[Sheet, Cells, int | None], Time | None]] = {
+_ORDER_KEYS: dict[str, Callable[[Sheet, Row, int | None], Time | None]] = {
     "lot size": Sheet.count,
     "unit load": Sheet.count,
     "release date": Sheet.time,
@@ -34,21 +34,21 @@ _NAMED_NUMBER = re.compile(rf"\s*+({JSON_STRING}|.{{1,200}}?)\s*(?:[:=@,;]|\sat\
 class _Step:
     """An operation's rows: one, or one for each machine."""
 
-    rows: list[Cells] = field(default_factory=list)
+    rows: list[Row] = field(default_factory=list)
     times: dict[str, Time] = field(default_factory=dict)
 
 
 @dataclass
 class _Lot:
-    rows: list[Cells] = field(default_factory=list)
+    rows: list[Row] = field(default_factory=list)
     steps: dict[str, _Step] = field(default_factory=dict)
 
 
 class OperationsTable:
     """The orders of the rows below a header, and the machines that they name."""
 
-    def __init__(self, sheet: Sheet, layout: Layout, ineligible: Time | str | None) -> None:
-        self._sheet, self._layout, self._ineligible = sheet, layout, ineligible
+    def __init__(self, sheet: Sheet, layout: Layout, ineligible: Time | str | None, notes: list[str]) -> None:
+        self._sheet, self._layout, self._ineligible, self._notes = sheet, layout, ineligible, notes
         self._column = {key: columns[0] for key, columns in layout.keys.items()}
         numeric = {
             *layout.machines,
@@ -79,8 +79,8 @@ class OperationsTable:
                     row, None, 'capacities belong on a sheet "Machines", in a column `capacity`'
                 )
             times = dict(self._times(row))
-            for column in sheet.merged_across.get(row[0], ()):
-                if self._layout.machines.get(column) in times:
+            for column in row.cells if sheet.merged_across else ():
+                if (row.number, column) in sheet.merged_across and self._layout.machines.get(column) in times:
                     raise sheet.fault(row, column, "this cell is merged; write the time under each machine")
             if named is None and name is None and not times and not self._has_keys(row):
                 continue
@@ -106,10 +106,10 @@ class OperationsTable:
                     raise
         return lots
 
-    def _has_keys(self, row: Cells) -> bool:
-        return not all(has_no_value(row[1].get(column)) for column in self._column.values())
+    def _has_keys(self, row: Row) -> bool:
+        return not all(has_no_value(row.cells.get(column)) for column in self._column.values())
 
-    def _times(self, row: Cells) -> Iterator[tuple[str, Time]]:
+    def _times(self, row: Row) -> Iterator[tuple[str, Time]]:
         if "machine" in self._column:
             time = self._unit_time(row, self._column["time"], doubt_zero=False)
             machines = entries(self._sheet.text(row, self._column["machine"]) or "")
@@ -119,7 +119,7 @@ class OperationsTable:
                 self.machines.setdefault(machine)
                 yield machine, time or 0
         machine_of, known = self._layout.machines, self._time_by_text
-        for column, cell in row[1].items():
+        for column, cell in row.cells.items():
             if column in machine_of:
                 time = known[cell] if cell in known else self._unit_time(row, column)
                 if isinstance(cell, str):
@@ -127,8 +127,8 @@ class OperationsTable:
                 if time is not None:
                     yield machine_of[column], time
 
-    def _unit_time(self, row: Cells, column: int, *, doubt_zero: bool = True) -> Time | None:
-        cell = row[1].get(column)
+    def _unit_time(self, row: Row, column: int, *, doubt_zero: bool = True) -> Time | None:
+        cell = row.cells.get(column)
         if isinstance(cell, str) and cell.strip().casefold() == self._ineligible:
             return None
         if isinstance(cell, str) and cell.strip().casefold() in ("x", "inf", "∞"):
@@ -173,7 +173,7 @@ class OperationsTable:
             )
         return Order(name, operations, **values)
 
-    def _agreed(self, rows: list[Cells], key: str, read: Callable[[Sheet, Cells, int | None], Any]) -> Any:
+    def _agreed(self, rows: list[Row], key: str, read: Callable[[Sheet, Row, int | None], Any]) -> Any:
         """The value of a key, which may stand on one of the rows or on several."""
         found = None
         for row in rows if key in self._column else ():
@@ -185,7 +185,7 @@ class OperationsTable:
             found = found if value is None else value
         return found
 
-    def _lists(self, step: _Step, key: str) -> Iterator[tuple[Cells, int, str]]:
+    def _lists(self, step: _Step, key: str) -> Iterator[tuple[Row, int, str]]:
         for row in step.rows:
             for column in self._layout.keys.get(key, ()):
                 if text := self._sheet.text(row, column):
@@ -228,17 +228,17 @@ class OperationsTable:
             raise self._sheet.fault(step.rows[0], None, cause)
         return Fixed(machine, start)
 
-    def _named_number(self, row: Cells, column: int, text: str, form: str) -> tuple[str, Time]:
+    def _named_number(self, row: Row, column: int, text: str, form: str) -> tuple[str, Time]:
         if match := _NAMED_NUMBER.fullmatch(text):
             return unquoted(match[1]), self._sheet.as_number(match[2], row, column)
         raise self._sheet.fault(row, column, f"expected `{form}`, not {shown(text)}")
 
-    def _unknown(self, row: Cells, column: int, name: str, known: Collection[str]) -> Exception:
+    def _unknown(self, row: Row, column: int, name: str, known: Collection[str]) -> Exception:
         cause = f"this order has no operation {shown(name)}{did_you_mean(name, known)}"
         return self._sheet.fault(row, column, cause)
 
     def _note_guesses(self) -> None:
-        notes, operations = self._sheet.notes, [each for order in self.orders for each in order.operations]
+        notes, operations = self._notes, [each for order in self.orders for each in order.operations]
         if self._qualified:
             notes.append(f"orders share names of operations, so the ids are as in {shown(operations[0].id)}")
         if len(operations) > len(self.orders) and "after" not in self._column:
@@ -253,8 +253,8 @@ class OperationsTable:
         column = self._column["operation"]
         for lot in lots.values():
             name, step = next(reversed(lot.steps.items()))
-            if is_total(name) and not is_quoted(step.rows[0][1][column]):
-                self._sheet.notes.append(
+            if is_total(name) and not is_quoted(step.rows[0].cells[column]):
+                self._notes.append(
                     f"{self._sheet.place(step.rows[0])}: {shown(name)} is read as an operation; "
                     "if it sums up other rows, remove it"
                 )
@@ -264,7 +264,7 @@ class OperationsTable:
         """A table that was sorted by machine, or as text, no longer has its chains in its rows."""
         for name, lot in lots.items() if "after" not in self._column else ():
             if (steps := list(lot.steps)) != _by_number(steps):
-                self._sheet.notes.append(
+                self._notes.append(
                     f"the rows of order {shown(name)} are not in the order of their numbers, so its chain is "
                     f"{listed(steps)}; if that is wrong, sort the rows or add a column `after`"
                 )
@@ -276,7 +276,7 @@ class OperationsTable:
         for machine in self._layout.machines.values() if sum(map(len, longer)) > _ROWS_BY_CHANCE else ():
             cells = ({step.times.get(machine) for step in steps} for steps in longer)
             if all(len(times) == 1 and None not in times for times in cells):
-                self._sheet.notes.append(
+                self._notes.append(
                     f"{shown(machine)} is read as a machine, though each order has one number there on all "
                     "its rows; if it is none, title the column `notes`"
                 )
@@ -290,5 +290,5 @@ def _by_number(names: list[str]) -> list[str]:
     return ["".join(label) for label in sorted(labels, key=lambda label: list(map(int, label[1::2])))]
 
 
-def _optional_name(sheet: Sheet, row: Cells, column: int | None) -> str | None:
-    return None if column is None or has_no_value(row[1].get(column)) else sheet.name(row, column)
+def _optional_name(sheet: Sheet, row: Row, column: int | None) -> str | None:
+    return None if column is None or has_no_value(row.cells.get(column)) else sheet.name(row, column)

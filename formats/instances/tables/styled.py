@@ -5,12 +5,12 @@ from typing import Any
 
 from ....problem import InputError, LimitError
 from ....problem.times import Number, as_written, exact
+from ...files.sheet import LAST_COLUMN, LAST_ROW
 from ...files.table import shown
-from ...files.workbook import LAST_COLUMN, LAST_ROW
 from ...files.workbook_writer import safe_cell
 
 Cell = str | Number | None
-Row = Sequence[Cell]
+Values = Sequence[Cell]
 
 LONGEST_CELL = 32_000
 
@@ -27,7 +27,7 @@ class StyledTable:
     def __init__(
         self,
         header: Sequence[str],
-        rows: Iterable[Row],
+        rows: Iterable[Values],
         *,
         names: range = range(0),
         text: Collection[str] = (),

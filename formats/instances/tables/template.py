@@ -5,14 +5,15 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from ....problem import Instance, Operation, Order, SetupTable
 from ....problem.features import DATES, OTHER_OBJECTIVES, PAPER, require_support
 from ....problem.times import Number, as_written
+from ...files.names import SEPARATORS, quoted
+from ...files.sheet import LAST_COLUMN
 from ...files.table import title_key
-from ...files.workbook import LAST_COLUMN, check_archive, check_area
+from ...files.workbook import check_archive, check_area
 from ...files.workbook_writer import saved
 from . import guide
 from .further_sheets import ALL_MACHINES, CHOICES, PAIR_TITLES
-from .sheet import SEPARATORS, is_total, quoted
-from .styled import LONGEST_CELL, Cell, Row, StyledTable
-from .titles import LISTS, is_reserved
+from .styled import LONGEST_CELL, Cell, StyledTable, Values
+from .titles import LISTS, is_reserved, is_total
 
 SUPPORTED = PAPER | DATES | OTHER_OBJECTIVES
 
@@ -69,7 +70,7 @@ def _operations(instance: Instance) -> StyledTable:
     rarer += [*["unit load from"] * spans[1], "fixed machine", "fixed start"]
     places = {machine.id: place for place, machine in enumerate(instance.machines)}
 
-    def row(order: Order, operation: Operation) -> Row:
+    def row(order: Order, operation: Operation) -> Values:
         after, loads = (
             [*cells, *[None] * (span - len(cells))]
             for cells, span in zip(lists[operation.id], spans, strict=True)
@@ -91,7 +92,7 @@ def _operations(instance: Instance) -> StyledTable:
     )
 
 
-def _order_values(order: Order) -> Row:
+def _order_values(order: Order) -> Values:
     dates = [_unless(0, order.release_date), order.due_date, order.deadline]
     return [order.lot_size, order.unit_load, *dates, _unless(1, order.weight)]
 
@@ -123,7 +124,7 @@ def _pairs(tables: Mapping[str, SetupTable], known: Sequence[str], *, by_machine
     targets = [name for name in dict.fromkeys([*known, *sorted(used)]) if name in used]
     as_matrix = 1 < len(targets) <= LAST_COLUMN - 2 and len(rows) * len(targets) <= 4 * sum(map(len, rows))
 
-    def lines() -> Iterator[Row]:
+    def lines() -> Iterator[Values]:
         for owner, table in tables.items():
             start = [owner] if by_machine else []
             if by_machine and not table:
@@ -143,13 +144,13 @@ def _pairs(tables: Mapping[str, SetupTable], known: Sequence[str], *, by_machine
     )
 
 
-def _help() -> Iterator[Row]:
+def _help() -> Iterator[Values]:
     for sheet, topics in guide.HELP.items():
         for number, (topic, words) in enumerate(topics.items()):
             yield [None if number else sheet, topic, words]
 
 
-def _rules(instance: Instance) -> list[Row]:
+def _rules(instance: Instance) -> list[Values]:
     values: dict[str, Cell] = {
         "name": quoted(instance.name),
         "description": quoted(instance.description) if instance.description else None,

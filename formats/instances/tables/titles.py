@@ -1,16 +1,16 @@
 """What the title of a column in the table of operations means: a key, a remark or a machine."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from ....problem import InputError
 from ....problem.errors import did_you_mean, nearly_spells
+from ...files.names import is_quoted
+from ...files.sheet import Row, Sheet
 from ...files.table import Columns, has_no_value, shown, title_key
 from ...files.table_numbers import number_in
-from ...files.workbook import Cells
 from ..request import SWAPPED
-from .sheet import Sheet, is_quoted
 
 
 def _with_suffixes(*words: str) -> tuple[str, ...]:
@@ -40,6 +40,7 @@ HEADER = Columns(KEYS, ("order", "operation"))
 LISTS = ("after", "unit load from")
 REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "description")
 
+_NEAR_THE_TOP = 20
 _KEY_BY_SPELLING = {spelling: key for key, spellings in KEYS.items() for spelling in spellings}
 _OF_SCHEDULES = re.compile("(?:start|begin)(?:time|date)?")
 # Columns of numbers that planners keep, and that would pass for machines.
@@ -67,24 +68,29 @@ def is_reserved(title: str) -> bool:
     return title_key(title) in _KEY_BY_SPELLING
 
 
-def near_header(rows: Iterable[Sequence[object]]) -> tuple[int, str] | None:
-    """The first row of three titles or more that lacks one of the two that it needs: its index, and why."""
-    for index, row in enumerate(rows):
-        titles = [cell for cell in row if isinstance(cell, str) and cell.strip() and number_in(cell) is None]
+def is_total(label: object) -> bool:
+    """Whether a row's label says that it sums up the others."""
+    return title_key(str(label)) in ("total", "totals", "sum")
+
+
+def incomplete_header(sheet: Sheet) -> InputError | None:
+    """The error for a row near the top that has three titles or more, but lacks `order` or `operation`."""
+    for row in sheet.rows[:_NEAR_THE_TOP]:
+        titles = [cell for cell in row.cells.values() if isinstance(cell, str) and number_in(cell) is None]
         if len(titles) >= 3 and len(HEADER.lacking(titles)) == 1:
-            return index, HEADER.refusal(titles)
+            return sheet.fault(row, None, HEADER.refusal(titles))
     return None
 
 
-def layout_of(sheet: Sheet, header: Cells, listed: Collection[str] | None) -> Layout:
+def layout_of(sheet: Sheet, header: Row, listed: Collection[str] | None, notes: list[str]) -> Layout:
     """The meaning of each column. `listed` are the machines that the workbook lists, if it does."""
     layout = Layout({}, {})
     others = {}
-    for column, cell in header[1].items():
+    for column, cell in header.cells.items():
         title = sheet.name(header, column) or str(cell)
         if (key := _KEY_BY_SPELLING.get(title_key(title))) and not is_quoted(cell):
             if key in layout.keys and key not in LISTS:
-                first = shown(header[1][layout.keys[key][0]])
+                first = shown(header.cells[layout.keys[key][0]])
                 raise sheet.fault(header, column, f"{first} and {shown(title)} both mean `{key}`; keep one")
             layout.keys.setdefault(key, []).append(column)
         elif title in (listed or ()) or (is_quoted(cell) and listed is None):
@@ -98,14 +104,20 @@ def layout_of(sheet: Sheet, header: Cells, listed: Collection[str] | None) -> La
     ):
         raise InputError(SWAPPED)
     for column, title in others.items():
-        if _is_machine(sheet, header, column, title, layout, listed):
+        if _is_machine(sheet, header, column, title, layout, listed, notes):
             layout.machines[column] = title
     _check_whole(sheet, header, layout)
     return layout._replace(machines=dict(sorted(layout.machines.items())))
 
 
 def _is_machine(
-    sheet: Sheet, header: Cells, column: int, title: str, layout: Layout, listed: Collection[str] | None
+    sheet: Sheet,
+    header: Row,
+    column: int,
+    title: str,
+    layout: Layout,
+    listed: Collection[str] | None,
+    notes: list[str],
 ) -> bool:
     key = title_key(title)
     if key in REMARKS or (column == 0 and key in ("", "level0")):
@@ -117,7 +129,7 @@ def _is_machine(
     if cells and not any(_is_number(cell) for cell in cells):
         _check_not_links(sheet, header, column, layout, cells)
         if _NO_MACHINE.fullmatch(key) is None and not all(len(str(cell).strip()) == 1 for cell in cells):
-            sheet.notes.append(
+            notes.append(
                 f"{sheet.place(header, column)}: the column {shown(title)} holds text, and is not read"
             )
             return False
@@ -151,16 +163,14 @@ def _is_number(cell: object) -> bool:
     )
 
 
-def _check_not_links(
-    sheet: Sheet, header: Cells, column: int, layout: Layout, cells: Sequence[object]
-) -> None:
+def _check_not_links(sheet: Sheet, header: Row, column: int, layout: Layout, cells: Sequence[object]) -> None:
     operations = {sheet.text(row, layout.column("operation")) for row in sheet.rows}
     if "after" not in layout.keys and any(str(cell).strip() in operations for cell in cells):
         cause = "the column names operations; title it `after` if they come first, or else `notes`"
         raise sheet.fault(header, column, cause)
 
 
-def _check_whole(sheet: Sheet, header: Cells, layout: Layout) -> None:
+def _check_whole(sheet: Sheet, header: Row, layout: Layout) -> None:
     if "machine" in layout.keys and "time" not in layout.keys and not layout.machines:
         raise sheet.fault(header, None, f"there is a column of machines, but none of times, so {SWAPPED}")
     if ("machine" in layout.keys) != ("time" in layout.keys) or ("time" in layout.keys) == bool(
@@ -174,7 +184,4 @@ def _check_whole(sheet: Sheet, header: Cells, layout: Layout) -> None:
     for column, machine in layout.machines.items():
         if first_column.setdefault(machine, column) != column:
             raise sheet.fault(header, column, f"the machine {shown(machine)} has two columns")
-    for row in sheet.rows:
-        for column in row[1].keys() - header[1].keys() - {0}:
-            if not has_no_value(row[1][column]):
-                raise sheet.fault(row, column, "this cell's column has no title")
+    sheet.check_titles(header, sheet.rows)

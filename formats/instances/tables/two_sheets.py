@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from ....problem import InputError, Instance, Time
 from ....problem.limits import check_size
+from ...files.sheet import Row, Sheet
 from ...files.table import shown
-from ...files.table_numbers import number_in
-from ...files.workbook import Cells
+from ...files.table_numbers import number_in, only_counts
 from ..numbered import chain_shop, visit_each_machine_once
 from ..request import Request
-from .sheet import Sheet, is_total
+from .titles import is_total
 
 _MACHINE = re.compile(r"(?i)\s*+m(?:achine|c)?[ _-]?(\d{1,9})\s*+")
 _OF_TIMES = re.compile(r"(?i)time|duration|minute|hour")
@@ -20,8 +20,8 @@ _OF_MACHINES = re.compile(r"(?i)(?!.*(?:time|price|cost)).*(?:machine|rout|seque
 
 class _Block(NamedTuple):
     sheet: Sheet
-    header: Cells | None
-    rows: list[Cells]
+    header: Row | None
+    rows: list[Row]
     columns: range
 
     def numbers(self) -> list[list[Time | None]]:
@@ -30,9 +30,7 @@ class _Block(NamedTuple):
 
 def instance_from_two_sheets(sheets: Sequence[Sheet], request: Request) -> Instance | None:
     """None if no two sheets look like it. Labels above and beside the numbers are passed over."""
-    titled = [
-        [sheet for sheet in sheets if kind.search(sheet.title or "")] for kind in (_OF_TIMES, _OF_MACHINES)
-    ]
+    titled = [[sheet for sheet in sheets if kind.search(sheet.title)] for kind in (_OF_TIMES, _OF_MACHINES)]
     pair = sheets if len(sheets) == 2 else [found[0] for found in titled if found]
     if len(pair) != 2 or pair[0] is pair[1] or not all(any(map(_has_number, sheet.rows)) for sheet in pair):
         return None
@@ -63,7 +61,7 @@ def instance_from_two_sheets(sheets: Sequence[Sheet], request: Request) -> Insta
 
 def _hold_machines(blocks: Sequence[_Block]) -> list[bool]:
     """The titles tell, or else the numbers do."""
-    titles = [block.sheet.title or "" for block in blocks]
+    titles = [block.sheet.title for block in blocks]
     for tell in ([bool(_OF_MACHINES.match(t)) for t in titles], [not _OF_TIMES.search(t) for t in titles]):
         if tell[0] != tell[1]:
             return tell
@@ -72,8 +70,8 @@ def _hold_machines(blocks: Sequence[_Block]) -> list[bool]:
 
 def _blocks(pair: Sequence[Sheet], request: Request) -> list[_Block]:
     blocks = [_without_words(sheet) for sheet in pair]
-    if all(len(block.rows) > 1 and _counts_up(block.numbers()[0]) and not block.header for block in blocks):
-        if re.search(r"\d", str(blocks[0].rows[0][1].get(blocks[0].columns[0] - 1, 0))):
+    if all(len(block.rows) > 1 and only_counts(block.numbers()[0]) and not block.header for block in blocks):
+        if re.search(r"\d", str(blocks[0].rows[0].cells.get(blocks[0].columns[0] - 1, 0))):
             request.notes.append("the first row of both sheets counts up, and is taken for titles")
         blocks = [block._replace(header=block.rows[0], rows=block.rows[1:]) for block in blocks]
     if all(len(block.columns) > 1 and _has_job_numbers(block) for block in blocks):
@@ -83,19 +81,19 @@ def _blocks(pair: Sequence[Sheet], request: Request) -> list[_Block]:
 
 def _without_words(sheet: Sheet) -> _Block:
     """The rows from the first that is as wide as the last and has numbers only, but for a label."""
-    last = next(row for row in reversed(sheet.rows) if _has_number(row))[1]
+    last = next(row for row in reversed(sheet.rows) if _has_number(row)).cells
     left, right = min(last), max(max(cells) for _, cells in sheet.rows if len(cells) >= len(last))
     columns = range(left + (_number(last[left]) is None), right + 1)
     check_size(operations=(len(sheet.rows) - 5) * (len(columns) - 1))
     first = next((index for index, row in enumerate(sheet.rows) if _is_job(row, left, last)), 0)
-    above = sheet.rows[first - 1] if first and len(sheet.rows[first - 1][1]) >= len(columns) - 1 else None
-    rows = [row for row in sheet.rows[first:] if not is_total(row[1].get(left))]
+    above = sheet.rows[first - 1] if first and len(sheet.rows[first - 1].cells) >= len(columns) - 1 else None
+    rows = [row for row in sheet.rows[first:] if not is_total(row.cells.get(left))]
     return _Block(sheet, above, rows or sheet.rows, columns)
 
 
-def _is_job(row: Cells, left: int, last: dict[int, object]) -> bool:
+def _is_job(row: Row, left: int, last: dict[int, object]) -> bool:
     """A job's row is like the last. A header lacks its label, or has another kind of label or of cell."""
-    cells = row[1]
+    cells = row.cells
     if left not in cells or max(cells) < max(last) or _shape(cells[max(cells)]) != _shape(last[max(last)]):
         return False
     return (_number(cells[left]) is None) == (_number(last[left]) is None)
@@ -107,15 +105,11 @@ def _shape(cell: object) -> tuple[bool, bool]:
 
 def _has_job_numbers(block: _Block) -> bool:
     """A first column of 1, 2, 3 could be data too, but then it would have a title like the others."""
-    if not _counts_up([row[0] for row in block.numbers()]):
+    if not only_counts([job[0] for job in block.numbers()]):
         return False
     if block.header is None:
         return len(block.rows) > 2
-    return not re.search(r"\d", str(block.header[1].get(block.columns[0], "")))
-
-
-def _counts_up(numbers: Sequence[Time | None]) -> bool:
-    return list(numbers) in (list(range(len(numbers))), list(range(1, len(numbers) + 1)))
+    return not re.search(r"\d", str(block.header.cells.get(block.columns[0], "")))
 
 
 def _check_shapes(times: _Block, routes: _Block) -> None:
@@ -127,7 +121,7 @@ def _check_shapes(times: _Block, routes: _Block) -> None:
         )
     check_size(operations=len(times.rows) * len(times.columns))
     by_machine = [
-        block.header is not None and bool(_MACHINE.fullmatch(str(block.header[1].get(block.columns[-1]))))
+        block.header is not None and bool(_MACHINE.fullmatch(str(block.header.cells.get(block.columns[-1]))))
         for block in (times, routes)
     ]
     if times.header and by_machine[0] and not by_machine[1]:
@@ -138,12 +132,12 @@ def _check_shapes(times: _Block, routes: _Block) -> None:
 def _note_a_job_above(times: _Block, routes: _Block, request: Request) -> None:
     """Sizes and titles have the same numbers on both sheets, or count up. A job that is short has not."""
     above = (
-        [row for row in block.sheet.rows if row[0] < block.rows[0][0] and _has_number(row)]
+        [row for row in block.sheet.rows if row.number < block.rows[0].number and _has_number(row)]
         for block in (times, routes)
     )
     for rows in zip(*map(reversed, above), strict=False):
         one, other = ([n for n in map(_number, cells.values()) if n is not None] for _, cells in rows)
-        if one != other and not (_counts_up(one) and _counts_up(other)):
+        if one != other and not (only_counts(one) and only_counts(other)):
             request.notes.append(
                 f"{times.sheet.place(rows[0])} is taken for a title, and is not read; "
                 "if it is a job, it must be as long as the others"
@@ -151,8 +145,8 @@ def _note_a_job_above(times: _Block, routes: _Block, request: Request) -> None:
             return
 
 
-def _has_number(row: Cells) -> bool:
-    return any(_number(cell) is not None for cell in row[1].values())
+def _has_number(row: Row) -> bool:
+    return any(_number(cell) is not None for cell in row.cells.values())
 
 
 def _number(cell: object) -> Time | None:
@@ -161,16 +155,16 @@ def _number(cell: object) -> Time | None:
     return number_in(cell, "comma") if (number := number_in(cell)) is None else number
 
 
-def _machine(sheet: Sheet, row: Cells, column: int) -> int:
-    number = _number(row[1].get(column))
+def _machine(sheet: Sheet, row: Row, column: int) -> int:
+    number = _number(row.cells.get(column))
     if not isinstance(number, int) or number < 0:
         raise sheet.fault(
-            row, column, f"expected the number of a machine, not {shown(row[1].get(column, ''))}"
+            row, column, f"expected the number of a machine, not {shown(row.cells.get(column, ''))}"
         )
     return number
 
 
-def _time(sheet: Sheet, row: Cells, column: int) -> Time:
+def _time(sheet: Sheet, row: Row, column: int) -> Time:
     if (time := sheet.time(row, column)) is None:
         raise sheet.fault(row, column, "the time is missing")
     return time

@@ -186,7 +186,8 @@ def test_two_sheets_under_any_labels(tmp_path, dress):
 @pytest.mark.parametrize(("rows", "line"), [(20, 12), (1000, 221)])
 def test_the_limit_of_operations_names_its_line(tmp_path, monkeypatch, rows, line):
     monkeypatch.setattr("apsbench.problem.limits.MAX_OPERATIONS", 10)
-    monkeypatch.setattr("apsbench.formats.instances.tables.reading.MAX_OPERATIONS", 10)
+    monkeypatch.setattr("apsbench.formats.files.table_text.MAX_OPERATIONS", 10)
+    monkeypatch.setattr("apsbench.formats.files.sheet.MAX_OPERATIONS", 10)
     with pytest.raises(InputError, match=f"line {line}: .* past the limit of 10"):
         load_content(tmp_path, "order,operation,Saw\n" + "".join(f"K,{n},1\n" for n in range(rows)))
 
