@@ -1,6 +1,8 @@
 """From what a run claims to what is stored: every schedule is verified outside the solver's process."""
 
 import dataclasses
+import math
+from contextlib import suppress
 
 from ..problem import InputError, Instance, Progress, Schedule, Time
 from ..verify import Verdict, check
@@ -27,7 +29,7 @@ def judged(job: Job, answer: Answer) -> Run:
         parameters=answer.parameters,
         versions=answer.versions,
         hardware=answer.hardware,
-        trace=answer.trace,
+        trace=() if job.solver.is_own else answer.trace,
         generations=answer.generations,
     )
     if answer.schedule is None:
@@ -67,14 +69,16 @@ def _rejected(run: Run, schedule: Schedule, error: str) -> Run:
 
 
 def _trace(instance: Instance, answer: Answer, last: Progress) -> tuple[Progress, ...]:
-    """The feasible drafts that were improvements, down to the schedule that counts."""
+    """The improvements down to the verified value: of the feasible drafts, or else of the solver's trace."""
     assert last.makespan is not None
-    points: list[tuple[float, Time]] = []
+    drafts: list[Progress] = []
     for seconds, draft in answer.drafts:
-        try:
-            value = _value(_verified(instance, draft))
-        except InputError:
-            continue
-        if value >= last.makespan and (not points or value < points[-1][1]):
-            points.append((seconds, value))
-    return (*(Progress(seconds, value, None) for seconds, value in points), last)
+        with suppress(InputError):
+            drafts.append(Progress(seconds, _value(_verified(instance, draft)), None))
+    points: list[Progress] = []
+    best: Time | float = math.inf
+    for point in sorted(drafts or answer.trace, key=lambda point: point.seconds):
+        if point.makespan is not None and last.makespan <= point.makespan < best:
+            points.append(point)
+            best = point.makespan
+    return tuple(points) if not drafts and best == last.makespan else (*points, last)

@@ -20,6 +20,7 @@ from ..formats.instances.own_json import instance_from_json
 from ..problem import InputError, InputWarning, Instance, Objective, Rules
 from ..problem.objectives import objective_named
 from .run import OUTCOMES, Run, RunKey, optional_time
+from .settings import same_settings
 
 FORMAT = "apsbench-campaign/1"
 MANIFEST = "campaign.json"
@@ -162,11 +163,14 @@ def _read_run(folder: Path, manifest: Manifest, key: RunKey) -> Run | None:
         return None
     try:
         run = Run.from_dict(parse_json(read_text(path, encoding="utf-8")))
+        settings_agree = same_settings(run.settings, manifest.series[key[:2]].settings)
     except _DAMAGE as error:
         fault = f"is damaged ({_cause(error)})"
     else:
-        planned = (key, manifest.instances[key.instance], manifest.series[key[:2]].settings)
-        if (run.key, (run.instance_hash, run.rules, run.objective), run.settings) == planned:
+        same_problem = (
+            Identity(run.instance_hash, run.rules, run.objective) == manifest.instances[key.instance]
+        )
+        if run.key == key and same_problem and settings_agree:
             return run
         fault = "was made for another instance or objective, or with other settings"
     warnings.warn(f"{path}: {fault}, and counts as missing", InputWarning, stacklevel=2)

@@ -12,12 +12,11 @@ from ..problem.instance import require_instance
 from ..runner.methods import DEFAULT_TIME_LIMIT, METHODS
 from ..runner.solve import make_budget
 from .run import RunKey
+from .settings import CAPTURED, UNSTORED
 from .solvers.solver import MethodLike, Solver, solver_for
 from .store import Identity
 
 GENETIC_SETTINGS = tuple(each.name for each in dataclasses.fields(GeneticSettings))
-# These values are left out of the stored settings, so that a campaign older than a setting still matches.
-UNSTORED: dict[str, object] = {"fitness": "inverse"}
 
 
 @dataclass(frozen=True)
@@ -64,7 +63,8 @@ class Job(NamedTuple):
         kept = {
             name: _plain(value) for name, value in numbers.items() if (name, value) not in UNSTORED.items()
         }
-        return {"solver": self.solver.name} | kept
+        captured = {CAPTURED: dict(self.solver.captured)} if self.solver.captured else {}
+        return {"solver": self.solver.name, **kept, **captured}
 
 
 def _plain(value: Any) -> int | float | str | None:

@@ -19,12 +19,13 @@ _LIBRARIES = ("apsbench", "numpy", "numba", "ortools", "scipy")
 
 
 def versions_for(solver: Solver) -> dict[str, str]:
-    """Those of this process. A user's solver has a digest of its source file for a version."""
+    """Those of this process. A user's solver has digests of its source and of its global variables."""
     found = {"python": platform.python_version()}
     for name in (*_LIBRARIES, "pyjobshop") if solver.kind == "pyjobshop" else _LIBRARIES:
         with suppress(metadata.PackageNotFoundError):
             found[name] = _version(name)
-    return found if solver.source_digest is None else found | {"source": solver.source_digest}
+    digests = {"source": solver.source_digest, "globals": solver.globals_digest}
+    return found | {name: digest for name, digest in digests.items() if digest is not None}
 
 
 _version = functools.cache(metadata.version)
@@ -76,4 +77,5 @@ class VersionWatch:
 
 
 def _named(label: str, versions: Mapping[str, str]) -> list[tuple[str, str]]:
-    return [(f"the source of {label}" if name == "source" else name, each) for name, each in versions.items()]
+    own = {"source": f"the source of {label}", "globals": f"the digest of the global variables of {label}"}
+    return [(own.get(name, name), each) for name, each in versions.items()]

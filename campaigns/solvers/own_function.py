@@ -9,15 +9,18 @@ import random
 import sys
 import time
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from numbers import Integral
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from ...problem import Budget, InputError, Instance, Placement, Result, Schedule
+from ...problem import Budget, Generation, InputError, Instance, Placement, Progress, Result, Schedule
+from ...problem.times import exact
+from ..run import optional_time
+from .captured import OFFERED_KEYWORDS
 from .messages import Answer, Attempt
 from .solver import Solver, source_file
-
-_OFFERED = ("time_limit", "seed", "workers", "on_schedule")
 
 
 def load_function(solver: Solver) -> Attempt:
@@ -69,11 +72,12 @@ def _keywords(function: Callable[..., Any]) -> list[str]:
     kinds = {name: parameter.kind for name, parameter in signature.parameters.items()}
     takes_any = inspect.Parameter.VAR_KEYWORD in kinds.values()
     # `**options` are often handed on to something that would not know `on_schedule`.
-    keywords = [name for name in _OFFERED if name in kinds or (takes_any and name != "on_schedule")]
+    keywords = [name for name in OFFERED_KEYWORDS if name in kinds or (takes_any and name != "on_schedule")]
     try:
         signature.bind(None, **dict.fromkeys(keywords))
     except TypeError as error:
-        raise InputError(f"it must take an instance, and any of {', '.join(_OFFERED)}: {error}") from None
+        offered = ", ".join(OFFERED_KEYWORDS)
+        raise InputError(f"it must take an instance, and any of {offered}: {error}") from None
     return keywords
 
 
@@ -91,16 +95,35 @@ def _call(function: Callable[..., Any], keywords: list[str], instance: Instance,
         "on_schedule": lambda draft: drafts.append((time.monotonic() - began, _as_schedule(draft))),
     }
     returned = function(instance, **{name: offered[name] for name in keywords})
+    records: dict[str, Any] = {}
     if isinstance(returned, Result):
-        returned = returned.schedule
+        returned, records = returned.schedule, _records(returned, instance)
     if returned is None:
-        return Answer("no schedule", time.monotonic() - began)
+        return Answer("no schedule", time.monotonic() - began, **records)
     try:
         schedule = _as_schedule(returned)
     except InputError as error:
         return Answer("invalid", time.monotonic() - began, str(error))
     # The clock stops only now, as a generator does its work while it is read.
-    return Answer("solved", time.monotonic() - began, schedule=schedule, drafts=tuple(drafts))
+    return Answer("solved", time.monotonic() - began, schedule=schedule, drafts=tuple(drafts), **records)
+
+
+def _records(result: Result, instance: Instance) -> dict[str, Any]:
+    """What a result tells of its search, as plain numbers. A malformed record does not cost the schedule."""
+    records: dict[str, Any] = {}
+    if isinstance(result.evaluations, Integral) and result.evaluations >= 0:
+        records["evaluations"] = int(result.evaluations)
+    if result.objective != instance.objective:
+        return records
+    with suppress(TypeError, ValueError):
+        points = [(float(exact(at)), exact(value)) for at, value, _ in result.trace if value is not None]
+        records["trace"] = tuple(Progress(at, value, None) for at, value in points if at >= 0)
+    with suppress(TypeError, ValueError):
+        records["generations"] = tuple(
+            Generation(optional_time(best), None if mean is None else float(exact(mean)))
+            for best, mean in result.generations
+        )
+    return records
 
 
 def _as_schedule(given: Any) -> Schedule:

@@ -13,6 +13,7 @@ from typing import Any, Literal
 from ...problem import InputError
 from ...problem.errors import did_you_mean
 from ...runner.methods import METHODS
+from .captured import Scalar, captured_values, digest, globals_digest
 from .own_program import Program
 
 MethodLike = str | Program | Callable[..., Any]
@@ -22,8 +23,9 @@ MethodLike = str | Program | Callable[..., Any]
 class Solver:
     """A method in a form that can be sent to another process.
 
-    `name` is stored among the settings, so another name is another method. A function is loaded from
-    `pickled` if there is one, and else imported by its name.
+    `name` and the values that a function has `captured` are stored among the settings, so a change in
+    either makes another method. A function is loaded from `pickled` if there is one, and else imported by
+    its name.
     """
 
     kind: Literal["built-in", "pyjobshop", "function", "program"]
@@ -31,6 +33,8 @@ class Solver:
     label: str
     pickled: bytes | None = field(default=None, repr=False)
     source_digest: str | None = None
+    globals_digest: str | None = None
+    captured: tuple[tuple[str, str], ...] = ()
     dated: bool = False  # A built-in method has other kernels for dates, to be compiled before any run.
 
     @property
@@ -82,15 +86,21 @@ def _function_solver(function: Callable[..., Any]) -> Solver:
     except Exception as error:
         raise InputError(f"{name} cannot be sent to a worker process: {error}") from None
     try:
-        digest = _digest(inspect.getsource(named).encode(errors="replace"))
+        source = digest(inspect.getsource(named))
     except (OSError, TypeError):
-        digest = None
-    return Solver("function", name, named.__name__, pickled, digest)
+        source = None
+    try:
+        captured, variables = tuple(captured_values(function).items()), globals_digest(function)
+    except RecursionError:
+        raise InputError(f"{name} holds values that are nested too deeply to be recorded") from None
+    return Solver(
+        "function", name, named.__name__, pickled, source, captured=captured, globals_digest=variables
+    )
 
 
 def _plain(value: object) -> str:
-    """Other objects print their address, which would differ each time that a campaign is resumed."""
-    return repr(value) if isinstance(value, str | int | float | None) else type(value).__name__
+    """Stored campaigns name any other object by its type. Its content is among the captured values."""
+    return repr(value) if isinstance(value, Scalar) else type(value).__name__
 
 
 def _files_digest(paths: list[Path]) -> str | None:
@@ -103,8 +113,4 @@ def _files_digest(paths: list[Path]) -> str | None:
                     digests.append(hashlib.file_digest(file, "sha256").digest())
         except (OSError, ValueError):
             continue
-    return _digest(b"".join(digests)) if digests else None
-
-
-def _digest(data: bytes) -> str:
-    return hashlib.sha256(data).hexdigest()[:12]
+    return digest(b"".join(digests)) if digests else None

@@ -114,7 +114,10 @@ def _distinct(title: str, records: Iterable[Mapping[str, Any]]) -> list[str]:
 
 
 def _pairs(values: Mapping[str, Any]) -> str:
-    return ", ".join(f"{name} {value}" for name, value in values.items() if value is not None)
+    texts = {
+        name: f"({_pairs(each)})" if isinstance(each, Mapping) else each for name, each in values.items()
+    }
+    return ", ".join(f"{name} {text}" for name, text in texts.items() if text is not None)
 
 
 def _markdown(title: str, lead: str, sections: Sequence[Section], pictures: Mapping[str, Picture]) -> str:
