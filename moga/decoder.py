@@ -126,7 +126,7 @@ def _choose(
         for candidate in range(shop.option_start[operation], shop.option_start[operation + 1]):
             machine, duration = shop.machine[candidate], shop.duration[candidate]
             full = state.machine_load[machine] + duration > shop.capacity[machine]
-            rating = start_of(times, state, operation, candidate) + duration + full * 2**61
+            rating = start_of(times, state, operation, candidate)[0] + duration + full * 2**61
             if rating < least:
                 chosen, least = candidate, rating
         option[operation] = chosen

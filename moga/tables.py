@@ -137,21 +137,21 @@ def _fed_start(tables: Tables, clock: Clock, feeder: int, option: Any, setup: in
 
 
 @inline_kernel
-def earliest_start(tables: Tables, clock: Clock, _operation: int, option: int) -> int:
-    """When the option's operation could start if appended now."""
+def earliest_start(tables: Tables, clock: Clock, _operation: int, option: int) -> tuple[int, int]:
+    """The start and the setup of the option's operation if it were appended now."""
     chosen = tables.options[option]
     machine = chosen["machine"]
     setup = tables.cells[clock.row[machine] + chosen["setup_column"]]
     start = max(clock.time[machine] + setup, _fed_start(tables, clock, chosen["first"], chosen, setup))
     if chosen["second"] != len(clock.time) - 1:
         start = max(start, _fed_start(tables, clock, chosen["second"], chosen, setup))
-    return int(start)
+    return int(start), int(setup)
 
 
 @inline_kernel
 def append(tables: Tables, clock: Clock, operation: int, option: int) -> None:
     """Put the operation last on its machine and in its order, as early as it can go."""
-    start, chosen = earliest_start(tables, clock, operation, option), tables.options[option]
+    start, chosen = earliest_start(tables, clock, operation, option)[0], tables.options[option]
     # Read before anything is written, which for all that the compiler knows could change them.
     duration, setup_row, lag_row = chosen["duration"], chosen["setup_row"], chosen["lag_row"]
     machine, own = chosen["machine"], chosen["own"]
