@@ -11,6 +11,7 @@ import typer
 from ..problem import ApsbenchError, InputError, InputWarning
 from ..problem.times import exact_arithmetic
 from .console import warn
+from .help_text import PlainCommand, summary_of
 
 # The module of each subcommand, in the order of `--help`.
 COMMANDS = (
@@ -39,7 +40,8 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for _module in COMMANDS:
-    app.command(_module.rpartition(".")[2])(importlib.import_module(f".{_module}", __package__).command)
+    _command = importlib.import_module(f".{_module}", __package__).command
+    app.command(_module.rpartition(".")[2], cls=PlainCommand, short_help=summary_of(_command))(_command)
 
 
 def _print_version(wanted: bool) -> None:
