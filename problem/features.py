@@ -4,7 +4,8 @@ Validation, JSON, the columns of tables, the fingerprint and `info` follow this 
 model, checker and writer lists the features that it supports, so a new row is refused until it is listed.
 """
 
-from collections.abc import Collection, Iterator, Sequence, Set
+from collections.abc import Collection, Iterator, Mapping, Sequence, Set
+from functools import cache
 from operator import attrgetter
 from typing import Any, Literal, NamedTuple, get_args
 
@@ -107,9 +108,15 @@ OTHER_OBJECTIVES = frozenset(
 )
 
 
-def features_of(owner: Owner) -> list[Feature]:
-    """The rows of one owner."""
-    return [feature for feature in FEATURES if feature.owner == owner]
+@cache
+def features_of(owner: Owner) -> Mapping[str, Feature]:
+    """The rows of one owner, by key."""
+    return {feature.key: feature for feature in FEATURES if feature.owner == owner}
+
+
+def columns_of(owner: Owner) -> dict[str, Feature]:
+    """The rows of one owner that have a column in its table, by the column's title."""
+    return {feature.column: feature for feature in features_of(owner).values() if feature.column}
 
 
 def feature_names() -> list[str]:

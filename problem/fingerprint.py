@@ -3,14 +3,16 @@
 import hashlib
 import json
 from collections.abc import Mapping
+from typing import Any
 
 from .entities import SetupTable
+from .features import FEATURES, Feature
 from .instance import Instance
-from .times import Number, time_text
+from .times import Number, exact, time_text
 
 
 def fingerprint(instance: Instance) -> str:
-    """SHA-256 of everything but the name, the description, the rules and the objective.
+    """SHA-256 of everything but the settings (the rules and the objective) and the remarks, such as the name.
 
     Certificates and campaigns store this value, so what is hashed must never change.
     """
@@ -36,25 +38,33 @@ def fingerprint(instance: Instance) -> str:
             for order in instance.orders
         ],
     }
-    # Only what is used is hashed, so that an instance without these keys does not depend on them.
-    content |= {key: values for key, values in _dated(instance).items() if values}
+    for feature in FEATURES:
+        if feature.role == "extension" and (values := _values_in_use(feature, instance)):
+            content[feature.key] = values
     text = json.dumps(content, sort_keys=True, check_circular=False)
     return "sha256:" + hashlib.sha256(text.encode()).hexdigest()
 
 
-def _dated(instance: Instance) -> dict[str, object]:
-    machines, orders = instance.machines, instance.orders
-    return {
-        "now": _text(instance.now or None),
-        "breaks": {
-            m.id: [list(map(_text, pair)) for pair in sorted(set(m.breaks))] for m in machines if m.breaks
-        },
-        "initial_family": {m.id: m.initial_family for m in machines if m.initial_family is not None},
-        "release_date": {order.id: _text(order.release_date) for order in orders if order.release_date},
-        "deadline": {order.id: _text(order.deadline) for order in orders if order.deadline is not None},
-        "weight": {order.id: _text(order.weight) for order in orders if order.weight != 1},
-        "fixed": {op.id: [op.fixed.machine, _text(op.fixed.start)] for op in instance.operations if op.fixed},
-    }
+def _values_in_use(feature: Feature, instance: Instance) -> object:
+    """The instance's own value, or else the values by the id of their owner. Empty if none is used."""
+    used = (holder for holder in feature.holders(instance) if feature.is_used(getattr(holder, feature.key)))
+    by_id = {getattr(holder, "id", None): _hashed(feature, getattr(holder, feature.key)) for holder in used}
+    return by_id.get(None, by_id)
+
+
+def _hashed(feature: Feature, value: Any) -> object:
+    return _canonical(sorted(set(value)) if feature.kind == "intervals" else value)
+
+
+def _canonical(value: object) -> object:
+    """A value as JSON, with each number in the one way to write it."""
+    if value is None or isinstance(value, str | bool):
+        return value
+    if isinstance(value, Mapping):
+        return {key: _canonical(each) for key, each in value.items()}
+    if isinstance(value, tuple | list):
+        return list(map(_canonical, value))
+    return time_text(exact(value))
 
 
 def _text(value: Number | None) -> str | None:

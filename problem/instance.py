@@ -8,6 +8,7 @@ from typing import Any, Self, TypeVar
 
 from .entities import Machine, Operation, Order, SetupTable, Transport
 from .errors import InputError, InputWarning
+from .features import features_of
 from .objectives import NEED_DUE_DATES, Objective, objective_named
 from .rules import FlowRule, Rules, SetupRule
 from .times import MAX_PLACES, Number, exact_arithmetic
@@ -48,13 +49,11 @@ class Instance:
             raise InputError(f"rules: expected Rules, not {self.rules!r}")
         if not isinstance(self.name, str) or not isinstance(self.description, str):
             raise InputError("the name and the description must be text")
-        counts_due_dates = objective_named(self.objective) in NEED_DUE_DATES
+        objective_named(self.objective)
         with exact_arithmetic():
-            checked = Validator(
-                self.machines, self.orders, self.transport, self.setups, self.now, counts_due_dates
-            )
-        for name in ("machines", "orders", "transport", "setups", "now", "operations", "scale", "rounded"):
-            object.__setattr__(self, name, getattr(checked, name))
+            checked = Validator(self)
+        parts = ("machines", "orders", "transport", "operations", "scale", "rounded")
+        vars(self).update({name: getattr(checked, name) for name in parts} | checked.optional)
         self._check_objective()
         if checked.first_rounded is not None:
             kind = "weights" if checked.first_rounded.endswith(", weight") else "times"
@@ -64,7 +63,8 @@ class Instance:
     def __setstate__(self, state: dict[str, Any]) -> None:
         if state["rounded"] and "objective" not in state:  # Such a pickle does not say which were rounded.
             state = as_if_rounded(state)
-        vars(self).update(state)
+        later_keys = {key: copy.copy(feature.default) for key, feature in features_of("instance").items()}
+        vars(self).update(later_keys | state)
 
     def __repr__(self) -> str:
         sizes = f"{len(self.orders)} orders, {len(self.operations)} operations, {len(self.machines)} machines"

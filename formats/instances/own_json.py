@@ -18,6 +18,7 @@ from ...problem import (
     Rules,
     Transport,
 )
+from ...problem.features import Feature, Owner, features_of
 from ...problem.limits import MAX_MACHINES, MAX_OPERATIONS, check_size
 from ...problem.times import Rounded
 from ..files.json_fields import as_list, as_object, as_text, describe, fields, number_if_text
@@ -32,7 +33,7 @@ def instance_from_json(text: str, *, name: str = "instance") -> Instance:
 
 
 def parse_instance_json(text: str) -> Any:
-    """Parse JSON, unless its keys already show too much: parsing 256 MB takes gigabytes."""
+    """Parse JSON, but first refuse a text whose keys show it to be too large: parsing takes much memory."""
     if text.count("{") > MAX_OPERATIONS:
         check_size(operations=_count_key(text, "unit_times"))
         if '"duration"' in text and (numbered := re.search(r'"operation" ?: ?([2-9]\d{5}|\d{7,18})\b', text)):
@@ -53,30 +54,23 @@ def instance_from_document(document: object, *, name: str) -> Instance:
     stated = as_object(document, "top level").get("format")
     if stated not in (FORMAT, None):
         raise InputError(f"format: this version of apsbench reads {FORMAT!r}, not {describe(stated)}")
-    top = fields(
-        document,
-        "top level",
-        ("machines", "orders", "format"),
-        ("name", "description", "rules", "objective", "now", "transport", "setups"),
-    )
-    transport = fields(top.get("transport", {}), "transport", (), ("between_plants", "times"))
+    required = ("machines", "orders", "format")
+    top = fields(document, "top level", required, ["rules", "transport", *features_of("instance")])
+    machines, orders = (enumerate(as_list(top[key], key)) for key in ("machines", "orders"))
+    values = _optional_values(top, "instance", "")
     instance = Instance(
-        [_machine(entry, f"machines[{i}]") for i, entry in enumerate(as_list(top["machines"], "machines"))],
-        [_order(entry, f"orders[{i}]") for i, entry in enumerate(as_list(top["orders"], "orders"))],
-        transport=Transport(**_numbers(transport)),
-        setups=_numbers(top.get("setups", {})),
-        rules=Rules(**fields(top.get("rules", {}), "rules", (), ("setup", "flow"))),
-        name=as_text(top.get("name", ""), "name") or name,
-        description=as_text(top.get("description", ""), "description"),
-        now=number_if_text(top.get("now")),
-        objective=top.get("objective", "makespan"),
+        [Machine(**_keywords(entry, "machine", f"machines[{i}]", "id")) for i, entry in machines],
+        [_order(entry, f"orders[{i}]") for i, entry in orders],
+        transport=Transport(**_keywords(top.get("transport", {}), "transport", "transport")),
+        rules=Rules(**_keywords(top.get("rules", {}), "rules", "rules")),
+        **values | {"name": values.get("name") or name},
     )
     warn_of_lookalikes(instance)
     return instance
 
 
 def warn_of_lookalikes(instance: Instance, **others: Iterable[str | None]) -> None:
-    """Plants and families are not declared, so a slip of the pen makes a new one instead of an error."""
+    """Plants and families are not declared, so a typing error makes a new one instead of an error."""
     families = [each.family for each in instance.operations] + [m.initial_family for m in instance.machines]
     plants = [machine.plant for machine in instance.machines]
     for kind, names in {"plants": plants, "families": families, **others}.items():
@@ -89,46 +83,48 @@ def warn_of_lookalikes(instance: Instance, **others: Iterable[str | None]) -> No
                 break
 
 
-def _machine(entry: object, place: str) -> Machine:
-    found = fields(entry, place, ("id",), ("plant", "capacity", "setups", "breaks", "initial_family"))
-    return Machine(**_with_text(found, place, "id", "plant", "initial_family"))
-
-
 def _order(entry: object, place: str) -> Order:
-    found = fields(
-        entry,
-        place,
-        ("id", "operations"),
-        ("lot_size", "unit_load", "release_date", "due_date", "deadline", "weight"),
-    )
+    found = _keywords(entry, "order", place, "id", "operations")
     members = as_list(found["operations"], f"{place}.operations")
     found["operations"] = [_operation(member, f"{place}.operations[{i}]") for i, member in enumerate(members)]
-    return Order(**_with_text(found, place, "id"))
+    return Order(**found)
 
 
 def _operation(entry: object, place: str) -> Operation:
-    found = fields(entry, place, ("id", "unit_times"), ("after", "family", "unit_load_from", "fixed"))
-    if "after" in found:
-        at = f"{place}.after"
-        found["after"] = [as_text(name, at) for name in as_list(found["after"], at)]
+    found = _keywords(entry, "operation", place, "id", "unit_times")
+    found["unit_times"] = _numbers(found["unit_times"])
     if "fixed" in found:
-        at = f"{place}.fixed"
-        found["fixed"] = Fixed(**_with_text(fields(found["fixed"], at, Fixed._fields, ()), at, "machine"))
-    return Operation(**_with_text(found, place, "id", "family"))
+        fixed = fields(as_object(entry, place)["fixed"], f"{place}.fixed", Fixed._fields, ())
+        found["fixed"] = Fixed(as_text(fixed["machine"], f"{place}.fixed.machine"), _numbers(fixed["start"]))
+    return Operation(**found)
 
 
-def _with_text(found: dict[str, Any], place: str, *keys: str) -> dict[str, Any]:
-    """The values of these keys as text. The others hold numbers, or parts that have been read."""
-    for key, value in found.items():
-        if key in keys:
-            found[key] = value if type(value) is str else as_text(value, f"{place}.{key}")
-        elif key not in ("after", "operations"):
-            found[key] = _numbers(value)
-    return found
+def _keywords(entry: object, owner: Owner, place: str, *required: str) -> dict[str, Any]:
+    """The arguments of the owner's class. Of the required keys, only the id is converted."""
+    found = fields(entry, place, required, features_of(owner))
+    if type(found.get("id", "")) is not str:
+        found["id"] = as_text(found["id"], f"{place}.id")
+    return found | _optional_values(found, owner, f"{place}.")
+
+
+def _optional_values(found: dict[str, Any], owner: Owner, prefix: str) -> dict[str, Any]:
+    optional = features_of(owner)
+    return {
+        key: _converted(optional[key], each, prefix + key) for key, each in found.items() if key in optional
+    }
+
+
+def _converted(feature: Feature, value: object, place: str) -> object:
+    """Names may be written as numbers, and numbers as text. `Instance` checks the rest."""
+    if feature.kind in ("name", "text"):
+        return as_text(value, place)
+    if feature.kind == "names":
+        return [as_text(name, place) for name in as_list(value, place)]
+    return value if feature.kind == "choice" else _numbers(value)
 
 
 def _numbers(value: Any) -> Any:
-    """Numbers that are kept as text as numbers, at any depth."""
+    """The value with each number that is written as text, such as "12", converted, at any depth."""
     if type(value) is dict:
         return {key: entry if type(entry) is int else _numbers(entry) for key, entry in value.items()}
     return list(map(_numbers, value)) if type(value) is list else number_if_text(value)
@@ -136,68 +132,41 @@ def _numbers(value: Any) -> Any:
 
 def instance_to_json(instance: Instance) -> str:
     """The whole instance, with a line for each machine, operation and table row. Defaults are left out."""
-    top = _stated(format=FORMAT, name=instance.name, description=instance.description or None)
-    objective = None if instance.objective == "makespan" else instance.objective
-    parts = _members(top | _stated(rules=instance.rules.to_dict(), objective=objective, now=instance.now))
+    top = {"format": FORMAT, "name": instance.name} | _stated(instance, "instance")
+    # The rules are stated even at their defaults, and the long table of setups goes last.
+    setups = {"setups": top.pop("setups")} if instance.setups else {}
+    remarks = {key: top.pop(key) for key in ("format", "name", "description") if key in top}
+    parts = _members(remarks | {"rules": instance.rules.to_dict()} | top)
     parts.append(_block('"machines": [', map(_machine_text, instance.machines), "]"))
-    transport = _members(_stated(between_plants=_unless(0, instance.transport.between_plants)))
-    if instance.transport.times:
-        transport.append(_block('"times": {', _members(instance.transport.times), "}"))
-    if transport:
-        parts.append(_block('"transport": {', transport, "}"))
+    if transport := _stated(instance.transport, "transport"):
+        parts.append(_block('"transport": {', _members(transport, table="times"), "}"))
     parts.append(_block('"orders": [', map(_order_text, instance.orders), "]"))
-    if instance.setups:
-        parts.append(_block('"setups": {', _members(instance.setups), "}"))
+    parts += _members(setups, table="setups")
     # Half a surrogate pair, which UTF-8 cannot hold, becomes its JSON escape.
     return _block("{", parts, "}").encode(errors="backslashreplace").decode() + "\n"
 
 
 def _machine_text(machine: Machine) -> str:
-    stated = _stated(
-        id=machine.id,
-        plant=machine.plant,
-        capacity=machine.capacity,
-        breaks=machine.breaks or None,
-        initial_family=machine.initial_family,
-    )
-    if machine.setups is None:
-        return _line(stated)
-    return _block("{", [*_members(stated), _block('"setups": {', _members(machine.setups), "}")], "}")
+    stated = {"id": machine.id} | _stated(machine, "machine")
+    return _line(stated) if machine.setups is None else _block("{", _members(stated, table="setups"), "}")
 
 
 def _order_text(order: Order) -> str:
-    stated = _stated(
-        id=order.id,
-        lot_size=_unless(1, order.lot_size),
-        unit_load=order.unit_load,
-        release_date=_unless(0, order.release_date),
-        due_date=order.due_date,
-        deadline=order.deadline,
-        weight=_unless(1, order.weight),
-    )
     operations = _block('"operations": [', map(_operation_text, order.operations), "]")
-    return _block("{", [*_members(stated), operations], "}")
+    return _block("{", [*_members({"id": order.id} | _stated(order, "order")), operations], "}")
 
 
 def _operation_text(operation: Operation) -> str:
-    return _line(
-        _stated(
-            id=operation.id,
-            unit_times=operation.unit_times,
-            after=operation.after or None,
-            family=operation.family,
-            unit_load_from=operation.unit_load_from or None,
-            fixed=operation.fixed and operation.fixed._asdict(),
-        )
-    )
+    return _line({"id": operation.id, "unit_times": operation.unit_times} | _stated(operation, "operation"))
 
 
-def _stated(**values: object) -> dict[str, object]:
-    return {key: value for key, value in values.items() if value is not None}
-
-
-def _unless(default: int, value: object) -> object:
-    return None if value == default and not isinstance(value, Rounded) else value
+def _stated(part: object, owner: Owner) -> dict[str, Any]:
+    """The optional keys that are not at their defaults. A number that was rounded to its default is kept."""
+    return {
+        key: value
+        for key, feature in features_of(owner).items()
+        if (value := getattr(part, key)) != feature.default or isinstance(value, Rounded)
+    }
 
 
 def _line(value: object) -> str:
@@ -207,13 +176,19 @@ def _line(value: object) -> str:
 def _unrounded(value: object) -> object:
     if isinstance(value, dict):
         return {key: entry if type(entry) is int else _unrounded(entry) for key, entry in value.items()}
+    if isinstance(value, Fixed):
+        return _unrounded(value._asdict())
     if isinstance(value, tuple):
         return list(map(_unrounded, value))
     return value.written if isinstance(value, Rounded) else value
 
 
-def _members(values: Mapping[str, object]) -> list[str]:
-    return [_line({key: value})[1:-1] for key, value in values.items()]
+def _members(values: Mapping[str, Any], table: str | None = None) -> list[str]:
+    """A line for each key, but a line for each row of the key `table`."""
+    return [
+        _block(f'"{key}": {{', _members(value), "}") if key == table else _line({key: value})[1:-1]
+        for key, value in values.items()
+    ]
 
 
 def _block(opening: str, parts: Iterable[str], closing: str) -> str:

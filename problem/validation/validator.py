@@ -1,13 +1,16 @@
 """Checks an instance's parts and copies them with exact numbers."""
 
-from collections.abc import Collection, Iterable, Mapping, Set
+from collections.abc import Callable, Collection, Iterable, Mapping, Set
+from copy import copy
 from dataclasses import fields, replace
 from decimal import Decimal
 from typing import Any, TypeVar
 
-from ..entities import Fixed, Machine, Operation, Order, SetupTable, Transport
+from ..entities import Fixed, Machine, Operation, Order, Transport
 from ..errors import InputError, LimitError, did_you_mean
+from ..features import Kind, Owner, features_of
 from ..limits import MAX_HORIZON, check_size
+from ..objectives import NEED_DUE_DATES
 from ..phrases import listed
 from ..precedence import topological_order
 from ..times import MAX_PLACES, Rounded, Time, exact, exact_arithmetic, marked, time_text
@@ -20,15 +23,8 @@ _SMALLEST_STEP = Decimal(f"1e-{MAX_PLACES}")
 class Validator:
     """Holds the checked parts once built. The first fault raises an `InputError` that names its place."""
 
-    def __init__(
-        self,
-        machines: Iterable[Machine],
-        orders: Iterable[Order],
-        transport: Transport,
-        setups: SetupTable,
-        now: object,
-        counts_due_dates: bool,
-    ) -> None:
+    def __init__(self, given: Any) -> None:
+        """`given` is an instance that still holds the caller's own objects."""
         self.scale = 1
         self.rounded = False
         self.first_rounded: str | None = None
@@ -36,26 +32,55 @@ class Validator:
         self._work: Time = 0
         self._longest = {"setup": exact(0), "trip": exact(0)}
         self._order_of: dict[str, str] = {}
+        self._check_by_kind: dict[Kind, Callable[[Any, str], Any]] = {
+            "name": _check_name,
+            "count": _count,
+            "weight": self._weight,
+            "earliest": self._date,
+            "limit": self._time,
+            "intervals": self._intervals,
+            "setups": lambda table, place: self._table(table, "setup", place),
+        }
 
-        machines_by_id = _by_id(machines, Machine, "machines")
+        machines_by_id = _by_id(given.machines, Machine, "machines")
         check_size(machines=len(machines_by_id))
         self._machine_ids = machines_by_id.keys()
-        self.orders = tuple(self._order(order) for order in _by_id(orders, Order, "orders").values())
+        self.orders = tuple(self._order(order) for order in _by_id(given.orders, Order, "orders").values())
         self.operations = tuple(operation for order in self.orders for operation in order.operations)
         families = [operation.setup_family for operation in self.operations]
         self._families = dict.fromkeys([*families, *_initial_families(machines_by_id.values())]).keys()
-        self.machines = tuple(self._machine(machine) for machine in machines_by_id.values())
-        self.setups = self._table(setups, "setup", "setups")
-        self.transport = self._transport(transport)
-        self.now = None if now is None else self._date(now, "now")
-        if counts_due_dates:
+        self.machines = tuple(
+            Machine(name, **self._optional(machine, "machine", f"machine {name!r}, "))
+            for name, machine in machines_by_id.items()
+        )
+        self.optional = self._optional(given, "instance", "")
+        self.transport = self._transport(given.transport)
+        if given.objective in NEED_DUE_DATES:
             for order in self.orders:
                 self._make_whole(min(exact(order.due_date or 0), MAX_HORIZON))
         self._check_horizon()
 
+    def _optional(self, part: object, owner: Owner, prefix: str) -> dict[str, Any]:
+        """The optional keys of a part, each checked by its kind. None stands for the default.
+
+        A value of any other kind is handed on as it is, for the caller to check.
+        """
+        values = {}
+        for key, feature in features_of(owner).items():
+            value = getattr(part, key)
+            if value is None:
+                value = copy(feature.default)
+            elif feature.kind == "choice":
+                _check_choice(value, feature.choices, prefix + key)
+            elif value is not feature.default and feature.kind in self._check_by_kind:
+                value = self._check_by_kind[feature.kind](value, prefix + key)
+            values[key] = value
+        return values
+
     def _order(self, order: Order) -> Order:
         place = f"order {order.id!r}"
-        lot = _count(order.lot_size, f"{place}, lot_size")
+        optional = self._optional(order, "order", f"{place}, ")
+        lot = optional["lot_size"]
         members = _by_id(order.operations, Operation, f"{place}, operations")
         check_size(operations=len(self._order_of) + len(members))
         for name in members:
@@ -70,26 +95,17 @@ class Validator:
             topological_order(operations)
         except InputError as error:
             raise InputError(f"{place}: {error}") from None
-        return Order(
-            order.id,
-            operations,
-            lot_size=lot,
-            unit_load=None if order.unit_load is None else _count(order.unit_load, f"{place}, unit_load"),
-            due_date=None if order.due_date is None else self._time(order.due_date, f"{place}, due_date"),
-            release_date=0
-            if order.release_date is None
-            else self._date(order.release_date, f"{place}, release_date"),
-            deadline=None if order.deadline is None else self._time(order.deadline, f"{place}, deadline"),
-            weight=1 if order.weight is None else self._weight(order.weight, f"{place}, weight"),
-        )
+        return Order(order.id, operations, **optional)
 
     def _plain(self, operation: Operation, members: Collection[str], lot: int) -> Operation | None:
-        """A short cut for nearly all of a large instance: whole times, one predecessor at most, no more."""
-        times, after, loads = operation.unit_times, operation.after, operation.unit_load_from
-        if not (type(times) is type(loads) is dict and type(after) is tuple and times) or loads:
+        """A fast path for the usual operation: whole times, at most one predecessor, and no other key."""
+        times, after = operation.unit_times, operation.after
+        if not (type(times) is dict and times and type(after) is tuple and len(after) <= 1):
             return None
-        if operation.family is not None or operation.fixed is not None or len(after) > 1:
-            return None
+        for key, feature in features_of("operation").items():
+            value = getattr(operation, key)
+            if key != "after" and (type(value) is not type(feature.default) or value != feature.default):
+                return None
         if after and (type(after[0]) is not str or after[0] not in members):
             return None
         for machine, time in times.items():
@@ -114,20 +130,14 @@ class Validator:
                 if not isinstance(name, str) or name not in members:
                     hint = did_you_mean(str(name), members)
                     raise InputError(f"{place}, {key}: unknown predecessor {name!r} in this order{hint}")
-        if operation.family is not None:
-            _check_name(operation.family, f"{place}, family")
-        return Operation(
-            operation.id,
-            unit_times,
-            after=tuple(dict.fromkeys(after)) if len(after) > 1 else after,
-            family=operation.family,
-            unit_load_from={
-                name: _count(load, f"{place}, unit_load_from, {name!r}") for name, load in loads.items()
-            },
-            fixed=None
-            if operation.fixed is None
-            else self._fixed(operation.fixed, unit_times, f"{place}, fixed"),
-        )
+        optional = self._optional(operation, "operation", f"{place}, ")
+        optional["after"] = tuple(dict.fromkeys(after))
+        optional["unit_load_from"] = {
+            name: _count(load, f"{place}, unit_load_from, {name!r}") for name, load in loads.items()
+        }
+        if operation.fixed is not None:
+            optional["fixed"] = self._fixed(operation.fixed, unit_times, f"{place}, fixed")
+        return Operation(operation.id, unit_times, **optional)
 
     def _fixed(self, fixed: object, eligible: Collection[str], place: str) -> Fixed:
         if isinstance(fixed, Mapping) and fixed.keys() == set(Fixed._fields):
@@ -139,21 +149,7 @@ class Validator:
             raise InputError(f"{place}: it cannot run on {machine!r}, only on {listed(eligible)}")
         return Fixed(machine, self._date(start, f"{place}, start"))
 
-    def _machine(self, machine: Machine) -> Machine:
-        place = f"machine {machine.id!r}"
-        if machine.plant is not None:
-            _check_name(machine.plant, f"{place}, plant")
-        capacity, setups = machine.capacity, machine.setups
-        return Machine(
-            machine.id,
-            plant=machine.plant,
-            capacity=None if capacity is None else self._time(capacity, f"{place}, capacity"),
-            setups=None if setups is None else self._table(setups, "setup", f"{place}, setups"),
-            breaks=() if machine.breaks is None else self._breaks(machine.breaks, f"{place}, breaks"),
-            initial_family=machine.initial_family,
-        )
-
-    def _breaks(self, breaks: object, place: str) -> tuple[tuple[Time, Time], ...]:
+    def _intervals(self, breaks: object, place: str) -> tuple[tuple[Time, Time], ...]:
         if isinstance(breaks, str | Mapping) or not isinstance(breaks, Iterable):
             raise InputError(f"{place}: expected a list of pairs [from, to], not {breaks!r}")
         checked = []
@@ -197,7 +193,7 @@ class Validator:
         return checked
 
     def _fraction_in_scale(self, value: object) -> Decimal | None:
-        """A short cut for nearly all the times of a large instance with decimals."""
+        """A fast path for the usual decimal time: one that the present scale already makes whole."""
         if type(value) is Decimal and value.is_finite() and _SMALLEST_STEP <= value < MAX_HORIZON:
             return value.normalize() if value % 1 and not value * self.scale % 1 else None
         return None
@@ -287,8 +283,7 @@ def _by_id(parts: Iterable[Part], kind: type[Part], place: str) -> dict[str, Par
 def _initial_families(machines: Iterable[Machine]) -> Iterable[str]:
     for machine in machines:
         if machine.initial_family is not None:
-            _check_name(machine.initial_family, f"machine {machine.id!r}, initial_family")
-            yield machine.initial_family
+            yield _check_name(machine.initial_family, f"machine {machine.id!r}, initial_family")
 
 
 def _pair(value: object, expected: str, place: str) -> tuple[object, ...]:
@@ -299,11 +294,18 @@ def _pair(value: object, expected: str, place: str) -> tuple[object, ...]:
     return tuple(value)
 
 
-def _check_name(name: object, place: str) -> None:
+def _check_name(name: object, place: str) -> str:
     if not isinstance(name, str) or not name.strip():
         raise InputError(f"{place}: expected text that is not blank, not {name!r}")
     if not name.isascii() and any("\ud800" <= character <= "\udfff" for character in name):
         raise InputError(f"{place}: {name!r} is not valid Unicode")
+    return name
+
+
+def _check_choice(value: object, choices: Collection[str], place: str) -> None:
+    if not isinstance(value, str) or value not in choices:
+        hint = did_you_mean(str(value), choices)
+        raise InputError(f"{place}: expected one of {', '.join(choices)}, not {value!r}{hint}")
 
 
 def _mapping(value: object, place: str) -> Mapping[str, Any]:
