@@ -6,7 +6,7 @@ from ..engine.search import Search
 from ..engine.shop import Shop
 from ..engine.warming import smallest_shop
 from ..models.cp import method as cpsat
-from ..search.construction.tuning import Dispatcher, Rule
+from ..search.construction.tuning import Dispatcher, TunedWeights
 from ..search.effort import on_all_workers
 from ..search.population.evolution import Evolution
 from ..search.tabu.walker import Walker
@@ -36,7 +36,7 @@ def warm_up() -> None:
     walker = Walker(shop, 0, 0)
     dispatcher = Dispatcher(shop)
     dispatcher.assign(shop.topological, shop.option_start[:-1])
-    dispatcher.run(Rule().weights)
+    dispatcher.run(TunedWeights().weights)
     walker.begin(shop.topological, shop.option_start[:-1], 1.0)
     walker.advance(1, 0)
     walker.best()

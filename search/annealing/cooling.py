@@ -6,7 +6,7 @@ from ...engine.plan import Plan, excess
 from ...engine.search import Search
 from ...engine.shop import Shop
 from ..construction.greedy import greedy_plan
-from ..construction.rule import CAUTIOUS_RULES, Rule, rule_for
+from ..construction.rule import HARD_DATE_RULES, PriorityRule, rule_for
 from ..run import Run, Turn, hot_for
 from .annealer import Annealer, moves_a_second
 
@@ -23,7 +23,7 @@ class Cooling(Run):
         super().__init__(shop, search)
         self._leader, self._rules_tried = first, 0
         self._best_rule = ((np.inf, 0), rule_for(shop))
-        self._untried = iter((rule_for(shop), *CAUTIOUS_RULES))
+        self._untried = iter((rule_for(shop), *HARD_DATE_RULES))
 
     def work(self, annealer: Annealer, take_turn: Turn) -> None:
         self._vary_rules(np.random.default_rng(annealer.walk.mover.random))
@@ -50,8 +50,10 @@ class Cooling(Run):
         moves = max(1, int(_SECONDS_AN_OPERATION * len(shop.order) * moves_a_second(shop)))
         while not self.finished and self._rules_tried < _MOST_RULES and self.share_spent < _RULES_SHARE:
             self._rules_tried += 1
-            changes = rng.normal(0, 0.8, len(Rule._fields)) * (rng.random(len(Rule._fields)) < 0.35)
-            rule = Rule(*(np.array(self._best_rule[1]) * np.exp(changes)).tolist())
+            changes = rng.normal(0, 0.8, len(PriorityRule._fields)) * (
+                rng.random(len(PriorityRule._fields)) < 0.35
+            )
+            rule = PriorityRule(*(np.array(self._best_rule[1]) * np.exp(changes)).tolist())
             if self._best_rule[0][0] > 0:
                 rule = next(self._untried, rule)
             plan = greedy_plan(shop, rule)

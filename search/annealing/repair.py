@@ -1,4 +1,4 @@
-"""Method `dispatch` with dates: a greedy pass, which is repaired if it misses a hard limit."""
+"""Finding a first schedule where a greedy pass misses a deadline, a fixed start or a capacity."""
 
 from ...engine.plan import Plan, excess
 from ...engine.randomness import new_random
@@ -6,22 +6,13 @@ from ...engine.search import Search
 from ...engine.shop import Shop
 from ...engine.warming import smallest_dated_shop
 from ..construction.greedy import greedy_plan
-from ..construction.rule import CAUTIOUS_RULES, rule_for
+from ..construction.rule import HARD_DATE_RULES, rule_for
 from .annealer import ANY_VALUE, Annealer, moves_a_second
 
 # The repair leaves most of the time to a method that follows, which may prove that there is no schedule.
 _REPAIR_SHARE = 1 / 3
 _USUAL_SECONDS = 10.0
 _MOVES_A_PAIR_OF_OPERATIONS = 200
-
-
-def solve(shop: Shop, search: Search) -> None:
-    """Offer the first plan that keeps the deadlines, fixed starts and capacities, if one is found."""
-    plan = nearest_plan(shop, search)
-    if excess(shop, plan) > 0 and search.best is None:
-        plan = _repaired(shop, search, plan)
-    if excess(shop, plan) == 0:
-        search.offer(plan)
 
 
 def warm_up() -> None:
@@ -33,16 +24,16 @@ def warm_up() -> None:
 
 
 def nearest_plan(shop: Shop, search: Search) -> Plan:
-    """The plan with least excess, of the shop's own rule and, while dates are missed, the cautious ones."""
+    """The plan with least excess, of the shop's own rule and, while dates are missed, those for them."""
     plans = []
-    for rule in (rule_for(shop), *CAUTIOUS_RULES):
+    for rule in (rule_for(shop), *HARD_DATE_RULES):
         plans.append(greedy_plan(shop, rule))
         if plans[-1].breach == 0 or search.finished:
             break
     return min(plans, key=lambda plan: excess(shop, plan))
 
 
-def _repaired(shop: Shop, search: Search, plan: Plan) -> Plan:
+def annealed(shop: Shop, search: Search, plan: Plan) -> Plan:
     """Anneal until nothing is missed, in rounds that grow longer and hotter."""
     count, seconds = len(shop.order), search.budget.time_limit or _USUAL_SECONDS
     left = min(_MOVES_A_PAIR_OF_OPERATIONS * count**2, int(_REPAIR_SHARE * seconds * moves_a_second(shop)))

@@ -1,4 +1,8 @@
-"""One greedy pass around breaks and fixed operations. Its plan may miss a deadline or a capacity."""
+"""The greedy pass: it appends one operation at a time to the schedule, and never takes one back.
+
+At each step every candidate names its best machine, and a priority rule picks the candidate that goes next.
+Fixed operations are placed in the order of time. The plan may miss a deadline, a fixed start or a capacity.
+"""
 
 from typing import NamedTuple
 
@@ -6,201 +10,147 @@ import numpy as np
 
 from ...engine.arrays import Ints, Records, records
 from ...engine.compiled import inline_kernel, inner_kernel, kernel
-from ...engine.dates import FREE, Dates
+from ...engine.dates import FREE
 from ...engine.plan import Plan, timed_plan
 from ...engine.ready import Ready, begin, is_empty, new_ready, pop, release_successors
 from ...engine.shop import Shop
-from ...engine.timing import NONE, Timeline, append_at, clear, earliest_start, new_timeline, setup_time
+from ...engine.timing import NONE, Timeline, append_at, clear, earliest_start, end_of, new_timeline
+from .fixed import FixedQueue, fixed_queue, next_fixed, pop_fixed, start_around_fixed
 from .reservation import Reservation, has_room, reserve, take
-from .rule import Rule, urgencies
+from .rule import PriorityRule, rating_terms
 
 # The candidates are as many of the ready operations as keep a pass within about this many look-ups.
 _LOOKUPS_A_PASS = 10_000_000
-_LEAST_LOOKUPS_A_STEP = 100
+_LEAST_LOOKUPS_A_STEP = 200
 _LAST_RESORT = 1e300
-_FIXED_LOOKED_PAST = 4  # An estimate of a start looks for a gap among this many fixed operations.
-
-
-class _Fixed(NamedTuple):
-    """The fixed operations, which are placed in the order of time."""
-
-    in_turn: Ints
-    machine_next: Ints  # by machine: the first one that is not yet placed
-    order_next: Ints
-    behind_on_machine: Ints  # by operation
-    behind_in_order: Ints
+_MOST_URGENCY = 8  # mean durations; an operation that is even later for a hard date gains no more priority
 
 
 class _Pass(NamedTuple):
     timeline: Timeline
     reservation: Reservation
     ready: Ready
-    fixed: _Fixed
-    terms: Records
-    priority: Ints
+    terms: Records  # by operation: see `rating_terms`
+    priority: Ints  # by operation: ready operations become candidates in this order
+    order_work: Ints  # by order: the shortest times of the operations still to be placed
+    timings: Records  # by option: its last `earliest_start`, and the operations that it then came behind
     candidates: Ints
     rated: Records  # by candidate
     sequence: Ints
     mean_duration: float
 
 
-def greedy_plan(shop: Shop, rule: Rule) -> Plan:
-    terms, priority = urgencies(shop, rule)
-    timeline, count = new_timeline(shop), len(shop.order)
-    candidates, sequence = np.zeros((2, count), np.int64)
-    rated = records(count, option=np.int64, start=np.int64, rating=np.float64, is_blocked=np.bool_)
-    mean = max(1.0, float(terms["shortest"].mean()))
+def greedy_plan(shop: Shop, rule: PriorityRule) -> Plan:
+    terms, priority = rating_terms(shop, rule)
+    count, whole = len(shop.order), np.int64
     state = _Pass(
-        timeline,
-        reserve(shop),
-        new_ready(shop),
-        _fixed(shop),
-        terms,
-        priority,
-        candidates,
-        rated,
-        sequence,
-        mean,
+        timeline=new_timeline(shop),
+        reservation=reserve(shop),
+        ready=new_ready(shop),
+        terms=terms,
+        priority=priority,
+        order_work=np.add.reduceat(terms["shortest"], shop.order_start[:-1]),
+        timings=records(len(shop.machine), start=whole, setup=whole, machine_last=whole, order_last=whole),
+        candidates=np.zeros(count, whole),
+        rated=records(count, option=whole, start=whole, rating=np.float64, is_blocked=np.bool_),
+        sequence=np.zeros(count, whole),
+        mean_duration=max(1.0, float(terms["shortest"].mean())),
     )
-    affordable = max(_LEAST_LOOKUPS_A_STEP, _LOOKUPS_A_PASS // count)
-    _place_all(shop, shop.dates, rule, state, max(1, int(min(rule.breadth, 2.0) * affordable)))
-    return timed_plan(shop, sequence, timeline.option, timeline.start)
-
-
-def _fixed(shop: Shop) -> _Fixed:
-    start, option = shop.dates.fixed_start, shop.option_start[:-1]
-    in_turn = shop.topological[start[shop.topological] != FREE]
-    in_turn = in_turn[np.lexsort((shop.duration[option[in_turn]], start[in_turn]))]
-    on_machine = _linked(in_turn, shop.machine[option], len(shop.plant))
-    in_order = _linked(in_turn, shop.order, len(shop.order_start))
-    return _Fixed(in_turn, on_machine[0], in_order[0], on_machine[1], in_order[1])
-
-
-def _linked(operations: Ints, group: Ints, groups: int) -> tuple[Ints, Ints]:
-    """The first of these operations in each group, and the next of its group behind each."""
-    first, behind = np.full(groups, NONE), np.full(len(group), NONE)
-    grouped = operations[np.argsort(group[operations], kind="stable")]
-    opens = np.diff(group[grouped], prepend=NONE) != 0
-    first[group[grouped[opens]]] = grouped[opens]
-    behind[grouped[:-1][~opens[1:]]] = grouped[~opens]
-    return first, behind
+    state.timings["machine_last"] = count  # No operation has this number, so nothing counts as timed.
+    affordable = max(_LEAST_LOOKUPS_A_STEP // (2 if shop.is_dated else 1), _LOOKUPS_A_PASS // count)
+    lookups_a_step = max(1, int(min(rule.breadth, 2.0) * affordable))
+    # With None, Numba compiles the pass without the code for fixed operations.
+    _place_all(shop, rule, state, fixed_queue(shop) if shop.is_dated else None, lookups_a_step)
+    return timed_plan(shop, state.sequence, state.timeline.option, state.timeline.start)
 
 
 @kernel
-def _place_all(shop: Shop, dates: Dates, rule: Rule, state: _Pass, lookups_a_step: int) -> None:
-    ready, fixed = state.ready, state.fixed
+def _place_all(
+    shop: Shop, rule: PriorityRule, state: _Pass, fixed: FixedQueue | None, lookups_a_step: int
+) -> None:
+    ready, dates = state.ready, shop.dates
     clear(state.timeline)
     begin(shop, ready, state.priority)
-    count = lookups = fixed_placed = 0
+    count = lookups = 0
     clock = dates.now
     for step in range(len(state.sequence)):
         while lookups < lookups_a_step and not is_empty(ready):
             operation = pop(ready)
             if dates.fixed_start[operation] == FREE:
                 state.candidates[count] = operation
-                lookups += _lookups(shop, operation)
+                lookups += state.terms[operation].lookups
                 count += 1
-        if count == 0:
-            _bring_forward_a_ready_one(state, fixed_placed)
-        operation = fixed.in_turn[fixed_placed] if fixed_placed < len(fixed.in_turn) else NONE
-        goes_next = operation != NONE and ready.waiting[operation] == 0
-        place = option = 0
-        if count > 0 and not (goes_next and dates.fixed_start[operation] < dates.now):
-            place, option, start, is_blocked = _most_urgent(shop, dates, rule, state, count, clock)
-            goes_next = goes_next and (is_blocked or dates.fixed_start[operation] <= start)
-        if goes_next:
-            fixed_placed += 1
-            option = shop.option_start[operation]
-            fixed.machine_next[shop.machine[option]] = fixed.behind_on_machine[operation]
-            fixed.order_next[shop.order[operation]] = fixed.behind_in_order[operation]
-        else:
-            operation = state.candidates[place]
-            count -= 1
-            state.candidates[place] = state.candidates[count]
-            lookups -= _lookups(shop, operation)
+        operation = NONE if fixed is None else next_fixed(fixed, ready, count == 0)
+        option = 0
+        if count > 0 and (operation == NONE or dates.fixed_start[operation] >= dates.now):
+            place = _best_candidate(shop, rule, state, fixed, count, clock)
+            best = state.rated[place]
+            if operation == NONE or (best.start < dates.fixed_start[operation] and not best.is_blocked):
+                operation, option = state.candidates[place], best.option
+                count -= 1
+                state.candidates[place] = state.candidates[count]
+                lookups -= state.terms[operation].lookups
+        if fixed is not None and dates.fixed_start[operation] != FREE:
+            option = pop_fixed(shop, fixed)
         start, _ = earliest_start(shop, state.timeline, operation, option)
         append_at(shop, state.timeline, operation, option, start)
         take(shop, state.reservation, operation, option)
         release_successors(shop, ready, state.priority, operation)
+        state.order_work[shop.order[operation]] -= state.terms[operation].shortest
         state.sequence[step], clock = operation, max(start, dates.now)
 
 
-@inline_kernel
-def _bring_forward_a_ready_one(state: _Pass, place: int) -> None:
-    """Only where fixed starts contradict the arcs is it not the one whose turn it is."""
-    in_turn, other = state.fixed.in_turn, place
-    while state.ready.waiting[in_turn[other]] > 0:
-        other += 1
-    in_turn[place], in_turn[other] = in_turn[other], in_turn[place]
-
-
-@inline_kernel
-def _lookups(shop: Shop, operation: int) -> int:
-    """The work of rating one candidate."""
-    return int(shop.option_start[operation + 1] - shop.option_start[operation])
-
-
 @inner_kernel
-def _most_urgent(
-    shop: Shop, dates: Dates, rule: Rule, state: _Pass, count: int, clock: int
-) -> tuple[int, int, int, bool]:
-    """The candidate that goes next: its place, option and start, and whether it waits for a fixed one."""
-    horizon = np.inf
+def _best_candidate(
+    shop: Shop, rule: PriorityRule, state: _Pass, fixed: FixedQueue | None, count: int, clock: int
+) -> int:
+    """Rate all candidates, and return the place of the one with the lowest rating."""
+    latest_start = np.inf
     for place in range(count):
         operation, rated = state.candidates[place], state.rated[place]
-        option, start, setup, is_blocked = _best_machine(shop, dates, rule, state, operation, clock)
-        terms = state.terms[operation]
-        rating = start + rule.slowness * (shop.duration[option] - terms.shortest) + rule.setup * setup
+        option, start, is_blocked = _best_machine(shop, rule, state, fixed, operation, clock)
+        terms, duration, setup = state.terms[operation], shop.duration[option], state.timings[option].setup
+        rating = start + rule.slowness * (duration - terms.shortest) + rule.setup * setup
         rating += terms.bias + rule.slack * max(0.0, terms.due - clock)
-        rating -= rule.haste * min(max(0.0, clock - terms.alarm), 8 * state.mean_duration)
+        rating -= rule.urgency * min(max(0.0, clock - terms.urgent_from), _MOST_URGENCY * state.mean_duration)
+        rating -= rule.order_work * state.order_work[shop.order[operation]]
         rated.option, rated.start, rated.rating, rated.is_blocked = option, start, rating, is_blocked
-        horizon = min(horizon, start + rule.patience * (shop.duration[option] + setup))
+        if rule.delay < np.inf:
+            latest_start = min(latest_start, start + rule.delay * (duration + setup))
     # One that starts much later than another would leave a gap that nothing can fill any more.
     best, least = 0, np.inf
     for place in range(count):
-        if state.rated[place].start <= horizon and state.rated[place].rating < least:
+        if state.rated[place].start <= latest_start and state.rated[place].rating < least:
             best, least = place, state.rated[place].rating
-    return best, state.rated[best].option, state.rated[best].start, state.rated[best].is_blocked
-
-
-@inline_kernel
-def _best_machine(
-    shop: Shop, dates: Dates, rule: Rule, state: _Pass, operation: int, clock: int
-) -> tuple[int, int, int, bool]:
-    """The operation's option, start and setup, and whether it waits for a fixed operation."""
-    timeline, reservation = state.timeline, state.reservation
-    held = reservation.option[operation]
-    thrift = 1.0 / (1.0 + rule.haste) if clock > state.terms[operation].alarm else 1.0
-    best, best_rating = (held, 0, 0, False), np.inf
-    for option in range(shop.option_start[operation], shop.option_start[operation + 1]):
-        roomy = has_room(shop, reservation, operation, option)
-        if not roomy and option != held:
-            continue
-        machine, duration = shop.machine[option], shop.duration[option]
-        soonest, setup = earliest_start(shop, timeline, operation, option)
-        start = _behind_fixed(shop, dates, state, operation, option, soonest)
-        others = reservation.load[machine] - timeline.machine_load[machine] - duration * (option == held)
-        waste = rule.machine_work * (duration + setup) + rule.competition * others
-        rating = start + duration + thrift * waste if roomy else _LAST_RESORT
-        if rating < best_rating:
-            best, best_rating = (option, start, setup, start > soonest), rating
     return best
 
 
 @inline_kernel
-def _behind_fixed(shop: Shop, dates: Dates, state: _Pass, operation: int, option: int, start: int) -> int:
-    """About when the operation could start without delaying a fixed one on its machine or in its chain."""
-    machine, duration = shop.machine[option], shop.duration[option]
-    other = state.fixed.order_next[shop.order[operation]]
-    is_rival = shop.serial and other != NONE and state.ready.waiting[other] == 0
-    if is_rival and start + duration + shop.between_plants > dates.fixed_start[other]:
-        start = max(start + 1, dates.fixed_start[other] + shop.duration[shop.option_start[other]])
-    other = state.fixed.machine_next[machine]
-    for _ in range(_FIXED_LOOKED_PAST):
-        if other == NONE:
-            break
-        if start + duration + setup_time(shop, machine, operation, other) <= dates.fixed_start[other]:
-            break
-        start = max(start + 1, dates.fixed_start[other] + shop.duration[shop.option_start[other]])
-        other = state.fixed.behind_on_machine[other]
-    return start
+def _best_machine(
+    shop: Shop, rule: PriorityRule, state: _Pass, fixed: FixedQueue | None, operation: int, clock: int
+) -> tuple[int, int, bool]:
+    """The operation's option and start, and whether it has to wait for a fixed operation."""
+    timeline, reservation = state.timeline, state.reservation
+    held = reservation.option[operation]
+    # An urgent operation cares more for its own end, and less for the machine time that it takes.
+    cost_weight = 1.0 / (1.0 + rule.urgency) if clock > state.terms[operation].urgent_from else 1.0
+    order_last = timeline.order_last[shop.order[operation]] if shop.serial else NONE
+    best, best_rating = (held, 0, False), np.inf
+    for option in range(shop.option_start[operation], shop.option_start[operation + 1]):
+        fits = has_room(shop, reservation, operation, option)
+        if not fits and option != held:
+            continue
+        machine, duration, timing = shop.machine[option], shop.duration[option], state.timings[option]
+        if timing.machine_last != timeline.machine_last[machine] or timing.order_last != order_last:
+            timing.machine_last, timing.order_last = timeline.machine_last[machine], order_last
+            timing.start, timing.setup = earliest_start(shop, timeline, operation, option)
+        start = timing.start
+        if fixed is not None:
+            start = start_around_fixed(shop, fixed, state.ready, operation, option, start)
+        others = reservation.load[machine] - timeline.machine_load[machine] - duration * (option == held)
+        cost = rule.machine_work * (duration + timing.setup) + rule.competition * others
+        rating = end_of(shop, option, start) + rule.machine_setup * timing.setup + cost_weight * cost
+        rating = rating if fits else _LAST_RESORT
+        if rating < best_rating:
+            best, best_rating = (option, start, start > timing.start), rating
+    return best

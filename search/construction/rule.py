@@ -1,4 +1,4 @@
-"""What a greedy pass cares for, and how urgent that makes each operation.
+"""The priority rules of the greedy pass, each a set of weights for one rating.
 
 Tardiness follows the apparent tardiness cost of Vepsalainen and Morton (1987). Its logarithm is a sum, and so
 can be weighed against an operation's start, its setup and a slow machine.
@@ -11,55 +11,78 @@ import numpy as np
 from ...engine.arrays import Ints, Records, records
 from ...engine.compiled import kernel
 from ...engine.dates import FREE, NEVER
+from ...engine.paths import longest_paths
 from ...engine.shop import Shop
 from ...problem.objectives import WEIGHTED
 
 
-class Rule(NamedTuple):
-    """What one tick counts for, beside one tick of waiting. None is negative."""
+class PriorityRule(NamedTuple):
+    """The weights of a rating, in which a start that is one tick later counts 1. None is negative."""
 
-    # In an operation's choice of the machine where it ends:
+    # An operation takes the machine with the least sum of its end and these:
     machine_work: float = 1.0  # its time and setup there
+    machine_setup: float = 0.0  # its setup alone
     competition: float = 0.01  # the work that other operations have reserved there
-    # In the choice of the operation that starts next:
-    patience: float = 0.5  # it starts before this share of any other would be done
+    # The candidate goes next that has the least sum of its start and these:
     slowness: float = 1.5  # the time above that on its fastest machine
     setup: float = 1.0
-    work_behind: float = 1e-3
-    worth: float = 0.7  # weight for work, as a logarithm in mean durations
+    tail: float = 1e-3  # minus the work from its start to its order's end
+    order_work: float = 0.0  # minus all work of its order that is still to be placed
+    work_for_weight: float = 0.7  # the logarithm of its tail over its order's weight, in mean durations
     slack: float = 0.2  # the time to spare before its due date
-    haste: float = 0.5  # the nearness of a deadline or of a fixed successor
-    lead: float = 1.5  # the time that an order needs, in multiples of its work
-    # In a shop with too many operations to rate them all:
-    queueing: float = 1.1  # how far an order of little worth is put off
+    urgency: float = 0.5  # minus the time since a deadline or a fixed successor came near
+    # A candidate must start before this share of any other would be done: 0 gives a non-delay schedule.
+    delay: float = 0.5
+    lead_time: float = 1.5  # the time that an order is expected to take, in multiples of its work
+    # In a shop with too many ready operations to rate them all:
+    postponement: float = 1.1  # how long an order with much work for its weight is kept from the candidates
     breadth: float = 1.0  # the share of the affordable candidates that are rated
-    caution: float = 0.0  # Above 0 the objective is set aside, and this weighs the time to a hard date.
+    hard_dates: float = 0.0  # Above 0 the objective is ignored, and this weighs the time left to a hard date.
 
 
 # For a shop whose own rule misses a deadline or a fixed start.
-CAUTIOUS_RULES = (
-    Rule(caution=0.05, haste=1.0, lead=3.0),
-    Rule(caution=0.3),
-    Rule(caution=0.1, haste=8.0, lead=4.0, patience=1.5),
+HARD_DATE_RULES = (
+    PriorityRule(hard_dates=0.05, urgency=1.0, lead_time=3.0),
+    PriorityRule(hard_dates=0.3),
+    PriorityRule(hard_dates=0.1, urgency=8.0, lead_time=4.0, delay=1.5),
+)
+_OBJECTIVE_RULES = {
+    "makespan": PriorityRule(machine_work=0.5, competition=0.1, setup=2.0, tail=0.3),
+    "max-load": PriorityRule(machine_work=8.0, competition=2.0, tail=0.3),
+    "max-tardiness": PriorityRule(work_for_weight=0.1, slack=0.3),
+}
+_UNDATED_RULE = PriorityRule(
+    machine_work=0.0, machine_setup=1.0, competition=0.1, slowness=1.0, setup=2.0, tail=0.3, delay=np.inf
 )
 
 
-def rule_for(shop: Shop) -> Rule:
-    match shop.objective:
-        case "makespan":
-            return Rule(machine_work=0.5, competition=0.1, setup=2.0, work_behind=0.3)
-        case "max-load":
-            return Rule(machine_work=8.0, competition=2.0, work_behind=0.3)
-        case "max-tardiness":
-            return Rule(worth=0.1, slack=0.3)
-        case _:
-            return Rule()
+def rule_for(shop: Shop) -> PriorityRule:
+    """The rule that `dispatch` tries first."""
+    if shop.is_dated:
+        return _OBJECTIVE_RULES.get(shop.objective, PriorityRule())
+    return _UNDATED_RULE._replace(tail=0.0, order_work=0.3) if shop.serial else _UNDATED_RULE
 
 
-def urgencies(shop: Shop, rule: Rule) -> tuple[Records, Ints]:
-    """By operation: the terms of its rating, and its turn to become a candidate."""
+def rating_terms(shop: Shop, rule: PriorityRule) -> tuple[Records, Ints]:
+    """By operation: the terms of its rating that a pass does not change, and its rank as a candidate."""
+    whole, real = np.int64, np.float64
+    terms = records(len(shop.order), shortest=whole, lookups=whole, bias=real, due=real, urgent_from=real)
+    terms["shortest"] = shortest = np.minimum.reduceat(shop.duration, shop.option_start[:-1])
+    terms["lookups"] = np.diff(shop.option_start)
+    if shop.is_dated:
+        turn = _fill_date_terms(shop, rule, shortest, terms)
+    else:
+        turn = -longest_paths(shop, shortest)
+        terms["bias"], terms["urgent_from"] = rule.tail * turn, np.inf
+        terms["lookups"] *= 1 + np.diff(shop.predecessor_start)
+    priority = np.empty_like(shortest)
+    priority[np.argsort(turn, kind="stable")] = np.arange(len(turn))
+    return terms, priority
+
+
+def _fill_date_terms(shop: Shop, rule: PriorityRule, shortest: Ints, terms: Records) -> Records:
+    """Returns about when each operation should become a candidate."""
     dates, order, firsts = shop.dates, shop.order, shop.order_start[:-1]
-    shortest = np.minimum.reduceat(shop.duration, shop.option_start[:-1])
     free_work = np.where(dates.fixed_start == FREE, shortest, 0)
     tail, latest = np.zeros_like(shortest), np.where(dates.fixed_start == FREE, NEVER, dates.fixed_start)
     _look_ahead(shop, shortest, tail, latest)
@@ -69,31 +92,27 @@ def urgencies(shop: Shop, rule: Rule) -> tuple[Records, Ints]:
     if shop.objective != "flow-time":
         weight[dates.due == NEVER] = 1e-6
 
-    # With all machines as one, this is when each order would begin if the most worthy went first.
-    by_worth = np.argsort(work / weight, kind="stable")
+    # When each order would begin under the weighted shortest processing time rule, with all machines pooled.
+    by_ratio = np.argsort(work / weight, kind="stable")
     queued = np.empty_like(work)
-    queued[by_worth] = dates.now + (np.cumsum(work[by_worth]) - work[by_worth]) / len(shop.plant)
+    queued[by_ratio] = dates.now + (np.cumsum(work[by_ratio]) - work[by_ratio]) / len(shop.plant)
     due = np.minimum(dates.due, queued.max() + work.max()) if shop.objective != "flow-time" else 0 * queued
     if shop.objective == "max-tardiness":  # Each order gets the date at which it is as costly as the worst.
         due = np.minimum(dates.due + _likely_worst(shop, work, weight) / weight, shop.horizon)
 
-    terms = records(len(order), shortest=np.int64, bias=np.float64, due=np.float64, alarm=np.float64)
-    terms["shortest"], terms["bias"] = shortest, -rule.work_behind * tail
-    last_start = np.minimum(dates.deadline[order] - rule.lead * tail, latest)
-    terms["alarm"] = last_start - 2 * rule.lead * mean
+    terms["bias"] = -rule.tail * tail
+    last_start = np.minimum(dates.deadline[order] - rule.lead_time * tail, latest)
+    terms["urgent_from"] = last_start - 2 * rule.lead_time * mean
     turn = np.maximum(dates.release, dates.now)[order] - 0.3 * tail
-    if rule.caution > 0:
+    if rule.hard_dates > 0:
         needed = np.minimum(last_start, np.maximum(turn, queued.max()))
-        terms["bias"], turn = rule.caution * needed, np.maximum(needed, dates.release[order])
+        terms["bias"], turn = rule.hard_dates * needed, np.maximum(needed, dates.release[order])
     elif shop.objective in WEIGHTED:
-        terms["bias"] += rule.worth * mean * np.log((tail + mean) / (mean * weight[order]))
-        terms["due"] = due[order] - rule.lead * tail
-        put_off = 0 if shop.objective == "max-tardiness" else rule.queueing * queued
-        turn = np.maximum(np.maximum(due - rule.lead * work, put_off), dates.release)[order]
-    turn = np.minimum(turn, np.maximum(terms["alarm"] - rule.haste * mean, dates.release[order]))
-    priority = np.empty_like(shortest)
-    priority[np.argsort(turn, kind="stable")] = np.arange(len(order))
-    return terms, priority
+        terms["bias"] += rule.work_for_weight * mean * np.log((tail + mean) / (mean * weight[order]))
+        terms["due"] = due[order] - rule.lead_time * tail
+        postponed = 0 if shop.objective == "max-tardiness" else rule.postponement * queued
+        turn = np.maximum(np.maximum(due - rule.lead_time * work, postponed), dates.release)[order]
+    return np.minimum(turn, np.maximum(terms["urgent_from"] - rule.urgency * mean, dates.release[order]))
 
 
 def _likely_worst(shop: Shop, work: Records, weight: Records) -> float:

@@ -12,15 +12,15 @@ from ...engine.arrays import Ints
 from ...engine.paths import longest_paths
 from ...engine.shop import Shop
 from ..tabu.graph import load, new_graph
-from .simulation import new_floor, play
+from .simulation import new_simulation, simulate
 
 Reals = NDArray[np.float64]
 
-# In the order of `_traits`; then of `Floor.weights`, whose last two are given as logarithms.
+# In the order of `_traits`; then of `Simulation.weights`, whose last two are given as logarithms.
 _FIRST_WEIGHTS = np.array([3.0, 0.3, 2.0, 1.0, 1.0, 6.0, 0.2, 0.3, 3.0, 6.0])
 
 
-class Rule:
+class TunedWeights:
     """The best weights so far, which the threads share."""
 
     def __init__(self) -> None:
@@ -55,7 +55,7 @@ class Dispatcher:
     """One thread's passes."""
 
     def __init__(self, shop: Shop) -> None:
-        self._shop, self._graph, self._floor = shop, new_graph(shop), new_floor(shop)
+        self._shop, self._graph, self._simulation = shop, new_graph(shop), new_simulation(shop)
 
     def assign(self, sequence: Ints, option: Ints) -> None:
         """Take each operation's machine, and each order's chain, from this schedule."""
@@ -69,13 +69,15 @@ class Dispatcher:
 
     def run(self, weights: Reals, rng: np.random.Generator | None = None) -> tuple[Ints, int]:
         """A sequence, which the next pass overwrites, and about its makespan. `rng` favours some orders."""
-        floor, (queued, work_left, setup, wait) = self._floor, weights[-4:]
+        simulation, (queued, work_left, setup, wait) = self._simulation, weights[-4:]
         # Not a matrix product, whose rounding and threads depend on the machine.
-        floor.urgency[:] = (weights[:-4, None] * self._traits).sum(axis=0)
+        simulation.urgency[:] = (weights[:-4, None] * self._traits).sum(axis=0)
         if rng is not None:
-            floor.urgency[:] += rng.normal(0, self._mean_time, len(self._shop.order_start))[self._shop.order]
-        floor.weights[0] = (queued, work_left * self._load_scale, math.exp(setup), math.exp(wait))
-        return floor.sequence, play(self._shop, self._graph, floor)
+            simulation.urgency[:] += rng.normal(0, self._mean_time, len(self._shop.order_start))[
+                self._shop.order
+            ]
+        simulation.weights[0] = (queued, work_left * self._load_scale, math.exp(setup), math.exp(wait))
+        return simulation.sequence, simulate(self._shop, self._graph, simulation)
 
 
 def _traits(shop: Shop, option: Ints, loads: Ints) -> list[Ints]:

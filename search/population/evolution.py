@@ -9,7 +9,7 @@ import numpy as np
 from ...engine.plan import Plan, earliest_plan
 from ...engine.search import Search
 from ...engine.shop import Ints, Shop
-from ..construction.tuning import Dispatcher, Rule
+from ..construction.tuning import Dispatcher, TunedWeights
 from ..effort import Effort
 from ..tabu.walker import Walker
 from .members import Member, Population
@@ -46,7 +46,7 @@ class Evolution(Effort):
         super().__init__(search)
         self._shop = shop
         self._population = Population(shop)
-        self._rule = Rule()
+        self._rule = TunedWeights()
         self._lock = threading.Lock()
         self._is_inbred = False  # whether the last child only found a member again
 

@@ -1,10 +1,10 @@
 import pytest
 
-from apsbench.baselines import dispatch
 from apsbench.formats.instances.loading import load
 from apsbench.problem import ALL_RULES, Instance, Machine, Operation, Order, Transport
 from apsbench.problem.generator import generate
 from apsbench.runner.solve import solve
+from apsbench.search.construction import greedy
 from tests.support.paths import edge_cases
 from tests.support.tiny import tiny_instance, tiny_optimum
 
@@ -57,8 +57,8 @@ def test_nearly_every_feasible_tiny_instance_gets_a_verified_schedule(rules):
 @pytest.mark.parametrize("lookups", [1, 200])
 @pytest.mark.parametrize("rules", ALL_RULES, ids=str)
 def test_a_generated_instance_gets_one_schedule_whatever_the_seed(rules, lookups, monkeypatch):
-    monkeypatch.setattr(dispatch, "_LOOKUPS_A_PASS", 0)
-    monkeypatch.setattr(dispatch, "_LEAST_LOOKUPS_A_STEP", lookups)
+    monkeypatch.setattr(greedy, "_LOOKUPS_A_PASS", 0)
+    monkeypatch.setattr(greedy, "_LEAST_LOOKUPS_A_STEP", lookups)
     instance = generate(orders=70, operations=300, plants=3, machines=9, families=5)
     first, second = (solve(instance.with_rules(rules.setup, rules.flow), "dispatch", seed=n) for n in (1, 2))
     assert len(first.schedule) == 300

@@ -128,7 +128,7 @@ def test_a_start_is_never_made_worse():
 @pytest.mark.parametrize("rules", ALL_RULES, ids=str)
 def test_finds_a_schedule_between_deadlines_and_fixed_operations(rules, monkeypatch):
     instance = hemmed_in(rules, slack=20)
-    monkeypatch.setattr(method.dispatch, "solve", lambda shop, search: None)
+    monkeypatch.setattr("apsbench.baselines.dispatch.solve", lambda shop, search: None)
     monkeypatch.setattr(Search, "proved", property(lambda self: self.best is not None))  # Any will do.
     monkeypatch.setattr(method, "_MOST_TIE_SECONDS", 0)
     assert solve(instance, iterations=PLENTY, workers=1).schedule is not None

@@ -5,7 +5,7 @@ from apsbench.engine.plan import earliest_plan, to_schedule
 from apsbench.engine.shop import build_shop
 from apsbench.problem import ALL_RULES
 from apsbench.runner.solve import solve
-from apsbench.search.construction.tuning import Dispatcher, Rule
+from apsbench.search.construction.tuning import Dispatcher, TunedWeights
 from apsbench.search.population.starts import random_start
 from apsbench.verify import check
 from tests.support.job_shops import job_shop
@@ -20,7 +20,7 @@ def test_any_weights_give_a_schedule_and_its_makespan(rules):
         shop = build_shop(instance)
         dispatcher, (sequence, option) = Dispatcher(shop), random_start(shop, rng)
         dispatcher.assign(sequence, option)
-        sequence, makespan = dispatcher.run(rng.normal(0, 5, len(Rule().weights)), rng)
+        sequence, makespan = dispatcher.run(rng.normal(0, 5, len(TunedWeights().weights)), rng)
         verdict = check(
             instance, to_schedule(instance, shop, earliest_plan(shop, sequence, option)), tolerance=0
         )
@@ -33,7 +33,7 @@ def test_a_queue_longer_than_a_machine_looks_at_is_served_whole():
     shop = build_shop(instance)
     dispatcher = Dispatcher(shop)
     dispatcher.assign(shop.topological, shop.option_start[:-1])
-    assert sorted(dispatcher.run(Rule().weights)[0]) == list(range(2600))
+    assert sorted(dispatcher.run(TunedWeights().weights)[0]) == list(range(2600))
 
 
 def test_a_shop_of_many_jobs_is_solved_in_few_moves():
