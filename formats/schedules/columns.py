@@ -1,49 +1,39 @@
 """The columns of a schedule: their titles, and what they really hold."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from ...problem import InputError, Instance
 from ..files.table import Columns, Table, has_no_value, is_blank, shown, title_key
 from .matching.ids import Ids, cell_text, is_count
-from .matching.labels import JOB_WORDS, MACHINE_WORDS, counts_with, mostly, sample_of
+from .matching.labels import JOB_WORDS, MACHINE_WORDS, counts_with, mostly
 from .matching.readings import tasks_in_turn
 
 
-def _titles(words: str, endings: str) -> list[str]:
-    return [word + ending for ending in ("", *endings.split()) for word in words.split()]
+def _titles(words: str, endings: str, others: str) -> list[str]:
+    """Each word alone and with each ending, then the other titles. Of two in a header, the earlier wins."""
+    return [word + ending for ending in ("", *endings.split()) for word in words.split()] + others.split()
 
 
-_COUNTED = "id name index idx no nr num number"
+_ID = "id name index idx no nr num number"
 _TITLES = {
-    "operation": [
-        *_titles("operation op task activity", _COUNTED),
-        *("operations", "tasks", "positioninjob", "step", "oper", "工序"),
-    ],
-    "machine": [
-        *_titles("machine resource mach mch workstation workcenter workcentre", _COUNTED),
-        *("resources", "machines", "assignedmachine", "selectedmachine", "mc", "机器"),
-    ],
-    "start": [
-        *_titles("start begin starting starts", "time at"),
-        *("tstart", "timestart", "startdatetime", "plannedstart", "scheduledstart", "startdate", "开始时间"),
-        "st",
-    ],
-    "end": [
-        *_titles("end finish completion ending finishing ends stop", "time at"),
-        *(
-            "tend",
-            "timeend",
-            "enddatetime",
-            "plannedend",
-            "scheduledend",
-            "enddate",
-            "finishdate",
-            "结束时间",
-        ),
-        "et",
-    ],
-    "job": [*_titles("job order", _COUNTED), "jobs", "工件"],
+    "operation": _titles("operation op task activity", _ID, "operations tasks positioninjob step oper 工序"),
+    "machine": _titles(
+        "machine resource mach mch workstation workcenter workcentre",
+        _ID,
+        "resources machines assignedmachine selectedmachine mc 机器",
+    ),
+    "start": _titles(
+        "start begin starting starts",
+        "time at",
+        "tstart timestart startdatetime plannedstart scheduledstart startdate 开始时间 st",
+    ),
+    "end": _titles(
+        "end finish completion ending finishing ends stop",
+        "time at",
+        "tend timeend enddatetime plannedend scheduledend enddate finishdate 结束时间 et",
+    ),
+    "job": _titles("job order", _ID, "jobs 工件"),
     "label": ["id", "name", "index", "idx", ""],
     "duration": ["duration", "dur", "processingtime", "proctime"],
     "start day": ["startdate", "date"],
@@ -65,18 +55,28 @@ class _ScheduleColumns(Columns):
         return {name: places for name, places in found.items() if len(places) == 1 or name not in _EXTRAS}
 
 
-class _AnyTwo(_ScheduleColumns):
+class _AnyTwoColumns(_ScheduleColumns):
     def lacking(self, header: Sequence[object]) -> list[str]:
-        telling = self.find(header).keys() & {"operation", "job", "machine", "start", "priority"}
-        return [] if len(telling) > 1 else super().lacking(header)
+        essential = self.find(header).keys() & {"operation", "job", "machine", "start", "priority"}
+        return [] if len(essential) > 1 else super().lacking(header)
 
 
 COLUMNS = _ScheduleColumns(_TITLES, required=("machine", "start"), amid_prose=True)
-FEWER_COLUMNS = _AnyTwo(_TITLES, required=("machine", "start"), amid_prose=True)
+FEWER_COLUMNS = _AnyTwoColumns(_TITLES, required=("machine", "start"), amid_prose=True)
 """For want of the usual header: a plan has no starts, and a job shop needs no machines."""
 
 _NO_OPERATIONS = "no column is named 'operation' (or 'op' or 'task'), and none 'job'"
 _LIST_OF_ONE = re.compile(r"""\s*[\[(]\s*(?:np\.int\d+\((\d+)\)|'([^']*)'|"([^"]*)"|(\d+))\s*,?\s*[])]\s*""")
+
+
+def table_of_rows(names: Sequence[str], rows: Iterable[tuple[int, Sequence[object]]], unit: str) -> Table:
+    """A table for a layout without a header. Each row comes with the number of its line or entry."""
+    table = Table({name: [] for name in names}, {name: name for name in names}, [], unit)
+    for number, cells in rows:
+        table.numbers.append(number)
+        for column, cell in zip(table.columns.values(), cells, strict=True):
+            column.append(cell)
+    return table
 
 
 def assign_roles(table: Table, instance: Instance) -> list[str]:
@@ -84,58 +84,53 @@ def assign_roles(table: Table, instance: Instance) -> list[str]:
     notes = _supply_operations(table, instance) if "operation" not in table.columns else []
     if "present" in table.columns and "mode" in table.columns:
         table.drop(row for row, cell in enumerate(table.columns["present"]) if str(cell).lower() == "false")
-    notes = notes or _retitle(table, instance)
+    notes = notes or _correct_gantt_titles(table, instance)
     if not table.columns.keys() & {"operation", "job"}:
         raise InputError(f"{notes[0]}, and {_NO_OPERATIONS}")
     return notes
 
 
-def _retitle(table: Table, instance: Instance) -> list[str]:
+def _correct_gantt_titles(table: Table, instance: Instance) -> list[str]:
     """A frame for a Gantt chart calls its rows `Task` and its colours `Resource`, whatever they are."""
-    columns, titles = table.columns, table.titles
-    if "operation" not in columns or _names(table, "operation", [op.id for op in instance.operations]):
+    cells = table.columns.get("operation")
+    if cells is None or _holds_ids(table, "operation", [op.id for op in instance.operations]):
         return []
 
     def holds_machines(name: str) -> bool:
         ids = [machine.id for machine in instance.machines]
-        return name in columns and (counts_with(MACHINE_WORDS, columns[name]) or _names(table, name, ids))
+        return counts_with(MACHINE_WORDS, table.columns.get(name, ())) or _holds_ids(table, name, ids)
 
     notes = []
-    repeats = len(set(map(cell_text, columns["operation"]))) <= len(instance.machines) + 1
-    bare = mostly(is_count, columns["operation"])
+    repeats = len(set(map(cell_text, cells))) <= len(instance.machines) + 1
+    bare = mostly(is_count, cells)
     if repeats and not bare and holds_machines("operation") and not holds_machines("machine"):
         _swap(table, "operation", "machine")
-        notes.append(f"the column {shown(titles['machine'])} holds the machines")
-    if "operation" in columns and "job" not in columns and _holds_jobs(table, instance):
+        notes.append(f"the column {shown(table.titles['machine'])} holds the machines")
+    if "operation" in table.columns and "job" not in table.columns and _holds_jobs(table, instance):
         _swap(table, "operation", "job")
-        notes.append(f"the column {shown(titles['job'])} holds the jobs")
+        notes.append(f"the column {shown(table.titles['job'])} holds the jobs")
     return notes
 
 
 def _holds_jobs(table: Table, instance: Instance) -> bool:
     cells = table.columns["operation"]
     ids = [order.id for order in instance.orders]
-    if counts_with(JOB_WORDS, cells) or (_names(table, "operation", ids) and not mostly(is_count, cells)):
+    if counts_with(JOB_WORDS, cells) or (_holds_ids(table, "operation", ids) and not mostly(is_count, cells)):
         return True
     # Bare numbers that repeat under `op` are steps, but a `task` or a `resource` may be a whole job.
     may_be_job = title_key(table.titles["operation"]).startswith(("task", "resource"))
     return may_be_job and len(set(map(cell_text, cells))) == len(instance.orders) <= len(cells) / 2
 
 
-def _names(table: Table, name: str, ids: Sequence[str]) -> bool:
+def _holds_ids(table: Table, name: str, ids: Sequence[str]) -> bool:
     known = Ids(ids, name)
-    sample = sample_of(table.columns[name])
-    return 2 * sum(known.spelt(cell) is not None for cell in sample) > len(sample)
+    return mostly(lambda cell: known.spelt(cell) is not None, table.columns.get(name, ()))
 
 
 def _swap(table: Table, one: str, other: str) -> None:
     moved = {one: other, other: one}
-    columns, titles = dict(table.columns), dict(table.titles)
-    table.columns.clear()
-    table.titles.clear()
-    for name in columns:
-        table.columns[moved.get(name, name)] = columns[name]
-        table.titles[moved.get(name, name)] = titles[name]
+    table.columns = {moved.get(name, name): cells for name, cells in table.columns.items()}
+    table.titles = {moved.get(name, name): title for name, title in table.titles.items()}
 
 
 def _supply_operations(table: Table, instance: Instance) -> list[str]:
@@ -167,7 +162,7 @@ def _lists_resources(table: Table, *keys: str) -> bool:
     return title_key(table.titles.get("machine", "")) in keys
 
 
-def unlist_machines(table: Table) -> None:
+def unpack_machine_lists(table: Table) -> None:
     """PyJobShop lists the resources of a task, and a CSV file then holds the list as text."""
     if "machine" in table.columns and (
         "mode" in table.columns or _lists_resources(table, "resources", "machines")

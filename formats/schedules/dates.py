@@ -38,7 +38,7 @@ _DAY = dt.timedelta(days=1)
 Moments = dict[str, list[Moment | None]]
 
 
-class Dated(NamedTuple):
+class CalendarTimes(NamedTuple):
     """The columns `start` and `end` in seconds from the origin."""
 
     seconds: dict[str, list[Time | None]]
@@ -69,7 +69,7 @@ class Dated(NamedTuple):
         )
 
 
-def read_dates(table: Table, options: ReadOptions) -> Dated | None:
+def read_dates(table: Table, options: ReadOptions) -> CalendarTimes | None:
     """None if the starts are no dates."""
     if not mostly(_is_moment, table.columns["start"]) and not _are_timestamps(table):
         return None
@@ -94,8 +94,8 @@ def read_dates(table: Table, options: ReadOptions) -> Dated | None:
         for name, column in moments.items()
     }
     if options.origin is None and isinstance(origin, dt.datetime):
-        return Dated(seconds, f"the earliest start, {origin}; --origin sets another")
-    return Dated(seconds, str(origin))
+        return CalendarTimes(seconds, f"the earliest start, {origin}; --origin sets another")
+    return CalendarTimes(seconds, str(origin))
 
 
 def may_be_serial_days(table: Table) -> bool:

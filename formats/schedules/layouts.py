@@ -15,43 +15,43 @@ from ..files.table_numbers import number_readings
 from ..files.table_records import table_from_records
 from ..files.table_text import table_from_text
 from ..files.workbook import chosen_sheets, table_from_sheets
-from .columns import COLUMNS, FEWER_COLUMNS, assign_roles, require, unlist_machines
-from .grids import Grid, grid_in, grid_of, sheet_grids, text_rows
+from .blocks import CellBlock, block_in, block_of, sheet_blocks, text_rows
+from .columns import COLUMNS, FEWER_COLUMNS, assign_roles, require, unpack_machine_lists
 from .json_parts import Sequences
 from .matching.ids import cell_text
 from .matching.numbering import MismatchError
 from .matrix import is_job_shop, read_matrix
 from .options import ReadOptions
-from .placements import Listed, read_placements
+from .placements import NotedSchedule, read_placements
 from .plans import lists_jobs, read_plan, table_of_job_sequences, table_of_jobs
 from .printouts import table_from_printout
-from .remarks import claimed_in_column, claimed_makespan, drop_padding, drop_remarks
+from .remarks import claimed_in_column, claimed_makespan, drop_remarks
 
-_UNTITLED = ("operation", "machine", "start", "end")
+_DEFAULT_COLUMNS = ("operation", "machine", "start", "end")
 
 
-def from_text(text: str, instance: Instance, options: ReadOptions) -> Listed:
+def from_text(text: str, instance: Instance, options: ReadOptions) -> NotedSchedule:
     """CSV and its kin."""
     text = text if "\n" in text else text.replace("\r", "\n")
     claim = partial(claimed_makespan, text)
     if (table := table_from_printout(text)) is not None:
         return _from_table(table, instance, options).claiming(claim())
     try:
-        return _from_titled(partial(table_from_text, text), instance, options, claim)
+        return _from_table_with_header(partial(table_from_text, text), instance, options, claim)
     except NoHeaderError:
-        if (listed := _from_grid(grid_of(text_rows(text), "line"), instance, options)) is None:
+        if (noted := _from_block(block_of(text_rows(text), "line"), instance, options)) is None:
             raise
-        return listed.claiming(claim())
+        return noted.claiming(claim())
 
 
-def from_workbook(data: bytes, instance: Instance, options: ReadOptions) -> Listed:
+def from_workbook(data: bytes, instance: Instance, options: ReadOptions) -> NotedSchedule:
     """The one sheet that holds a schedule."""
     sheets = chosen_sheets(data, options.sheet)
     try:
-        return _from_titled(partial(table_from_sheets, sheets), instance, options)
+        return _from_table_with_header(partial(table_from_sheets, sheets), instance, options)
     except NoHeaderError:
-        grids = sheet_grids(sheets)
-        found = list(islice(filter(None, (_from_grid(grid, instance, options) for grid in grids)), 2))
+        blocks = sheet_blocks(sheets)
+        found = list(islice(filter(None, (_from_block(block, instance, options) for block in blocks)), 2))
         if not found:
             raise
     if len(found) > 1:
@@ -59,7 +59,7 @@ def from_workbook(data: bytes, instance: Instance, options: ReadOptions) -> List
     return found[0]
 
 
-def from_records(data: Any, instance: Instance, options: ReadOptions) -> Listed:
+def from_records(data: Any, instance: Instance, options: ReadOptions) -> NotedSchedule:
     """Parsed JSON, or a program's rows."""
     if isinstance(data, Sequences):
         (data, made_for), options = data, dataclasses.replace(options, sequence=True)
@@ -70,44 +70,44 @@ def from_records(data: Any, instance: Instance, options: ReadOptions) -> Listed:
         data = list(islice(data, MAX_OPERATIONS + 1))
     # Plain rows are a table without a header, unless there is one for each job or machine.
     rows = data if isinstance(data, list | tuple) and data and not isinstance(data[0], Mapping) else ()
-    grid = None
+    block = None
     if rows and not isinstance(rows[0], list | tuple):
-        grid = grid_in([rows])
+        block = block_in([rows])
     elif len(rows) in {len(instance.orders), len(instance.machines)} - {len(instance.operations)}:
-        grid = grid_in(rows)
-    if (listed := _from_grid(grid, instance, options)) is not None:
-        return listed
+        block = block_in(rows)
+    if (noted := _from_block(block, instance, options)) is not None:
+        return noted
     try:
-        return _from_titled(
-            lambda wanted: table_from_records(data, wanted, _untitled(data)), instance, options
+        return _from_table_with_header(
+            lambda wanted: table_from_records(data, wanted, _default_columns(data)), instance, options
         )
     except NoHeaderError:
-        if (listed := _from_grid(grid_in(data), instance, options)) is None:
+        if (noted := _from_block(block_in(data), instance, options)) is None:
             raise
-        return listed
+        return noted
 
 
-def as_written(records: Any) -> Listed:
+def as_written(records: Any) -> NotedSchedule:
     """One of our own files, whatever instance it was made for."""
-    table = table_from_records(records, Columns(COLUMNS.titles, _UNTITLED[:3]), _UNTITLED)
+    table = table_from_records(records, Columns(COLUMNS.titles, _DEFAULT_COLUMNS[:3]), _DEFAULT_COLUMNS)
     times = number_readings(table, ("start", "end"), "point")[0].columns
-    ids = (map(cell_text, table.columns[name]) for name in _UNTITLED[:2])
-    return Listed(Schedule([Placement(*row) for row in zip(*ids, *times.values(), strict=True)]), [])
+    ids = (map(cell_text, table.columns[name]) for name in _DEFAULT_COLUMNS[:2])
+    return NotedSchedule(Schedule([Placement(*row) for row in zip(*ids, *times.values(), strict=True)]), [])
 
 
-def _untitled(data: Any) -> tuple[str, ...]:
+def _default_columns(data: Any) -> tuple[str, ...]:
     is_pair = (
         isinstance(data, list | tuple) and data and isinstance(data[0], list | tuple) and len(data[0]) == 2
     )
-    return _UNTITLED[:2] if is_pair else _UNTITLED
+    return _DEFAULT_COLUMNS[:2] if is_pair else _DEFAULT_COLUMNS
 
 
-def _from_titled(
+def _from_table_with_header(
     read: Callable[[Columns], Table],
     instance: Instance,
     options: ReadOptions,
     claim: Callable[[], Time | None] = lambda: None,
-) -> Listed:
+) -> NotedSchedule:
     """`claim` finds a makespan outside the table, which counts for a plan."""
     try:
         table, refusal = read(COLUMNS), ""
@@ -116,11 +116,11 @@ def _from_titled(
             table, refusal = read(FEWER_COLUMNS), str(error)
         except NoHeaderError:
             raise error from None
-    listed = _from_table(table, instance, options, refusal)
-    return listed if "start" in table.columns else listed.claiming(claim() or claimed_in_column(table))
+    noted = _from_table(table, instance, options, refusal)
+    return noted if "start" in table.columns else noted.claiming(claim() or claimed_in_column(table))
 
 
-def _from_table(table: Table, instance: Instance, options: ReadOptions, refusal: str = "") -> Listed:
+def _from_table(table: Table, instance: Instance, options: ReadOptions, refusal: str = "") -> NotedSchedule:
     """`refusal` says which of the usual columns the table lacks."""
     _refuse_empty(table)
     notes = assign_roles(table, instance)
@@ -132,17 +132,16 @@ def _from_table(table: Table, instance: Instance, options: ReadOptions, refusal:
         way = "to time the order of its ends anew" if "end" in columns else "if it is a plan without times"
         raise InputError(f"{refusal or 'there are no starts'}; {way}, pass --sequence")
     if "machine" not in columns:
-        _refuse_open_machines(table, instance, refusal)
+        _require_implied_machines(table, instance, refusal)
+    unpack_machine_lists(table)
     makespan, remarks = drop_remarks(table, instance, options.decimal)
-    unlist_machines(table)
-    remarks += drop_padding(table, instance)
     _refuse_empty(table)
     for name in {"operation" if "operation" in columns else "job", "machine"} & columns.keys():
         require(table, name)
     if options.sequence and "start" in columns:
         notes.append("the file has starts, so those were judged; --sequence is for plans without them")
     schedule, more = (read_placements if "start" in columns else read_plan)(table, instance, options)
-    return Listed(schedule, [*notes, *more, *remarks]).claiming(makespan)
+    return NotedSchedule(schedule, [*notes, *more, *remarks]).claiming(makespan)
 
 
 def _refuse_empty(table: Table) -> None:
@@ -150,27 +149,27 @@ def _refuse_empty(table: Table) -> None:
         raise InputError("the schedule is empty: it lists no operations")
 
 
-def _refuse_open_machines(table: Table, instance: Instance, refusal: str) -> None:
+def _require_implied_machines(table: Table, instance: Instance, refusal: str) -> None:
     if not is_job_shop(instance):
         raise InputError(refusal or "the file names no machines, and the instance leaves a choice of them")
     if "operation" not in table.columns and "start" in table.columns:
         raise InputError(refusal)
 
 
-def _from_grid(grid: Grid | None, instance: Instance, options: ReadOptions) -> Listed | None:
+def _from_block(block: CellBlock | None, instance: Instance, options: ReadOptions) -> NotedSchedule | None:
     """None unless it holds a cell for each operation, in a known way."""
-    if grid is None or not grid.rows:
+    if block is None or not block.rows:
         return None
-    jobs = table_of_jobs(grid, instance) if options.matrix is None else None
+    jobs = table_of_jobs(block, instance) if options.matrix is None else None
     if jobs is not None and lists_jobs(jobs, instance):
         if options.sequence:
             return _from_table(jobs, instance, options)
         # Short times may give starts that look like jobs.
         with suppress(InputError):
-            if (listed := read_matrix(grid, instance, options)) and check(instance, listed.schedule):
-                return listed
+            if (noted := read_matrix(block, instance, options)) and check(instance, noted.schedule):
+                return noted
         raise InputError("it lists jobs, and no times; if it is a plan without times, pass --sequence")
     if jobs is not None and options.sequence:
         with suppress(MismatchError):
             return _from_table(jobs, instance, options)
-    return read_matrix(grid, instance, options)
+    return read_matrix(block, instance, options)

@@ -19,7 +19,7 @@ from .json_parts import Claims, is_json, parse_schedule_json, split_claims
 from .layouts import as_written, from_records, from_text, from_workbook
 from .matching.numbering import MismatchError
 from .options import DateOrder, MatrixShape, ReadOptions
-from .placements import Listed
+from .placements import NotedSchedule
 from .writers import WRITERS
 
 __all__ = [
@@ -127,7 +127,7 @@ def read_document(document: object, instance: Instance, options: ReadOptions) ->
         and not operations
         and (claims.certificate or claims.status == "infeasible")
     ):
-        return _with_claims(Listed(Schedule(()), []), claims)
+        return _with_claims(NotedSchedule(Schedule(()), []), claims)
     try:
         return _with_claims(from_records(operations, instance, options), claims)
     except MismatchError:
@@ -137,9 +137,9 @@ def read_document(document: object, instance: Instance, options: ReadOptions) ->
         return _with_claims(as_written(operations), claims)
 
 
-def _with_claims(listed: Listed, claims: Claims) -> ScheduleFile:
-    schedule = listed.claiming(claims.makespan, claims.rules).schedule
-    return ScheduleFile(schedule, claims, (*listed.notes, *claims.notes))
+def _with_claims(noted: NotedSchedule, claims: Claims) -> ScheduleFile:
+    schedule = noted.claiming(claims.makespan, claims.rules).schedule
+    return ScheduleFile(schedule, claims, (*noted.notes, *claims.notes))
 
 
 def check_schedule_suffix(path: PathLike) -> None:

@@ -9,12 +9,12 @@ from ...problem.precedence import topological_order
 from ...verify import check
 from ..files.table import Table
 from ..files.table_numbers import number_readings, only_counts
-from .columns import require
-from .grids import Grid, blocks_of, places_of
+from .ambiguity import has_one_fault, other_outcome
+from .blocks import CellBlock, places_of, with_and_without_index
+from .columns import require, table_of_rows
 from .matching.labels import JOB_WORDS, MACHINE_WORDS, STEP_WORDS, counts_with, usual_words
 from .options import MatrixShape, ReadOptions
-from .placements import Listed, settle_decimal_mark
-from .rivals import has_one_fault, other_outcome
+from .placements import NotedSchedule, choose_decimal_mark
 
 _MEANS: dict[MatrixShape, str] = {
     "job-machine": "a row for each job and a column for each machine",
@@ -23,9 +23,9 @@ _MEANS: dict[MatrixShape, str] = {
 }
 
 
-class _Reading(NamedTuple):
+class _MatrixReading(NamedTuple):
     shape: MatrixShape
-    listed: Listed
+    noted: NotedSchedule
     early: int
     """How many operations start before the one before them in their job allows."""
 
@@ -35,43 +35,40 @@ def is_job_shop(instance: Instance) -> bool:
     return all(len(operation.unit_times) == 1 for operation in instance.operations)
 
 
-def read_matrix(grid: Grid, instance: Instance, options: ReadOptions) -> Listed | None:
-    """None if the grid has not the size of such a matrix."""
+def read_matrix(block: CellBlock, instance: Instance, options: ReadOptions) -> NotedSchedule | None:
+    """None if the block has not the size of such a matrix."""
     if not is_job_shop(instance):
         return None
     routes = [topological_order(order.operations) for order in instance.orders]
-    readings: list[_Reading] = []
+    readings: list[_MatrixReading] = []
     for shape in _MEANS if options.matrix is None else (options.matrix,):
-        for block in blocks_of(grid):
-            if (cells := _cells(block, shape, instance, routes)) is not None:
-                readings.append(_read(shape, cells, grid.unit, instance, routes, options))
+        for part in with_and_without_index(block):
+            if (table := _starts(part, shape, instance, routes)) is not None:
+                readings.append(_read(shape, table, instance, routes, options))
                 break
     if not readings:
         return None
     best = min(readings, key=lambda reading: reading.early)
     if options.matrix is None:
         _refuse_other_numbers(best, readings, instance, routes)
-        best.listed.notes.extend(_weigh_other_shapes(best, readings, instance))
-    return best.listed
+        best.noted.notes.extend(_compare_other_shapes(best, readings, instance))
+    return best.noted
 
 
-def _cells(
-    grid: Grid, shape: MatrixShape, instance: Instance, routes: Sequence[Sequence[Operation]]
-) -> list[tuple[int, object]] | None:
-    """Each operation's line and cell, route by route, if the grid's size and labels allow this shape."""
+def _starts(
+    block: CellBlock, shape: MatrixShape, instance: Instance, routes: Sequence[Sequence[Operation]]
+) -> Table | None:
+    """Each operation's start, route by route, if the block's size and labels allow this shape."""
     jobs, machines = [order.id for order in instance.orders], [machine.id for machine in instance.machines]
     steps = [str(step) for step in range(max(map(len, routes)))]
-    down, across = (
-        (machines, jobs) if shape == "machine-job" else (jobs, steps if shape == "job-step" else machines)
-    )
-    if len(grid.rows) != len(down) or max(map(len, grid.rows)) != len(across):
+    ids = {"job": jobs, "step": steps, "machine": machines}
+    row_kind, column_kind = shape.split("-")
+    down, across = ids[row_kind], ids[column_kind]
+    if len(block.rows) != len(down) or max(map(len, block.rows)) != len(across):
         return None
-    header = grid.above[-len(across) :] if len(grid.above) - len(across) in (0, 1) else None
-    kinds = shape.split("-")
-    rows, columns = (
-        _places(grid.row_labels, down, kinds[0], instance),
-        _places(header, across, kinds[1], instance),
-    )
+    header = block.above[-len(across) :] if len(block.above) - len(across) in (0, 1) else None
+    rows = _places(block.row_labels, down, row_kind, instance)
+    columns = _places(header, across, column_kind, instance)
     if rows is None or columns is None:
         return None
     number_of = {machine: number for number, machine in enumerate(machines)}
@@ -81,14 +78,10 @@ def _cells(
         if shape != "job-step" and len(set(visited)) < len(visited):
             return None
         for step, machine in enumerate(visited):
-            row, column = (
-                (machine, job) if shape == "machine-job" else (job, step if shape == "job-step" else machine)
-            )
-            line = grid.rows[rows[row]]
-            cells.append(
-                (grid.numbers[rows[row]], line[columns[column]] if columns[column] < len(line) else None)
-            )
-    return cells
+            place = {"job": job, "step": step, "machine": machine}
+            row, column = rows[place[row_kind]], columns[place[column_kind]]
+            cells.append((block.numbers[row], block.rows[row][column : column + 1] or [None]))
+    return table_of_rows(["start"], cells, block.unit)
 
 
 def _places(
@@ -117,19 +110,15 @@ def _kind_of(labels: Sequence[object], instance: Instance) -> str | None:
 
 def _read(
     shape: MatrixShape,
-    cells: Sequence[tuple[int, object]],
-    unit: str,
+    table: Table,
     instance: Instance,
     routes: Sequence[Sequence[Operation]],
     options: ReadOptions,
-) -> _Reading:
-    table = Table(
-        {"start": [cell for _, cell in cells]}, {"start": "start"}, [line for line, _ in cells], unit
-    )
+) -> _MatrixReading:
     numbers, *others = times = number_readings(table, ["start"], options.decimal)
     notes = [f"read as a matrix of starts, with {_MEANS[shape]}"]
     if others:
-        numbers, note = settle_decimal_mark(table, instance, times, (0, 0))
+        numbers, note = choose_decimal_mark(table, instance, times, (0, 0))
         notes += filter(None, [note])
     require(table, "start", numbers.columns["start"])
     operations = [operation for route in routes for operation in route]
@@ -139,7 +128,9 @@ def _read(
             for operation, start in zip(operations, numbers.columns["start"], strict=True)
         ]
     )
-    return _Reading(shape, Listed(schedule, notes), _early(schedule, instance, routes, as_ends=False))
+    return _MatrixReading(
+        shape, NotedSchedule(schedule, notes), _early(schedule, instance, routes, as_ends=False)
+    )
 
 
 def _early(
@@ -157,10 +148,13 @@ def _early(
 
 
 def _refuse_other_numbers(
-    best: _Reading, readings: Sequence[_Reading], instance: Instance, routes: Sequence[Sequence[Operation]]
+    best: _MatrixReading,
+    readings: Sequence[_MatrixReading],
+    instance: Instance,
+    routes: Sequence[Sequence[Operation]],
 ) -> None:
     """A block of the right size may hold ends, jobs, or anything else."""
-    schedule = best.listed.schedule
+    schedule = best.noted.schedule
     if best.early > 1 and not _early(schedule, instance, routes, as_ends=True):
         raise InputError(
             "the numbers fit the jobs as ends, not as starts; write the starts, "
@@ -174,18 +168,21 @@ def _refuse_other_numbers(
         )
 
 
-def _weigh_other_shapes(best: _Reading, readings: Sequence[_Reading], instance: Instance) -> Iterator[str]:
+def _compare_other_shapes(
+    best: _MatrixReading, readings: Sequence[_MatrixReading], instance: Instance
+) -> Iterator[str]:
     """Notes, or a question. One wrong start makes one operation early, so a shape with one may be meant."""
-    verdict = check(instance, best.listed.schedule)
-    for rival in readings:
-        if rival.listed.schedule == best.listed.schedule or rival.early > max(best.early, 1):
+    verdict = check(instance, best.noted.schedule)
+    for alternative in readings:
+        if alternative.noted.schedule == best.noted.schedule or alternative.early > max(best.early, 1):
             continue
-        other = check(instance, rival.listed.schedule)
+        other = check(instance, alternative.noted.schedule)
         question = (
-            f"the matrix of starts may have {_MEANS[best.shape]}, or {_MEANS[rival.shape]}; "
-            f"say which with --matrix {best.shape} or --matrix {rival.shape}"
+            f"the matrix of starts may have {_MEANS[best.shape]}, or {_MEANS[alternative.shape]}; "
+            f"say which with --matrix {best.shape} or --matrix {alternative.shape}"
         )
-        if verdict and rival.shape == "machine-job" and not (other and other_outcome(verdict, other)):
+        has_another_makespan = other_outcome(verdict, other) == "another makespan"
+        if verdict and alternative.shape == "machine-job" and not has_another_makespan:
             # Rows are jobs, unless the numbers speak against it.
             if other or has_one_fault(other):
                 yield f"turned, it {'is feasible too' if other else 'has one fault'}: {question}"

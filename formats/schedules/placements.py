@@ -11,34 +11,34 @@ from ...problem.times import time_text
 from ...verify import check
 from ..files.table import Table, shown
 from ..files.table_numbers import Numbers, first_difference, number_in, number_readings
+from .ambiguity import compare_alternatives
 from .columns import require
-from .dates import Dated, from_serial_days, may_be_serial_days, read_dates
-from .matching.numbering import Identified, identify
+from .dates import CalendarTimes, from_serial_days, may_be_serial_days, read_dates
+from .matching.numbering import MatchedRows, match_rows
 from .matching.stated_times import Durations, Lengths, StatedTimes, lengths_between, usual_unit, wrong_lengths
 from .options import ReadOptions
-from .rivals import weigh_rivals
 
 # What a schedule may break only because its dates were counted from the wrong moment.
 _RULES_OF_THE_CLOCK = ("release", "break", "fixed", "now")
 _ROWS_SAMPLED = 1000
 
 
-class Listed(NamedTuple):
+class NotedSchedule(NamedTuple):
     """A schedule, and what a user should know about how it was read."""
 
     schedule: Schedule
     notes: list[str]
 
-    def claiming(self, makespan: Time | None, rules: Rules | None = None) -> "Listed":
+    def claiming(self, makespan: Time | None, rules: Rules | None = None) -> "NotedSchedule":
         """With what its file says about it. A copy spares checking every placement again."""
         schedule = copy.copy(self.schedule)
         for name, claim in (("makespan", makespan), ("rules", rules)):
             if claim is not None:
                 object.__setattr__(schedule, name, claim)
-        return Listed(schedule, self.notes)
+        return NotedSchedule(schedule, self.notes)
 
 
-def read_placements(table: Table, instance: Instance, options: ReadOptions) -> Listed:
+def read_placements(table: Table, instance: Instance, options: ReadOptions) -> NotedSchedule:
     """The table's columns stand under the names of what they hold."""
     serial = may_be_serial_days(table)
     if not serial or (options.time_unit is None and options.origin is None):
@@ -52,7 +52,9 @@ def read_placements(table: Table, instance: Instance, options: ReadOptions) -> L
     return _read(table, instance, options, read_dates(from_serial_days(table), options))
 
 
-def _read(table: Table, instance: Instance, options: ReadOptions, dated: Dated | None) -> Listed:
+def _read(
+    table: Table, instance: Instance, options: ReadOptions, dated: CalendarTimes | None
+) -> NotedSchedule:
     times = (
         number_readings(table, ("start", "end"), options.decimal)
         if dated is None
@@ -62,19 +64,19 @@ def _read(table: Table, instance: Instance, options: ReadOptions, dated: Dated |
     require(table, "start", starts)
     lengths = [_lengths(table, numbers, dated) for numbers in times]
     stated = StatedTimes(starts, lengths if any(lengths) else (), dated is not None)  # type: ignore[arg-type]
-    found = identify(table, instance, stated, options)
-    if found.by_job:
+    found = match_rows(table, instance, stated, options)
+    if found.needs_jobs:
         require(table, "job")
     if dated is None and len(times) == 1 and "end" in table.columns:
-        _refuse_another_measure(found.durations, starts, times[0].columns["end"])
+        _refuse_ends_of_another_meaning(found.durations, starts, times[0].columns["end"])
 
-    def listed(reading: Identified) -> Listed:
+    def listed(reading: MatchedRows) -> NotedSchedule:
         columns, note = times[0].columns, None
         if dated is not None:
             columns, note = dated.in_units(found.durations, options)
         elif len(times) > 1:
             wrong = [wrong_lengths(reading.durations, one) if one else 0 for one in lengths]
-            numbers, note = settle_decimal_mark(table, instance, times, wrong)
+            numbers, note = choose_decimal_mark(table, instance, times, wrong)
             columns = numbers.columns
         ends: Lengths | None = columns.get("end")
         remark = None
@@ -83,18 +85,20 @@ def _read(table: Table, instance: Instance, options: ReadOptions, dated: Dated |
         rows = zip(
             reading.operations, reading.machines, columns["start"], ends or [None] * len(table), strict=True
         )
-        return Listed(
+        return NotedSchedule(
             Schedule(list(map(Placement._make, rows))), [*reading.notes, *filter(None, (note, remark))]
         )
 
     read = listed(found)
-    read.notes.extend(weigh_rivals(instance, read.schedule, found, lambda rival: listed(rival).schedule))
+    read.notes.extend(
+        compare_alternatives(instance, read.schedule, found, lambda alternative: listed(alternative).schedule)
+    )
     if dated is not None and options.origin is None:
         _refuse_an_unknown_origin(instance, read.schedule)
     return read
 
 
-def _lengths(table: Table, numbers: Numbers, dated: Dated | None) -> Lengths:
+def _lengths(table: Table, numbers: Numbers, dated: CalendarTimes | None) -> Lengths:
     if "end" in numbers.columns:
         return lengths_between(numbers.columns["start"], numbers.columns["end"])
     return [] if dated else [number_in(cell, numbers.mark) for cell in table.columns.get("duration", ())]
@@ -130,7 +134,7 @@ def _ends_from_durations(
     return ends, None
 
 
-def _refuse_another_measure(durations: Durations, starts: Lengths, ends: Lengths) -> None:
+def _refuse_ends_of_another_meaning(durations: Durations, starts: Lengths, ends: Lengths) -> None:
     """Where most ends are wrong in one and the same way, the columns mean something else."""
     durations, starts, ends = durations[:_ROWS_SAMPLED], starts[:_ROWS_SAMPLED], ends[:_ROWS_SAMPLED]
     lengths = lengths_between(starts, ends)
@@ -167,7 +171,7 @@ def _refuse_an_unknown_origin(instance: Instance, schedule: Schedule) -> None:
         )
 
 
-def settle_decimal_mark(
+def choose_decimal_mark(
     table: Table, instance: Instance, times: Sequence[Numbers], wrong_ends: Sequence[int]
 ) -> tuple[Numbers, str | None]:
     """Whether 1,102 is a thousand or a fraction: the ends tell, or the delimiter and the instance agree."""

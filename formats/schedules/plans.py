@@ -11,36 +11,36 @@ from ...problem.precedence import is_chain
 from ...verify.timing import Deadlocked, Ordering, time_plan
 from ..files.table import Table, has_no_value, shown
 from ..files.table_numbers import first_difference, number_in, number_readings
-from .columns import require
-from .grids import Grid, blocks_of, places_of
+from .ambiguity import compare_alternatives
+from .blocks import CellBlock, places_of, with_and_without_index
+from .columns import require, table_of_rows
 from .matching.ids import cell_text
-from .matching.numbering import Identified, identify
+from .matching.numbering import MatchedRows, match_rows
 from .matching.stated_times import StatedTimes
 from .matrix import is_job_shop
 from .options import ReadOptions
-from .placements import Listed
-from .rivals import weigh_rivals
+from .placements import NotedSchedule
 
 
-def read_plan(table: Table, instance: Instance, options: ReadOptions) -> Listed:
+def read_plan(table: Table, instance: Instance, options: ReadOptions) -> NotedSchedule:
     """Time a table whose columns stand under the names of what they hold."""
     key = next((name for name in ("priority", "position", "end") if name in table.columns), None)
     if key is not None:
         _sort(table, key, options)
     grouped = key is None and _are_grouped(list(map(cell_text, table.columns.get("machine", ()))))
     by_machine = grouped or key == "position"
-    found = identify(table, instance, StatedTimes(in_turn=not by_machine), options)
-    if found.by_job:
+    found = match_rows(table, instance, StatedTimes(in_turn=not by_machine), options)
+    if found.needs_jobs:
         require(table, "job")
     if key == "position":
         _refuse_shared_positions(table, found.machines)
     ordering: Ordering = "priority" if key == "priority" else "machines" if by_machine else "rows"
 
-    def timed(reading: Identified) -> Schedule:
+    def timed(reading: MatchedRows) -> Schedule:
         return time_plan(instance, list(zip(reading.operations, reading.machines, strict=True)), ordering)
 
     schedule = timed(found)
-    doubts = weigh_rivals(instance, schedule, found, timed)
+    ambiguities = compare_alternatives(instance, schedule, found, timed)
     given = "their priorities, the smaller first" if key == "priority" else "each machine's sequence"
     how = "were to be timed" if isinstance(schedule, Deadlocked) else "were timed"
     notes = [f"the plan has no times, so its operations {how} at the earliest, by {given}"]
@@ -50,7 +50,7 @@ def read_plan(table: Table, instance: Instance, options: ReadOptions) -> Listed:
         notes.append(
             "it is listed by machine, so each order's chain follows the rows only as far as its arcs allow"
         )
-    return Listed(schedule, [*notes, *found.notes, *doubts])
+    return NotedSchedule(schedule, [*notes, *found.notes, *ambiguities])
 
 
 def _sort(table: Table, key: str, options: ReadOptions) -> None:
@@ -84,43 +84,42 @@ def _has_branches(instance: Instance) -> bool:
     return not all(is_chain(order.operations) for order in instance.orders)
 
 
-def table_of_sequences(
-    sequences: Iterable[tuple[object, object]], unit: str, numbers: Iterable[int]
-) -> Table:
+def _table_of_sequences(sequences: Iterable[tuple[Any, Any]], unit: str, numbers: Iterable[int]) -> Table:
     """For each machine, the jobs in the order in which it serves them."""
-    rows: list[tuple[object, object, int]] = []
+    rows: list[tuple[int, Sequence[object]]] = []
     for (machine, jobs), number in zip(sequences, numbers, strict=False):
         if not isinstance(jobs, list | tuple):
             raise InputError(f"{unit} {number}: expected a list of jobs, not {shown(jobs)}")
-        rows += ((machine, job, number) for job in islice(jobs, MAX_OPERATIONS + 1))
+        rows += ((number, (machine, job)) for job in islice(jobs, MAX_OPERATIONS + 1))
         check_size(operations=len(rows))
-    columns: dict[str, list[object]] = {"machine": [row[0] for row in rows], "job": [row[1] for row in rows]}
-    return Table(columns, {name: name for name in columns}, [row[2] for row in rows], unit)
+    return table_of_rows(("machine", "job"), rows, unit)
 
 
-def table_of_jobs(grid: Grid, instance: Instance) -> Table | None:
-    """The jobs of a grid, or its operations if none comes twice. A row or column that counts is left out."""
-    tables = [table for block in blocks_of(grid) if (table := _table_of_block(block, instance)) is not None]
+def table_of_jobs(block: CellBlock, instance: Instance) -> Table | None:
+    """The jobs of a block, or its operations if none comes twice. A row or column that counts is left out."""
+    tables = [
+        table
+        for part in with_and_without_index(block)
+        if (table := _table_of_block(part, instance)) is not None
+    ]
     table = next((one for one in tables if len(one) == len(instance.operations)), next(iter(tables), None))
-    if table is not None and len(set(map(cell_text, table.columns["job"]))) == len(table) > len(
-        instance.orders
-    ):
+    if table is None or len(table) <= len(instance.orders):
+        return table
+    if len(set(map(cell_text, table.columns["job"]))) == len(table):
         table.columns["operation"], table.titles["operation"] = table.columns.pop("job"), "operation"
     return table
 
 
-def _table_of_block(grid: Grid, instance: Instance) -> Table | None:
+def _table_of_block(block: CellBlock, instance: Instance) -> Table | None:
     """A row of jobs for each machine, or one list that has each job once for each of its operations."""
-    cells = [(number, cell) for number, row in zip(grid.numbers, grid.rows, strict=True) for cell in row]
-    if len(grid.rows) == len(instance.machines) and len(cells) > len(grid.rows):
-        machines = grid.row_labels or [machine.id for machine in instance.machines]
-        rows = ([cell for cell in row if not has_no_value(cell)] for row in grid.rows)
-        return table_of_sequences(zip(machines, rows, strict=True), grid.unit, grid.numbers)
-    if len(cells) != len(instance.operations) or len(grid.rows) not in (1, len(cells)):
+    cells = [(number, [cell]) for number, row in zip(block.numbers, block.rows, strict=True) for cell in row]
+    if len(block.rows) == len(instance.machines) and len(cells) > len(block.rows):
+        machines = block.row_labels or [machine.id for machine in instance.machines]
+        rows = ([cell for cell in row if not has_no_value(cell)] for row in block.rows)
+        return _table_of_sequences(zip(machines, rows, strict=True), block.unit, block.numbers)
+    if len(cells) != len(instance.operations) or len(block.rows) not in (1, len(cells)):
         return None
-    return Table(
-        {"job": [cell for _, cell in cells]}, {"job": "job"}, [number for number, _ in cells], grid.unit
-    )
+    return table_of_rows(["job"], cells, block.unit)
 
 
 def lists_jobs(table: Table, instance: Instance) -> bool:
@@ -141,7 +140,7 @@ def table_of_job_sequences(jobs: Any, made_for: object, instance: Instance) -> T
         )
     machines = (machine.id for machine in instance.machines)
     pairs = jobs.items() if isinstance(jobs, Mapping) else zip(machines, jobs, strict=False)
-    return table_of_sequences(pairs, "sequence", count(1))
+    return _table_of_sequences(pairs, "sequence", count(1))
 
 
 def _differs(times: object, instance: Instance) -> bool:

@@ -1,13 +1,16 @@
 """What programs print: OR-Tools' job shop examples, and lines such as `Job 0, Machine 2, Start 5`."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import islice
 
 from ...problem import InputError
 from ...problem.limits import MAX_OPERATIONS, check_size
 from ..files.table import Table
 from ..files.table_text import text_lines
-from .columns import COLUMNS
+from .columns import COLUMNS, table_of_rows
+
+_Row = tuple[int, tuple[str | None, ...]]
 
 _NUMBER = r"-?\d{1,30}(?:\.\d{1,30})?(?:[eE][-+]?\d{1,3})?"
 _MACHINE_LINE = re.compile(r"(?im)^[ \t]{0,99}(machine[ _]?\d{1,9}) ?:([^\n]*)\n([^\n]*)")
@@ -27,21 +30,19 @@ _NAMED_VALUE = re.compile(
 
 def table_from_printout(text: str) -> Table | None:
     """`Machine 0: job_0_task_0 ...` above `[0,3] ...`, or `task_0_0 starts at 0 (alt 1, machine 2, ...)`."""
-    for rows, names in ((_by_machine, ("end",)), (_by_job, ("duration",))) if _SIGN.search(text) else ():
-        table = Table({name: [] for name in ("operation", "machine", "start", *names)}, {})
-        table.titles.update((name, name) for name in table.columns)
-        line = 1
-        counted_to = 0
-        for position, cells in rows(text):
-            line, counted_to = line + text.count("\n", counted_to, position), position
-            table.numbers.append(line)
-            for column, cell in zip(table.columns.values(), cells, strict=True):
-                column.append(cell)
-            if len(table) > MAX_OPERATIONS:
-                check_size(operations=len(table))
-        if len(table):
-            return table
+    for find_rows, last in ((_by_machine, "end"), (_by_job, "duration")) if _SIGN.search(text) else ():
+        if rows := list(islice(find_rows(text), MAX_OPERATIONS + 1)):
+            check_size(operations=len(rows))
+            return table_of_rows(("operation", "machine", "start", last), _with_lines(text, rows), "line")
     return _named_values(text) if _NAMED_START.search(text) else None
+
+
+def _with_lines(text: str, rows: Iterable[_Row]) -> Iterator[_Row]:
+    """Turn each row's position in the text into the number of its line."""
+    line, counted_to = 1, 0
+    for position, cells in rows:
+        line, counted_to = line + text.count("\n", counted_to, position), position
+        yield line, cells
 
 
 def _named_values(text: str) -> Table | None:
@@ -65,7 +66,7 @@ def _named_values(text: str) -> Table | None:
     return table if len(table) > 1 else None
 
 
-def _by_machine(text: str) -> Iterator[tuple[int, tuple[str | None, ...]]]:
+def _by_machine(text: str) -> Iterator[_Row]:
     position = 0
     while match := _MACHINE_LINE.search(text, position):
         intervals = _INTERVAL.finditer(match[3])
@@ -75,6 +76,6 @@ def _by_machine(text: str) -> Iterator[tuple[int, tuple[str | None, ...]]]:
         position = match.start(3)
 
 
-def _by_job(text: str) -> Iterator[tuple[int, tuple[str | None, ...]]]:
+def _by_job(text: str) -> Iterator[_Row]:
     for match in _FLEXIBLE_LINE.finditer(text):
         yield match.start(), match.group(1, 3, 2, 4)

@@ -1,9 +1,10 @@
 """Totals, footnotes and a claimed makespan, among a table's rows or around them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
-from ...problem import Instance, Operation, Order, Time
+from ...problem import Instance, Time
 from ..files.table import Table, is_blank, shown, title_key
 from ..files.table_numbers import DecimalMark, number_in
 from .matching.ids import Ids, is_count
@@ -35,93 +36,89 @@ def claimed_in_column(table: Table) -> Time | None:
     return claims.pop() if len(claims) == 1 else None
 
 
-class _Naming:
+class _Remark(NamedTuple):
+    """A row that places no operation, its first words, and the makespan that it claims, if any."""
+
+    row: int
+    text: object
+    makespan: Time | None = None
+
+
+class _IdColumn:
     """A column that names or numbers operations or jobs."""
 
-    def __init__(self, table: Table, name: str, parts: Sequence[Operation | Order]) -> None:
+    def __init__(self, table: Table, name: str, instance: Instance) -> None:
         self.cells = table.columns[name]
-        self._table, self._ids = table, Ids((part.id for part in parts), name)
-        self._words = usual_words(self.cells)
+        ids = (part.id for part in (instance.orders if name == "job" else instance.operations))
+        self._table, self._ids, self._words = table, Ids(ids, name), usual_words(self.cells)
 
     def has_id(self, row: int) -> bool:
         return not is_blank(self.cells[row]) and self._ids.find(self._table, row, self.cells[row]) is not None
 
     def is_usual(self, row: int) -> bool:
         """Whether a cell is an id, a number, or a label like the others."""
-        cell = self.cells[row]
-        return (
-            self.has_id(row)
-            or is_count(cell)
-            or (len(self._words) > 1 and label_in(cell).words == self._words)
-        )
+        is_usual_label = len(self._words) > 1 and label_in(self.cells[row]).words == self._words
+        return self.has_id(row) or is_count(self.cells[row]) or is_usual_label
 
 
 def drop_remarks(
     table: Table, instance: Instance, decimal: DecimalMark | None
 ) -> tuple[Time | None, list[str]]:
-    """Take out rows that name no operation and lack a machine or a start, or are idle time or the like.
-
-    Returns the makespan that they claim, and notes.
-    """
-    if table.unit == "entry":
-        return None, []
-    naming = [
-        _Naming(table, name, parts)
-        for name, parts in (("operation", instance.operations), ("job", instance.orders))
-        if name in table.columns
+    """Take out the rows that place no operation. Returns the makespan that they claim, and notes."""
+    remarks = list(_padding(table, instance))
+    if table.unit != "entry":  # Only people add remarks, and the entries of JSON come from a program.
+        remarks += _remarks(table, instance, ("point", "comma") if decimal is None else (decimal,))
+    claims = [one for one in remarks if one.makespan is not None]
+    notes = [
+        f"{table.place(row)} places no operation and was passed over: {shown(text)}"
+        for row, text, makespan in remarks
+        if makespan is None
     ]
-    marks: Sequence[DecimalMark] = ("point", "comma") if decimal is None else (decimal,)
-    needed = [table.columns[name] for name in ("machine", "start") if name in table.columns]
-    # In a table of two columns, `makespan,74` fills both.
-    narrow = [naming[0].cells, *needed] if len(needed) < 2 else []
-    starts = table.columns["start"] if table.delimiter == " " and "start" in table.columns else ()
-    lacking = {row for cells in needed for row, cell in enumerate(cells) if _is_unfilled(cell)}
-    lacking |= {row for cells in narrow for row, cell in enumerate(cells) if _is_claim(cell)}
-    fillers = {row for row, cell in enumerate(naming[0].cells) if _NO_WORK.fullmatch(str(cell))}
-    lacking |= fillers
-    makespan, remarks, rows = None, [], []
-    below_the_table = False
-    for row in range(len(table)) if starts else sorted(lacking):
-        # Among spaces, prose and the titles of a further table fill every column.
-        is_prose = bool(starts) and not any(map(str.isdigit, str(starts[row])))
-        is_lacking = row in lacking
-        if not (is_lacking or is_prose or below_the_table) or naming[0].has_id(row):
+    if len(notes) > _NOTES_ON_ROWS:
+        notes[_NOTES_ON_ROWS:] = [f"{len(notes) - _NOTES_ON_ROWS:,} more such rows were passed over"]
+    table.drop(one.row for one in remarks)
+    return claims[-1].makespan if claims else None, notes
+
+
+def _padding(table: Table, instance: Instance) -> Iterator[_Remark]:
+    """Rows that only fill up an array: on machine -1, starting at -1 or 0."""
+    if "start" in table.columns and all(machine.id != "-1" for machine in instance.machines):
+        for row, machine in enumerate(table.columns.get("machine", ())):
+            if machine in (-1, "-1", "-1.0") and number_in(table.columns["start"][row]) in (-1, 0):
+                yield _Remark(row, "machine -1")
+
+
+def _remarks(table: Table, instance: Instance, marks: Sequence[DecimalMark]) -> Iterator[_Remark]:
+    """A row is a remark only if it is irregular, and does not look like an operation with a missing cell."""
+    id_columns = [_IdColumn(table, name, instance) for name in ("operation", "job") if name in table.columns]
+    names, jobs = id_columns[0], id_columns[-1]
+    required = [table.columns[name] for name in ("machine", "start") if name in table.columns]
+    idle = {row for row, cell in enumerate(names.cells) if _NO_WORK.fullmatch(str(cell))}
+    irregular = idle | {row for cells in required for row, cell in enumerate(cells) if _is_unfilled(cell)}
+    if len(required) < 2:  # In a table of two columns, `makespan,74` leaves no cell empty.
+        irregular |= {
+            row for cells in (names.cells, *required) for row, one in enumerate(cells) if _is_claim(one)
+        }
+    # Where spaces separate the cells, prose and the titles of a further table leave none empty either.
+    starts = table.columns.get("start", ()) if table.delimiter == " " else ()
+    prose = {row for row, cell in enumerate(starts) if not any(map(str.isdigit, str(cell)))} - irregular
+    suspects, is_below_the_table = irregular | prose, False
+    for row in range(min(suspects, default=len(table)), len(table)):
+        if not (row in suspects or is_below_the_table) or names.has_id(row):
             continue
         filled = [column[row] for column in table.columns.values() if not is_blank(column[row])]
         words = [one for one in filled if all(number_in(one, mark) is None for mark in marks)]
         numbers = {number_in(one, mark) for one in filled for mark in marks} - {None}
-        if not words and not all(is_blank(cells[row]) for cells in (naming[0].cells, *needed[:1])):
+        is_unlabelled_total = all(is_blank(cells[row]) for cells in (names.cells, *required[:1]))
+        if not words and not is_unlabelled_total:
             continue
-        first = naming[0].cells[row] if row in fillers else (words or filled)[0]
-        if _is_claim(first) and len(numbers) == 1:
-            makespan = numbers.pop()
-        elif not naming[0].is_usual(row) or (
-            not naming[-1].is_usual(row) and not is_blank(naming[-1].cells[row])
-        ):
-            remarks.append(f"{table.place(row)} places no operation and was passed over: {shown(first)}")
-            below_the_table |= is_prose and not is_lacking
-        else:
-            continue
-        rows.append(row)
-    table.drop(rows)
-    if len(remarks) > _NOTES_ON_ROWS:
-        remarks[_NOTES_ON_ROWS:] = [f"{len(remarks) - _NOTES_ON_ROWS:,} more such rows were passed over"]
-    return makespan, remarks
-
-
-def drop_padding(table: Table, instance: Instance) -> list[str]:
-    """Take out the rows that only fill up an array: on machine -1, from -1 or 0. Returns a note."""
-    if not {"machine", "start"} <= table.columns.keys() or any(one.id == "-1" for one in instance.machines):
-        return []
-    starts = table.columns["start"]
-    rows = [
-        row
-        for row, machine in enumerate(table.columns["machine"])
-        if machine in (-1, "-1", "-1.0") and number_in(starts[row]) in (-1, 0)
-    ]
-    note = [f"rows on machine -1 were passed over, first {table.place(rows[0])}"] if rows else []
-    table.drop(rows)
-    return note
+        text = names.cells[row] if row in idle else (words or filled or [""])[0]
+        has_unusual_job = not is_blank(jobs.cells[row]) and not jobs.is_usual(row)
+        if _is_claim(text) and len(numbers) == 1:
+            yield _Remark(row, text, numbers.pop())
+        elif not names.is_usual(row) or has_unusual_job:
+            yield _Remark(row, text)
+            is_below_the_table |= row in prose
 
 
 def _is_claim(cell: object) -> bool:

@@ -6,184 +6,199 @@ one, or a real fault could pass as another way of counting.
 
 import functools
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
 from typing import Literal, NamedTuple
 
-from ....problem import InputError, Instance, Number
+from ....problem import InputError, Instance
 from ...files.table import Table, shown
 from ..options import ReadOptions
 from .ids import cell_text
-from .readings import FLAGS, JOBS, MACHINES, TASKS, WITHIN_JOB, Reading, Readings
+from .readings import FLAGS, JOBS, MACHINES, TASKS, WITHIN_JOB, ColumnReader, ColumnReading
 from .stated_times import Duration, Durations, StatedTimes
 from .visits import operations_in_turn, operations_visited
 
 # The most that one faulty row adds to a reading's faults: a wrong machine has a wrong end too.
 _ONE_ROW = 2
-_UNKNOWN: tuple[Mapping[str, Number], int] = ({}, 1)
+
+Likelihood = Literal["remote", "possible", "likely"]
 
 
 class MismatchError(InputError):
     """No reading matches most of a file's operations and machines to the instance."""
 
 
-@dataclass(frozen=True)
-class Identified:
+class MatchedRows(NamedTuple):
     """Each row's operation and machine. Those that the instance lacks are named as the file has them."""
 
     operations: Sequence[str]
     machines: Sequence[str]
     durations: Durations
-    by_job: bool
-    """Whether the column of jobs was needed."""
-    step_first: bool
+    needs_jobs: bool
     notes: Sequence[str]
-    rivals: Sequence["Rival"] = ()
+    alternatives: Sequence[tuple["MatchedRows", str, Likelihood]] = ()
+    """Readings that fit but for one row, each with the message that asks for the flag that decides."""
 
 
-class Rival(NamedTuple):
-    """A reading that is at most one row behind, and the question that tells it from the chosen one."""
+class _TableReading(NamedTuple):
+    """A reading of both columns, and the number of ways in which it contradicts the instance."""
 
-    reading: Identified
-    question: str
-    likelihood: Literal["remote", "possible", "likely"]
-
-
-class _Fit(NamedTuple):
     faults: int
-    operations: Reading
-    machines: Reading
+    operations: ColumnReading
+    machines: ColumnReading
     durations: Durations
 
+    @property
+    def has_only_ids(self) -> bool:
+        return self.operations.has_ids and self.machines.has_ids
 
-def identify(table: Table, instance: Instance, stated: StatedTimes, options: ReadOptions) -> Identified:
+
+def match_rows(table: Table, instance: Instance, stated: StatedTimes, options: ReadOptions) -> MatchedRows:
     """Raises `InputError` if no reading matches most rows, or if two numberings fit equally well."""
+    readings = _table_readings(table, instance, stated, options)
+    best = _best(readings, options)
+    _refuse_an_ambiguous_row(table, best)
+    _refuse_a_poor_fit(table, best)
+    alternatives = []
+    for other in readings:
+        if other.faults <= best.faults + _ONE_ROW and (question := _question(best, other)):
+            if other.faults == best.faults and _count_from_0_and_1(best, other):
+                raise InputError(question)
+            alternatives.append((_matched(table, other), question, _likelihood(table, best, other)))
+    return _matched(table, best)._replace(alternatives=alternatives)
+
+
+def _table_readings(
+    table: Table, instance: Instance, stated: StatedTimes, options: ReadOptions
+) -> list[_TableReading]:
     known = {op.id: (op.unit_times, order.lot_size) for order in instance.orders for op in order.operations}
     duration = functools.cache(Duration)
-    fits: list[_Fit] = []
-    for operations, machines in _pairs(table, instance, stated, Readings(table, instance, options)):
-        if fits and not _is_counted(fits[0]) and not fits[0].faults and None in machines.ids:
+    readings: list[_TableReading] = []
+    for operations, machines in _pairs(table, instance, stated, ColumnReader(table, instance, options)):
+        ids_fit = bool(readings) and readings[0].has_only_ids and not readings[0].faults
+        if ids_fit and None in machines.ids:
             break  # Ids that fit need no second reading, unless a machine numbered 0 may be idle.
         durations: list[Duration | None] = []
         for name, machine in zip(operations.ids, machines.ids, strict=True):
-            times, lot = known.get(name or "", _UNKNOWN)
+            times, lot = known.get(name or "") or ({}, 1)
             time = times.get(machine or "")
             durations.append(None if time is None else duration(lot * time, lot))
         faults = _coverage_faults(operations, instance) + durations.count(None) + stated.misfits(durations)
-        fits.append(_Fit(faults, operations, machines, durations))
-    best = _best(fits, options)
-    _refuse_unclear_rows(table, best)
-    _refuse_a_poor_fit(table, best)
-    rivals = []
-    for fit in fits:
-        if fit.faults <= best.faults + _ONE_ROW and (question := _question(best, fit)):
-            if fit.faults == best.faults and _are_both_counted(best, fit):
-                raise InputError(question)
-            rivals.append(Rival(_identified(table, fit, ()), question, _likelihood(table, best, fit)))
-    return _identified(table, best, rivals)
+        readings.append(_TableReading(faults, operations, machines, durations))
+    return readings
 
 
 def _pairs(
-    table: Table, instance: Instance, stated: StatedTimes, readings: Readings
-) -> Iterator[tuple[Reading, Reading]]:
-    """The readings of the operations that come into question, each with every reading of the machines."""
-
-    def on_their_machines(operations: Reading) -> Reading:
-        only = {op.id: next(iter(op.unit_times)) for op in instance.operations}
-        return Reading([only.get(name or "") for name in operations.ids], {})
-
-    if "operation" not in table.columns:
-        for jobs in _near_the_best(readings.jobs(), lambda one: one.ids.count(None)):
-            if "machine" not in table.columns:
-                operations = operations_in_turn(instance, jobs)
-                yield operations, on_their_machines(operations)
-                continue
-            for machines in readings.machines(trust_ids=False):
-                yield operations_visited(instance, jobs, machines.ids, stated), machines
+    table: Table, instance: Instance, stated: StatedTimes, reader: ColumnReader
+) -> Iterator[tuple[ColumnReading, ColumnReading]]:
+    """The plausible readings of the operations, each with every reading of the machines."""
+    has_machines = "machine" in table.columns
+    if "operation" in table.columns:
+        every = reader.operations()
+        # A program that writes its operations as bare numbers may well number the machines too.
+        bare_numbers = any(one.counts_from and not one.from_labels for one in every)
+        columns = reader.machines(trust_ids=not bare_numbers) if has_machines else None
+        for operations in _near_the_best(every, lambda one: _coverage_faults(one, instance)):
+            for machines in columns or [_only_machines(instance, operations)]:
+                yield operations, machines
         return
-    every = list(readings.operations())
-    named = not any(reading.first and not reading.labelled for reading in every)
-    columns = readings.machines(trust_ids=named) if "machine" in table.columns else None
-    for operations in _near_the_best(every, lambda one: _coverage_faults(one, instance)):
-        for machines in columns or [on_their_machines(operations)]:
-            yield operations, machines
+    for jobs in _near_the_best(reader.jobs(), lambda one: one.ids.count(None)):
+        if has_machines:
+            for machines in reader.machines(trust_ids=False):
+                yield operations_visited(instance, jobs, machines.ids, stated), machines
+        else:
+            operations = operations_in_turn(instance, jobs)
+            yield operations, _only_machines(instance, operations)
 
 
-def _near_the_best(readings: Sequence[Reading], faults: Callable[[Reading], int]) -> list[Reading]:
+def _only_machines(instance: Instance, operations: ColumnReading) -> ColumnReading:
+    only = {op.id: next(iter(op.unit_times)) for op in instance.operations}
+    return ColumnReading([only.get(name or "") for name in operations.ids], {})
+
+
+def _near_the_best(
+    readings: Sequence[ColumnReading], faults: Callable[[ColumnReading], int]
+) -> list[ColumnReading]:
     """A reading that is one row behind the best may still win by its machines."""
     counts = list(map(faults, readings)) if len(readings) > 1 else [0]
     return [one for one, count in zip(readings, counts, strict=True) if count <= min(counts) + _ONE_ROW]
 
 
-def _coverage_faults(reading: Reading, instance: Instance) -> int:
+def _coverage_faults(reading: ColumnReading, instance: Instance) -> int:
     """Unknown and repeated rows, and operations left out."""
     covered = len(set(reading.ids) - {None})
     return len(reading.ids) - covered + len(instance.operations) - covered
 
 
-def _best(fits: Sequence[_Fit], options: ReadOptions) -> _Fit:
-    """The first with the fewest faults. But machines that look like ids stay ids, short of clear evidence."""
-    # One faulty row is no reason to put the step first.
-    best = min(
-        fits, key=lambda fit: (fit.faults + _ONE_ROW * fit.operations.step_first, fit.operations.step_first)
+def _best(readings: Sequence[_TableReading], options: ReadOptions) -> _TableReading:
+    """The first with the fewest faults. But machines such as `M1` stay ids, short of clear evidence."""
+
+    def rank(reading: _TableReading) -> tuple[int, bool]:
+        # Labels with the step first are unusual, so they must fit better by more than one faulty row.
+        step_first = reading.operations.step_first
+        return reading.faults + (_ONE_ROW if step_first else 0), step_first
+
+    best = min(readings, key=rank)
+    with_ids = min(
+        (one for one in readings if one.machines.has_ids), key=lambda one: one.faults, default=None
     )
-    as_ids = [fit for fit in fits if not fit.machines.first and not fit.machines.labelled]
-    if not (best.machines.labelled and as_ids) or options.machines_from is not None:
+    if with_ids is None or not best.machines.from_labels or options.machines_from is not None:
         return best
-    plain = min(as_ids, key=lambda fit: fit.faults)
-    unknown, counted = plain.machines.ids.count(None), bool(plain.operations.first)
-    if not unknown and not counted and 2 * plain.durations.count(None) < len(plain.durations):
-        return plain
-    return plain if plain.faults <= best.faults + _ONE_ROW and unknown <= (not counted) else best
+    unknown_machines = with_ids.machines.ids.count(None)
+    fits_nearly_as_well = with_ids.faults <= best.faults + _ONE_ROW
+    if with_ids.operations.counts_from:
+        # Beside numbered operations, a single `M0` that is no id shows that the machines are numbered too.
+        return with_ids if fits_nearly_as_well and not unknown_machines else best
+    # Beside ids of operations, a machine that is wrong or unknown is more likely a fault of the schedule.
+    most_are_eligible = 2 * with_ids.durations.count(None) < len(with_ids.durations)
+    ids_are_plausible = most_are_eligible and not unknown_machines
+    has_one_wrong_id_at_most = fits_nearly_as_well and unknown_machines <= 1
+    return with_ids if ids_are_plausible or has_one_wrong_id_at_most else best
 
 
-def _is_counted(fit: _Fit) -> bool:
-    return any(reading.first or reading.labelled for reading in (fit.operations, fit.machines))
-
-
-def _are_both_counted(one: _Fit, other: _Fit) -> bool:
+def _count_from_0_and_1(one: _TableReading, other: _TableReading) -> bool:
     """Whether two readings count the same thing, one from 0 and one from 1, to different effect."""
-    return any(
-        theirs.first.get(what, first) != first
-        and theirs.ids != ours.ids
-        and theirs.step_first == ours.step_first
-        for ours, theirs in ((one.operations, other.operations), (one.machines, other.machines))
-        for what, first in ours.first.items()
-    )
+    for ours, theirs in ((one.operations, other.operations), (one.machines, other.machines)):
+        in_both = ours.counts_from.keys() & theirs.counts_from.keys()
+        firsts_differ = any(ours.counts_from[what] != theirs.counts_from[what] for what in in_both)
+        if firsts_differ and ours.ids != theirs.ids and ours.step_first == theirs.step_first:
+            return True
+    return False
 
 
-def _likelihood(table: Table, chosen: _Fit, rival: _Fit) -> Literal["remote", "possible", "likely"]:
-    """A program that counts jobs or steps from 0 tends to count machines so too."""
-    if "operation" in table.columns and not _is_counted(chosen) and all(chosen.machines.ids):
+def _likelihood(table: Table, chosen: _TableReading, other: _TableReading) -> Likelihood:
+    """How likely it is that the file's author meant the other reading."""
+    if "operation" in table.columns and chosen.has_only_ids and all(chosen.machines.ids):
         return "remote"
-    if chosen.operations.step_first != rival.operations.step_first:
-        return "likely" if rival.faults <= chosen.faults else "possible"
-    from_0 = 0 in chosen.operations.first.values() and rival.machines.first.get(MACHINES) == 0
-    return "likely" if from_0 and chosen.machines.ids != rival.machines.ids else "possible"
+    if chosen.operations.step_first != other.operations.step_first:
+        return "likely" if other.faults <= chosen.faults else "possible"
+    # A program that counts jobs or steps from 0 tends to count machines so too.
+    all_from_0 = 0 in chosen.operations.counts_from.values() and other.machines.counts_from.get(MACHINES) == 0
+    return "likely" if all_from_0 and chosen.machines.ids != other.machines.ids else "possible"
 
 
-def _question(chosen: _Fit, rival: _Fit) -> str | None:
-    for ours, theirs in ((chosen.machines, rival.machines), (chosen.operations, rival.operations)):
+def _question(chosen: _TableReading, other: _TableReading) -> str | None:
+    """The message that asks which of two readings is meant. None if they come to the same."""
+    for ours, theirs in ((chosen.machines, other.machines), (chosen.operations, other.operations)):
         if ours.ids == theirs.ids:
             continue
         if ours.step_first != theirs.step_first:
             return "the operations' labels fit with the job first and with the step first; add a column 'job'"
-        for what, first in {**ours.first, **theirs.first}.items():
-            if what not in ours.first or what not in theirs.first:
+        for what, first in {**ours.counts_from, **theirs.counts_from}.items():
+            flags = f"{FLAGS[what]} 0 or {FLAGS[what]} 1"
+            if what not in ours.counts_from or what not in theirs.counts_from:
                 return (
                     f"the {what} fit the instance in two ways, of which one counts them from {first}; "
-                    f"give their first number with {FLAGS[what]} 0 or {FLAGS[what]} 1, or write their ids"
+                    f"give their first number with {flags}, or write their ids"
                 )
-            if ours.first[what] != first:
-                return (
-                    f"the {what} fit the instance equally well counted from 0 and from 1; "
-                    f"say which with {FLAGS[what]} 0 or {FLAGS[what]} 1"
-                )
+            if ours.counts_from[what] != first:
+                return f"the {what} fit the instance equally well counted from 0 and from 1; pass {flags}"
     return None
 
 
-def _refuse_unclear_rows(table: Table, fit: _Fit) -> None:
-    if (row := fit.operations.unclear) is None or 2 * fit.machines.ids.count(None) >= len(table):
+def _refuse_an_ambiguous_row(table: Table, reading: _TableReading) -> None:
+    row = reading.operations.ambiguous_row
+    # If half of the machines are unknown, that is the cause, and `_refuse_a_poor_fit` names it.
+    if row is None or 2 * reading.machines.ids.count(None) >= len(table):
         return
     if "operation" in table.columns:
         raise InputError(
@@ -196,28 +211,33 @@ def _refuse_unclear_rows(table: Table, fit: _Fit) -> None:
     )
 
 
-def _refuse_a_poor_fit(table: Table, fit: _Fit) -> None:
-    """Ids speak for themselves. Numbers must also put different operations on machines that can do them."""
-    if not _is_counted(fit) and None not in fit.durations:
-        return
-    rows = zip(fit.operations.ids, fit.machines.ids, fit.durations, strict=True)
-    counted, seen = _is_counted(fit), set()
-    unmatched = []
+def _unmatched_rows(reading: _TableReading) -> list[int]:
+    """An id only has to exist. Numbers must also put different operations on machines that can do them."""
+    rows = zip(reading.operations.ids, reading.machines.ids, reading.durations, strict=True)
+    is_numbered, seen, unmatched = not reading.has_only_ids, set(), []
     for row, (operation, machine, duration) in enumerate(rows):
-        if operation is None or machine is None or (counted and (duration is None or operation in seen)):
+        is_implausible = is_numbered and (duration is None or operation in seen)
+        if operation is None or machine is None or is_implausible:
             unmatched.append(row)
         seen.add(operation)
-    if 2 * len(unmatched) < len(table) or (len(unmatched), len(table)) == (1, 2):
+    return unmatched
+
+
+def _refuse_a_poor_fit(table: Table, reading: _TableReading) -> None:
+    unmatched = _unmatched_rows(reading)
+    is_one_of_two = (len(unmatched), len(table)) == (1, 2)  # Half of the rows, but still a single fault.
+    if 2 * len(unmatched) < len(table) or is_one_of_two:
         return
     row = unmatched[0]
-    if None not in fit.durations and len(set(Counter(fit.operations.ids).values())) == 1:
+    repetitions = set(Counter(reading.operations.ids).values())
+    if None not in reading.durations and len(repetitions) == 1:
         raise MismatchError(
-            f"it lists each operation {len(table) // len(seen):,} times, again from {table.place(row)}; "
+            f"it lists each operation {repetitions.pop():,} times, again from {table.place(row)}; "
             "if it holds several schedules, give each a file of its own"
         )
     roles = [name for name in ("job", "operation", "machine") if name in table.columns]
     cells = ", ".join(f"{name} {shown(_written(table, name, row))}" for name in roles)
-    spare = ". Without its column of operations, job and machine may tell them" * (len(roles) == 3)
+    spare = ". Without its column of operations, job and machine may tell them" if len(roles) == 3 else ""
     raise MismatchError(
         f"{len(unmatched):,} of its {len(table):,} rows match no operation and machine of the instance, "
         f"first {table.place(row)} ({cells}); is it a schedule of this instance? Write the instance's ids, "
@@ -229,45 +249,42 @@ def _written(table: Table, name: str, row: int) -> str:
     return cell_text(table.columns[name][row]).strip() if name in table.columns else "?"
 
 
-def _identified(table: Table, fit: _Fit, rivals: Sequence[Rival]) -> Identified:
-    _, operations, machines, durations = fit
-    by_job = "job" in table.columns and (WITHIN_JOB in operations.first or "operation" not in table.columns)
+def _matched(table: Table, reading: _TableReading) -> MatchedRows:
+    _, operations, machines, durations = reading
+    has_operations = "operation" in table.columns
+    uses_jobs = "job" in table.columns and (WITHIN_JOB in operations.counts_from or not has_operations)
+    labels_suffice = operations.from_labels and all(operations.ids)
 
     def unknown_operation(row: int) -> str:
         job, operation = _written(table, "job", row), _written(table, "operation", row)
         job = job if job.lower().startswith("job") else f"job {job}"
-        if "operation" not in table.columns:
+        if not has_operations:
             return f"{job} on machine {_written(table, 'machine', row)}"
-        if by_job:
+        if uses_jobs:
             return f"{job}, operation {operation}"
-        return f"task {operation}" if operations.first and not operations.labelled else operation
+        return f"task {operation}" if operations.counts_from and not operations.from_labels else operation
 
-    def unknown_machine(row: int) -> str:
-        machine = _written(table, "machine", row)
-        return f"number {machine}" if machines.first else machine
-
-    return Identified(
+    prefix = "number " if machines.counts_from else ""
+    return MatchedRows(
         [name or unknown_operation(row) for row, name in enumerate(operations.ids)],
-        [name or unknown_machine(row) for row, name in enumerate(machines.ids)],
+        [name or prefix + _written(table, "machine", row) for row, name in enumerate(machines.ids)],
         durations,
-        by_job and not (operations.labelled and all(operations.ids)),
-        operations.step_first,
-        list(_notes(table, fit)),
-        rivals,
+        needs_jobs=uses_jobs and not labels_suffice,
+        notes=list(_notes(table, operations, machines)),
     )
 
 
-def _notes(table: Table, fit: _Fit) -> Iterator[str]:
-    if counted := {**fit.operations.first, **fit.machines.first}:
+def _notes(table: Table, operations: ColumnReading, machines: ColumnReading) -> Iterator[str]:
+    if counted := {**operations.counts_from, **machines.counts_from}:
         yield f"read as numbered: {', '.join(f'{what} from {first}' for what, first in counted.items())}"
-    if fit.operations.step_first:
+    if operations.step_first:
         yield "in the labels of the operations, the step comes before the job"
-    for name, reading in (("operation", fit.operations), ("machine", fit.machines)):
+    for name, reading in (("operation", operations), ("machine", machines)):
         row = next((row for row, found in enumerate(reading.ids) if found), None)
-        if reading.labelled and name in table.columns and row is not None:
+        if reading.from_labels and name in table.columns and row is not None:
             yield f"{name} {shown(_written(table, name, row))} was read as {reading.ids[row]}, and so on"
     if "operation" not in table.columns:
-        by = "job and machine" if "machine" in table.columns else "job and turn"
-        yield f"the file names no operations, so each was told by its {by}"
+        by = "job and machine" if "machine" in table.columns else "job and its place among that job's rows"
+        yield f"the file names no operations, so each was identified by its {by}"
     if "machine" not in table.columns:
         yield "the file names no machines, so each operation is on the only one that can do it"

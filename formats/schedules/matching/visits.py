@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from ....problem import Instance, Operation, Time
 from ....problem.precedence import is_chain, topological_order
-from .readings import Reading
+from .readings import ColumnReading
 from .stated_times import StatedTimes
 
 # Elimination takes more than linear time in the size of an order.
@@ -17,15 +17,15 @@ Fits = Callable[[int, Operation], bool]
 
 
 def operations_visited(
-    instance: Instance, jobs: Reading, machines: Sequence[str | None], stated: StatedTimes
-) -> Reading:
+    instance: Instance, jobs: ColumnReading, machines: Sequence[str | None], stated: StatedTimes
+) -> ColumnReading:
     """The operation of each row. Where that stays open, the reading names the first such row."""
     moments = stated.moments()
     rows_of: dict[str | None, list[int]] = defaultdict(list)
     for row, job in enumerate(jobs.ids):
         rows_of[job].append(row)
     ids: list[str | None] = [None] * len(machines)
-    unclear = []
+    ambiguous = []
     for order in instance.orders:
 
         def fits(row: int, operation: Operation, lot: int = order.lot_size) -> bool:
@@ -41,24 +41,22 @@ def operations_visited(
             if moments is not None or stated.in_turn:
                 found = _along_chain(route, listed, in_time, moments, fits)
             if found is None and moments is None and is_small:
-                found = _by_places_left(route, listed, machines)
+                found = _by_rows_per_machine(route, listed, machines)
         if found is None and is_small:
             found = _by_elimination(route, listed, machines, fits)
         if found is None:
-            unclear.append(listed[0])
+            ambiguous.append(listed[0])
             found = dict(zip(in_time, route, strict=False))
         for row, operation in found.items():
             ids[row] = operation.id
-    return Reading(ids, jobs.first, jobs.labelled, min(unclear, default=None))
+    return jobs._replace(ids=ids, ambiguous_row=min(ambiguous, default=None))
 
 
-def operations_in_turn(instance: Instance, jobs: Reading) -> Reading:
+def operations_in_turn(instance: Instance, jobs: ColumnReading) -> ColumnReading:
     """Each time that a job comes up, it means its next operation."""
     routes = {order.id: iter(topological_order(order.operations)) for order in instance.orders}
     found = [None if job is None else next(routes[job], None) for job in jobs.ids]
-    return Reading(
-        [None if operation is None else operation.id for operation in found], jobs.first, jobs.labelled
-    )
+    return jobs._replace(ids=[None if operation is None else operation.id for operation in found])
 
 
 def _by_machine(
@@ -72,19 +70,19 @@ def _by_machine(
     shared = [operation for visitors in visits.values() if len(visitors) > 1 for operation in visitors]
     if shared and not (is_chain(route) and all(len(operation.unit_times) == 1 for operation in shared)):
         return None
-    found, strays = {}, []
+    found, unmatched = {}, []
     waiting = {machine: iter(visitors) for machine, visitors in visits.items()}
     taken = set()
     for row in rows:
         visitor = next(waiting.get(machines[row], iter(())), None)
         if visitor is None or visitor.id in taken:
-            strays.append(row)
+            unmatched.append(row)
         else:
             found[row] = visitor
             taken.add(visitor.id)
     left = [operation for operation in route if operation.id not in taken]
-    if len(strays) == len(left) == 1:  # It is on a wrong machine, and the verdict is to say so.
-        found[strays[0]] = left[0]
+    if len(unmatched) == len(left) == 1:  # It is on a wrong machine, and the verdict is to say so.
+        found[unmatched[0]] = left[0]
     return found
 
 
@@ -109,7 +107,7 @@ def _along_chain(
     return None if tied and not all_fit(in_time) else dict(zip(in_time, route, strict=False))
 
 
-def _by_places_left(
+def _by_rows_per_machine(
     route: Sequence[Operation], rows: Sequence[int], machines: Sequence[str | None]
 ) -> dict[int, Operation] | None:
     """A chain's operations, if the rows leave each of them one machine. There they come in their order."""

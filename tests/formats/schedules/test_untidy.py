@@ -4,7 +4,7 @@ import pytest
 
 from apsbench.problem import InputError
 
-from .test_rivals import judged
+from .test_ambiguity import judged
 
 SHOP = "3 2\n0 3 1 4\n1 2 0 5\n0 1 1 2\n"
 ROWS = [(0, 0, 0, 0, 3), (0, 1, 1, 3, 7), (1, 0, 1, 0, 2), (1, 1, 0, 4, 9), (2, 0, 0, 3, 4), (2, 1, 1, 7, 9)]

@@ -1,30 +1,30 @@
 """What to say if a second reading fits the instance about as well, and would get another verdict.
 
-The verdict never chooses between them. It only decides between silence, a note and a question.
+The verdict never chooses between them. It only decides whether to say nothing, add a note, or ask for a flag.
 """
 
 from collections.abc import Callable
 
 from ...problem import InputError, Instance, Schedule
 from ...verify import Verdict, check
-from .matching.numbering import Identified
+from .matching.numbering import MatchedRows
 
 
-def weigh_rivals(
-    instance: Instance, schedule: Schedule, found: Identified, read: Callable[[Identified], Schedule]
+def compare_alternatives(
+    instance: Instance, schedule: Schedule, found: MatchedRows, read: Callable[[MatchedRows], Schedule]
 ) -> list[str]:
-    """The notes. Raises the question of a rival that is too likely for a note."""
-    if not found.rivals:
+    """The notes. Raises an error that asks for a flag if an alternative is too likely for a note."""
+    if not found.alternatives:
         return []
     verdict, notes = check(instance, schedule), []
-    for rival, question, likelihood in found.rivals:
-        other = check(instance, read(rival))
-        if not verdict and other:
+    for rows, question, likelihood in found.alternatives:
+        other = check(instance, read(rows))
+        if other.feasible and not verdict.feasible:
             # A file of ids with one faulty operation is just that, whatever else it could be.
             if likelihood != "remote" or not has_one_fault(verdict):
                 raise InputError(question)
             notes.append(f"read in another way it is feasible: {question}")
-        elif verdict and likelihood != "remote" and (instead := other_outcome(verdict, other)):
+        elif verdict.feasible and likelihood != "remote" and (instead := other_outcome(verdict, other)):
             if likelihood == "likely":
                 raise InputError(question)
             notes.append(f"read in another way it has {instead}: {question}")
@@ -32,8 +32,8 @@ def weigh_rivals(
 
 
 def other_outcome(feasible: Verdict, other: Verdict) -> str | None:
-    """How a second reading differs, if someone could have meant it. Nobody means one full of faults."""
-    if other:
+    """How a second reading differs. None if it has many faults, since nobody would have meant that one."""
+    if other.feasible:
         return "another makespan" if other.makespan != feasible.makespan else None
     return "one fault" if has_one_fault(other) else None
 

@@ -26,7 +26,7 @@ _CELL_AMONG_SPACES = re.compile(r"[^\W\d]+ \d+(?![\d.])|[^\s,]+")
 _BRACKETS_AND_QUOTES = str.maketrans("", "", '[]()"')
 
 
-class Grid(NamedTuple):
+class CellBlock(NamedTuple):
     """Rows of numbers or of jobs, with the labels that stand to their left and above them."""
 
     rows: list[list[object]]
@@ -55,7 +55,7 @@ def text_rows(text: str) -> Iterator[Row]:
         yield number, cells if label is None else [label, *cells]
 
 
-def grid_of(rows: Iterable[Row], unit: str) -> Grid | None:
+def block_of(rows: Iterable[Row], unit: str) -> CellBlock | None:
     """The rows from the first to the last that holds only values after its first cell."""
     body: list[Row] = []
     above: Sequence[object] = ()
@@ -77,13 +77,13 @@ def grid_of(rows: Iterable[Row], unit: str) -> Grid | None:
         return None
     # A sheet may leave its first columns empty.
     margin = min(next(place for place, cell in enumerate(row) if not is_blank(cell)) for _, row in body)
-    block = [list(row[margin:]) for _, row in body]
+    values = [list(row[margin:]) for _, row in body]
     numbers = [number for number, _ in body]
     above = [cell for cell in above if not is_blank(cell)]
-    labelled = [not _is_value(row[0]) or (_is_job(row[0]) and not all(map(_is_job, row))) for row in block]
+    labelled = [not _is_value(row[0]) or (_is_job(row[0]) and not all(map(_is_job, row))) for row in values]
     if all(labelled[1:]) and labelled[-1]:
-        return Grid([row[1:] for row in block], numbers, unit, [row[0] for row in block], above)
-    return Grid(block, numbers, unit, None, above)
+        return CellBlock([row[1:] for row in values], numbers, unit, [row[0] for row in values], above)
+    return CellBlock(values, numbers, unit, None, above)
 
 
 def _under_jobs_and_machines(rows: Iterable[Row]) -> Iterator[Row]:
@@ -122,17 +122,17 @@ def _is_job(cell: object) -> bool:
     return len(words) in (2, 3) and (words[0] in JOB_WORDS or words[0] in STEP_WORDS)
 
 
-def blocks_of(grid: Grid) -> Iterator[Grid]:
-    """The grid, and the grid without a first row or column that only counts, as pandas writes them."""
-    grids = [grid]
-    top = [cell for cell in grid.rows[0] if cell not in ("", None)]
-    if len(grid.rows) > 1 and (only_counts(top) or len(top) <= 2 < len(grid.rows[1])):
-        labels = grid.row_labels and grid.row_labels[1:]
-        grids.append(Grid(grid.rows[1:], grid.numbers[1:], grid.unit, labels))
-    for block in grids:
-        yield block
-        if block.row_labels is None and only_counts(labels := [row[0] for row in block.rows]):
-            yield block._replace(rows=[row[1:] for row in block.rows], row_labels=labels)
+def with_and_without_index(block: CellBlock) -> Iterator[CellBlock]:
+    """The block, and the block without a first row or column that only counts, as pandas writes them."""
+    parts = [block]
+    top = [cell for cell in block.rows[0] if cell not in ("", None)]
+    if len(block.rows) > 1 and (only_counts(top) or len(top) <= 2 < len(block.rows[1])):
+        labels = block.row_labels and block.row_labels[1:]
+        parts.append(CellBlock(block.rows[1:], block.numbers[1:], block.unit, labels))
+    for part in parts:
+        yield part
+        if part.row_labels is None and only_counts(labels := [row[0] for row in part.rows]):
+            yield part._replace(rows=[row[1:] for row in part.rows], row_labels=labels)
 
 
 def places_of(labels: Sequence[object], ids: Sequence[str], kind: str) -> list[int] | None:
@@ -148,22 +148,26 @@ def places_of(labels: Sequence[object], ids: Sequence[str], kind: str) -> list[i
     return None
 
 
-def grid_in(data: Any) -> Grid | None:
+def block_in(data: Any) -> CellBlock | None:
     """A DataFrame, lists by label, or a list of lists."""
     if hasattr(data, "itertuples"):
         rows = [list(row) for row in islice(data.itertuples(name=None), MAX_OPERATIONS)]
         numbers = list(range(1, len(rows) + 1))
-        return Grid([row[1:] for row in rows], numbers, "row", [row[0] for row in rows], list(data.columns))
+        return CellBlock(
+            [row[1:] for row in rows], numbers, "row", [row[0] for row in rows], list(data.columns)
+        )
     if isinstance(data, Mapping) and all(isinstance(row, list | tuple) for row in data.values()):
-        return Grid(list(map(list, data.values())), list(range(1, len(data) + 1)), "entry", list(data))
+        return CellBlock(list(map(list, data.values())), list(range(1, len(data) + 1)), "entry", list(data))
     if isinstance(data, list | tuple) and all(isinstance(row, list | tuple) for row in data):
-        return grid_of(enumerate(data, 1), "entry")
+        return block_of(enumerate(data, 1), "entry")
     return None
 
 
-def sheet_grids(sheets: Iterable[Sheet]) -> Iterator[Grid]:
+def sheet_blocks(sheets: Iterable[Sheet]) -> Iterator[CellBlock]:
     """Of each sheet that has one."""
     for sheet in sheets:
         sheet.check_formulas()
-        if (grid := grid_of(((row.number, row.as_list()) for row in sheet.rows), sheet.row_name)) is not None:
-            yield grid
+        if (
+            block := block_of(((row.number, row.as_list()) for row in sheet.rows), sheet.row_name)
+        ) is not None:
+            yield block
