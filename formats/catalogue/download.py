@@ -32,7 +32,7 @@ def download(
     `source` is a URL or a folder with a copy of the repository, which by default is GitHub's. `list_sets`
     gives each set's authors and licence. A file is written only whole and with the right SHA-256, and one
     that is already there is not fetched again. Each may take `timeout` seconds. Raises `InputError` for
-    files that could not be had. `on_progress` is called with the finished files and the number of all.
+    files that could not be fetched. `on_progress` is called with the finished files and the number of all.
     """
     from .fetching import checked_place  # Loads the network's libraries, which nothing else needs.
 
@@ -45,9 +45,10 @@ def download(
     instances = {
         folder / each.name / f"{file.name}.txt": file for each in chosen for file in listed[each.name]
     }
-    # The lists are kept, out of sight of `bench`, so that a further set needs no second download of them.
+    # The lists of bounds are fetched first, so that a download that stops early still has best-known values.
+    # They are kept in a hidden folder, which `bench` skips, for later downloads of other sets.
     lists = {folder / f".{BOUNDS}" / f"{file.name}.json": file for file in listed[BOUNDS]}
-    failures = _fetch_missing(instances | lists, place, float(timeout), folder, on_progress)
+    failures = _fetch_missing(lists | instances, place, float(timeout), folder, on_progress)
     if not failures.keys() & lists.keys():
         bounds = merged_bounds(path.read_bytes() for path in lists)
         _put(folder / BEST_KNOWN, bounds_csv(bounds), folder)
@@ -55,11 +56,12 @@ def download(
             message = f"{BEST_KNOWN} has no value for {len(absent)} of the instances, such as {absent[0]}"
             warnings.warn(message, InputWarning, stacklevel=2)
     if failures:
-        causes = "; ".join([cause for cause in failures.values() if cause][:_MOST_CAUSES])
+        # If a failure stopped the download, it is the last one.
+        causes = "; ".join([cause for cause in failures.values() if cause][-_MOST_CAUSES:])
         raise InputError(
             f"{causes}. Missing: {len(failures)} of {len(instances | lists)} files"
             f"{f', and so {BEST_KNOWN}' if failures.keys() & lists.keys() else ''}. "
-            f"The others are in {folder}, and the same command goes on from there"
+            f"The others are in {folder}, and the same command resumes the download"
         )
     return list(instances)
 
@@ -89,8 +91,8 @@ def _fetch_missing(
     folder: Path,
     on_progress: Callable[[int, int], None] | None,
 ) -> dict[Path, str | None]:
-    """Why each file is still missing: None for those that were not tried, as the place gave no answer."""
-    from .fetching import FetchError, UnreachableError, fetch, is_intact
+    """Why each file is still missing: None for those that were not tried, as the server was unavailable."""
+    from .fetching import FetchError, ServerUnavailableError, fetch, is_intact
 
     report = on_progress or (lambda done, total: None)
     missing: dict[Path, str | None] = {
@@ -102,7 +104,7 @@ def _fetch_missing(
             _put(path, fetch(place, files[path], timeout), folder)
         except FetchError as error:
             missing[path] = str(error)
-            if isinstance(error, UnreachableError):
+            if isinstance(error, ServerUnavailableError):
                 break
         else:
             del missing[path]

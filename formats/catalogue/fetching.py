@@ -1,5 +1,6 @@
 """Getting one file of the public repository, from a folder or over HTTP, and checking it."""
 
+import email.utils
 import hashlib
 import http.client
 import os
@@ -9,6 +10,7 @@ import time
 import urllib.error
 import urllib.parse
 import urllib.request
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from ...problem import InputError
@@ -23,15 +25,15 @@ _MOST_BYTES = 2**25  # Far more than any listed file has.
 
 
 class FetchError(InputError):
-    """One file could not be had. Others may."""
+    """One file could not be fetched."""
 
 
-class UnreachableError(FetchError):
-    """The place does not answer, so it is no use asking for other files."""
+class ServerUnavailableError(FetchError):
+    """The server does not answer, or asks for a pause, so no further file is requested."""
 
 
-class _PassingError(FetchError):
-    """Another try may go better."""
+class _TransientError(FetchError):
+    """The request is worth repeating."""
 
 
 def checked_place(place: PathLike | None) -> Path | str:
@@ -64,12 +66,14 @@ def fetch(place: Path | str, file: RemoteFile, timeout: float) -> bytes:
     """The file's content, if it has the listed SHA-256. Raises `FetchError` otherwise."""
     origin = place / file.path if isinstance(place, Path) else f"{place}/{urllib.parse.quote(file.path)}"
     data = _read(origin) if isinstance(origin, Path) else _get_with_retries(origin, timeout)
-    if not is_intact(file, data):
-        raise FetchError(
-            f"{origin}: was changed or cut, since its SHA-256 checksum is "
-            f"{hashlib.sha256(data).hexdigest()[:12]}... and not {file.sha256[:12]}..."
-        )
-    return data
+    # Git on Windows turns the line ends of a clone into CRLF.
+    for content in (data, data.replace(b"\r\n", b"\n")):
+        if is_intact(file, content):
+            return content
+    raise FetchError(
+        f"{origin}: was changed or cut, since its SHA-256 checksum is "
+        f"{hashlib.sha256(data).hexdigest()[:12]}... and not {file.sha256[:12]}..."
+    )
 
 
 def _read(path: Path) -> bytes:
@@ -86,13 +90,13 @@ def _get_with_retries(url: str, timeout: float) -> bytes:
     for failures in range(1, _TRIES):
         try:
             return _get_in_time(url, timeout)
-        except _PassingError:
+        except _TransientError:
             time.sleep(_PAUSE_SECONDS * failures)
     return _get_in_time(url, timeout)
 
 
 def _get_in_time(url: str, timeout: float) -> bytes:
-    """In a thread, since a socket's own time-out covers neither the name's look-up nor a reply that drips."""
+    """In a thread, since a socket's time-out covers neither the DNS look-up nor a reply that comes slowly."""
     answers: queue.SimpleQueue[bytes | Exception] = queue.SimpleQueue()
 
     def ask() -> None:
@@ -126,13 +130,31 @@ def _get(url: str, timeout: float) -> bytes:
 def _explained(error: Exception, url: str, timeout: float) -> Exception:
     if isinstance(error, urllib.error.HTTPError):
         error.close()
-        kind = _PassingError if error.code >= 500 or error.code == 429 else FetchError
-        return kind(f"{url}: the server answers {error.code} {error.reason}")
+        answer = f"{url}: the server answers {error.code} {error.reason}"
+        retry_after = error.headers.get("Retry-After", "").strip()
+        if error.code == http.HTTPStatus.TOO_MANY_REQUESTS or retry_after:
+            return ServerUnavailableError(f"{answer}; run the same command again {_when(retry_after)}")
+        return _TransientError(answer) if error.code >= 500 else FetchError(answer)
     cause = error.reason if isinstance(error, urllib.error.URLError) else error
     if isinstance(cause, TimeoutError):
-        return UnreachableError(f"{url}: timed out after {timeout:g} s; --timeout allows more")
+        return ServerUnavailableError(f"{url}: timed out after {timeout:g} s; --timeout allows more")
     if isinstance(cause, http.client.IncompleteRead | ConnectionResetError):
-        return _PassingError(f"{url}: the reply was cut short")
+        return _TransientError(f"{url}: the reply was cut short")
     if isinstance(cause, OSError | http.client.HTTPException | UnicodeError | str):
-        return UnreachableError(f"{url}: cannot be reached: {cause}")
+        return ServerUnavailableError(f"{url}: cannot be reached: {cause}")
     return error
+
+
+def _when(retry_after: str) -> str:
+    """The header Retry-After in words. It holds a number of seconds, or a date."""
+    now = datetime.now(UTC)
+    try:
+        if retry_after.isdecimal():
+            moment = now + timedelta(seconds=int(retry_after))
+        else:
+            moment = email.utils.parsedate_to_datetime(retry_after)
+            moment = moment.replace(tzinfo=moment.tzinfo or UTC)
+        seconds = max(0, round((moment - now).total_seconds()))
+        return f"in {seconds} seconds, after {moment.astimezone():%Y-%m-%d %H:%M:%S %Z}"
+    except (ValueError, OverflowError, OSError):
+        return "later (the server does not say when)"

@@ -55,6 +55,10 @@ def server(copy):
             data, fault = path.read_bytes(), (served.faults[path.name] or [None]).pop(0)
             if isinstance(fault, int):
                 return self.send_error(fault)
+            if isinstance(fault, tuple):
+                self.send_response(fault[0])
+                self.send_header("Retry-After", fault[1])
+                return self.end_headers()
             if fault == "silent":
                 return over.wait()
             self.send_response(200)
@@ -114,6 +118,11 @@ def test_from_a_folder_with_credit_and_progress(copy, tmp_path):
         (["cut"] * 3, "k2.txt: the reply was cut short", True),
         ([404], "answers 404", True),
         ([503] * 3, "answers 503", True),
+        ([429], "answers 429 .* again later", False),
+        ([(429, "120")], r"answers 429 .* again in 120 seconds, after 20\d\d-", False),
+        ([(503, "Thu, 15 Jan 2099 12:00:00 GMT")], r"again in \d+ seconds, after 2099-01-1", False),
+        ([(429, "soon")], "again later", False),
+        ([(429, "9" * 30)], "again later", False),
         (["silent"], "k2.txt: timed out after 1 s", False),
         (["dripping"], "k2.txt: timed out after 1 s", False),
     ],
@@ -123,6 +132,7 @@ def test_a_bad_reply_writes_nothing_and_the_next_call_goes_on(server, tmp_path, 
     with pytest.raises(InputError, match=message):
         download(["kacem", "fisher"], out, source=server.url, timeout=30 if goes_on else 1)
     assert shown(out) == ["fisher/f1.txt"] * goes_on + ["kacem/k1.txt"]
+    assert load_best_known(out / "best-known.csv")["k1"] == (5, 5)
     assert len(download(["kacem", "fisher"], out, source=server.url)) == 3
     assert server.asked == {"k1.txt": 1, "k2.txt": len(faults) + 1, "f1.txt": 1, "bks.json": 2}
     assert (out / "kacem/k2.txt").read_bytes() == FILES["kacem", "k2", "flexible/k2.txt"]
@@ -131,6 +141,20 @@ def test_a_bad_reply_writes_nothing_and_the_next_call_goes_on(server, tmp_path, 
 def test_a_passing_fault_is_tried_again(server, tmp_path):
     server.faults["k1.txt"] = ["cut", 502]
     assert len(download("kacem", tmp_path / "out", source=server.url)) == 2
+
+
+def test_the_time_to_resume_is_given_after_many_other_failures(server, tmp_path):
+    server.faults.update({"bks.json": [404, 404], "k1.txt": [404], "k2.txt": [(429, "60")]})
+    with pytest.raises(InputError, match="again in 60 seconds"):
+        download(["kacem", "fisher"], tmp_path / "out", source=server.url)
+    assert server.asked == {"bks.json": 2, "k1.txt": 1, "k2.txt": 1}
+
+
+def test_a_windows_clone_gives_the_listed_files(copy, tmp_path):
+    for (_, _, path), data in FILES.items():
+        (copy / path).write_bytes(data.replace(b"\n", b"\r\n"))
+    written = download("kacem", tmp_path / "out", source=copy)
+    assert [path.read_bytes() for path in written] == list(FILES.values())[:2]
 
 
 def test_a_changed_list_gives_no_best_known_values(copy, tmp_path):
