@@ -21,15 +21,23 @@ from .files.text_file import decode, naming, read_bytes
 from .files.workbook import chosen_sheets, is_workbook, table_from_sheets
 
 _BOUNDS = ("lower_bound", "upper_bound", "optimum")
+_TITLES = {
+    "instance": ("instance", "instancename", "name", "problem", "filename", "file", "instanceid", "id"),
+    "lower_bound": ("lowerbound", "lb", "bestlowerbound", "bestlb", "bestbound", "lower", "optboundlower"),
+    "upper_bound": (
+        *("upperbound", "ub", "bestupperbound", "bestub", "upper"),
+        *("bestknown", "bks", "bestmakespan", "best", "makespan"),
+    ),
+    "optimum": ("optimum", "optimalmakespan", "opt"),
+}
+# Objects of JSON that group the values. A table made from such JSON has titles such as `bounds.lower`.
+_GROUPS = ("inst", "bounds", "metadata")
 _COLUMNS = Columns(
     {
-        "instance": ("instance", "instancename", "name", "problem", "filename", "file", "instanceid", "id"),
-        "lower_bound": ("lowerbound", "lb", "bestlowerbound", "bestlb", "bestbound", "lower"),
-        "upper_bound": (
-            *("upperbound", "ub", "bestupperbound", "bestub", "upper"),
-            *("bestknown", "bks", "bestmakespan", "best", "makespan"),
-        ),
-        "optimum": ("optimum", "optimalmakespan", "opt"),
+        column: [
+            f"{group}{title}{end}" for group in ("", *_GROUPS) for end in ("", "value") for title in titles
+        ]
+        for column, titles in _TITLES.items()
     },
     required=("instance",),
 )
@@ -94,7 +102,18 @@ def _table_from_json_or_text(text: str) -> Table:
         document = _records_by_name(document)
     if not isinstance(document, list) or not all(isinstance(entry, dict) for entry in document):
         raise InputError("expected a list of objects with the keys instance, lower_bound and upper_bound")
-    return table_from_records(document, _COLUMNS, ("instance", *_BOUNDS))
+    return table_from_records(list(map(_flattened, document)), _COLUMNS, ("instance", *_BOUNDS))
+
+
+def _flattened(record: dict[str, object]) -> dict[str, object]:
+    """`{"bounds": {"lower": 5}}` as `{"lower": 5}`, and `{"lb": {"value": 5, ...}}` as `{"lb": 5}`."""
+    flat: dict[str, object] = {}
+    for key, entry in record.items():
+        if isinstance(entry, dict) and key in _GROUPS:
+            flat = _flattened(entry) | flat
+        elif entry is not None or key not in flat:
+            flat[key] = entry.get("value", entry) if isinstance(entry, dict) else entry
+    return flat
 
 
 def _records_by_name(document: dict[str, object]) -> list[object]:

@@ -1,5 +1,6 @@
 """Reading the data files of the `jobshop` and `flexible-jobshop` models of MiniZinc's benchmark suite."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -13,10 +14,11 @@ from .request import Request
 
 _JOB_SHOP = ("n_jobs", "n_machines", "job_task_machine", "job_task_duration")
 _FLEXIBLE = ("no_mach", "no_jobs", "no_task", "no_optt", "tasks", "optts", "optt_mach", "optt_dur")
+_MODEL_SETS = {"jobs": "1..n_jobs", "tasks": "1..n_machines"}
 _COMMENT = re.compile(r"%[^\r\n]*+|/\*(?>[^*]++|\*(?!/))*+(?:\*/)?")
 _ASSIGNMENT = re.compile(r"\s*+([A-Za-z]\w*+)\s*+=([^;=]*+)(?:;|\Z)")
 _ARRAY_ASSIGNMENT = re.compile(r"(?:\A|;)\s*+[A-Za-z]\w*+\s*+=\s*+(?:\[|array\dd)")
-_ARRAY = re.compile(r"(?:array[12]d\s*+\([^\[]*+)?\[([^\[\]]*+)]\s*+\)?")
+_ARRAY = re.compile(r"(?:array[12]d\s*+\((?P<indices>[^\[]*+))?\[(?P<entries>[^\[\]]*+)]\s*+\)?")
 _SET = re.compile(r"\s*+(?:(\d{1,9})\s*+\.\.\s*+(\d{1,9})|\{([^{}]*+)})\s*+(?:,|\Z)")
 
 
@@ -55,22 +57,49 @@ class _Data:
         with self.value(name) as value:
             return _whole(value)
 
-    def numbers(self, name: str, count: int) -> list[int]:
+    def numbers(self, name: str, *shape: int) -> list[int]:
+        """The entries of an array of this shape, row by row."""
+        count = math.prod(shape)
         with self.value(name) as value:
-            entries = _entries(value).replace(",", " ").replace("|", " ").split(maxsplit=count)
+            array = _array(value)
+            entries = _words(array["entries"].replace("|", " "), count)
             if len(entries) != count:
                 raise InputError(
                     f"expected {count:,} numbers, but there are {'more' if entries[count:] else 'fewer'}"
                 )
+            self._check_shape(array, shape)
             return [_whole(entry) for entry in entries]
 
+    def _check_shape(self, array: re.Match[str], shape: tuple[int, ...]) -> None:
+        """An array shows its shape by its index sets, or by the bars between its rows."""
+        expected = f"expected an array of {' × '.join(map(str, shape))}"
+        index_sets = _words("".join((array["indices"] or "").split()), len(shape))
+        if len(index_sets) > len(shape):
+            raise InputError(f"{expected}, but it has more dimensions")
+        if len(index_sets) == len(shape):
+            for index_set, size in zip(index_sets, shape, strict=True):
+                if self._size_of(index_set) not in (size, None):
+                    raise InputError(f"{expected}, but its index sets are {' × '.join(index_sets)}")
+        if "|" in array["entries"]:
+            for number, row in enumerate(array["entries"].strip().strip("|").split("|"), 1):
+                if (length := len(_words(row))) != shape[-1]:
+                    raise InputError(f"{expected}, but row {number} has {length} entries")
+
+    def _size_of(self, index_set: str) -> int | None:
+        """The size of a set such as `1..3`, `1..n_jobs` or `jobs`, if it can be told."""
+        first, _, last = _MODEL_SETS.get(index_set, index_set).partition("..")
+        try:
+            return (self.count(last) if last in self.found else _whole(last)) - _whole(first) + 1
+        except InputError:
+            return None
+
     def groups(self, name: str, count: int, members: int) -> list[Sequence[int]]:
-        """So many sets, which share out the numbers from 1 to `members`."""
+        """An array of `count` sets that partition the numbers from 1 to `members`."""
         with self.value(name) as value:
-            entries, position = _entries(value).rstrip(), 0
+            entries, position = _array(value)["entries"].rstrip(), 0
             groups: list[Sequence[int]] = []
             while len(groups) <= count and (match := _SET.match(entries, position)):
-                listed = sorted(map(_whole, (match[3] or "").replace(",", " ").split()))
+                listed = sorted(map(_whole, _words(match[3] or "")))
                 groups.append(range(int(match[1]), int(match[2]) + 1) if match[1] else listed)
                 position = match.end()
             if len(groups) != count or position < len(entries):
@@ -98,7 +127,7 @@ def instance_from_minizinc(text: str, request: Request) -> Instance:
 def _job_shop(data: _Data, name: str) -> Instance:
     jobs, machines = data.count("n_jobs"), data.count("n_machines")
     check_size(operations=jobs * machines, machines=machines)
-    routes, times = (data.numbers(key, jobs * machines) for key in _JOB_SHOP[2:])
+    routes, times = (data.numbers(key, jobs, machines) for key in _JOB_SHOP[2:])
     steps: list[Options] = [{machine: time} for machine, time in zip(routes, times, strict=True)]
     chains = [steps[start : start + machines] for start in range(0, len(steps), machines or 1)]
     with data.value("job_task_machine"):
@@ -121,9 +150,13 @@ def _flexible(data: _Data, name: str) -> Instance:
         return chain_shop(chains, name, machines)
 
 
-def _entries(value: str) -> str:
+def _words(entries: str, most: int = -1) -> list[str]:
+    return entries.replace(",", " ").split(maxsplit=most)
+
+
+def _array(value: str) -> re.Match[str]:
     if array := _ARRAY.fullmatch(value):
-        return array[1]
+        return array
     raise InputError("expected an array in square brackets; is the file cut short?")
 
 

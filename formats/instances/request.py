@@ -11,6 +11,10 @@ Format = Literal["fjs", "jsp", "dag", "taillard", "matrix", "flow"]
 SWAPPED = (
     "this looks like a schedule, not an instance; are the two arguments swapped? The instance comes first"
 )
+UNRECOGNISED = (
+    "the layout is not recognised. docs/formats.md describes the known layouts, and a plain table of "
+    "operations that can hold any instance (`apsbench convert zg17 example.xlsx` writes one)"
+)
 
 
 @dataclass(frozen=True)

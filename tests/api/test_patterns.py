@@ -1,7 +1,7 @@
-"""The regular expressions of the whole source work on every supported Python, and cannot take exponential time.
+"""The regular expressions of the source work on every supported Python, and have no nested backtracking.
 
-Python 3.11.0 to 3.11.4 keep what a failed round of `(?:...)*+` has consumed (CPython issues 100061 and 106052).
-With an atomic group, as in `(?>...)*+`, they match as later versions do, and in constant memory too.
+Python 3.11.0 to 3.11.4 keep what a failed round of `(?:...)*+` has consumed (CPython issues 100061 and
+106052). With an atomic group, as in `(?>...)*+`, they match as later versions do.
 """
 
 import ast

@@ -36,6 +36,13 @@ def read(folder, content):
         ',Instance,Lower bound,Best known\n0,one,40.0,40\n1,two,189.5,"2,193"\n2,three,NaN,940\n',
         "name,optimum,lb,ub\none,40,,\ntwo,,189.5,2193\nthree,,-,940\n",
         '{"one": {"optimum": 40}, "two": {"lb": 189.5, "ub": 2193}, "three": {"ub": 940}}',
+        "inst.id,inst.opt.bound.lower,inst.bks.time,inst.bks\none,40,1,40\ntwo,189.5,2,2193\nthree,,3,940\n",
+        "name,lb.value,lb.solver,ub.value\none,40,a,40\ntwo,189.5,b,2193\nthree,,,940\n",
+        '[{"instance": "one", "lb": {"value": 40, "solver": "a"}, "ub": {"value": 40}},'
+        '{"instance": "two", "lb": 189.5, "ub": {"value": 2193}},'
+        '{"instance": "three", "lb": {"value": null}, "ub": 940}]',
+        '[{"name": "one", "optimum": 40}, {"name": "three", "bounds": {"upper": 940}},'
+        '{"name": "two", "optimum": null, "bounds": {"upper": 2193, "lower": 189.5}}]',
     ],
 )
 def test_every_form_gives_the_same_values(tmp_path, content):

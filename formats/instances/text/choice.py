@@ -7,11 +7,18 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ....problem import InputError, Instance, LimitError
-from ..request import Request
+from ..request import UNRECOGNISED, Request
 from .dag import read_dag
 from .fit import Fit, Reading
 from .fjs import read_fjs
-from .foreign import read_factories, read_flow_extras, read_flow_factories, read_plans, read_workers
+from .foreign import (
+    read_and_or_graph,
+    read_factories,
+    read_flow_extras,
+    read_flow_factories,
+    read_plans,
+    read_workers,
+)
 from .jsp import read_jsp, read_uneven_jsp
 from .matrix import read_flow, read_matrix
 from .number_stream import NumberStream, without_delimiters
@@ -59,15 +66,22 @@ LAYOUTS = (
     Layout("flow", "a flow shop", _SIZES, (1, 2, 4, 5), (read_flow,)),
     Layout(None, "a flexible job shop with workers", _SIZES, (2, 3, 4), (read_workers,)),
     Layout(None, "a flexible job shop with alternative plans", _SIZES, (2, 3), (read_plans,)),
+    Layout(None, "an AND/OR graph of alternative routes", "jobs machines nodes", (3,), (read_and_or_graph,)),
     Layout(None, "a distributed job shop, with one factory a job", _SIZES, (3,), (read_factories,)),
     Layout(None, "a distributed flow shop, with one factory a job", _SIZES, (2,), (read_flow_factories,)),
     Layout(None, "a variant of the flow shop", _SIZES, (1,), (read_flow_extras,)),
 )
+# In these layouts a record has counts and machine numbers that must agree, so one whole record identifies
+# the layout. The others consist of rows of any numbers, which a file in an unknown layout can have too.
+_IDENTIFIED_BY_A_RECORD = ("fjs", "jsp", "dag")
 
 
 class _Failure(NamedTuple):
     error: InputError
     understood: int
+    """The position of the last whole record, or 0 if there is none."""
+    is_identified: bool
+    """Whether the text is known to be in this layout, and so is damaged."""
 
 
 def instance_from_text(text: str, request: Request, first_line: int = 1) -> Instance:
@@ -83,29 +97,28 @@ def instance_from_text(text: str, request: Request, first_line: int = 1) -> Inst
     failures = {
         layout: each for layout, each in outcomes.items() if isinstance(each, _Failure) and layout.format
     }
-    error = _likeliest_fault(NumberStream(text, first_line), failures)
-    if request.format:
-        for layout in _by_header(NumberStream(text), None):
-            outcome = _try(layout, text, first_line, request) if layout not in failures else None
-            if isinstance(outcome, Reading) and outcome.fit in (Fit.USUAL, Fit.FOREIGN):
-                raise InputError(f"{error}; without --format, it reads as {layout.title}")
-    raise error
+    if request.format is None:
+        raise _refusal(NumberStream(text, first_line), failures)
+    [(named, failure)] = failures.items()
+    cause = f"{failure.error} (read as {named.title})"
+    for layout in _by_header(NumberStream(text), None):
+        outcome = None if layout is named else _try(layout, text, first_line, request)
+        if isinstance(outcome, Reading) and outcome.fit in (Fit.USUAL, Fit.FOREIGN):
+            raise InputError(f"{cause}; without --format, it reads as {layout.title}")
+    raise type(failure.error)(cause)
 
 
 def _by_header(stream: NumberStream, format: str | None) -> list[Layout]:
-    if not stream.header:
-        raise InputError(
-            "this is not an instance: it is not JSON, no line has the columns `order` and `operation`, "
-            "and none starts with the numbers of a header"
-        )
+    """The layouts whose header has as many numbers as the text's first line of numbers."""
     allowed = [layout for layout in LAYOUTS if format is None or layout.format == format]
     candidates = [
         layout for layout in allowed if len(stream.header) in (*layout.header_lengths, *layout.rare_lengths)
     ]
-    if not candidates or isinstance(stream.header[0], str):
-        headers = " or ".join(dict.fromkeys(f"`{layout.header}`" for layout in allowed))
-        raise stream.fault(f"this is not an instance: expected JSON, a table, or the header {headers}")
-    return candidates
+    if candidates and not isinstance(stream.header[0], str):
+        return candidates
+    if format is None:
+        raise InputError(UNRECOGNISED)
+    raise stream.fault(f"expected the header `{allowed[0].header}` of {allowed[0].title}")
 
 
 def _try(layout: Layout, text: str, first_line: int, request: Request) -> Reading | _Failure:
@@ -116,7 +129,9 @@ def _try(layout: Layout, text: str, first_line: int, request: Request) -> Readin
         try:
             reading = read(stream, request)
         except InputError as error:
-            failures.append(_Failure(error.with_traceback(None), stream.understood))
+            has_a_record = stream.understood > 0 and layout.format in _IDENTIFIED_BY_A_RECORD
+            is_identified = has_a_record or stream.is_complete
+            failures.append(_Failure(error.with_traceback(None), stream.understood, is_identified))
             if isinstance(error, LimitError) and stream.understood:
                 break
         else:
@@ -164,22 +179,27 @@ def _question(readings: dict[Layout, Reading]) -> InputError:
     return InputError(f"the file reads both as {both}; choose with {flags}")
 
 
-def _likeliest_fault(stream: NumberStream, failures: dict[Layout, _Failure]) -> InputError:
-    """The fault of the layout that got furthest, or else of the one that the first lines suggest."""
-    header, line = stream.header, stream.line()
+def _refusal(stream: NumberStream, failures: dict[Layout, _Failure]) -> InputError:
+    """The error for a text that fits no layout: it is either a damaged file or in an unknown layout."""
+    usual = [layout for layout in failures if len(stream.header) in layout.header_lengths]
+    suggested = _suggested_format(stream)
+    closest = max(usual or failures, key=lambda each: (failures[each].understood, each.format == suggested))
+    error, understood, is_identified = failures[closest]
+    if is_identified or isinstance(error, LimitError):
+        return type(error)(f"{error} (read as {closest.title})")
+    if len(stream.header) > 3 and not understood:
+        return InputError(UNRECOGNISED)
+    return InputError(f"{UNRECOGNISED}. If the file is meant as {closest.title}, see {error}")
+
+
+def _suggested_format(stream: NumberStream) -> str:
+    """The layout that the header and the lengths of the next two lines suggest."""
+    header = stream.header
     lengths = [len(stream.rest_of_line()) for _ in range(2)]
-    suggested: dict[str | None, float] = {
-        "fjs": 0.5,
-        "jsp": isinstance(header[-1], int) and 2 * header[-1] in lengths,
-        "dag": isinstance(header[-1], int) and (lengths[0] in (2, 3) or header[1:2] == [0]),
-        "taillard": 0.75 * (len(header) in (2, 6) and lengths == header[1:2] * 2),
-        "matrix": 0.5 * (len(header) == 1),
-    }
-    usual = [each for each in failures if len(header) in each.header_lengths]
-    layout = max(
-        usual or failures, key=lambda each: (failures[each].understood, suggested.get(each.format, 0))
-    )
-    error, understood = failures[layout]
-    if len(header) > 3 and not understood and not isinstance(error, LimitError):
-        return InputError(f"line {line}: this is not an instance: no layout has this header and these rows")
-    return type(error)(f"{error} ({'read as' if understood else 'if it is'} {layout.title})")
+    if isinstance(header[-1], int) and 2 * header[-1] in lengths:
+        return "jsp"
+    if len(header) == 3 and (lengths[0] in (2, 3) or header[1] == 0):
+        return "dag"
+    if len(header) in (2, 6) and lengths == [header[1], header[1]]:
+        return "taillard"
+    return "matrix" if len(header) == 1 else "fjs"

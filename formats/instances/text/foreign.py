@@ -38,6 +38,13 @@ def read_plans(stream: NumberStream, request: Request) -> Reading:
     return _recognised(stream, "each job takes one of several plans, and leaves out the other operations")
 
 
+def read_and_or_graph(stream: NumberStream, request: Request) -> Reading:
+    """`jobs machines nodes`, then the sections `out`, `in` and `info`."""
+    if stream.words() != "out" or ["info"] not in stream.lines_ahead():
+        raise stream.fault("expected the sections `out` and `info`")
+    return Reading(None, Fit.FOREIGN, "each job takes one of several routes, which apsbench cannot express")
+
+
 def read_factories(stream: NumberStream, request: Request) -> Reading:
     """For each factory and job a line `factory job operations`, and a numbered line for each operation."""
     jobs, *others = header_counts(stream, "jobs", "factories", "machines")

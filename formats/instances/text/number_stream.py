@@ -59,6 +59,8 @@ class NumberStream:
         self.position = 0
         self.understood = 0
         """The position of the last whole record: how far the text fits the layout being tried."""
+        self.is_complete = False
+        """Whether all records were read, and nothing was left over."""
         self.header = self.rest_of_line() if self.has_more() else []
 
     def has_more(self) -> bool:
@@ -177,6 +179,7 @@ class NumberStream:
         if self.has_more():
             left = "text is" if isinstance(self._waiting[-1], str) else "numbers are"
             raise self.fault(f"{left} left over after {what}")
+        self.is_complete = True
 
     def check_size(self, *, operations: int = 0, machines: int = 0) -> None:
         """Refuse counts past the limits as soon as they are claimed."""

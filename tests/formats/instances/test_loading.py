@@ -62,7 +62,7 @@ def test_what_is_not_a_file(source, message):
         ('[{"operation": "a", "machine": "M1", "start": 0}]', "swapped"),
         ('{"operations": [{"operation": "a", "machine": "M1", "start": 0}]}', "swapped"),
         ('{"format": "apsbench-certificate/1", "makespan": null, "operations": []}', "swapped"),
-        ("[1, 2]", "expected an object, not a list"),
+        ("[1, 2]", "not recognised.* a list, and not an object"),
     ],
 )
 def test_what_is_not_an_instance(tmp_path, content, message):

@@ -9,6 +9,7 @@ import apsbench
 from apsbench.problem import InputError, InputWarning
 from apsbench.problem.fingerprint import fingerprint
 from tests.support.layouts import SAMPLES, load_content, load_noting, outline
+from tests.support.paths import DATA
 
 SHOP = [
     [("M1", 14), ("M2", 23), ("M3", 9)],
@@ -92,6 +93,7 @@ def test_a_flow_shop_needs_its_flag(tmp_path, header):
     [
         ("workers.fjs", "workers"),
         ("alternative-plans.fjs", "alternative plans"),
+        ("and-or-graph.ipps", "AND/OR graph"),
         ("factories.txt", "one factory a job"),
     ],
 )
@@ -180,7 +182,7 @@ def test_job_shop_lib_lists_machines_and_instances(tmp_path):
         ("jsplib-rows.json", '"year": "2026"', '"setups": [[1]]', "unknown key 'setups'"),
         ("matrices.json", "[31, 8, 17]", "[31, 8]", r"duration_matrix\[1\] has 2 entries"),
         ("matrices.json", "[2, 0, 1]", "[2, 0, 1000000000000]", "past the limit of 5,000"),
-        ("matrices.json", '"metadata": {}', '"deadlines_matrix": [[null, 5]]', "deadlines_matrix: .* cannot"),
+        ("matrices.json", '"metadata": {}', '"deadlines_matrix": [[null, 5]]', "deadlines_matrix: .* shape"),
         ("two-blocks.txt", "3 3\n", "100000 3\n", "past the limit of 200,000"),
         ("flex-zero-matrix.txt", "2 2\n", "2 200000\n", "past the limit of 200,000"),
     ],
@@ -188,3 +190,86 @@ def test_job_shop_lib_lists_machines_and_instances(tmp_path):
 def test_faults_name_their_place(tmp_path, name, old, new, message):
     with pytest.raises(InputError, match=message):
         load_content(tmp_path, (SAMPLES / name).read_text().replace(old, new))
+
+
+@pytest.mark.parametrize("path", sorted((DATA / "unrecognised").iterdir()), ids=lambda path: path.name)
+def test_an_unknown_layout_is_called_so(path):
+    with pytest.raises(
+        InputError, match=rf"{path.name}: the layout is not recognised\. docs/formats\.md .*table"
+    ):
+        apsbench.load(path)
+
+
+@pytest.mark.parametrize("text", ["[[1, 2]]", '{"data": [[1, 2]]}', '{"operations": [{"id": 1}]}', "{}"])
+def test_so_is_unknown_json(tmp_path, text):
+    with pytest.raises(InputError, match="the layout is not recognised"):
+        load_content(tmp_path, text)
+
+
+def minizinc(times):
+    return f"n_jobs = 2; n_machines = 3; job_task_machine = [0, 1, 2, 2, 1, 0]; job_task_duration = {times};"
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        "[| 1, 2, 3,\n | 4, 5, 6, |]",
+        "array2d(1..2, 0 .. 2, [1, 2, 3, 4, 5, 6])",
+        "array2d(1..n_jobs, 1..n_machines, [1, 2, 3, 4, 5, 6])",
+        "array2d(JOB, TASK, [1, 2, 3, 4, 5, 6])",
+    ],
+)
+def test_a_minizinc_array_of_the_declared_shape(tmp_path, times):
+    assert routes(load_content(tmp_path, minizinc(times)))[1] == [("M3", 4), ("M2", 5), ("M1", 6)]
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        "[|1, 2|3, 4|5, 6|]",
+        "[|1, 2, 3, 4|5, 6|]",
+        "[|1, 2, 3, 4, 5, 6|]",
+        "array2d(1..3, 1..2, [1, 2, 3, 4, 5, 6])",
+        "array2d(1..n_machines, 1..n_jobs, [1, 2, 3, 4, 5, 6])",
+        "array2d(tasks, jobs, [1, 2, 3, 4, 5, 6])",
+    ],
+)
+def test_a_minizinc_array_of_another_shape_is_refused(tmp_path, times):
+    with pytest.raises(InputError, match="job_task_duration: expected an array of 2 × 3"):
+        load_content(tmp_path, minizinc(times))
+
+
+def test_a_schedule_of_job_shop_lib_includes_its_instance(tmp_path):
+    plan = {"instance": json.loads((SAMPLES / "matrices.json").read_text()), "job_sequences": [[0, 1, 2]] * 3}
+    for document in (plan, [plan], {"best": plan}, [plan["instance"]]):
+        assert routes(load_content(tmp_path, json.dumps(document))) == SHOP
+    with pytest.raises(InputError, match="holds 2 instances"):
+        load_content(tmp_path, json.dumps([plan, plan]))
+    with pytest.raises(InputError, match="unknown key 'setups'"):
+        load_content(tmp_path, json.dumps(plan | {"setups": [[1]]}))
+
+
+def with_dates(**matrices):
+    return json.dumps({"duration_matrix": [[4, 5], [6, 7]], "machines_matrix": [[0, 1], [1, 0]], **matrices})
+
+
+def test_dates_of_first_and_last_operations_are_the_orders(tmp_path):
+    text = with_dates(
+        release_dates_matrix=[[11, 0], [3, 3]],
+        deadlines_matrix=[[None, 40], [None, None]],
+        due_dates_matrix=[[30, 30], [None, 0]],
+    )
+    orders = load_content(tmp_path, text).orders
+    assert [(each.release_date, each.deadline, each.due_date) for each in orders] == [
+        (11, 40, 30),
+        (3, None, 0),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("key", "row"),
+    [("release_dates_matrix", [1, 9]), ("deadlines_matrix", [9, 30]), ("due_dates_matrix", [9, None])],
+)
+def test_a_stricter_date_of_another_operation_is_refused(tmp_path, key, row):
+    with pytest.raises(InputError, match=rf"{key}\[1]\[\d]: .* cannot be expressed"):
+        load_content(tmp_path, with_dates(**{key: [[None, None], row]}))

@@ -164,14 +164,14 @@ def test_a_named_layout_that_does_not_fit_is_an_error():
         ("0 3 1\n", "line 1: the header gives 0 jobs"),
         ("2 3\n0 10 2 20 1 30\n2 40 1 50\n", r"line 3: the file ends .*\(read as a job shop\)"),
         (f"2 3\n{PAIRS[:-1]} 1 5\n", "line 3: numbers are left over"),
-        ("2 1 2\n0 2\n1 0 4\n1 1 4\n", r"line 2: arc 1 of 1 names the unknown operation 2.*precedence graph"),
+        ("2 1 2\n0 2\n1 0 4\n1 1 4\n", "graph, see line 2: arc 1 of 1 names the unknown operation 2"),
         ("2 2 2\n0 1\n1 0 4\n1 1 4\n", "line 3: arc 2 of 2 has 3 numbers, but the first has 2"),
         ("2 2 2\n0 1\n1 0\n1 0 4\n1 1 4\n", "cycle: O[12] -> O[12] -> O[12]"),
         ("2 1 2\n0 1\n1 0 4\n", "line 3: the file ends before .* O2"),
         ("2 1 1\n1 1 1 4\n1 1 1 5\n0 -3\n2 0\n", "line 4: a setup on M1 is negative"),
         ("2 1 1\n1 1 1 4\n1 1 1 5\n0 3\n2\n", "line 5: the file ends here, and may be cut short"),
-        ("1 2 3 4 5\n", "line 1: this is not an instance"),
-        ("Dear colleague,\n", "not an instance"),
+        ("1 2 3 4 5\n", "the layout is not recognised"),
+        ("Dear colleague,\n", "the layout is not recognised"),
     ],
 )
 def test_faults_name_the_file_the_line_and_the_cause(tmp_path, content, message):
