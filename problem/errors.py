@@ -18,7 +18,7 @@ class LimitError(InputError):
 
 
 class SolverError(ApsbenchError):
-    """A solver failed, or its answer did not stand up to a check."""
+    """A solver failed, or its answer failed a check."""
 
 
 class InputWarning(UserWarning):
@@ -35,11 +35,11 @@ def did_you_mean(name: str, known: Iterable[str]) -> str:
 
 
 def nearly_spells(name: str, word: str) -> bool:
-    """Whether one slip of the pen, or two in a long word, makes the difference. Another number is no slip."""
+    """Whether they differ by one typing error, or by two in a long word. Their numbers must be the same."""
     one, other = _letters(name), _letters(word)
     numbers, others = (re.findall(r"[1-9]\d*", text) for text in (one, other))
-    slips = 2 if min(len(one), len(other)) >= 8 else 1 if max(len(one), len(other)) >= 3 else 0
-    return (numbers == others or not numbers or not others) and _within(one, other, slips)
+    edits = 2 if min(len(one), len(other)) >= 8 else 1 if max(len(one), len(other)) >= 3 else 0
+    return (numbers == others or not numbers or not others) and _within(one, other, edits)
 
 
 def _letters(text: str) -> str:
@@ -55,11 +55,11 @@ def _is_start(name: str, word: str) -> bool:
     return len(name) >= 3 and re.split(r"[\W_]", word[:100].casefold())[0] == name.casefold()
 
 
-def _within(one: str, other: str, slips: int) -> bool:
+def _within(one: str, other: str, edits: int) -> bool:
     """Whether so many letters added, dropped, changed or swapped turn one text into the other."""
-    if one == other or slips == 0 or abs(len(one) - len(other)) > slips:
+    if one == other or edits == 0 or abs(len(one) - len(other)) > edits:
         return one == other
     same = next((n for n, (a, b) in enumerate(zip_longest(one, other)) if a != b))
     one, other = one[same:], other[same:]
-    mended = [(one[1:], other), (one, other[1:]), (one[1:], other[1:]), (one[1::-1] + one[2:], other)]
-    return any(_within(*pair, slips - 1) for pair in mended)
+    after_one_edit = [(one[1:], other), (one, other[1:]), (one[1:], other[1:]), (one[1::-1] + one[2:], other)]
+    return any(_within(*pair, edits - 1) for pair in after_one_edit)

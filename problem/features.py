@@ -27,6 +27,7 @@ Kind = Literal[
     "setups",  # a table of times from family to family
     "other",  # checked by code of its own in the validator
 ]
+TEXT_KINDS = ("text", "name", "choice")
 Role = Literal[
     "core",  # has a place of its own in every fingerprint; no new key may have this role
     "extension",  # is in the fingerprint only where it is used, so that other instances keep theirs

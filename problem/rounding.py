@@ -1,7 +1,7 @@
-"""What the rounding of an instance's times can account for. The verifier and the solvers share these limits.
+"""The errors that rounding an instance's times can cause. The verifier and the solvers share these margins.
 
 A rounded time is off by at most half a unit of its last place. A schedule that is right for the times as
-written may therefore pass a capacity, a deadline or the start of a break once they are rounded.
+written may therefore exceed a capacity, a deadline or the start of a break once they are rounded.
 """
 
 from bisect import bisect_right
@@ -11,50 +11,54 @@ from decimal import Decimal
 from itertools import accumulate
 
 from .entities import Machine, Operation, Order, SetupTable
+from .features import Owner, features_of
 from .instance import Instance, unchecked_copy
 from .times import MAX_PLACES, Number, Rounded, Time, exact, exact_arithmetic
 
 _HALF_A_PLACE = Decimal(f"5e-{MAX_PLACES + 1}")
 
 
-def doubt(value: Number | None) -> Time:
-    """How far one of an instance's numbers may be from what was written."""
+def rounding_error(value: Number | None) -> Time:
+    """The most by which one of an instance's numbers may differ from what was written."""
     return _HALF_A_PLACE if isinstance(value, Rounded) else 0
 
 
 @exact_arithmetic()
 def widened(instance: Instance) -> Instance:
-    """The instance with the capacities, deadlines and starts of breaks that the verifier enforces.
+    """The instance with each capacity, deadline and start of a break raised by the possible rounding error.
 
-    The copy counts as not rounded, so it is never widened twice. Its limits may lie between two ticks.
-    A short break may begin after it ends; as ever, a run must end by its beginning or start at its end.
+    These are the limits that the verifier enforces, and they may lie between two ticks. The copy counts as
+    not rounded, so it is never widened twice. A short break may now begin after it ends. The rule for it
+    is the usual one: an operation must end by the break's beginning, or start no earlier than its end.
     """
     if not instance.rounded:
         return instance
     group_of = _groups(instance)
     loads: dict[str, list[tuple[Time, Time]]] = {machine.id: [] for machine in instance.machines}
     chains: dict[str, list[tuple[Time, Time]]] = {group: [] for group in group_of.values()}
-    links = _Links(instance)
+    chain_errors = _ChainErrors(instance)
     for order in instance.orders:
         for operation in order.operations:
             lengths = []
             for name, unit_time in operation.unit_times.items():
-                error = order.lot_size * doubt(unit_time)
+                error = order.lot_size * rounding_error(unit_time)
                 lengths.append(order.lot_size * exact(unit_time) - error)
                 loads[name].append((lengths[-1], error))
-            chains[group_of[name]].append((min(lengths), links.doubt(order, operation)))
-    reach = {group: _Reach(members) for group, members in chains.items()}
+            chains[group_of[name]].append((min(lengths), chain_errors.of(order, operation)))
+    widenings = {group: _Widening(members) for group, members in chains.items()}
 
     def machine_limits(machine: Machine) -> Machine:
-        widen = reach[group_of[machine.id]].widen
+        widen = widenings[group_of[machine.id]].widen
         return replace(
             machine,
-            capacity=None if machine.capacity is None else _Reach(loads[machine.id]).widen(machine.capacity),
+            capacity=None
+            if machine.capacity is None
+            else _Widening(loads[machine.id]).widen(machine.capacity),
             breaks=tuple((widen(begins), ends) for begins, ends in machine.breaks),
         )
 
     def order_limits(order: Order) -> Order:
-        widen = reach[group_of[next(iter(order.operations[0].unit_times))]].widen
+        widen = widenings[group_of[next(iter(order.operations[0].unit_times))]].widen
         return order if order.deadline is None else replace(order, deadline=widen(order.deadline))
 
     machines, orders = map(machine_limits, instance.machines), map(order_limits, instance.orders)
@@ -63,51 +67,74 @@ def widened(instance: Instance) -> Instance:
 
 @exact_arithmetic()
 def forgiven(instance: Instance) -> Time:
-    """By how much an order's end, and so a makespan, can undercut a true bound by rounding alone."""
+    """The most by which rounding alone can bring an order's end, or a makespan, below a true lower bound."""
     if not instance.rounded:
         return 0
-    links = _Links(instance)
+    chain_errors = _ChainErrors(instance)
     # Twice, since a unit time counts in the equation that leads to its operation and in the one that leaves.
-    return exact(2 * sum(links.doubt(order, each) for order in instance.orders for each in order.operations))
+    return exact(
+        2 * sum(chain_errors.of(order, each) for order in instance.orders for each in order.operations)
+    )
 
 
-class _Reach:
-    """Operations as (least length, doubt). Only one that fits within a limit can help to pass it."""
+class _Widening:
+    """Raises a limit by its own rounding error and those of the operations that are short enough to fit it.
+
+    Each operation is given as (least duration, rounding error).
+    """
 
     def __init__(self, members: Iterable[tuple[Time, Time]]) -> None:
-        doubtful = sorted(member for member in members if member[1])
-        self._lengths = [length for length, _ in doubtful]
-        self._doubts: list[Time] = [0, *accumulate(error for _, error in doubtful)]
+        inexact = sorted(member for member in members if member[1])
+        self._lengths = [length for length, _ in inexact]
+        self._error_sums: list[Time] = [0, *accumulate(error for _, error in inexact)]
 
     def widen(self, limit: Number) -> Time:
-        latest = exact(limit) + doubt(limit)
-        return exact(latest + self._doubts[bisect_right(self._lengths, latest)])
+        latest = exact(limit) + rounding_error(limit)
+        return exact(latest + self._error_sums[bisect_right(self._lengths, latest)])
 
 
-class _Links:
-    """What an operation adds to the doubt about a chain: its length, and whatever it may wait for."""
+class _ChainErrors:
+    """The rounding error that an operation adds to a chain: in its duration, and in what it may wait for."""
 
     def __init__(self, instance: Instance) -> None:
-        shared = _doubt_in(instance.setups)
-        trip = max(doubt(instance.transport.between_plants), _doubt_in(instance.transport.times))
+        shared = _largest_error_in(instance.setups)
+        trip = max(
+            rounding_error(instance.transport.between_plants), _largest_error_in(instance.transport.times)
+        )
         self._waits = {
-            machine.id: (shared if machine.setups is None else _doubt_in(machine.setups))
-            + max([trip, doubt(instance.now), *(doubt(ends) for _, ends in machine.breaks)])
+            machine.id: (shared if machine.setups is None else _largest_error_in(machine.setups))
+            + max(
+                [
+                    trip,
+                    _error_in_dates(instance, "instance"),
+                    *(rounding_error(ends) for _, ends in machine.breaks),
+                ]
+            )
             for machine in instance.machines
         }
 
-    def doubt(self, order: Order, operation: Operation) -> Time:
-        dates = max(doubt(order.release_date), doubt(operation.fixed.start) if operation.fixed else 0)
+    def of(self, order: Order, operation: Operation) -> Time:
+        dates = max(
+            _error_in_dates(order, "order"), rounding_error(operation.fixed.start) if operation.fixed else 0
+        )
         options = operation.unit_times.items()
-        return dates + max(order.lot_size * doubt(time) + self._waits[name] for name, time in options)
+        return dates + max(
+            order.lot_size * rounding_error(time) + self._waits[name] for name, time in options
+        )
 
 
-def _doubt_in(table: SetupTable) -> Time:
-    return max((doubt(time) for row in table.values() for time in row.values()), default=0)
+def _error_in_dates(part: object, owner: Owner) -> Time:
+    """The largest rounding error in the moments that this part makes operations wait for."""
+    keys = (key for key, feature in features_of(owner).items() if feature.kind == "earliest")
+    return max((rounding_error(getattr(part, key)) for key in keys), default=0)
+
+
+def _largest_error_in(table: SetupTable) -> Time:
+    return max((rounding_error(time) for row in table.values() for time in row.values()), default=0)
 
 
 def _groups(instance: Instance) -> dict[str, str]:
-    """A name for each machine's group. No order links two groups, so no chain of operations does."""
+    """The connected component of each machine, where two machines are connected if an order can use both."""
     leader = {machine.id: machine.id for machine in instance.machines}
 
     def group(name: str) -> str:

@@ -6,7 +6,7 @@ from itertools import accumulate
 from typing import Literal, NamedTuple
 
 from ..problem import Instance, Machine, Rules, Time
-from ..problem.rounding import doubt
+from ..problem.rounding import rounding_error
 from .equations import Step
 from .runs import checked
 
@@ -25,12 +25,12 @@ def waits(instance: Instance, rules: Rules, step: Step) -> Iterator[Wait]:
     """The initial setup, the release date and `now`, where they apply."""
     run, setup = step.run, step.setup
     if setup and step.is_first:
-        yield Wait(None, setup, doubt(setup))
+        yield Wait(None, setup, rounding_error(setup))
     if release := checked(run.order.release_date):
         attached = setup if rules.setup == "attached" else 0
-        yield Wait("release", release + attached, doubt(release) + doubt(attached))
+        yield Wait("release", release + attached, rounding_error(release) + rounding_error(attached))
     if instance.now and run.operation.fixed is None:
-        yield Wait("now", checked(instance.now), doubt(instance.now))
+        yield Wait("now", checked(instance.now), rounding_error(instance.now))
 
 
 class Breaks:

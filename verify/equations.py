@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ..problem import Instance, Machine, Rules, Time
-from ..problem.rounding import doubt
+from ..problem.rounding import rounding_error
 from .runs import Run, checked
 
 Demand = tuple[int, Run, Time]
@@ -100,10 +100,10 @@ def doubt_about(equation: int, other: Run, step: Step, instance: Instance, rules
     """How far rounding may have moved the earliest start: the doubt about each time in the equation."""
     run = step.run
     if equation == 2:
-        return other.order.lot_size * doubt(other.unit_time) + doubt(step.setup)
+        return other.order.lot_size * rounding_error(other.unit_time) + rounding_error(step.setup)
     lot, load = run.order.lot_size, unit_load(other, run)
-    feeding = (load if equation == 3 else lot) * doubt(other.unit_time)
-    arrival = feeding + doubt(trip_time(instance, other.machine, run.machine))
+    feeding = (load if equation == 3 else lot) * rounding_error(other.unit_time)
+    arrival = feeding + rounding_error(trip_time(instance, other.machine, run.machine))
     if equation == 4:
-        return arrival + (lot - load) * doubt(run.unit_time)
-    return arrival + (doubt(step.setup) if rules.setup == "attached" else 0)
+        return arrival + (lot - load) * rounding_error(run.unit_time)
+    return arrival + (rounding_error(step.setup) if rules.setup == "attached" else 0)

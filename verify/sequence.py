@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from ..problem import Instance, Rules, Time
 from ..problem.features import PAPER, used_features
-from ..problem.rounding import doubt
+from ..problem.rounding import rounding_error
 from ..problem.times import time_text
 from .dates import Breaks, Rule, waits
 from .equations import Step, doubt_about, steps
@@ -86,7 +86,7 @@ class SequenceCheck:
         end = self._drifted_end(run)
         if (number := breaks.met(run.start, end - self._tolerance.noise)) is not None:
             begins, ends = map(checked, run.machine.breaks[number])
-            if not self._forgives(run, ends - run.start, doubt(ends)):
+            if not self._forgives(run, ends - run.start, rounding_error(ends)):
                 by = self._tolerance.tidy(min(end - begins, ends - run.start))
                 yield Violation(None, (run.id,), self._words.during(run, end, begins, ends), by, "break")
 
@@ -94,7 +94,7 @@ class SequenceCheck:
         if (fixed := run.operation.fixed) is None:
             return
         early, noise = checked(fixed.start) - run.start, self._tolerance.noise
-        rounding = doubt(fixed.start) if self._tolerance.rounding else 0
+        rounding = rounding_error(fixed.start) if self._tolerance.rounding else 0
         if run.machine.id != fixed.machine:
             yield Violation(None, (run.id,), self._words.moved(run, fixed), None, "fixed")
         elif -early > noise + rounding:

@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from ..problem import InputError, Instance, Number, Time
-from ..problem.rounding import doubt, widened
+from ..problem.rounding import rounding_error, widened
 from ..problem.times import MAX_PLACES, exact, exact_arithmetic
 
 DEFAULT_TOLERANCE = 1e-6
@@ -32,7 +32,7 @@ class Tolerance:
 
     def doubt(self, unit_time: Time | None, units: int) -> Time:
         """How much of the time that so many units take is forgiven, as rounding."""
-        return units * doubt(unit_time) if self.rounding else 0
+        return units * rounding_error(unit_time) if self.rounding else 0
 
     def tidy(self, time: Time) -> Time:
         """The time without its float noise: 0.30000000000000004 is 0.3."""

@@ -5,11 +5,12 @@ from typing import Any, get_args
 
 from ....problem import OBJECTIVES, FlowRule, SetupRule, Time
 from ....problem.errors import did_you_mean
+from ....problem.features import columns_of
 from ...files.names import is_quoted
 from ...files.sheet import Row, Sheet
 from ...files.table import HEADER_WITHIN, has_no_value, shown, title_key
 from ...files.table_numbers import number_in
-from .titles import REMARKS
+from .titles import REMARKS, cell_reader, number_columns
 
 PairTable = dict[str, dict[str, Time]]
 
@@ -26,8 +27,9 @@ PAIR_TITLES = ("machine", "from", "to", "time", "tofrom", *_ALIASES)
 
 def machines_in(sheet: Sheet) -> dict[str, dict[str, Any]]:
     """The keywords of each `Machine`, by its id."""
-    columns, rows = _table(sheet, ("machine",), ("plant", "capacity", "initial family"))
-    sheet.name_columns = [column for key, column in columns.items() if key != "capacity"]
+    optional = columns_of("machine")
+    columns, rows = _table(sheet, ("machine",), list(optional))
+    sheet.name_columns = [column for key, column in columns.items() if key not in number_columns("machine")]
     machines: dict[str, dict[str, Any]] = {}
     for row in rows:
         name = sheet.name(row, columns["machine"])
@@ -35,9 +37,8 @@ def machines_in(sheet: Sheet) -> dict[str, dict[str, Any]]:
             cause = "the machine is missing" if name is None else f"the machine {shown(name)} is repeated"
             raise sheet.fault(row, columns["machine"], cause)
         machines[name] = {
-            "plant": sheet.name(row, columns.get("plant")),
-            "capacity": sheet.time(row, columns.get("capacity")),
-            "initial_family": sheet.name(row, columns.get("initial family")),
+            feature.key: cell_reader(feature)(sheet, row, columns.get(title))
+            for title, feature in optional.items()
         }
     return machines
 

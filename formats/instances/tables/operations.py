@@ -8,6 +8,7 @@ from typing import Any
 
 from ....problem import Fixed, LimitError, Operation, Order, Time
 from ....problem.errors import did_you_mean
+from ....problem.features import Owner, columns_of
 from ....problem.limits import check_size
 from ....problem.phrases import listed
 from ...files.json_text import JSON_STRING
@@ -16,16 +17,8 @@ from ...files.sheet import Row, Sheet
 from ...files.table import has_no_value, shown, title_key
 from ...files.text_file import naming
 from ..ineligible import doubt_of_a_mark, if_a_mark
-from .titles import Layout, is_total
+from .titles import Layout, cell_reader, is_total, number_columns
 
-_ORDER_KEYS: dict[str, Callable[[Sheet, Row, int | None], Time | None]] = {
-    "lot size": Sheet.count,
-    "unit load": Sheet.count,
-    "release date": Sheet.time,
-    "due date": Sheet.time,
-    "deadline": Sheet.time,
-    "weight": Sheet.time,
-}
 _ROWS_BY_CHANCE = 5
 _NAMED_NUMBER = re.compile(rf"\s*+({JSON_STRING}|.{{1,200}}?)\s*(?:[:=@,;]|\sat\s)\s*+([\d.]++)\s*+")
 
@@ -52,7 +45,10 @@ class OperationsTable:
         self._column = {key: columns[0] for key, columns in layout.keys.items()}
         numeric = {
             *layout.machines,
-            *(self._column.get(key) for key in (*_ORDER_KEYS, "fixed start", "time")),
+            *(
+                self._column.get(key)
+                for key in (*number_columns("order", "operation"), "fixed start", "time")
+            ),
         }
         sheet.name_columns = {column for _, cells in sheet.rows for column in cells} - numeric
         self.machines = dict.fromkeys(layout.machines.values())
@@ -150,11 +146,7 @@ class OperationsTable:
     def _order(self, name: str, lot: _Lot) -> Order:
         if not lot.steps:
             raise self._sheet.fault(lot.rows[0], None, f"the order {shown(name)} has no operation")
-        values: dict[str, Any] = {
-            key.replace(" ", "_"): value
-            for key, read in _ORDER_KEYS.items()
-            if (value := self._agreed(lot.rows, key, read)) is not None
-        }
+        values = self._optional(lot.rows, "order")
         ids = {step: f"{name}-{step}" if self._qualified else step for step in lot.steps}
         operations: list[Operation] = []
         for step_name, step in lot.steps.items():
@@ -166,12 +158,22 @@ class OperationsTable:
                     ids[step_name],
                     step.times,
                     after=after if "after" in self._column else [each.id for each in operations[-1:]],
-                    family=self._agreed(step.rows, "family", _optional_name),
                     unit_load_from={ids[feeder]: load for feeder, load in self._loads(step, ids)},
                     fixed=self._fixed(step),
+                    **self._optional(step.rows, "operation"),
                 )
             )
         return Order(name, operations, **values)
+
+    def _optional(self, rows: list[Row], owner: Owner) -> dict[str, Any]:
+        """The keys of an order or an operation that have a column of their own and are filled in."""
+        values = {
+            feature.key: self._agreed(
+                rows, title, _optional_name if feature.kind == "name" else cell_reader(feature)
+            )
+            for title, feature in columns_of(owner).items()
+        }
+        return {key: value for key, value in values.items() if value is not None}
 
     def _agreed(self, rows: list[Row], key: str, read: Callable[[Sheet, Row, int | None], Any]) -> Any:
         """The value of a key, which may stand on one of the rows or on several."""

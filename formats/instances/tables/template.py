@@ -3,8 +3,16 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from ....problem import Instance, Operation, Order, SetupTable
-from ....problem.features import DATES, OTHER_OBJECTIVES, PAPER, require_support
-from ....problem.times import Number, as_written
+from ....problem.features import (
+    DATES,
+    OTHER_OBJECTIVES,
+    PAPER,
+    TEXT_KINDS,
+    Owner,
+    columns_of,
+    require_support,
+)
+from ....problem.times import as_written
 from ...files.names import SEPARATORS, quoted
 from ...files.sheet import LAST_COLUMN
 from ...files.table import title_key
@@ -16,6 +24,7 @@ from .styled import LONGEST_CELL, Cell, StyledTable, Values
 from .titles import LISTS, is_reserved, is_total
 
 SUPPORTED = PAPER | DATES | OTHER_OBJECTIVES
+_USUAL = 2  # How many of an order's columns stand before the times: the lot size and the unit load.
 
 
 def instance_to_workbook(instance: Instance) -> bytes:
@@ -28,14 +37,14 @@ def instance_to_workbook(instance: Instance) -> bytes:
     setups = {ALL_MACHINES: instance.setups} if instance.setups else {}
     setups |= {quoted(m.id, always=m.id == ALL_MACHINES): m.setups for m in machines if m.setups is not None}
     families = [each.setup_family for each in instance.operations]
-    described = ([quoted(m.id), _name(m.plant), m.capacity, _name(m.initial_family)] for m in machines)
+    described = ([quoted(m.id), *_cells(m, "machine")] for m in machines)
     breaks = ([quoted(machine.id), *pause] for machine in machines for pause in machine.breaks)
     sheets = {
         "Operations": _operations(instance),
         "Machines": StyledTable(
-            ["machine", "plant", "capacity", "initial family"],
+            ["machine", *columns_of("machine")],
             described,
-            text=("machine", "plant", "initial family"),
+            text=("machine", *_text_columns("machine")),
         ),
         "Setups": _pairs(setups, families, by_machine=True),
         "Trips": _pairs(
@@ -53,20 +62,28 @@ def instance_to_workbook(instance: Instance) -> bytes:
     return content
 
 
-def _name(name: str | None) -> str | None:
-    return None if name is None else quoted(name)
+def _cells(part: object, owner: Owner) -> list[Cell]:
+    """A cell for each optional key that has a column. A default is left empty, unless it is a count."""
+    cells: list[Cell] = []
+    for feature in columns_of(owner).values():
+        value = getattr(part, feature.key)
+        if as_written(value) == feature.default and feature.kind != "count":
+            value = None
+        cells.append(quoted(value) if isinstance(value, str) else value)
+    return cells
 
 
-def _unless(default: int, number: Number) -> Number | None:
-    return None if as_written(number) == default else number
+def _text_columns(owner: Owner) -> list[str]:
+    return [title for title, feature in columns_of(owner).items() if feature.kind in TEXT_KINDS]
 
 
 def _operations(instance: Instance) -> StyledTable:
     lists = {each.id: _lists(each) for each in instance.operations}
     spans = [max(1, *(len(each[index]) for each in lists.values())) for index in (0, 1)]
-    keys = ["order", "operation", *["after"] * spans[0], "lot size", "unit load"]
+    order_titles = list(columns_of("order"))
+    keys = ["order", "operation", *["after"] * spans[0], *order_titles[:_USUAL]]
     # What most shops leave empty stands last, so that the times are in sight.
-    rarer = ["release date", "due date", "deadline", "weight", "family"]
+    rarer = [*order_titles[_USUAL:], *columns_of("operation")]
     rarer += [*["unit load from"] * spans[1], "fixed machine", "fixed start"]
     places = {machine.id: place for place, machine in enumerate(instance.machines)}
 
@@ -75,26 +92,28 @@ def _operations(instance: Instance) -> StyledTable:
             [*cells, *[None] * (span - len(cells))]
             for cells, span in zip(lists[operation.id], spans, strict=True)
         )
-        values = _order_values(order) if operation is order.operations[0] else [None] * 6
+        values = _cells(order, "order") if operation is order.operations[0] else [None] * len(order_titles)
         fixed = [quoted(operation.fixed.machine), operation.fixed.start] if operation.fixed else [None, None]
         times: list[Cell] = [None] * len(places)
         for machine, time in operation.unit_times.items():
             times[places[machine]] = time
         name = quoted(operation.id, always=is_total(operation.id))
-        usual = [quoted(order.id), name, *after, *values[:2], *times]
-        return [*usual, *values[2:], _name(operation.family), *loads, *fixed]
+        usual = [quoted(order.id), name, *after, *values[:_USUAL], *times]
+        return [*usual, *values[_USUAL:], *_cells(operation, "operation"), *loads, *fixed]
 
     return StyledTable(
         [*keys, *(quoted(machine, always=is_reserved(machine)) for machine in places), *rarer],
         (row(order, each) for order in instance.orders for each in order.operations),
         names=range(len(keys), len(keys) + len(places)),
-        text=("order", "operation", *LISTS, "family", "fixed machine"),
+        text=(
+            "order",
+            "operation",
+            *LISTS,
+            *_text_columns("order"),
+            *_text_columns("operation"),
+            "fixed machine",
+        ),
     )
-
-
-def _order_values(order: Order) -> Values:
-    dates = [_unless(0, order.release_date), order.due_date, order.deadline]
-    return [order.lot_size, order.unit_load, *dates, _unless(1, order.weight)]
 
 
 def _lists(operation: Operation) -> tuple[list[str], list[str]]:

@@ -1,11 +1,12 @@
 """What the title of a column in the table of operations means: a key, a remark or a machine."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from ....problem import InputError
 from ....problem.errors import did_you_mean, nearly_spells
+from ....problem.features import TEXT_KINDS, Feature, Owner, columns_of
 from ...files.names import is_quoted
 from ...files.sheet import Row, Sheet
 from ...files.table import Columns, has_no_value, shown, title_key
@@ -20,12 +21,12 @@ def _with_suffixes(*words: str) -> tuple[str, ...]:
 KEYS: Mapping[str, Sequence[str]] = {
     "order": _with_suffixes("order", "job"),
     "operation": _with_suffixes("operation", "op", "task", "step"),
+    # Each optional key is known by its title. Those that have other spellings too are listed again below.
+    **{title: (title_key(title),) for title in (*columns_of("order"), *columns_of("operation"))},
     "lot size": ("lotsize", "quantity", "qty"),
     "unit load": ("unitload", "transferbatch"),
     "release date": ("releasedate", "release", "releasetime"),
     "due date": ("duedate", "due"),
-    "deadline": ("deadline",),
-    "weight": ("weight",),
     "after": ("after", "predecessor", "predecessors"),
     "family": ("family", "setupfamily"),
     "unit load from": ("unitloadfrom",),
@@ -61,6 +62,19 @@ class Layout(NamedTuple):
     def column(self, key: str) -> int | None:
         """Where a key stands, if anywhere."""
         return self.keys[key][0] if key in self.keys else None
+
+
+def cell_reader(feature: Feature) -> Callable[[Sheet, Row, int | None], Any]:
+    """The method that reads a cell of an optional key's column."""
+    if feature.kind in TEXT_KINDS:
+        return Sheet.name
+    return Sheet.count if feature.kind == "count" else Sheet.time
+
+
+def number_columns(*owners: Owner) -> list[str]:
+    """The titles of the optional keys whose cells hold numbers."""
+    columns = (column for owner in owners for column in columns_of(owner).items())
+    return [title for title, feature in columns if feature.kind not in TEXT_KINDS]
 
 
 def is_reserved(title: str) -> bool:
