@@ -14,7 +14,7 @@ import apsbench
 from apsbench import ApsbenchError, InputError, Instance, LimitError
 from apsbench.formats.catalogue.records import Record, bundled_instance
 from apsbench.formats.files.output import write_file
-from apsbench.formats.schedules.json_parts import CERTIFICATE_FORMAT
+from apsbench.formats.schedules.certificate_json import CERTIFICATE_FORMAT
 from apsbench.problem.bundled import bundled_names, name_hint, names_matching
 from apsbench.problem.fingerprint import fingerprint
 from apsbench.reports.campaign.tables import campaign_tables

@@ -9,7 +9,6 @@ from ..problem.times import time_text
 from ..runner.claims import Standing
 
 _LATE_ORDERS_SHOWN = 30
-_WORD = "a solver's word: {} rests on the solver and is not checked"
 
 
 def result_lines(result: Result) -> list[str]:
@@ -28,31 +27,36 @@ def result_lines(result: Result) -> list[str]:
             facts.append(f"gap {result.gap:.2%}")
     if result.evaluations is not None:
         facts.append(f"{result.evaluations:,} evaluations")
-    doubts = () if result.status in ("optimal", "infeasible") else result.parameters.get("notes", ())
+    # These notes say why a claim is missing.
+    notes = [] if result.status in ("optimal", "infeasible") else result.parameters.get("notes", [])
+    if "start_note" in result.parameters:
+        notes = [result.parameters["start_note"], *notes]
     return [
         f"{result.instance} under {result.rules}: {found}",
         *(f"  {reason}" for reason in result.reasons),
         f"  {', '.join(facts)}",
-        *(f"  note: {note}" for note in doubts),
+        *(f"  note: {note}" for note in notes),
         *late_lines(result.late_orders, _LATE_ORDERS_SHOWN),
     ]
 
 
 def standing_lines(standing: Standing, rounded: bool) -> Iterator[str]:
-    """What a certificate's claim rests on: a checked proof, a solver's word, or nothing."""
+    """What a certificate's claim rests on: a checked proof, an unverified bound, or nothing."""
     status, bound, checked_bound, checked = standing
     if checked_bound is not None and not checked:
         yield f"checked proof: no schedule is shorter than {time_text(checked_bound)}"
-    if status == "infeasible":
-        yield "checked proof: no schedule exists" if checked else _WORD.format("that no schedule exists")
+    if status == "infeasible" and checked:
+        yield "checked proof: no schedule exists"
+    elif status == "infeasible":
+        yield "unverified: the claim that no schedule exists rests on the solver and is not checked"
     elif checked and checked_bound is not None:
         yield f"checked proof: no schedule is shorter than {time_text(checked_bound)}, so this one is optimal"
     elif bound and (checked_bound is None or bound > checked_bound):
-        yield _WORD.format(f"its lower bound, {time_text(bound)},")
+        yield f"unverified bound: its lower bound, {time_text(bound)}, rests on the solver and is not checked"
     if status not in ("optimal", "infeasible"):
         yield f"no claim: not proved optimal{'' if status == 'feasible' else ' or infeasible'}"
     if rounded:
-        yield "times were rounded: this concerns the rounded times, and limits widened by what that forgives"
+        yield "times were rounded: this concerns the rounded times, and limits widened by the rounding error"
 
 
 def late_lines(orders: Sequence[LateOrder], most: int | None) -> Iterator[str]:

@@ -46,7 +46,7 @@ def judgement_lines(
     if proof and not judgement.is_certificate:
         yield "  --proof: this file is no certificate, so there is no proof to replay; certify writes one"
     elif proof and not judgement.checked:
-        yield "  --proof: no claim of an optimum or of infeasibility was replayed in full"
+        yield "  --proof: no claim of an optimum or of infeasibility was checked in full"
     yield from (f"  note: {note}" for note in judgement.notes)
     if verdict.feasible and (summaries or everything):
         tables = [_machine_rows(verdict), _order_rows(verdict)]

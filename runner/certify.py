@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from ..problem import Instance, Interrupted, Objective, Progress, Result, Schedule
 from ..problem.fingerprint import fingerprint
 from ..problem.instance import require_instance
-from .certificate import Certificate
+from .certificate import Certificate, with_proof
 from .solve import make_budget, run_method
 
 if TYPE_CHECKING:
@@ -58,19 +58,14 @@ def certify(
             checker.run(shop, search)
 
     def certificate(result: Result, interrupted: bool) -> Certificate:
-        replayed = proving.replayed
-        bound = None if replayed is None else replayed.bound
-        whole = result.status == "infeasible" if bound is None else bound == result.value
-        return Certificate(
+        unproved = Certificate(
             **vars(dataclasses.replace(result, method="certify")),
             instance_hash=instance_hash,
             versions=versions,
             cross_checks=() if checker is None else checker.answers(interrupted),
-            checked_bound=bound,
-            checked=replayed is not None and whole,
-            proof=None if replayed is None else replayed.proof,
             rounded=instance.rounded,
         )
+        return unproved if proving.replayed is None else with_proof(unproved, instance, *proving.replayed)
 
     try:
         result = run_method(

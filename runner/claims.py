@@ -1,21 +1,23 @@
-"""What a file claims beyond its schedule, held against the instance, that schedule and its own proof."""
+"""Checking what a file claims beyond its schedule against the instance, that schedule and its own proof."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..formats.schedules.json_parts import Claims
-from ..problem import InputError, Instance, LimitError, Objective, Time
+from ..problem import InputError, Instance, LimitError, Objective, Schedule, Time
 from ..problem.fingerprint import fingerprint
 from ..problem.objectives import WEIGHTED
 from ..problem.rounding import forgiven
-from ..problem.times import exact, from_ticks, time_text, to_ticks
-from ..verify import Verdict
-from ..verify.proof import ProofError, Proved, replay
+from ..problem.times import exact, exact_arithmetic, time_text
+from ..verify import Verdict, check
+from ..verify.enforced import as_enforced
+from ..verify.proof import ProofError, Proved, replay, why_unchecked
+from ..verify.timing import time_plan
 
 
 class Standing(NamedTuple):
-    """A certificate's claim, and how much of it a replayed proof covers. The rest is a solver's word."""
+    """A certificate's claim, and how much of it a replayed proof covers. The rest is unverified."""
 
     status: str | None
     lower_bound: Time | None
@@ -23,31 +25,48 @@ class Standing(NamedTuple):
     checked: bool
 
 
-class Bound(NamedTuple):
+class ClaimedBound(NamedTuple):
     """No schedule is better than `value`. With None, there is no schedule at all."""
 
     objective: Objective
     value: Time | None
 
 
-class Audit(NamedTuple):
-    """`standing` and `bound` are given only for claims that concern the instance and the rules in force."""
+class Findings(NamedTuple):
+    """`standing` and `bound` are given only for claims about the problem in question that have no fault."""
 
     faults: list[str]
     notes: list[str]
     standing: Standing | None = None
-    bound: Bound | None = None
+    bound: ClaimedBound | None = None
 
 
-class Auditor:
+def unchecked_because(instance: Instance, stated: Mapping[str, Any], proved: Proved | None) -> str | None:
+    """Gather the true values for `why_unchecked`, which decides. None means that the claim is checked."""
+    verdict = check(as_enforced(instance), Schedule(stated.get("operations", ())), tolerance=0)
+    actual = {
+        "instance_hash": fingerprint(instance),
+        "rules": instance.rules,
+        "objective": instance.objective,
+        "rounded": instance.rounded,
+        "makespan": verdict.makespan,
+        "value": verdict.value,
+        "late_orders": verdict.late_orders,
+    }
+    return why_unchecked(stated, actual, None if verdict else verdict.violations[0].message, proved)
+
+
+class ClaimChecker:
+    """Checks the claims of any number of files about one instance."""
+
     def __init__(self, instance: Instance, tolerance: Time) -> None:
         self._instance, self._tolerance = instance, tolerance
 
-    def audit(self, claims: Claims, verdict: Verdict) -> Audit:
-        """A claim is judged under the objective that it names."""
+    def check(self, claims: Claims, verdict: Verdict) -> Findings:
+        """A claim can be refuted under the objective that it names, even if another one is in force."""
         faults, notes = list(self._identity_faults(claims)), list(_notes(claims, verdict))
         if faults:
-            return Audit(faults, notes)
+            return Findings(faults, notes)
         # Other solvers call a schedule optimal within a gap, and their files are no certificates.
         (faults if claims.certificate else notes).extend(self._contradictions(claims, verdict))
         proved = None
@@ -59,38 +78,36 @@ class Auditor:
             faults.append(f"the proof fails: {error}")
         faults.extend(_overstatements(claims, proved))
         if faults or verdict.stated_rules is not None:
-            return Audit(faults, notes)
-        standing = _standing(claims, verdict, proved) if claims.certificate else None
-        return Audit(faults, notes, standing, _bound(claims))
+            return Findings(faults, notes)
+        if not claims.certificate or claims.objective != verdict.objective:
+            return Findings(faults, notes, None, _claimed_bound(claims))
+        standing = Standing(claims.status, claims.lower_bound, None, False)
+        if proved is not None:
+            reason = unchecked_because(self._instance, claims.certificate, proved)
+            standing = standing._replace(checked_bound=proved.bound, checked=reason is None)
+            if reason and claims.status in ("optimal", "infeasible"):
+                notes.append(f"the claim is not checked: {reason}")
+        return Findings(faults, notes, standing, _claimed_bound(claims))
 
-    def undercuts(self, found: Verdict | Time | None, bound: Time | None, objective: Objective) -> bool:
-        """Whether a schedule, or a listed value, is below a bound by more than the verifier forgives."""
-        value = found.objectives[objective] if isinstance(found, Verdict) else found
-        if value is None or bound is None:
+    def refutes(self, verdict: Verdict, bound: ClaimedBound) -> bool:
+        """Whether a schedule is better than the bound allows, and does not owe that to the tolerance.
+
+        To tell, its machines and sequences are timed anew, as early as possible and with no tolerance.
+        """
+        if not _is_below(verdict.objectives[bound.objective], bound.value):
             return False
-        margin = exact(self._tolerance + self._forgiven)
-        if objective == "tardy-orders":  # Whatever is forgiven may be all that keeps an order on time.
-            if isinstance(found, Verdict):
-                return self._weight_late_within(found, margin) < bound
-            return value < bound and not self._forgiven
+        enforced = as_enforced(self._instance)
+        retimed = time_plan(enforced, [placement[:2] for placement in verdict.placements], "rows")
+        strict = check(enforced, retimed, tolerance=0)
+        return strict.feasible and _is_below(strict.objectives[bound.objective], bound.value)
+
+    @exact_arithmetic()
+    def is_clearly_below(self, value: Time | None, bound: Time | None, objective: Objective) -> bool:
+        """For numbers from other tools: the difference must exceed the tolerance and the rounding error."""
+        margin = self._tolerance + (forgiven(self._instance) if self._tolerance else 0)
         if objective in WEIGHTED:
-            margin = exact(margin * exact(sum(exact(order.weight) for order in self._instance.orders)))
-        return exact(bound - value) > margin
-
-    def _weight_late_within(self, verdict: Verdict, margin: Time) -> Time:
-        """Of the orders that are late, or would be at the last whole tick within `margin` of their end."""
-        scale = self._instance.scale
-        return sum(
-            exact(order.weight)
-            for order, summary in zip(self._instance.orders, verdict.orders, strict=True)
-            if summary.end is not None
-            and summary.due_date is not None
-            and max(summary.end, from_ticks(to_ticks(summary.end + margin, scale), scale)) > summary.due_date
-        )
-
-    @cached_property
-    def _forgiven(self) -> Time:
-        return forgiven(self._instance) if self._tolerance else 0
+            margin *= sum(exact(order.weight) for order in self._instance.orders)
+        return value is not None and _is_below(value + (0 if objective == "tardy-orders" else margin), bound)
 
     @cached_property
     def _fingerprint(self) -> str:
@@ -113,57 +130,54 @@ class Auditor:
         value = verdict.makespan if name == "makespan" else verdict.objectives[name]
         if value is None:
             return
-        text = time_text(value)
-        if claims.status == "infeasible" and verdict.feasible and verdict.stated_rules is None:
+        text, may_refute = time_text(value), verdict.feasible and verdict.stated_rules is None
+        if claims.status == "infeasible" and may_refute and self.refutes(verdict, ClaimedBound(name, None)):
             yield "the status says that the instance is infeasible, but this schedule is feasible"
-        # A value that repeats the stated makespan is judged as that, by the verifier.
-        stated = None if name == "makespan" and claims.value == claims.makespan else claims.value
-        if stated is not None and not -self._tolerance <= stated - value <= self._tolerance:
+        stated = claims.certificate.get("value")
+        # The verifier has already judged a value that repeats the stated makespan.
+        repeats_makespan = name == "makespan" and stated == claims.makespan
+        if stated is not None and not repeats_makespan and abs(stated - value) > self._tolerance:
             yield f"the stated value is {time_text(stated)}, but the schedule's {name} is {text}"
-        leeway = 0 if claims.certificate else self._tolerance
         if bound is None:
             if claims.status == "optimal" and claims.certificate:
                 yield "the status is optimal, but no lower bound is given"
-        elif self.undercuts(verdict, bound, name):
+        elif self.is_clearly_below(value, bound, name) or (
+            claims.certificate and may_refute and self.refutes(verdict, ClaimedBound(name, bound))
+        ):
             yield f"the lower bound {time_text(bound)} is above the schedule's own {name}, {text}"
-        elif claims.status == "optimal" and exact(value - bound) > leeway:
+        elif claims.status == "optimal" and value - bound > (0 if claims.certificate else self._tolerance):
             yield f"the status is optimal, but the {name} {text} is above the bound {time_text(bound)}"
 
     def _replayed(self, claims: Claims) -> Proved | None:
-        """A proof is replayed under the rules that its file names, so that a broken one never passes."""
-        if claims.proof is None:
+        """A proof is replayed for the problem that its file names, so that a broken one never passes."""
+        if "proof" not in claims.certificate:
             return None
         rules = claims.rules or self._instance.rules
         instance = self._instance.with_rules(rules.setup, rules.flow).with_objective(claims.objective)
-        return replay(instance, claims.proof)
+        return replay(instance, claims.certificate["proof"])
+
+
+def _is_below(value: Time | None, bound: Time | None) -> bool:
+    """A bound of None says that there is no schedule, so every value is below it."""
+    return value is not None and (bound is None or value < bound)
 
 
 def _overstatements(claims: Claims, proved: Proved | None) -> Iterator[str]:
     """Where a certificate says that its proof gives more than it does."""
     if proved is None or proved.bound is None:
         return
-    stated = max(claims.checked_bound or 0, (claims.lower_bound or 0) if claims.checked else 0)
-    if claims.checked and claims.status == "infeasible":
+    says_checked = claims.certificate.get("checked")
+    stated = max(claims.certificate.get("checked_bound", 0), (claims.lower_bound or 0) if says_checked else 0)
+    if says_checked and claims.status == "infeasible":
         yield f"the proof gives only the bound {time_text(proved.bound)}, not infeasibility"
     elif stated > proved.bound:
         yield f"the proof gives only the bound {time_text(proved.bound)}, not {time_text(stated)}"
 
 
-def _standing(claims: Claims, verdict: Verdict, proved: Proved | None) -> Standing:
-    if proved is None:
-        return Standing(claims.status, claims.lower_bound, None, False)
-    if proved.bound is None:
-        checked = claims.status == "infeasible"
-    else:
-        met = verdict.feasible and verdict.makespan is not None and verdict.makespan <= proved.bound
-        checked = met and claims.status == "optimal"
-    return Standing(claims.status, claims.lower_bound, proved.bound, checked)
-
-
-def _bound(claims: Claims) -> Bound | None:
+def _claimed_bound(claims: Claims) -> ClaimedBound | None:
     if claims.status == "infeasible":
-        return Bound(claims.objective, None)
-    return None if claims.lower_bound is None else Bound(claims.objective, claims.lower_bound)
+        return ClaimedBound(claims.objective, None)
+    return None if claims.lower_bound is None else ClaimedBound(claims.objective, claims.lower_bound)
 
 
 def _notes(claims: Claims, verdict: Verdict) -> Iterator[str]:
@@ -176,6 +190,10 @@ def _notes(claims: Claims, verdict: Verdict) -> Iterator[str]:
         if claimed:
             yield f"its status and lower bound were obtained under those rules, not under {verdict.rules}"
     if claimed and claims.objective != verdict.objective:
-        yield f"its status and lower bound concern the {claims.objective}, not the {verdict.objective}"
-    if claims.certificate and claims.proof is None and (claims.checked or claims.checked_bound is not None):
+        yield (
+            f"its status and lower bound concern the {claims.objective}, not the {verdict.objective}; "
+            f"to judge them, pass --objective {claims.objective}"
+        )
+    certificate = claims.certificate
+    if "proof" not in certificate and (certificate.get("checked") or "checked_bound" in certificate):
         yield "the certificate speaks of a checked proof, but holds none"

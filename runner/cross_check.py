@@ -9,7 +9,7 @@ from ..models.mip import method as milp
 from ..models.stage import Trial
 from ..problem import LimitError, SolverError
 from ..problem.times import from_ticks, time_text
-from .certificate import Answer, CrossCheck
+from .certificate import CrossCheck, CrossCheckAnswer
 
 
 def _ask_plain_cpsat(shop: Shop, search: Search, ceiling: int | None) -> None:
@@ -41,14 +41,14 @@ class CrossChecker:
 
     def answers(self, interrupted: bool) -> tuple[CrossCheck, ...]:
         """One for each solver, also if the run ended before it had answered."""
-        silence: Answer = "interrupted" if interrupted else "timeout"
+        silence: CrossCheckAnswer = "interrupted" if interrupted else "timeout"
         spent = {name: round(trial.elapsed, 3) for name, trial in dict(self._trials).items()}
         return tuple(
             self._answered.get(name, CrossCheck(name, silence, spent.get(name, 0.0))) for name in _SOLVERS
         )
 
 
-def _ask(name: str, shop: Shop, trial: Trial, bound: int | None) -> Answer:
+def _ask(name: str, shop: Shop, trial: Trial, bound: int | None) -> CrossCheckAnswer:
     if bound == 0:  # No value is negative.
         return "confirmed"
     try:

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, NamedTuple
+from typing import Any
 
 from ..engine.search import Search
 from ..engine.shop import Shop
@@ -12,19 +12,14 @@ from ..models.cp import method as cpsat
 from ..models.cp.closing import prove
 from ..models.proofs import ladder
 from ..models.stage import Stage, leave_note
-from ..problem import InputError, Instance, LimitError, SolverError, Time
+from ..problem import InputError, Instance, LimitError, SolverError
 from ..problem.features import PAPER, require_support
 from ..problem.times import exact_arithmetic
-from ..verify.proof import ProofError, replay
+from ..verify.proof import ProofError, Proved, replay
 
 # Up to this size the exact searches find the optimum at once, and the hybrid need not be compiled.
 _MOST_OPERATIONS_WITHOUT_HYBRID = 20
 _LEAST_PROOF_SECONDS = 3.0
-
-
-class Replayed(NamedTuple):
-    proof: dict[str, Any]
-    bound: Time | None  # None if there is no schedule
 
 
 class _OutOfTime(Exception):
@@ -35,7 +30,7 @@ class Proving:
     def __init__(self, instance: Instance, *, insist: bool) -> None:
         """Raises `InputError` if a proof is insisted on, but cannot express the instance."""
         self._instance, self._insist = instance, insist
-        self.replayed: Replayed | None = None
+        self.replayed: tuple[dict[str, Any], Proved] | None = None
         self._record: dict[str, Any] = {}
         self.method = "hybrid" if len(instance.operations) > _MOST_OPERATIONS_WITHOUT_HYBRID else "cpsat"
         try:
@@ -142,7 +137,7 @@ class Proving:
 
         began = time.monotonic()
         try:
-            bound = replay(self._instance, proof, checkpoint).bound
+            proved = replay(self._instance, proof, checkpoint)
         except _OutOfTime:
             return False
         except LimitError as error:
@@ -152,7 +147,7 @@ class Proving:
             raise SolverError(
                 f"the proof that was found fails its replay, at {error}; please report this instance"
             ) from None
-        self.replayed = Replayed(proof, bound)
+        self.replayed = proof, proved
         self._record.update(
             search_seconds=round(found_after, 3), replay_seconds=round(time.monotonic() - began, 3)
         )

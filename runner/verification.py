@@ -2,7 +2,7 @@
 
 import dataclasses
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -18,7 +18,7 @@ from ..problem.times import time_text
 from ..verify import DEFAULT_TOLERANCE, Verdict, Violation, check
 from ..verify.tolerance import Tolerance
 from .certificate import Certificate
-from .claims import Auditor, Bound, Standing
+from .claims import ClaimChecker, ClaimedBound, Standing
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,7 +34,7 @@ class Judgement:
     below_lower_bound: bool
     rounded: bool = field(repr=False)
     standing: Standing | None
-    """Only for a certificate of this instance, under these rules, whose claims are not contradicted."""
+    """Only for a certificate of this instance, these rules and this objective that is not refuted."""
     is_certificate: bool = field(repr=False)
     false_claims: int = field(repr=False)
     """How many of the verdict's violations, the first ones, are the file's claims and not its schedule."""
@@ -79,11 +79,11 @@ class Judgement:
         return fields
 
 
-class _Alone(NamedTuple):
-    """A file's judgement before its bound is held against what else is known."""
+class _SingleFile(NamedTuple):
+    """A file's judgement before its bound is compared with other schedules and listed values."""
 
     judgement: Judgement
-    bound: Bound | None
+    bound: ClaimedBound | None
 
 
 class Judge:
@@ -94,7 +94,7 @@ class Judge:
         self._tolerance = Tolerance(instance, tolerance).noise
         self._best_known = suite_values_of(instance)
         self._best_known_source = "the suite's record"
-        self._auditor = Auditor(instance, self._tolerance)
+        self._claims = ClaimChecker(instance, self._tolerance)
         self._notes: list[str] = []
 
     def compare_with(self, best_known: PathLike, source: PathLike) -> None:
@@ -112,91 +112,84 @@ class Judge:
         return self.judge_all([path])[0]
 
     def judge_all(self, paths: Iterable[PathLike]) -> list[Judgement | InputError]:
-        """The same for each file, whose claimed bound is also held against the others' schedules."""
+        """The same for each file, whose claimed bound is also compared with the others' schedules."""
         outcomes = [self._judge_file(path) for path in paths]
-        judged = [each.judgement for each in outcomes if isinstance(each, _Alone)]
-        rivals = [judgement for judgement in judged if judgement.schedule_is_feasible]
-        return [self._beside(each, rivals) if isinstance(each, _Alone) else each for each in outcomes]
+        judged = [each.judgement for each in outcomes if isinstance(each, _SingleFile)]
+        feasible = [judgement for judgement in judged if judgement.schedule_is_feasible]
+        return [each if isinstance(each, InputError) else self._compared(each, feasible) for each in outcomes]
 
     def judge_certificate(self, certificate: Certificate) -> Judgement:
         """The judgement that its file would get."""
         read = read_document(certificate.to_dict(), self._instance, self._options)
-        return self._beside(self._judge_alone("the certificate", read), [])
+        return self._compared(self._judge_single("the certificate", read), [])
 
-    def _judge_file(self, path: PathLike) -> _Alone | InputError:
+    def _judge_file(self, path: PathLike) -> _SingleFile | InputError:
         try:
-            return self._judge_alone(os.fspath(path), read_schedule(path, self._instance, self._options))
+            return self._judge_single(os.fspath(path), read_schedule(path, self._instance, self._options))
         except InputError as error:
             return error
 
-    def _judge_alone(self, file: str, read: ScheduleFile) -> _Alone:
+    def _judge_single(self, file: str, read: ScheduleFile) -> _SingleFile:
         verdict = check(self._instance, read.schedule, tolerance=self._tolerance)
-        audit = self._auditor.audit(read.claims, verdict)
+        findings = self._claims.check(read.claims, verdict)
         if not (has_schedule := len(read.schedule) > 0 or read.claims.status in ("optimal", "feasible")):
             # One line, in place of one for each operation.
             why = "it claims that there is none" if read.claims.status == "infeasible" else "none was found"
             verdict = dataclasses.replace(verdict, violations=(Violation(None, (), f"no schedule: {why}"),))
-        best_known = self._best_known if verdict.feasible and not audit.faults else None
-        below = best_known is not None and self._auditor.undercuts(
-            verdict, best_known.lower_bound, verdict.objective
+        best_known = self._best_known if verdict.feasible and not findings.faults else None
+        listed_bound = None if best_known is None else best_known.lower_bound
+        below = (
+            listed_bound is not None
+            and self._claims.is_clearly_below(verdict.value, listed_bound, verdict.objective)
+            and self._claims.refutes(verdict, ClaimedBound(verdict.objective, listed_bound))
         )
         judgement = Judgement(
             file=file,
             instance=self._instance.name,
-            verdict=_with_faults(verdict, audit.faults),
-            notes=(*read.notes, *audit.notes, *self._notes),
+            verdict=_with_faults(verdict, findings.faults),
+            notes=(*read.notes, *findings.notes, *self._notes),
             best_known=best_known,
             below_lower_bound=below,
             rounded=self._instance.rounded,
-            standing=audit.standing,
-            is_certificate=read.claims.certificate,
-            false_claims=len(audit.faults),
+            standing=findings.standing,
+            is_certificate=bool(read.claims.certificate),
+            false_claims=len(findings.faults),
             has_schedule=has_schedule,
             claims_infeasibility=read.claims.status == "infeasible",
         )
-        return _Alone(judgement, audit.bound)
+        return _SingleFile(judgement, findings.bound)
 
-    def _beside(self, alone: _Alone, rivals: Sequence[Judgement]) -> Judgement:
+    def _compared(self, single: _SingleFile, feasible: Sequence[Judgement]) -> Judgement:
         """Another schedule refutes a certificate. A listed value may be for other rules, so it only warns."""
-        judgement, bound = alone
+        judgement, bound = single
         if bound is None:
             return judgement
-        verdicts = {rival.file: rival.verdict for rival in rivals if rival is not judgement}
-        refuted = self._undercuts(bound, verdicts, "the feasible schedule in")
-        listed = {}
-        if self._best_known is not None and bound.objective == self._instance.objective:
-            listed[self._best_known_source] = self._best_known.upper_bound
-        doubted = self._undercuts(bound, listed, "the best-known value in")
-        faults, warnings = [], list(doubted.values())
-        if judgement.is_certificate:
-            faults = list(refuted.values())
-        else:
-            warnings = [*refuted.values(), *warnings]
+        objective, least = bound
+        claim = "that no schedule exists" if least is None else f"of the lower bound {time_text(least)}"
+
+        def sentence(source: str, value: Time | None) -> str:
+            return f"the claim {claim} is contradicted by {source}, of {objective} {time_text(value or 0)}"
+
+        files, faults, warnings = [], list[str](), list[str]()
+        for other in feasible:
+            value = other.verdict.objectives[objective]
+            counts = judgement.is_certificate or self._claims.is_clearly_below(value, least, objective)
+            if other is not judgement and counts and self._claims.refutes(other.verdict, bound):
+                files.append(other.file)
+                text = sentence(f"the feasible schedule in {other.file}", value)
+                (faults if judgement.is_certificate else warnings).append(text)
+        listed = None if self._best_known is None else self._best_known.upper_bound
+        if objective == self._instance.objective and self._claims.is_clearly_below(listed, least, objective):
+            files.append(self._best_known_source)
+            warnings.append(sentence(f"the best-known value in {self._best_known_source}", listed))
         return dataclasses.replace(
             judgement,
             verdict=_with_faults(judgement.verdict, faults),
             notes=(*judgement.notes, *(f"WARNING: {text}" for text in warnings)),
             standing=None if faults else judgement.standing,
             false_claims=judgement.false_claims + len(faults),
-            undercut_by=(*refuted, *doubted),
+            undercut_by=tuple(dict.fromkeys(files)),
         )
-
-    def _undercuts(
-        self, bound: Bound, found: Mapping[str, Verdict | Time | None], what: str
-    ) -> dict[str, str]:
-        """A sentence for each file whose value the bound does not allow."""
-        objective, least = bound
-        claim = "that no schedule exists" if least is None else f"of the lower bound {time_text(least)}"
-        values = {
-            file: each.objectives[objective] if isinstance(each, Verdict) else each
-            for file, each in found.items()
-            if least is None or self._auditor.undercuts(each, least, objective)
-        }
-        return {
-            file: f"the claim {claim} is undercut by {what} {file}, of {objective} {time_text(value)}"
-            for file, value in values.items()
-            if value is not None
-        }
 
 
 def _with_faults(verdict: Verdict, faults: Sequence[str]) -> Verdict:

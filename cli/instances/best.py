@@ -1,5 +1,6 @@
 """`apsbench best`"""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -10,7 +11,7 @@ from ...formats.schedules.loading import save_schedule
 from ...problem import InputError
 from ...runner.recorded import best_certificate
 from .. import options
-from ..console import say, say_json
+from ..console import say, say_json, warn
 
 
 def command(
@@ -26,7 +27,13 @@ def command(
     if not certificate:
         save_schedule(best(name), output)
     elif output.suffix.lower() in (".json", ""):
-        best_certificate(name).save(output)
+        (written := best_certificate(name)).save(output)
+        if written.proof is None and record.checked_bound is not None:
+            warn(
+                "warning: the certificate holds no proof, since the package leaves out large ones; "
+                f"the repository has it as benchmarks/proofs/{record.name}.proof.xz"
+            )
+            record = replace(record, checked_bound=None)
     else:
         raise InputError(f"{output}: the name of a certificate must end in .json")
     if output.is_char_device() or output.is_fifo():
@@ -34,7 +41,8 @@ def command(
     if as_json:
         say_json({**record.to_dict(), "output": output})
     else:
+        verdict = ", so it is optimal" if record.checked else ", which the makespan meets"
         say(
             f"wrote {output}: {record.name} with makespan {record.upper_bound} under {record.rules}",
-            f"lower bound {record.lower_bound} ({record.evidence}){', so it is optimal' * record.optimal}",
+            f"lower bound {record.lower_bound} ({record.evidence}){verdict * record.optimal}",
         )

@@ -26,7 +26,7 @@ class Record:
     """A bundled instance, and what is known of its least makespan under its own rules.
 
     `upper_bound` is the makespan of the stored schedule. `checked_bound` is what a stored proof gives when
-    it is replayed, or None. Whatever `lower_bound` has above that is the word of `bound_by`.
+    it is replayed, or None. A higher `lower_bound` is unverified, and comes from `bound_by`.
     """
 
     name: str
@@ -44,7 +44,7 @@ class Record:
 
     @property
     def checked(self) -> bool:
-        """Whether the lower bound was replayed, and so is no solver's word."""
+        """Whether the lower bound was replayed, so that it does not rest on a solver."""
         return self.checked_bound == self.lower_bound
 
     @property
@@ -55,7 +55,7 @@ class Record:
     @property
     def evidence(self) -> str:
         """What the lower bound rests on, in words."""
-        return "a checked proof" if self.checked else "a solver's word"
+        return "a checked proof" if self.checked else "an unverified bound"
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `list --json` prints."""

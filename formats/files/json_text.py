@@ -13,7 +13,6 @@ from ...problem.limits import MAX_JSON_DEPTH
 
 JSON_STRING = r'"(?>[^"\\]++|\\.)*+"'
 _BRACKETS_AS_STEPS = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")
-_NEITHER_BRACKET_NOR_QUOTE = bytes(set(range(256)) - set(b'[]{}"'))
 # The standard encoder cannot write a Decimal's digits, so they pass through it as a marked string.
 _DECIMAL_MARK = os.urandom(12).hex()
 
@@ -94,11 +93,16 @@ def _syntax_fault(error: json.JSONDecodeError) -> str:
     return f"not valid JSON: {cause[0].lower()}{cause[1:]}, at {after[:20].splitlines()[0]!r}"
 
 
-def _check_depth(text: str) -> None:
-    """Done on bytes and before parsing, so that it costs little and the parser never recurses far."""
+def outside_strings(text: str, wanted: bytes) -> bytes:
+    """Those of the wanted characters that stand outside the JSON's strings. This is quicker than parsing."""
     data = text.encode(errors="replace").replace(b"\\\\", b"").replace(b'\\"', b"")
-    marks = data.translate(_BRACKETS_AS_STEPS, _NEITHER_BRACKET_NOR_QUOTE).replace(b'""', b"")
-    steps = memoryview(re.sub(b'"[^"]*"?', b"", marks)).cast("b")
+    marks = data.translate(None, bytes(set(range(256)) - set(wanted + b'"'))).replace(b'""', b"")
+    return re.sub(b'"[^"]*"?', b"", marks)
+
+
+def _check_depth(text: str) -> None:
+    """This comes before parsing, so that the parser never recurses far."""
+    steps = memoryview(outside_strings(text, b"[]{}").translate(_BRACKETS_AS_STEPS)).cast("b")
     if MAX_JSON_DEPTH + 1 not in accumulate(steps):
         return
     depth = 0

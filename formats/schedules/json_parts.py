@@ -2,21 +2,19 @@
 
 import re
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 from ...problem import OBJECTIVES, InputError, LimitError, Objective, Rules, Time
 from ...problem.limits import MAX_OPERATIONS, check_size
-from ..files.json_text import parse_json, without_comment_lines
+from ..files.json_text import outside_strings, parse_json, without_comment_lines
 from ..files.table import has_no_value, shown, title_key
 from ..files.table_numbers import number_in
 from ..files.text_file import naming
 from .columns import COLUMNS, FEWER_COLUMNS
 from .nesting import flattened
 from .remarks import MAKESPAN_KEYS
-
-CERTIFICATE_FORMAT = "apsbench-certificate/1"
 
 _OPERATION_KEYS = ("operations", "tasks", "schedule", "placements", "assignments", "solution", "best", "data")
 # Other tools' keys, tried if none of those is there.
@@ -28,7 +26,7 @@ _OPENING = 2**16
 _OBJECT_PER_LINE = re.compile(r"\s*\{[^\n]*}[ \t\r]*\n\s*\{")
 # Far more than any schedule within the limit holds for each operation. Parsing 256 MB takes gigabytes.
 _MOST_CONTAINERS = 8 * MAX_OPERATIONS
-_MOST_VALUES = 40 * MAX_OPERATIONS
+_MOST_VALUES = 45 * MAX_OPERATIONS  # This also admits the 8.4 million lines that a proof can have.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,12 +38,9 @@ class Claims:
     status: str | None = None
     lower_bound: Time | None = None
     instance_hash: str | None = None
-    certificate: bool = False
     objective: Objective = "makespan"
-    value: Time | None = None
-    checked_bound: Time | None = None
-    checked: bool = False
-    proof: object = None
+    certificate: Mapping[str, Any] = field(default_factory=dict)
+    """All that a certificate states, by key. It is empty for any other file."""
     notes: tuple[str, ...] = ()
 
 
@@ -63,9 +58,10 @@ def is_json(text: str) -> bool:
 
 def parse_schedule_json(text: str) -> Any:
     """One JSON value, or a list of them from a file with a record on each line."""
-    if text.count("{") + text.count("[") > _MOST_CONTAINERS or text.count(",") > _MOST_VALUES:
-        raise LimitError(f"the file holds too much for the limit of {MAX_OPERATIONS:,} operations")
     text = without_comment_lines(text)
+    marks = outside_strings(text, b"[{,")
+    if (commas := marks.count(b",")) > _MOST_VALUES or len(marks) - commas > _MOST_CONTAINERS:
+        raise LimitError(f"the file holds too much for the limit of {MAX_OPERATIONS:,} operations")
     if not _OBJECT_PER_LINE.match(text):
         return parse_json(text)
     records = []
@@ -100,8 +96,6 @@ def split_claims(document: Any, rules: Rules) -> tuple[Any, Claims]:
         or ("precedences" in fields and _records_lack(fields.get("operations"), "start"))
     ):
         raise InputError("this is an instance, not a schedule; the instance comes first, then the schedules")
-    if str(kind).startswith("apsbench-certificate") and kind != CERTIFICATE_FORMAT:
-        raise InputError(f"format: this version reads {CERTIFICATE_FORMAT!r}, not {shown(kind)}")
     if key is None or _is_table(fields):
         groups = {
             name: value for name, value in document.items() if title_key(str(name)) not in MAKESPAN_KEYS
@@ -110,29 +104,16 @@ def split_claims(document: Any, rules: Rules) -> tuple[Any, Claims]:
     status, instance_hash = fields.get("status"), fields.get("instancehash")
     with naming("makespan"):
         makespan = _time(_makespan(fields))
-    certificate = kind == CERTIFICATE_FORMAT
-    with naming("lower_bound"):
-        # Other tools' files may hold anything under this key.
-        lower_bound = (_time if certificate else number_in)(fields.get("lowerbound"))
     stated_rules, notes = _rules(fields.get("rules"), rules)
-    if notes and certificate:
-        raise InputError(notes[0])
     objective = fields.get("objective") or "makespan"
-    if certificate and objective not in OBJECTIVES:
-        raise InputError(f"objective: expected one of {', '.join(OBJECTIVES)}, not {shown(objective)}")
     operations = [] if fields[key] is None else flattened(fields[key], key)
     return Sequences(operations, fields.get("instance")) if key in SEQUENCE_KEYS else operations, Claims(
         makespan=makespan,
         rules=stated_rules,
         status=status.strip().lower() if isinstance(status, str) else None,
-        lower_bound=lower_bound,
+        lower_bound=number_in(fields.get("lowerbound")),
         instance_hash=None if instance_hash is None else str(instance_hash).strip().lower(),
-        certificate=certificate,
         objective=objective if objective in OBJECTIVES else "makespan",
-        value=number_in(fields.get("value")) if certificate else None,
-        checked_bound=number_in(fields.get("checkedbound")),
-        checked=fields.get("checked") is True,
-        proof=fields.get("proof") if certificate else None,
         notes=notes,
     )
 

@@ -1,4 +1,4 @@
-"""What `certify` and `verify` say of proofs, of a solver's word, and of claims that do not hold."""
+"""What `certify` and `verify` say of proofs, of unverified bounds, and of claims that do not hold."""
 
 import json
 import subprocess
@@ -12,7 +12,7 @@ from tests.support.command import invoke
 from tests.support.paths import DATA
 
 OVER_CAPACITY = DATA / "cases" / "over-capacity.json"
-WORD = "a solver's word"
+WORD = "unverified bound"
 
 
 @pytest.fixture(scope="module")
@@ -99,7 +99,7 @@ def test_a_plain_schedule_has_no_proof_to_replay(proved, tmp_path):
     assert done.exit_code == 1 and done.stdout.count("is no certificate") == 1
 
 
-def test_a_certificate_and_its_file_are_held_against_the_same_record(proved, tmp_path, monkeypatch):
+def test_a_certificate_and_its_file_are_compared_with_the_same_record(proved, tmp_path, monkeypatch):
     monkeypatch.setattr("apsbench.runner.verification.suite_values_of", lambda _: BestKnown(None, 1102))
     path = inflated(proved, tmp_path, proof=None)
     for given in (path, load_certificate(path)):
@@ -121,7 +121,7 @@ def test_a_proof_holds_only_under_its_own_rules(proved, tmp_path):
     assert "the proof fails" in invoke("verify", "zg17", relabelled, *flags).stdout
 
 
-def test_a_certificate_of_the_first_release_is_a_solvers_word():
+def test_a_certificate_of_the_first_release_has_an_unverified_bound():
     path = DATA / "stored-certificate.json"
     name = load_certificate(path).instance
     done = invoke("verify", name, path)
@@ -130,17 +130,18 @@ def test_a_certificate_of_the_first_release_is_a_solvers_word():
     assert (code, answer["checked"], answer["checked_bound"]) == (1, False, None)
 
 
-def test_a_bound_that_is_undercut_is_called_out(proved, tmp_path):
+def test_a_bound_that_is_contradicted_is_called_out(proved, tmp_path):
     path = inflated(proved, tmp_path, proof=None, checked=False, checked_bound=None)
     assert invoke("verify", "zg17", path).exit_code == 0
     save_schedule(load_certificate(proved).schedule, better := tmp_path / "better.csv")
     done = invoke("verify", "zg17", path, better)
-    assert done.exit_code == 1 and "is undercut by the feasible schedule in" in done.stdout
+    assert done.exit_code == 1 and "is contradicted by the feasible schedule in" in done.stdout
     (table := tmp_path / "known.csv").write_text("instance,upper_bound\nzg17,1102\n")
     assert (
-        "is undercut by the best-known value" in invoke("verify", "zg17", path, "--best-known", table).stdout
+        "is contradicted by the best-known value"
+        in invoke("verify", "zg17", path, "--best-known", table).stdout
     )
-    assert "is undercut" not in invoke("verify", "zg17", proved, better, "--best-known", table).stdout
+    assert "is contradicted" not in invoke("verify", "zg17", proved, better, "--best-known", table).stdout
 
 
 def test_infeasibility_is_proved_and_reported_as_that(tmp_path):

@@ -3,7 +3,8 @@
 May import problem alone. docs/proofs.md gives the format, and why each rule is sound.
 """
 
+from .claim import Proved, why_unchecked
 from .limits import ProofError
-from .replay import Proved, replay
+from .replay import replay
 
-__all__ = ["ProofError", "Proved", "replay"]
+__all__ = ["ProofError", "Proved", "replay", "why_unchecked"]

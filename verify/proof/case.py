@@ -3,13 +3,13 @@
 from typing import Self
 
 from .facts import Facts, Option, entries
-from .limits import Effort, ProofError
+from .limits import Cache, ProofError, TryCounter
 
 
 class Case:
     """A schedule that uses an option starts it from `early` to `late`, after a setup of `wait` or more."""
 
-    def __init__(self, facts: Facts, ceiling: int, effort: Effort) -> None:
+    def __init__(self, facts: Facts, ceiling: int, effort: TryCounter) -> None:
         self.facts, self.effort = facts, effort
         self.early, self.wait = [0] * len(facts.options), [0] * len(facts.options)
         self.late = [ceiling - option.duration for option in facts.options]
@@ -18,10 +18,11 @@ class Case:
         self.earlier = list(facts.ancestors)  # by operation: the bits of those known to come before it
         self.weights: tuple[int, ...] = ()  # by operation
         self.caps: dict[int, int] = {}  # by machine: the most weight that it can hold
-        self.misfits: dict[tuple[int, ...], list[tuple[list[int], list[int]]]] = {}  # shared by all cases
         self.root: Case | None = None  # an earlier state, within which this and all later cases lie
-        # Shared too. By machine and bits of operations: False for a set that fits in none of them.
-        self.may_fit: list[dict[int, bool]] = [{} for _ in facts.options_on]
+        # All cases share these two. By set of operations: windows in which it does not fit.
+        self.misfits = Cache()
+        # By machine, and by the bits of a set: False if it does not fit in the root, and so in no case.
+        self.may_fit = [Cache(1 / len(facts.options_on)) for _ in facts.options_on]
 
     def copy(self) -> Self:
         self.effort.spend(len(self.early) // 16)
@@ -31,7 +32,7 @@ class Case:
         twin.open, twin.earlier = self.open[:], self.earlier[:]
         return twin
 
-    def become_root(self, effort: Effort) -> None:
+    def become_root(self, effort: TryCounter) -> None:
         """Only while no other case waits."""
         self.root = self.copy()
         self.root.effort, self.root.root = effort, None

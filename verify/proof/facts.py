@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from ...problem import Instance, Number, Order
 from ...problem.precedence import topological_order
-from .limits import MAX_OPERATIONS, MAX_TABLE_EFFORT, MOST_REMEMBERED, check_limit
+from .limits import MAX_OPERATIONS, MAX_TABLE_EFFORT, Cache, check_limit
 
 
 @dataclass(slots=True, eq=False)
@@ -44,7 +44,7 @@ class Facts:
         self._table_effort = self._longest_setup = 0
         self._add_machines()
         self.capacity = [None if m.capacity is None else self._ticks(m.capacity) for m in instance.machines]
-        self._lags: dict[tuple[Option, Option, bool], tuple[int, int]] = {}
+        self._lags = Cache()
 
     def _ticks(self, time: Number) -> int:
         """Exact for every time, and rounded down for a capacity."""
@@ -115,11 +115,9 @@ class Facts:
 
     def lags(self, first: Option, second: Option, feeds: bool) -> tuple[int, int]:
         """From start to start within an order: the lag to which an attached setup adds, and the other."""
-        if (key := (first, second, feeds)) not in self._lags:
-            if len(self._lags) >= MOST_REMEMBERED:
-                self._lags.clear()
-            self._lags[key] = self._work_out_lags(first, second, feeds)
-        return self._lags[key]
+        key = first, second, feeds
+        lags: tuple[int, int] = self._lags.get(key) or self._lags.keep(key, self._work_out_lags(*key), 300)
+        return lags
 
     def _work_out_lags(self, first: Option, second: Option, feeds: bool) -> tuple[int, int]:
         instance, order = self._instance, self._order[first.operation]

@@ -6,7 +6,7 @@ from operator import add, attrgetter, itemgetter, le, sub
 from ...problem import LimitError
 from .case import Case
 from .facts import Option
-from .limits import MAX_SET, MOST_REMEMBERED, check_limit
+from .limits import MAX_CACHE_BYTES, MAX_SET, check_limit
 
 _FEW = 10  # So few are sequenced sooner than they are searched for an overload.
 _MOST_IN_ROOT = 14  # Larger sets take too long to search in its wide windows.
@@ -28,9 +28,8 @@ def fits(case: Case, options: list[Option]) -> bool:
             return False
     if _search(case, options):
         return True
-    if len(case.misfits) >= MOST_REMEMBERED:
-        case.misfits.clear()
-    case.misfits[key] = [(early, late), *refuted[:7]]
+    size = 300 + 60 * len(options) + sum([bits.bit_length() for bits in key]) // 7
+    case.misfits.keep(key, [(early, late), *refuted[:7]], size)
     return False
 
 
@@ -38,12 +37,10 @@ def _may_fit_in_root(case: Case, options: list[Option], members: int) -> bool:
     """The root has an effort of its own, so that this short cut never takes a proof past a limit."""
     root, may_fit = case.root, case.may_fit[options[0].machine]
     if root is not None and len(options) <= _MOST_IN_ROOT and members not in may_fit:
-        if len(may_fit) * len(case.may_fit) >= MOST_REMEMBERED:
-            may_fit.clear()
         root.effort.begin_step()
         with suppress(LimitError):
-            may_fit[members] = _search(root, options)
-    return may_fit.get(members, True)
+            may_fit.keep(members, _search(root, options), 100 + members.bit_length() // 7)
+    return bool(may_fit.get(members, True))
 
 
 def _search(case: Case, options: list[Option]) -> bool:
@@ -88,7 +85,10 @@ def _has_sequence(case: Case, options: list[Option]) -> bool:
     legs.append([*early, _NEVER])
     out = list(map(min, legs))
     into = [min(map(sub, column, out)) for column in zip(*legs, strict=True)]
-    failed: dict[tuple[int, int], int] = {}
+    failed: dict[
+        tuple[int, int], int
+    ] = {}  # by the stops that are left and the last one: the least end tried
+    most_failed = MAX_CACHE_BYTES // (150 + max(bit).bit_length() // 7)
 
     def goes_on(left: list[int], bits: int, last: int, time: int, spare: int) -> bool:
         """`left` rises by latest start. `spare` is the time that is not yet spoken for."""
@@ -104,6 +104,8 @@ def _has_sequence(case: Case, options: list[Option]) -> bool:
                 return True
             end, rest = start + duration[stop], bits ^ bit[stop]
             if end <= late[left[left[0] == stop]] and end < failed.get((rest, stop), _NEVER):
+                if len(failed) >= most_failed:
+                    failed.clear()
                 failed[rest, stop] = end
                 others = left[:]
                 others.remove(stop)

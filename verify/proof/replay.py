@@ -2,15 +2,16 @@
 
 import re
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
-from ...problem import InputError, Instance, LimitError, Time
+from ...problem import InputError, Instance, LimitError
 from ...problem.features import PAPER, require_support
 from ...problem.rounding import widened
 from ...problem.times import from_ticks
 from .case import Case, split_on_disuse, split_on_order, split_on_use
+from .claim import Proved
 from .facts import Facts
-from .limits import MAX_CHARACTERS, MAX_DEPTH, MAX_WAITING_SIZE, Effort, ProofError, check_limit
+from .limits import MAX_CHARACTERS, MAX_DEPTH, MAX_WAITING_SIZE, Cache, ProofError, TryCounter, check_limit
 from .sets import cap, full, weigh
 from .windows import link, neighbour, queue
 
@@ -26,14 +27,9 @@ _RULES: Mapping[str, tuple[Callable[..., Any], str]] = {
     "w": (weigh, "weights"),
     "c": (cap, "cap"),
 }
+_STEP = re.compile(r"\S+")
 _NUMBERS = re.compile(r"[0-9]{1,18}(?>,[0-9]{1,18})*+")
 SUPPORTED = PAPER
-
-
-class Proved(NamedTuple):
-    """No schedule is shorter than `bound`. With None, there is no schedule at all."""
-
-    bound: Time | None
 
 
 def replay(instance: Instance, proof: object, checkpoint: Callable[[], None] = lambda: None) -> Proved:
@@ -42,24 +38,26 @@ def replay(instance: Instance, proof: object, checkpoint: Callable[[], None] = l
     Raises `ProofError`, naming the step, if it does not hold, and `LimitError` if it is too large to check.
     """
     ceiling, lines = _parts(instance, proof)
-    characters = sum(map(len, lines)) + len(lines)
-    check_limit("the proof's characters", characters, MAX_CHARACTERS)
+    check_limit("the proof's characters", sum(map(len, lines)) + len(lines), MAX_CHARACTERS)
     facts = Facts(widened(instance))
     size = len(facts.options) + len(facts.options_of) ** 2 // 64  # Each pair of operations takes a bit.
     deepest = min(MAX_DEPTH, MAX_WAITING_SIZE // size)
-    effort, roots_effort = Effort(characters), Effort(characters)
+    effort, roots_effort = TryCounter(), TryCounter()
     waiting = [Case(facts, ceiling, effort)]
-    parsed: dict[str, tuple[Callable[..., Any], tuple[Any, ...]]] = {}
+    parsed = Cache()
     for number, line in enumerate(lines, 1):
         if not waiting:
             raise ProofError(f"line {number}: no case is left to close")
         case = waiting.pop()
-        for place, step in enumerate(line.split(), 1):
+        for place, match in enumerate(_STEP.finditer(line), 1):
+            step = match[0]
             if place % 16 == 1:
                 checkpoint()
             try:
-                rule, arguments = parsed.get(step) or parsed.setdefault(step, _parse(facts, step))
-                effort.begin_step()
+                rule, arguments = parsed.get(step) or parsed.keep(
+                    step, _parse(facts, step), 300 + 20 * len(step)
+                )
+                effort.begin_step(skipped=case.closed)
                 if step[0].isupper():
                     if not waiting:
                         case.become_root(roots_effort)
@@ -98,7 +96,8 @@ def _parse(facts: Facts, step: str) -> tuple[Callable[..., Any], tuple[Any, ...]
     if step[0] not in _RULES or not _NUMBERS.fullmatch(step, 1):
         raise ProofError(f"expected one of the letters {''.join(_RULES)}, then whole numbers between commas")
     rule, shape = _RULES[step[0]]
-    numbers, operations = tuple(map(int, step[1:].split(","))), len(facts.options_of)
+    operations = len(facts.options_of)
+    numbers = tuple(map(int, step[1:].split(","))) if step.count(",") <= operations else ()
     match shape, numbers:
         case "option", (operation, machine) if (
             operation < operations and machine in facts.options_of[operation]

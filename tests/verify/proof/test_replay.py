@@ -99,7 +99,7 @@ def test_splits_on_a_long_order_cannot_fill_the_memory():
 
 
 def test_links_between_many_machines_cannot_fill_the_memory(monkeypatch):
-    monkeypatch.setattr("apsbench.verify.proof.facts.MOST_REMEMBERED", 100)
+    monkeypatch.setattr("apsbench.verify.proof.limits.MAX_CACHE_BYTES", 30_000)
     times = {f"M{number}": 1 for number in range(150)}
     order = Order("K", [Operation("a", times), Operation("b", times, after=["a"])])
     instance = Instance([Machine(name) for name in times], [order])
@@ -109,6 +109,31 @@ def test_links_between_many_machines_cannot_fill_the_memory(monkeypatch):
         assert tracemalloc.get_traced_memory()[1] < 1_000_000
     finally:
         tracemalloc.stop()
+
+
+def test_sets_that_do_not_fit_cannot_fill_the_memory(monkeypatch):
+    """Each step remembers the windows of 301 operations, which take 2.6 MB in all."""
+    monkeypatch.setattr("apsbench.verify.proof.limits.MAX_CACHE_BYTES", 100_000)
+    free = [Order(f"K{n}", [Operation(f"x{n}", {"M": 1, "N": 1})]) for n in range(300)]
+    settled = [Order(f"L{n}", [Operation(f"y{n}", {"M": 1})]) for n in range(300)]
+    instance = Instance([Machine("M", capacity=300), Machine("N")], free + settled)
+    tracemalloc.start()
+    try:
+        with pytest.raises(ProofError, match="after its last step"):
+            replay(instance, proof(600, " ".join(f"f{n},0" for n in range(300))))
+        assert tracemalloc.get_traced_memory()[1] < 1_000_000
+    finally:
+        tracemalloc.stop()
+
+
+@pytest.mark.parametrize("padding", ["", " " * 10**6, " q0,0" * 10**4], ids=["none", "blanks", "later steps"])
+def test_padding_buys_no_checking_time(monkeypatch, padding):
+    monkeypatch.setattr("apsbench.verify.proof.limits.MAX_TRIES", 30_000)
+    times = {f"M{number}": 1 for number in range(150)}
+    order = Order("K", [Operation("a", times), Operation("b", times, after=["a"])])
+    # A link tries 150 x 150 pairs, and 18 x 22,500 is the first multiple past 300,000 + 18 x 5,000.
+    with pytest.raises(LimitError, match=r"step 18 .* 390,000 tries in all"):
+        replay(Instance([Machine(name) for name in times], [order]), proof(9, "l0,1 " * 40 + padding))
 
 
 def test_closing_options_counts_as_effort(monkeypatch):
@@ -127,4 +152,4 @@ def test_setup_tables_past_the_limit_are_refused_before_the_work():
 
 def test_the_checker_can_be_read_in_a_sitting():
     files = list((ROOT / "verify" / "proof").glob("*.py"))
-    assert 0 < sum(len(file.read_text(encoding="utf-8").splitlines()) for file in files) < 720
+    assert 0 < sum(len(file.read_text(encoding="utf-8").splitlines()) for file in files) < 820
