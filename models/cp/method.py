@@ -27,6 +27,9 @@ from .variables import Variables
 MOST_TERMS = 1_000_000
 # A cycle of precedences raises its starts by at least the shortest time in each round.
 _MOST_ROUNDS_OF_A_CYCLE = 100_000
+# Unless a literal orders each pair of intervals, CP-SAT branches on start times, and may then refute a bad
+# start one tick at a time. The literals slow it down, so it gets them only if an operation is this long.
+_LONG_OPERATION = 2_000
 
 
 def solve(shop: Shop, search: Search) -> None:
@@ -185,6 +188,8 @@ def _run_parameters(
         parameters["max_time_in_seconds"] = max(0.0, left)
     if variables.horizon > _MOST_ROUNDS_OF_A_CYCLE * _shortest_time(variables.shop):
         parameters["new_linear_propagation"] = True  # It sees every such cycle at once.
+    if variables.shop.duration.max() >= _LONG_OPERATION:
+        parameters["use_strong_propagation_in_disjunctive"] = True
     return parameters
 
 

@@ -10,7 +10,7 @@ from apsbench.reports.result_text import result_lines
 from apsbench.runner.certify import certify
 from apsbench.runner.solve import solve
 from apsbench.verify import check
-from tests.support.magnitudes import ALWAYS_PROVED_DIGITS, METHODS, judge, numbered_instance
+from tests.support.magnitudes import ALWAYS_PROVED_DIGITS, METHODS, in_coarse_units, judge, numbered_instance, overlapping_lots
 from tests.support.paths import DATA
 from tests.support.tiny import brute_force
 
@@ -24,7 +24,7 @@ def test_a_case_that_misled_cpsat_is_proved(case, optimum, method):
     assert str(value) == str(bound) == optimum
 
 
-def test_a_known_schedule_does_not_undercut_the_certificate():
+def test_a_known_schedule_does_not_contradict_the_certificate():
     instance = load(NUMBERS / "many-ticks-tight.json")
     known = check(instance, load_schedule(NUMBERS / "many-ticks-tight.csv", instance))
     certificate = certify(instance, workers=1, time_limit=300)
@@ -47,6 +47,28 @@ def test_every_claim_agrees_with_enumeration(method):
         must_prove = digits <= ALWAYS_PROVED_DIGITS and method != "milp"
         verdict = judge(*METHODS[method](instance, 60 if must_prove else 0.3), brute_force(instance))
         assert verdict == "proved" or (verdict == "open" and not must_prove), number
+
+
+@pytest.fixture
+def few_conflicts(monkeypatch):
+    """A search that advances tick by tick runs out of conflicts, whatever the speed of the machine."""
+    monkeypatch.setitem(solver.SAFE_PARAMETERS, "max_number_of_conflicts", 2000)
+
+
+@pytest.mark.parametrize("noise", [0, 3])
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(("case", "optimum"), [("coarse-times", 1320000), ("coarse-times-dated", 1440000)])
+def test_five_operations_in_coarse_units_are_proved(few_conflicts, case, optimum, method, noise):
+    instance = in_coarse_units(load(NUMBERS / f"{case}.json"), 1, noise)
+    assert METHODS[method](instance, 30) == (brute_force(instance) if noise else optimum,) * 2
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_times_in_coarse_units_are_proved_under_every_objective(few_conflicts, method):
+    for seed in range(12 if method in ("milp", "certify", "hybrid") else 120):
+        unit, noise = [(60_000, 0), (60_000, 3), (3_600_000, 1), (86_400, 500), (10**7, 0)][seed % 5]
+        instance = in_coarse_units(overlapping_lots(seed), unit, noise)
+        assert METHODS[method](instance, 30) == (brute_force(instance),) * 2, seed
 
 
 def test_the_second_run_catches_a_fault_of_the_first(monkeypatch):

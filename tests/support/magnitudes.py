@@ -4,7 +4,7 @@ import random
 from dataclasses import replace
 from functools import partial
 
-from apsbench.problem import ALL_RULES, OBJECTIVES, Transport
+from apsbench.problem import ALL_RULES, OBJECTIVES, Instance, Machine, Operation, Order, Transport
 from apsbench.runner.certify import certify
 from apsbench.runner.solve import solve
 from tests.support import exact
@@ -15,14 +15,14 @@ MOST_DIGITS = 14
 ALWAYS_PROVED_DIGITS = 11
 
 
-def _through_the_gate(method, instance, seconds):
+def _as_a_user(method, instance, seconds):
     settings = {"time_limit": seconds, "workers": 1}
     result = certify(instance, **settings) if method == "certify" else solve(instance, method, **settings)
     return result.value, result.lower_bound
 
 
 METHODS = {
-    **{name: partial(_through_the_gate, name) for name in ("cpsat", "milp", "hybrid", "certify")},
+    **{name: partial(_as_a_user, name) for name in ("cpsat", "milp", "hybrid", "certify")},
     "proof model": partial(exact.outcome, exact.for_proofs),
     "plain model": partial(exact.outcome, exact.plain),
 }
@@ -72,6 +72,48 @@ def stretched_instance(seed, rules, digits, objective=None):
     def date(small):
         return small and small * unit + rng.choice([0, 1, rng.randrange(unit)])
 
+    return retimed(base, time, date, unit, least_setup=12 if kind == "long setups" else 0)
+
+
+def overlapping_lots(seed):
+    """Transfer batches and no setups: precedences then leave the order of operations on a machine open."""
+    rng = random.Random(seed)
+    machines = [f"M{number}" for number in range(rng.randint(2, 3))]
+    orders = []
+    for number, length in enumerate(rng.choice([(4,), (1, 4), (2, 3), (1, 2, 2)])):
+        ids = [f"o{number}{place}" for place in range(length)]
+        operations = [
+            Operation(
+                name,
+                {machine: rng.randint(1, 4) for machine in rng.sample(machines, rng.choice([1, 1, 2]))},
+                after=[earlier for earlier in ids[:place] if rng.random() < 0.6],
+            )
+            for place, name in enumerate(ids)
+        ]
+        dates = {"due_date": rng.randint(3, 25), "release_date": rng.choice([0, 0, 3])}
+        orders.append(Order(f"K{number}", operations, lot_size=rng.randint(2, 5), unit_load=1, **dates))
+    return Instance(
+        [Machine(name, plant=rng.choice("PQ")) for name in machines],
+        orders,
+        rules=rng.choice(ALL_RULES),
+        objective=OBJECTIVES[seed % len(OBJECTIVES)],
+        name=f"overlapping-{seed}",
+    )
+
+
+def in_coarse_units(instance, unit, noise=0):
+    """The instance with each time multiplied by `unit`, and then lengthened by up to `noise` ticks."""
+    rng = random.Random(instance.name)
+
+    def time(small):
+        return small and small * unit + rng.randint(0, noise)
+
+    return retimed(instance, time, time, unit)
+
+
+def retimed(base, time, date, unit, least_setup=0):
+    """`time` maps the lengths of time, `date` maps the dates, and `unit` multiplies the capacities."""
+
     def operation(op):
         unit_times = {machine: time(small) for machine, small in op.unit_times.items()}
         fixed = op.fixed and (op.fixed.machine, date(op.fixed.start))
@@ -80,7 +122,6 @@ def stretched_instance(seed, rules, digits, objective=None):
     def table(rows, least=0):
         return rows and {a: {b: time(max(least, t)) for b, t in row.items()} for a, row in rows.items()}
 
-    least_setup = 12 if kind == "long setups" else 0
     machines = [
         replace(
             machine,
