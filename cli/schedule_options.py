@@ -7,6 +7,7 @@ import typer
 
 from ..formats.files.table_numbers import DecimalMark
 from ..formats.schedules.options import DateOrder, MatrixShape, ReadOptions
+from .console import warn
 from .options import Command, reads_instances, with_flags
 
 
@@ -67,6 +68,10 @@ def reads_schedules(command: Command) -> Command:
     """As `reads_instances`, with the flags for a schedule too, in place of the parameter `reading`."""
 
     def gather(values: dict[str, Any], others: dict[str, Any]) -> ReadOptions:
+        if "start" in others and others["start"] is None:  # The command was given no schedule to read.
+            for name in (name for name, value in values.items() if value != getattr(ReadOptions, name)):
+                flag = f"--{name.replace('_', '-')}"
+                warn(f"warning: {flag} has no effect without --start: it says how to read that schedule")
         return ReadOptions(**values, encoding=others["loading"]["encoding"])
 
     return reads_instances(with_flags(command, "reading", _READING_FLAGS, ReadOptions, gather))

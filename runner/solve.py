@@ -137,8 +137,9 @@ def run_method(
     search.scale = shop.value_scale
     most_finishing = _MOST_FINISHING_SECONDS_AN_OPERATION * len(instance.operations)
     search.reserve(min(_FINISHING_COST * search.elapsed, most_finishing))
-    if ordered_start is not None:
-        search.offer(from_ordered(instance, shop, ordered_start))
+    if ordered_start is not None and not search.offer(from_ordered(instance, shop, ordered_start)):
+        search.parameters["start_note"] = "the start schedule was not used: only the tolerance lets it pass"
+    given = search.best
 
     diagnosis = Diagnosis(instance, search)
 
@@ -147,6 +148,8 @@ def run_method(
         for opener in openers:
             opener(shop, search)
             diagnosis.seek()
+        if given is not None and search.best is not given:
+            search.parameters["start_note"] = "the start schedule was not used: the dispatch rule's is better"
         diagnosis.quick_bound = lower_bound(shop)
         search.raise_bound(diagnosis.quick_bound)
         if solver is not None or not diagnosis.reasons:

@@ -11,11 +11,11 @@ from ...formats.schedules.loading import ReadOptions, check_schedule_suffix, loa
 from ...problem import Interrupted
 from ...reports.gantt.chart import check_chart_suffix, gantt
 from ...reports.result_text import result_lines, schedule_lines
-from ...runner.methods import DEFAULT_METHOD, METHODS
+from ...runner.methods import DEFAULT_METHOD, METHODS, method_named
 from ...runner.result_file import save_result
 from ...runner.solve import solve
 from .. import options, schedule_options
-from ..console import exit_interrupted, say, say_json, search_status
+from ..console import exit_interrupted, say, say_json, search_status, warn
 
 
 @schedule_options.reads_schedules
@@ -54,6 +54,8 @@ def command(
         if path is not None:
             check_output(path, inputs)
             check_suffix(path)
+    if workers is not None and workers > 1 and not method_named(method).parallel:
+        warn(f"warning: --workers has no effect: {method} runs on one core")
     instance = load(source, **loading)
     given = None if start is None else load_schedule(start, instance, **vars(reading))
     interrupted = False
@@ -87,6 +89,8 @@ def command(
             say(*result_lines(result), *schedule_lines(result.schedule))
     if chart is not None and result.schedule is not None:
         gantt(instance, result, chart)
+    for unwritten in filter(None, (output, chart) if result.schedule is None else ()):
+        warn(f"warning: {unwritten} was not written, as there is no schedule")
     if interrupted:
         exit_interrupted()
     raise typer.Exit(1 if result.schedule is None else 0)

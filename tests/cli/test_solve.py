@@ -8,6 +8,7 @@ import subprocess
 
 import pytest
 
+from apsbench import Instance, Machine, Operation, Order, save_instance
 from apsbench.formats.instances.loading import load
 from apsbench.formats.schedules.loading import load_schedule
 from apsbench.verify import check
@@ -32,7 +33,30 @@ def test_prints_decimals_in_the_users_unit():
 def test_no_schedule_is_exit_1_and_no_file(tmp_path):
     done = invoke("solve", DATA / "cases" / "over-capacity.json", "-o", tmp_path / "plan.csv")
     assert (done.exit_code, list(tmp_path.iterdir())) == (1, [])
-    assert "infeasible" in done.stdout
+    assert "infeasible" in done.stdout and "plan.csv was not written" in done.stderr
+
+
+@pytest.mark.parametrize("command", ["solve", "certify"])
+def test_a_flag_for_reading_a_start_schedule_warns_if_there_is_none(command):
+    flags = ["--origin", "2026-03-02", "--time-unit", "hours", "--jobs-from", "0", "--sequence"]
+    done = invoke(command, DATA / "cases" / "decimals.json", *flags)
+    warned = {line.split()[1] for line in done.stderr.splitlines() if "no effect without --start" in line}
+    assert (done.exit_code, warned) == (0, {flag for flag in flags if flag.startswith("--")})
+
+
+def test_workers_warns_where_the_method_uses_one_core():
+    arguments = ("solve", "zg10", "--method", "dispatch", "--workers")
+    assert "dispatch runs on one core" in invoke(*arguments, 2).stderr
+    assert "warning" not in invoke(*arguments, 1).stderr
+
+
+@pytest.mark.parametrize(("rows", "is_dropped"), [("a,M,0\nb,M,1", True), ("a,M,0\nb,N,0", False)])
+def test_it_says_when_the_dispatch_rule_replaces_the_start_schedule(tmp_path, rows, is_dropped):
+    orders = [Order(name.upper(), [Operation(name, {"M": 1, "N": 1})]) for name in "ab"]
+    save_instance(Instance([Machine("M"), Machine("N")], orders), source := tmp_path / "shop.json")
+    (start := tmp_path / "start.csv").write_text(f"operation,machine,start\n{rows}\n")
+    done = invoke("solve", source, "--method", "cpsat", "--start", start, "--decimal", "point")
+    assert ("start schedule was not used" in done.stdout) == is_dropped and "no effect" not in done.stderr
 
 
 @pytest.mark.parametrize(
