@@ -123,8 +123,8 @@ def _answers():
     }
 
 
-def _write():
-    objects = built() | _answers()
+def write_pickles(objects):
+    """Each object's pickle, and in seen.json all that could be read from it."""
     # Reading an object fills its caches, which are then pickled with it.
     unread = {name: pickle.dumps(each) for name, each in objects.items()}
     seen = {name: described(each) for name, each in objects.items()}
@@ -135,6 +135,11 @@ def _write():
             Path("pickles", f"{name}.read.pickle").write_bytes(read)
     lines = [f"{json.dumps(name)}: {json.dumps(each)}" for name, each in seen.items()]
     Path("seen.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+
+
+def _write():
+    objects = built() | _answers()
+    write_pickles(objects)
     objects["Certificate"].save("certificate.json")
     schedules = {method: seeded_schedules(method, **settings) for method, settings in SEEDED.items()}
     Path("seeded.json").write_text(json.dumps(schedules, indent=1) + "\n")

@@ -10,8 +10,9 @@ from dataclasses import replace
 from pathlib import Path
 
 import apsbench
-from apsbench import Fixed
-from tests.api.first_release import ALL_RULES
+from apsbench import Fixed, Schedule
+from tests.api import first_release
+from tests.api.first_release import ALL_RULES, write_pickles
 
 OBJECTIVES = ("makespan", "tardiness", "max-tardiness", "tardy-orders", "flow-time", "max-load")
 SHOPS = {
@@ -21,6 +22,56 @@ SHOPS = {
     "job-shop": {"orders": 12, "operations": 72, "plants": 1, "machines": 6, "eligible": 1, "max_setup": 0},
 }
 GENETIC = ("moga", "mkg", "mkg-load")
+
+
+def built():
+    """An object of each class that users build themselves, with no field at its default."""
+    first = first_release.built()
+    machine = replace(first["Machine"], breaks=[(300, 310.5), (0, 4)], initial_family="steel")
+    cut, *others = first["Order"].operations
+    cut = replace(cut, fixed=Fixed("saw", 1))
+    order = replace(first["Order"], operations=[cut, *others], release_date=0.5, deadline=900, weight=2.5)
+    machines = [machine if each.id == machine.id else each for each in first["Instance"].machines]
+    rows = [("cut", "saw", 1, 61), ("trim", "mill", 23.75), ("bake", "oven", 118.75, 208.75)]
+    return first | {
+        "Fixed": cut.fixed,
+        "Machine": machine,
+        "Operation": cut,
+        "Order": order,
+        "Instance": replace(
+            first["Instance"], machines=machines, orders=[order], now=2, objective="tardiness"
+        ),
+        "Schedule": Schedule(rows, makespan=208.75, rules=first["Rules"]),
+    }
+
+
+def small():
+    """Its least tardiness is 3: the saw takes `c` from 1 to 2, and `c` is due at 1."""
+    first, second = first_release.small().orders
+    orders = [replace(first, deadline=20), replace(second, release_date=1, weight=3)]
+    return replace(first_release.small(), orders=orders, objective="tardiness")
+
+
+def bench_here():
+    """A campaign with dates and every kind of method that takes them, in the current folder."""
+    Path("own.py").write_text(first_release.SOLVER)
+    Path("own.sh").write_text(first_release.PROGRAM)
+    methods = {"dispatch": "dispatch", "function": "own:solve", "program": built()["Program"]}
+    return apsbench.bench(small(), methods, out="campaign", seeds=2, time_limit=30, jobs=1)
+
+
+def certified():
+    """The instances whose certificates are stored: an optimum and an infeasibility, each with its proof."""
+    small_machines = [apsbench.Machine("saw", capacity=2), apsbench.Machine("mill", capacity=6)]
+    return {
+        "optimal": apsbench.load("zg10"),
+        "infeasible": replace(first_release.small(), machines=small_machines),
+    }
+
+
+def fingerprinted(stored):
+    """Instances that between them use every key."""
+    return {"built": built()["Instance"], "zg17": apsbench.load("zg17"), **dict(seeded_instances(stored))}
 
 
 def generated(shop, **dates):
@@ -83,5 +134,61 @@ def _write_seeded():
     Path("seeded.json").write_text(json.dumps(seeded, indent=1) + "\n")
 
 
-if __name__ == "__main__":
+def _raised(call, *arguments):
+    try:
+        call(*arguments)
+    except apsbench.ApsbenchError as error:
+        return error
+    raise AssertionError("nothing was raised")
+
+
+def _answers():
+    instance, schedule = built()["Instance"], built()["Schedule"]
+    result = apsbench.solve(instance, "dispatch")
+    certificate = apsbench.certify(certified()["optimal"], workers=1, proof=True, cross_check=True)
+    too_early = Schedule([("cut", "saw", 0), ("trim", "mill", 1), ("bake", "oven", 2)])
+    refusal = apsbench.check(instance, too_early)
+    hopeless = replace(instance, orders=[replace(instance.orders[0], deadline=50)])
+    campaign = bench_here()
+    errors = ("ApsbenchError", "InputError", "InputWarning", "LimitError", "SolverError")
+    return {
+        "Result": result,
+        "Result-infeasible": apsbench.solve(hopeless, "dispatch"),
+        "Interrupted": apsbench.Interrupted(result),
+        "Certificate": certificate,
+        "CrossCheck": certificate.cross_checks[0],
+        "Judgement": apsbench.check_certificate(certified()["optimal"], certificate),
+        "Verdict": apsbench.check(instance, schedule),
+        "Verdict-infeasible": refusal,
+        "Violation": next(each for each in refusal.violations if each.rule),
+        "FreezeError": _raised(apsbench.freeze, instance, too_early, 2),
+        "Campaign": campaign,
+        "Run": campaign.runs[0],
+        "Report": apsbench.report(campaign),
+        "Record": apsbench.list_instances()[0],
+        "PublicSet": apsbench.list_sets()[0],
+        **{name: getattr(apsbench, name)("the cause") for name in errors},
+    }
+
+
+def _write():
+    from apsbench.problem.fingerprint import fingerprint
+    from tests.api.test_interface import interface_lines
+
     _write_seeded()
+    objects = built() | _answers()
+    write_pickles(objects)
+    for suffix in ("json", "xlsx"):
+        apsbench.save_instance(objects["Instance"], f"instance.{suffix}")
+    for suffix in ("json", "csv", "xlsx"):
+        apsbench.save_schedule(objects["Schedule"], f"schedule.{suffix}")
+    for name, instance in certified().items():
+        apsbench.certify(instance, workers=1, proof=True).save(f"certificate-{name}.json")
+    apsbench.certify(small(), workers=1).save("certificate-dated.json")
+    hashes = {name: fingerprint(each) for name, each in fingerprinted(".").items()}
+    Path("fingerprints.json").write_text(json.dumps(hashes, indent=1) + "\n")
+    Path("interface.txt").write_text("\n".join(sorted(interface_lines())) + "\n")
+
+
+if __name__ == "__main__":
+    _write()

@@ -1,4 +1,4 @@
-"""The dated keys: their checks, their file format and fingerprint, and who refuses them."""
+"""The keys for dates: their checks, their file format and fingerprint, and who refuses them."""
 
 import copy
 import json
