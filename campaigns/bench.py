@@ -1,7 +1,7 @@
 """Campaigns: instances × methods × seeds, verified and stored run by run."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -46,6 +46,7 @@ def bench(
     format: str | None = None,
     encoding: str | None = None,
     ineligible: float | str | None = None,
+    machine_columns: str | Sequence[str] | None = None,
     on_progress: Callable[[int, int], None] | None = None,
 ) -> Campaign:
     """Run every method on every instance with every seed. The same call resumes the folder `out`.
@@ -72,7 +73,13 @@ def bench(
         if isinstance(source, Instance):
             return [source.with_rules(setup, flow)]
         return load_all(
-            source, setup=setup, flow=flow, format=format, encoding=encoding, ineligible=ineligible
+            source,
+            setup=setup,
+            flow=flow,
+            format=format,
+            encoding=encoding,
+            ineligible=ineligible,
+            machine_columns=machine_columns,
         )
 
     ignored = [Path(path) for path in (out, best_known) if isinstance(path, str | os.PathLike)]

@@ -79,6 +79,14 @@ class Loading(TypedDict):
             help="What marks an ineligible machine in a table: 0, 9999, none.",
         ),
     ]
+    machine_columns: Annotated[
+        str | None,
+        typer.Option(
+            "--machine-columns",
+            metavar="A,B",
+            help="The columns of a table that are machines. Other unknown columns are ignored.",
+        ),
+    ]
     encoding: Annotated[
         str | None,
         typer.Option("--encoding", help="The text encoding of the input files, where it is unclear."),

@@ -5,7 +5,7 @@ A reader either takes the columns that it wants as a `Table`, or reads single ce
 
 import re
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
@@ -23,6 +23,24 @@ LAST_COLUMN = 2**14
 
 _DATE_TEXT = re.compile(r"\s*+(?:\d{1,4}([-/.])\d\d?\1\d|\d\d?:\d\d)")
 _RULED_LINE = re.compile(r"\s*[-–—:=+]+\s*")
+# Such as #REF!, #DIV/0! and #N/A, in any language, and LibreOffice's Err:502.
+_ERROR_VALUE = re.compile(r"#(?:N/[AD]|NV|¡?¿?[^\W\d]+(?:/0)?[!?])|Err:\d{3}")
+
+
+@dataclass(frozen=True)
+class FaultyCell:
+    """A cell that is an error when it is read: an error value, or a formula that was never calculated."""
+
+    error_value: str | None
+    cause: str
+
+    @classmethod
+    def of_error(cls, value: str) -> "FaultyCell":
+        """For a value such as #REF!."""
+        return cls(value, f"the cell holds the spreadsheet error {shown(value)}; correct or clear it")
+
+    def __str__(self) -> str:
+        return self.error_value or "=..."
 
 
 class Row(NamedTuple):
@@ -35,6 +53,13 @@ class Row(NamedTuple):
     def of(cls, number: int, cells: Iterable[object]) -> "Row":
         """A row without its blank cells."""
         return cls(number, {column: cell for column, cell in enumerate(cells) if not is_blank(cell)})
+
+    def without_faults(self) -> "Row":
+        """With error values as text, and with None for formulas that were never calculated."""
+        faulty = {
+            column: cell.error_value for column, cell in self.cells.items() if isinstance(cell, FaultyCell)
+        }
+        return Row(self.number, self.cells | faulty)
 
     def as_list(self) -> list[object]:
         """The cells from the first column on, with None for a blank one."""
@@ -53,8 +78,8 @@ class Sheet:
     """Whether the workbook's serial days count from 1904 instead of 1900."""
     merged_across: Collection[tuple[int, int]] = ()
     """The row number and column of each cell that is merged with those to its right."""
-    uncalculated: str | None = None
-    """The first cell with a formula that has no value."""
+    notes: list[str] = field(default_factory=list)
+    """What a user should know if this sheet is read."""
     name_columns: Collection[int] = ()
     """The columns that tell nothing about the decimal mark."""
 
@@ -75,6 +100,7 @@ class Sheet:
         twins = [(first, other) for first, *others in found.values() for other in others]
         rows = []
         for row in self.below(header):
+            row = row.without_faults() if self.title else row
             for first, other in twins:
                 if str(row.cells.get(first)).strip() != str(row.cells.get(other)).strip():
                     cause = f"two columns are named {shown(header.cells[first])}, and they differ"
@@ -106,12 +132,17 @@ class Sheet:
                     raise self.fault(row, column, "this cell's column has no title")
 
     def check_formulas(self) -> None:
-        """Refuse a formula that has no value."""
-        if self.uncalculated:
-            raise InputError(
-                f"sheet {shown(self.title)}, cell {self.uncalculated}: the formula has no value; "
-                "open the workbook in a spreadsheet and save it"
-            )
+        """Refuse a formula that was never calculated, wherever it stands."""
+        for row in self.rows:
+            for column, cell in row.cells.items():
+                if isinstance(cell, FaultyCell) and cell.error_value is None:
+                    raise self.fault(row, column, cell.cause)
+
+    def check_not_merged(self, row: Row, columns: Iterable[int], kind: str) -> None:
+        """Refuse a time that is merged over several columns, since it may or may not hold for them all."""
+        for column in columns if self.merged_across else ():
+            if (row.number, column) in self.merged_across:
+                raise self.fault(row, column, f"this cell is merged; write the time under each {kind}")
 
     def first_column_as_text(self) -> str:
         """A spreadsheet that expects another delimiter puts each line of a CSV file into one cell."""
@@ -139,9 +170,18 @@ class Sheet:
         """An error at a row or a cell."""
         return InputError(f"{self.place(row, column)}: {cause}")
 
+    def cell(self, row: Row, column: int | None) -> object:
+        """A cell, unless it is faulty. In delimited text, an error value is known by its spelling."""
+        cell = None if column is None else row.cells.get(column)
+        if self.delimiter and isinstance(cell, str) and _ERROR_VALUE.fullmatch(cell.strip()):
+            cell = FaultyCell.of_error(cell.strip())
+        if isinstance(cell, FaultyCell):
+            raise self.fault(row, column, cell.cause)
+        return cell
+
     def text(self, row: Row, column: int | None) -> str | None:
         """A cell as it is typed, without padding."""
-        cell = row.cells.get(column) if column is not None else None
+        cell = self.cell(row, column)
         if cell is None or isinstance(cell, str):
             return cell and (cell.strip() if self.title else bare_text(cell))
         if isinstance(cell, DATES):
@@ -156,18 +196,18 @@ class Sheet:
         text = self.text(row, column)
         return unquoted(text) if text and text not in ("-", "–", "—") else None
 
-    def known_name(self, row: Row, column: int, known: Collection[str], kind: str) -> str:
-        """The name in a cell, which must be one of those known."""
+    def known_name(self, row: Row, column: int, known: Collection[str] | None, kind: str) -> str:
+        """The name in a cell, which must be one of those known, unless that is None."""
         name = self.name(row, column)
         if name is None:
             raise self.fault(row, column, f"the {kind} is missing")
-        if name not in known:
+        if known is not None and name not in known:
             raise self.fault(row, column, f"unknown {kind} {shown(name)}{did_you_mean(name, known)}")
         return name
 
     def number(self, row: Row, column: int | None) -> Time | None:
         """The number in a cell, or None if it has no value. It may be negative."""
-        if column is None or has_no_value(cell := row.cells.get(column)):
+        if column is None or has_no_value(cell := self.cell(row, column)):
             return None
         if isinstance(cell, DATES) or (isinstance(cell, str) and _DATE_TEXT.match(cell)):
             raise self.fault(

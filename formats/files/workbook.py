@@ -11,16 +11,14 @@ from typing import Any
 from ...problem import InputError, LimitError
 from ...problem.limits import MAX_FILE_BYTES, MAX_OPERATIONS
 from .sheet import LAST_COLUMN, LAST_ROW, Row, Sheet
+from .sheet_xml import apply_merges, mark_faulty_cells, notes_on_hidden_cells
 from .table import HEADER_WITHIN, Columns, NoHeaderError, Table, shown
 from .table_text import table_from_text
 from .text_file import naming
 
 _MOST_TABLE_ROWS = MAX_OPERATIONS + 2 * HEADER_WITHIN
 _MOST_CELLS = 2**28
-_FORMULA_WITHOUT_VALUE = re.compile(
-    rb'<c r="(\w+)"(?![^<>]*t="str")[^<>]*+><f[^<>]*+>[^<]*+</f>(?:<v ?/>|<v></v>)?</c>'
-)
-_MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})"')
+_AWAITS_CALCULATION = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
 
 
 def is_workbook(data: bytes) -> bool:
@@ -40,11 +38,7 @@ def read_sheets(data: bytes, most_rows: int = LAST_ROW) -> list[Sheet]:
             warnings.simplefilter("ignore")  # of styles and extensions, which do not matter here
             reader = ExcelReader(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
             reader.read()
-            paths = {sheet.name: link.target for sheet, link in reader.parser.find_sheets()}
-            return [
-                _sheet(each, reader.archive.read(paths[each.title]), most_rows)
-                for each in reader.wb.worksheets
-            ]
+            return list(_sheets(reader, most_rows))
     except (InputError, MemoryError):
         raise
     except Exception as error:  # a damaged workbook raises anything that zip, zlib, XML or openpyxl can
@@ -83,7 +77,7 @@ def table_from_sheets(sheets: Sequence[Sheet], wanted: Columns) -> Table:
 def check_area(cells: int) -> None:
     """Empty cells take no room in the file, but time to read."""
     if cells > _MOST_CELLS:
-        raise LimitError(f"a sheet is past the limit of {_MOST_CELLS:,} cells, empty ones included")
+        raise LimitError(f"the workbook is past the limit of {_MOST_CELLS:,} cells, empty ones included")
 
 
 def check_archive(data: bytes) -> None:
@@ -111,45 +105,35 @@ def _titles(sheets: Iterable[Sheet]) -> str:
     return ", ".join(shown(sheet.title) for sheet in islice(sheets, 20))
 
 
-def _sheet(source: Any, xml: bytes, most_rows: int) -> Sheet:
-    """In its fast, read-only mode openpyxl gives only the values, so the rest comes from the sheet's XML."""
-    from openpyxl.utils import range_boundaries
+def _sheets(reader: Any, most_rows: int) -> Iterator[Sheet]:
     from openpyxl.utils.datetime import MAC_EPOCH
 
-    merges = [range_boundaries(cells.decode()) for cells in _MERGED.findall(xml)]
-    rows = list(islice(_rows(source), most_rows))
-    _fill_merged_down(rows, merges)
-    formula = _FORMULA_WITHOUT_VALUE.search(xml) if b"</f>" in xml else None
-    return Sheet(
-        rows,
-        source.title,
-        is_visible=source.sheet_state == "visible",
-        counts_from_1904=source.parent.epoch == MAC_EPOCH,
-        merged_across={(top, left - 1) for left, top, right, _ in merges if left != right},
-        uncalculated=formula[1].decode() if formula else None,
+    paths = {sheet.name: link.target for sheet, link in reader.parser.find_sheets()}
+    awaits_calculation = bool(
+        _AWAITS_CALCULATION.search(reader.archive.read(reader.parser.workbook_part_name))
     )
+    area = 0
+    for source in reader.wb.worksheets:
+        is_visible = source.sheet_state == "visible"
+        sheet = Sheet([], source.title, is_visible=is_visible, counts_from_1904=reader.wb.epoch == MAC_EPOCH)
+        for row, width in islice(_rows(source), most_rows):
+            area += width
+            check_area(area)
+            sheet.rows.append(row)
+        xml = reader.archive.read(paths[source.title])
+        mark_faulty_cells(sheet, xml, awaits_calculation=awaits_calculation)
+        apply_merges(sheet, xml)
+        sheet.notes.extend(notes_on_hidden_cells(sheet, xml))
+        yield sheet
 
 
-def _rows(source: Any) -> Iterator[Row]:
+def _rows(source: Any) -> Iterator[tuple[Row, int]]:
+    """Each row that is not empty, and how many cells it has with the empty ones."""
     from openpyxl.utils.escape import unescape  # The format spells a character that XML lacks as _x001B_.
 
     source.reset_dimensions()  # some writers state them wrongly
-    area = 0
     for number, cells in enumerate(islice(source.iter_rows(values_only=True), LAST_ROW), 1):
         if cells.count(None) < len(cells):
-            check_area(area := area + len(cells))
             row = Row.of(number, (unescape(cell) if isinstance(cell, str) else cell for cell in cells))
             if row.cells:
-                yield row
-
-
-def _fill_merged_down(rows: list[Row], merges: Iterable[Any]) -> None:
-    """A cell merged over several rows, as pandas writes an index of jobs, holds for each of them."""
-    starting: dict[int, list[tuple[int, int]]] = {}
-    for left, top, _, bottom in merges:
-        starting.setdefault(top, []).append((left - 1, bottom))
-    held: dict[int, tuple[object, int]] = {}
-    for number, cells in rows:
-        held = {column: (cell, bottom) for column, (cell, bottom) in held.items() if number <= bottom}
-        cells.update((column, cell) for column, (cell, _) in held.items())
-        held |= {column: (cells[column], end) for column, end in starting.get(number, ()) if column in cells}
+                yield row, len(cells)

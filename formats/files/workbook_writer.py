@@ -2,10 +2,11 @@
 
 import io
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
-from ...problem import Time
+from ...problem import InputError, Time
 from ...problem.times import exact, time_text
 
 # The format spells a character that XML cannot hold as _x001B_, and so must guard text of that shape.
@@ -14,21 +15,40 @@ _TO_ESCAPE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9
 
 def workbook_bytes(title: str, rows: Iterable[Sequence[str | Time | None]]) -> bytes:
     """A workbook of one sheet."""
+
+    def fill(sheet: Any) -> None:
+        sheet.freeze_panes = "A2"
+        for row in rows:
+            sheet.append([safe_cell(sheet, value) for value in row])
+
+    return workbook_of({title: fill})
+
+
+def workbook_of(sheets: Mapping[str, Callable[[Any], None]]) -> bytes:
+    """The content of a workbook's file. Each function fills the write-only sheet of its title."""
     from openpyxl import Workbook
 
-    book = Workbook(write_only=True)
-    sheet = book.create_sheet(title)
-    sheet.freeze_panes = "A2"
-    for row in rows:
-        sheet.append([safe_cell(sheet, value) for value in row])
-    return saved(book)
-
-
-def saved(book: Any) -> bytes:
-    """The content of a workbook's file."""
-    content = io.BytesIO()
-    book.save(content)
+    book, content = Workbook(write_only=True), io.BytesIO()
+    try:
+        for title, fill in sheets.items():
+            fill(book.create_sheet(title))
+        book.save(content)
+    except Exception as error:
+        # openpyxl writes each sheet to a temporary file, through lxml if that is installed.
+        if not isinstance(error, OSError) and type(error).__name__ != "SerialisationError":
+            raise
+        for sheet in book.worksheets:
+            _abandon(sheet)
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"cannot be written: {cause}, in the folder for temporary files") from None
     return content.getvalue()
+
+
+def _abandon(sheet: Any) -> None:
+    """A sheet that is left open would try to finish its file later, and print a traceback."""
+    for _ in ("rows", "file"):  # The first call may fail before it reaches the file.
+        with suppress(Exception):
+            sheet.close()
 
 
 def safe_cell(sheet: Any, value: str | Time | None) -> Any:

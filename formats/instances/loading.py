@@ -3,8 +3,9 @@
 import os
 import re
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import get_args
@@ -16,6 +17,7 @@ from ...problem.generator.suite import SUITE, suite_instance
 from ..files.escape import terminal_text
 from ..files.garbage import garbage_collection_paused
 from ..files.json_text import starts_as_json
+from ..files.names import entries, unquoted
 from ..files.output import PathLike, write_file
 from ..files.table_numbers import number_in
 from ..files.text_file import decode, naming, read_bytes
@@ -51,14 +53,16 @@ def load(
     format: str | None = None,
     encoding: str | None = None,
     ineligible: Time | float | str | None = None,
+    machine_columns: str | Iterable[str] | None = None,
 ) -> Instance:
     """Read an instance from a file in any layout, or by its bundled name, such as "zg17".
 
     `FILE#NAME` or `FILE#1` picks one from a file of several. `setup`, `flow` and `objective` override the
     file's. `format` (such as "taillard"), `encoding` and `ineligible` (a table's mark of an ineligible
-    machine, or "none") settle what the content leaves unclear. An `InputError` names the place and cause.
+    machine, or "none") settle what the content leaves unclear. So does `machine_columns`, the titles of
+    a table's columns of machines, as a list or as "Saw,Mill". An `InputError` names the place and cause.
     """
-    [instance] = _instances(source, format, encoding, ineligible, several=False)
+    [instance] = _instances(source, encoding, _request(format, ineligible, machine_columns), several=False)
     return instance.with_rules(setup, flow).with_objective(objective)
 
 
@@ -71,9 +75,10 @@ def load_all(
     format: str | None = None,
     encoding: str | None = None,
     ineligible: Time | float | str | None = None,
+    machine_columns: str | Iterable[str] | None = None,
 ) -> list[Instance]:
     """As `load`, but every instance of a file that holds several, in their order."""
-    instances = _instances(source, format, encoding, ineligible, several=True)
+    instances = _instances(source, encoding, _request(format, ineligible, machine_columns), several=True)
     return [instance.with_rules(setup, flow).with_objective(objective) for instance in instances]
 
 
@@ -112,11 +117,25 @@ def _means_suite(given: str) -> bool:
     return given.lower() in SUITE and not os.path.isfile(given)  # noqa: PTH113
 
 
-def _instances(
-    source: PathLike, format: str | None, encoding: str | None, ineligible: object, *, several: bool
-) -> Iterator[Instance]:
+def _request(format: str | None, ineligible: object, machine_columns: object) -> Request:
     if format is not None and format not in get_args(Format):
         raise InputError(f"format must be one of {', '.join(get_args(Format))}, not {format!r}")
+    titles = None if machine_columns is None else _titles(machine_columns)
+    return Request(format=format, ineligible=_mark(ineligible), machine_columns=titles)
+
+
+def _titles(given: object) -> tuple[str, ...]:
+    if isinstance(given, str):
+        given = map(unquoted, entries(given))
+    titles = tuple(map(str, given)) if isinstance(given, Iterable) else ()
+    if not titles:
+        raise InputError("--machine-columns needs the titles of one or more columns, as in Saw,Mill")
+    return titles
+
+
+def _instances(
+    source: PathLike, encoding: str | None, settled: Request, *, several: bool
+) -> Iterator[Instance]:
     path, pick = _locate(source)
     data = None if _means_suite(os.fspath(source).removesuffix(f"#{pick}")) else read_bytes(path)
     stem = terminal_text(path.stem)
@@ -141,7 +160,7 @@ def _instances(
         label = labels[index]
         name = stem if len(parts) == 1 else f"{stem}#{label}" if label.isdecimal() else terminal_text(label)
         place = os.fspath(source) if len(chosen) == 1 else f"{os.fspath(source)}#{label}"
-        request = Request(name, format, _mark(ineligible))
+        request = replace(settled, name=name, notes=[])
         with naming(place), garbage_collection_paused():
             instance = parts[index].read(request)
         for note in request.notes:

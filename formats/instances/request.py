@@ -24,6 +24,7 @@ class Request:
     name: str = "instance"
     format: str | None = None
     ineligible: Time | str | None = None
+    machine_columns: tuple[str, ...] | None = None
     notes: list[str] = field(default_factory=list)
 
 

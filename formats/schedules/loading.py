@@ -157,4 +157,6 @@ def save_schedule(schedule: Schedule, path: PathLike) -> None:
     if not isinstance(schedule, Schedule):
         raise InputError(f"expected a Schedule first, not {type(schedule).__name__}; a result holds one")
     check_schedule_suffix(path)
-    write_file(path, WRITERS[Path(path).suffix.lower()](schedule))
+    with naming(path):
+        content = WRITERS[Path(path).suffix.lower()](schedule)
+    write_file(path, content)

@@ -10,7 +10,14 @@ from apsbench.reports.result_text import result_lines
 from apsbench.runner.certify import certify
 from apsbench.runner.solve import solve
 from apsbench.verify import check
-from tests.support.magnitudes import ALWAYS_PROVED_DIGITS, METHODS, in_coarse_units, judge, numbered_instance, overlapping_lots
+from tests.support.magnitudes import (
+    ALWAYS_PROVED_DIGITS,
+    METHODS,
+    in_coarse_units,
+    judge,
+    numbered_instance,
+    overlapping_lots,
+)
 from tests.support.paths import DATA
 from tests.support.tiny import brute_force
 

@@ -1,11 +1,13 @@
 """Reading the sheets beside the table of operations: machines, breaks, setups, trips and rules."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from itertools import chain, islice
 from typing import Any, get_args
 
 from ....problem import OBJECTIVES, FlowRule, SetupRule, Time
-from ....problem.errors import did_you_mean
+from ....problem.errors import did_you_mean, nearly_spells
 from ....problem.features import columns_of
+from ....problem.phrases import listed
 from ...files.names import is_quoted
 from ...files.sheet import Row, Sheet
 from ...files.table import HEADER_WITHIN, has_no_value, shown, title_key
@@ -21,6 +23,7 @@ CHOICES: Mapping[str, Sequence[str]] = {
     "objective": OBJECTIVES,
 }
 RULE_KEYS = ("name", "description", *CHOICES, "now", "between plants", "ineligible")
+_MOST_COMPARED = 300  # keeps the search for misspelt families quick
 _ALIASES = {"id": "machine", "machineid": "machine", "name": "machine", "fromto": "from", "duration": "time"}
 PAIR_TITLES = ("machine", "from", "to", "time", "tofrom", *_ALIASES)
 
@@ -55,9 +58,12 @@ def breaks_in(sheet: Sheet, machines: Collection[str]) -> Iterator[tuple[str, tu
 
 
 def pairs_in(
-    sheet: Sheet, known: Collection[str], kind: str, machines: Collection[str] | None = None
+    sheet: Sheet, known: Collection[str] | None, kind: str, machines: Collection[str] | None = None
 ) -> dict[str | None, PairTable]:
-    """Times from → to, as a matrix or as a list, by the machine whose own table they are, or else by None."""
+    """Times from → to, as a matrix or as a list, by the machine whose own table they are, or else by None.
+
+    If `known` is None, any name is allowed.
+    """
     header = _header(sheet, ("from",)) or next(
         (row for row in sheet.rows if max(row.cells) > 0), sheet.rows[0]
     )
@@ -85,6 +91,7 @@ def pairs_in(
         if owner is not None and len(row.cells) == 1:
             continue
         times = table.setdefault(sheet.known_name(row, columns["from"], known, kind), {})
+        sheet.check_not_merged(row, (c for c in targets if not has_no_value(row.cells.get(c))), kind)
         for column in row.cells:
             if (column in targets or column == columns.get("time")) and (
                 time := sheet.time(row, column)
@@ -93,6 +100,29 @@ def pairs_in(
                 if times.setdefault(target, time) != time:
                     raise sheet.fault(row, column, f"this pair has had the time {times[target]} before")
     return tables
+
+
+def among(table: PairTable, names: Collection[str]) -> PairTable:
+    """The part of a table that is between these names."""
+    return {
+        earlier: {later: time for later, time in row.items() if later in names}
+        for earlier, row in table.items()
+        if earlier in names
+    }
+
+
+def notes_on_families(setups: Iterable[PairTable], used: Collection[str]) -> Iterator[str]:
+    """A setup table may hold families that no order uses, but such a family may also be a misspelling."""
+    pairs = [(earlier, later) for table in setups for earlier, row in table.items() for later in row]
+    unused = [name for name in dict.fromkeys(chain.from_iterable(pairs)) if name not in used]
+    for name in unused[:_MOST_COMPARED]:
+        if near := next((each for each in islice(used, _MOST_COMPARED) if nearly_spells(name, each)), None):
+            yield f"no order uses the setup table's family {shown(name)}; did you mean {shown(near)}?"
+    if pairs and not any(earlier in used and later in used for earlier, later in pairs):
+        yield (
+            f"no setup time applies: the setup table has the families {listed(unused)}, "
+            f"but the operations have {listed(used)}"
+        )
 
 
 def _owner(

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from ....problem import Fixed, LimitError, Operation, Order, Time
+from ....problem import Fixed, InputError, LimitError, Operation, Order, Time
 from ....problem.errors import did_you_mean
 from ....problem.features import Owner, columns_of
 from ....problem.limits import check_size
@@ -17,14 +17,14 @@ from ...files.sheet import Row, Sheet
 from ...files.table import has_no_value, shown, title_key
 from ...files.text_file import naming
 from ..ineligible import doubt_of_a_mark, if_a_mark
-from .titles import Layout, cell_reader, is_total, number_columns
+from .layout import NAME_THE_MACHINES, Layout
+from .titles import cell_reader, is_total, number_columns
 
-_ROWS_BY_CHANCE = 5
 _NAMED_NUMBER = re.compile(rf"\s*+({JSON_STRING}|.{{1,200}}?)\s*(?:[:=@,;]|\sat\s)\s*+([\d.]++)\s*+")
 
 
 @dataclass
-class _Step:
+class _OperationRows:
     """An operation's rows: one, or one for each machine."""
 
     rows: list[Row] = field(default_factory=list)
@@ -32,9 +32,9 @@ class _Step:
 
 
 @dataclass
-class _Lot:
+class _OrderRows:
     rows: list[Row] = field(default_factory=list)
-    steps: dict[str, _Step] = field(default_factory=dict)
+    steps: dict[str, _OperationRows] = field(default_factory=dict)
 
 
 class OperationsTable:
@@ -59,13 +59,12 @@ class OperationsTable:
         self.orders = [self._order(name, lot) for name, lot in lots.items()]
         if not layout.machines:
             self.machines = dict.fromkeys(_by_number(list(self.machines)))
-        self._note_guesses()
+        self._note_assumptions()
         self._note_totals(lots)
-        self._note_rows_out_of_turn(lots)
-        self._note_keys_among_machines(lots)
+        self._note_unsorted_rows(lots)
 
-    def _lots(self) -> dict[str, _Lot]:
-        sheet, lots, order, count = self._sheet, dict[str, _Lot](), None, 0
+    def _lots(self) -> dict[str, _OrderRows]:
+        sheet, lots, order, count = self._sheet, dict[str, _OrderRows](), None, 0
         for row in sheet.rows:
             named, name = (sheet.name(row, self._column[key]) for key in ("order", "operation"))
             if (name is None and is_total(named)) or (named is None and is_total(name)):
@@ -75,20 +74,19 @@ class OperationsTable:
                     row, None, 'capacities belong on a sheet "Machines", in a column `capacity`'
                 )
             times = dict(self._times(row))
-            for column in row.cells if sheet.merged_across else ():
-                if (row.number, column) in sheet.merged_across and self._layout.machines.get(column) in times:
-                    raise sheet.fault(row, column, "this cell is merged; write the time under each machine")
+            timed = (column for column in row.cells if self._layout.machines.get(column) in times)
+            sheet.check_not_merged(row, timed, "machine")
             if named is None and name is None and not times and not self._has_keys(row):
                 continue
             if (order := named or order) is None:
                 raise sheet.fault(row, self._column["order"], "the order is missing")
-            lot = lots.setdefault(order, _Lot())
+            lot = lots.setdefault(order, _OrderRows())
             lot.rows.append(row)
             if name is None:
                 if times or named is None:
                     raise sheet.fault(row, self._column["operation"], "the operation is missing")
                 continue
-            step = lot.steps.setdefault(name, _Step())
+            step = lot.steps.setdefault(name, _OperationRows())
             if step.rows and ("machine" not in self._column or times.keys() & step.times.keys()):
                 cause = f"the operation {shown(name)} of order {shown(order)} is repeated"
                 raise sheet.fault(row, self._column["operation"], cause)
@@ -107,7 +105,7 @@ class OperationsTable:
 
     def _times(self, row: Row) -> Iterator[tuple[str, Time]]:
         if "machine" in self._column:
-            time = self._unit_time(row, self._column["time"], doubt_zero=False)
+            time = self._unit_time(row, self._column["time"], zero_is_ambiguous=False)
             machines = entries(self._sheet.text(row, self._column["machine"]) or "")
             if time is not None and not machines:
                 raise self._sheet.fault(row, self._column["machine"], "the machine is missing")
@@ -117,13 +115,22 @@ class OperationsTable:
         machine_of, known = self._layout.machines, self._time_by_text
         for column, cell in row.cells.items():
             if column in machine_of:
-                time = known[cell] if cell in known else self._unit_time(row, column)
+                time = known[cell] if cell in known else self._time_under_machine(row, column)
                 if isinstance(cell, str):
                     known[cell] = time
                 if time is not None:
                     yield machine_of[column], time
 
-    def _unit_time(self, row: Row, column: int, *, doubt_zero: bool = True) -> Time | None:
+    def _time_under_machine(self, row: Row, column: int) -> Time | None:
+        try:
+            return self._unit_time(row, column)
+        except InputError as error:
+            if column not in self._layout.assumed:
+                raise
+            title = shown(self._layout.machines[column])
+            raise InputError(f"{error}. If {title} is no machine, {NAME_THE_MACHINES}") from None
+
+    def _unit_time(self, row: Row, column: int, *, zero_is_ambiguous: bool = True) -> Time | None:
         cell = row.cells.get(column)
         if isinstance(cell, str) and cell.strip().casefold() == self._ineligible:
             return None
@@ -134,7 +141,7 @@ class OperationsTable:
             return None
         if time < 0:
             raise self._sheet.fault(row, column, f"{time} is negative; {if_a_mark(time)}")
-        if time == 0 and doubt_zero and self._ineligible is None:
+        if time == 0 and zero_is_ambiguous and self._ineligible is None:
             raise self._sheet.fault(
                 row,
                 column,
@@ -143,7 +150,7 @@ class OperationsTable:
             )
         return time
 
-    def _order(self, name: str, lot: _Lot) -> Order:
+    def _order(self, name: str, lot: _OrderRows) -> Order:
         if not lot.steps:
             raise self._sheet.fault(lot.rows[0], None, f"the order {shown(name)} has no operation")
         values = self._optional(lot.rows, "order")
@@ -168,14 +175,14 @@ class OperationsTable:
     def _optional(self, rows: list[Row], owner: Owner) -> dict[str, Any]:
         """The keys of an order or an operation that have a column of their own and are filled in."""
         values = {
-            feature.key: self._agreed(
+            feature.key: self._common_value(
                 rows, title, _optional_name if feature.kind == "name" else cell_reader(feature)
             )
             for title, feature in columns_of(owner).items()
         }
         return {key: value for key, value in values.items() if value is not None}
 
-    def _agreed(self, rows: list[Row], key: str, read: Callable[[Sheet, Row, int | None], Any]) -> Any:
+    def _common_value(self, rows: list[Row], key: str, read: Callable[[Sheet, Row, int | None], Any]) -> Any:
         """The value of a key, which may stand on one of the rows or on several."""
         found = None
         for row in rows if key in self._column else ():
@@ -187,13 +194,13 @@ class OperationsTable:
             found = found if value is None else value
         return found
 
-    def _lists(self, step: _Step, key: str) -> Iterator[tuple[Row, int, str]]:
+    def _lists(self, step: _OperationRows, key: str) -> Iterator[tuple[Row, int, str]]:
         for row in step.rows:
             for column in self._layout.keys.get(key, ()):
                 if text := self._sheet.text(row, column):
                     yield row, column, text
 
-    def _after(self, step: _Step, known: Collection[str]) -> Iterator[str]:
+    def _after(self, step: _OperationRows, known: Collection[str]) -> Iterator[str]:
         for row, column, text in self._lists(step, "after"):
             names = list(map(unquoted, entries(text)))
             loosely = [
@@ -207,7 +214,7 @@ class OperationsTable:
                 if not has_no_value(text) and text != "0":
                     raise self._unknown(row, column, next(name for name in names if name not in known), known)
 
-    def _loads(self, step: _Step, known: Collection[str]) -> Iterator[tuple[str, Any]]:
+    def _loads(self, step: _OperationRows, known: Collection[str]) -> Iterator[tuple[str, Any]]:
         for row, column, text in self._lists(step, "unit load from"):
             for entry in () if has_no_value(text) else entries(text.removeprefix("{").removesuffix("}")):
                 feeder, load = self._named_number(row, column, entry, "feeder: units")
@@ -215,9 +222,9 @@ class OperationsTable:
                     raise self._unknown(row, column, feeder, known)
                 yield feeder, load
 
-    def _fixed(self, step: _Step) -> Fixed | None:
-        machine = self._agreed(step.rows, "fixed machine", _optional_name)
-        start = self._agreed(step.rows, "fixed start", Sheet.time)
+    def _fixed(self, step: _OperationRows) -> Fixed | None:
+        machine = self._common_value(step.rows, "fixed machine", _optional_name)
+        start = self._common_value(step.rows, "fixed start", Sheet.time)
         for row, column, text in self._lists(step, "fixed"):
             if not has_no_value(text):
                 machine, start = self._named_number(row, column, text, "machine: start")
@@ -239,7 +246,7 @@ class OperationsTable:
         cause = f"this order has no operation {shown(name)}{did_you_mean(name, known)}"
         return self._sheet.fault(row, column, cause)
 
-    def _note_guesses(self) -> None:
+    def _note_assumptions(self) -> None:
         notes, operations = self._notes, [each for order in self.orders for each in order.operations]
         if self._qualified:
             notes.append(f"orders share names of operations, so the ids are as in {shown(operations[0].id)}")
@@ -250,7 +257,7 @@ class OperationsTable:
         if self._ineligible is None and (doubt := doubt_of_a_mark(operations)):
             notes.append(doubt)
 
-    def _note_totals(self, lots: Mapping[str, _Lot]) -> None:
+    def _note_totals(self, lots: Mapping[str, _OrderRows]) -> None:
         """Beside an order's name, `Total` may as well sum up that order."""
         column = self._column["operation"]
         for lot in lots.values():
@@ -262,7 +269,7 @@ class OperationsTable:
                 )
                 return
 
-    def _note_rows_out_of_turn(self, lots: Mapping[str, _Lot]) -> None:
+    def _note_unsorted_rows(self, lots: Mapping[str, _OrderRows]) -> None:
         """A table that was sorted by machine, or as text, no longer has its chains in its rows."""
         for name, lot in lots.items() if "after" not in self._column else ():
             if (steps := list(lot.steps)) != _by_number(steps):
@@ -271,17 +278,6 @@ class OperationsTable:
                     f"{listed(steps)}; if that is wrong, sort the rows or add a column `after`"
                 )
                 return
-
-    def _note_keys_among_machines(self, lots: Mapping[str, _Lot]) -> None:
-        """A number that belongs to the order, such as its customer's, is the same on all of its rows."""
-        longer = [lot.steps.values() for lot in lots.values() if len(lot.steps) > 1]
-        for machine in self._layout.machines.values() if sum(map(len, longer)) > _ROWS_BY_CHANCE else ():
-            cells = ({step.times.get(machine) for step in steps} for steps in longer)
-            if all(len(times) == 1 and None not in times for times in cells):
-                self._notes.append(
-                    f"{shown(machine)} is read as a machine, though each order has one number there on all "
-                    "its rows; if it is none, title the column `notes`"
-                )
 
 
 def _by_number(names: list[str]) -> list[str]:

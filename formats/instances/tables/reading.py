@@ -15,10 +15,12 @@ from ...files.table_text import rows_from_text, sheet_from_text
 from ...files.workbook import read_sheets
 from ..own_json import warn_of_lookalikes
 from ..request import SWAPPED, Part, Request
-from .further_sheets import breaks_in, machines_in, pairs_in, rules_in
+from .further_sheets import among, breaks_in, machines_in, notes_on_families, pairs_in, rules_in
+from .layout import incomplete_header, layout_of
 from .operations import OperationsTable
-from .titles import HEADER, REMARKS, incomplete_header, layout_of
+from .titles import HEADER, REMARKS
 from .two_sheets import instance_from_two_sheets
+from .units import check_units, note_on_unit_times
 
 _FURTHER = {
     "machines": ("machines", "machine", "resources"),
@@ -59,10 +61,7 @@ def instance_from_table(text: str, request: Request) -> Instance:
 
 def parts_of_workbook(data: bytes) -> list[Part]:
     """An instance for each table of operations, or else the one of Taillard's two sheets."""
-    sheets = read_sheets(data)
-    for sheet in sheets:
-        sheet.check_formulas()
-    sheets = [sheet for sheet in sheets if sheet.rows]
+    sheets = [sheet for sheet in read_sheets(data) if sheet.rows]
     visible = [sheet for sheet in sheets if sheet.is_visible and title_key(sheet.title) not in _FOR_PEOPLE]
     further = {
         kind: sheet
@@ -97,6 +96,8 @@ def _without_a_table(sheets: Sequence[Sheet], request: Request) -> Instance:
         raise InputError("the workbook is empty")
     if any(sheet.header(_SCHEDULE) for sheet in sheets):
         raise InputError(SWAPPED)
+    for sheet in sheets:
+        sheet.check_formulas()
     if instance := instance_from_two_sheets(sheets, request):
         return instance
     text = sheets[0].first_column_as_text()
@@ -119,6 +120,8 @@ def _from_sheets(
         if near and near not in further:
             raise InputError(f"unknown sheet {shown(other.title)}; did you mean {near.capitalize()!r}?")
         request.notes.append(f"the sheet {shown(other.title)} is not read")
+    for each in (sheet, *further.values()):
+        request.notes.extend(f"sheet {shown(each.title)}: {note}" for note in each.notes)
     return _instance(sheet, header, further, request)
 
 
@@ -127,7 +130,8 @@ def _instance(sheet: Sheet, header: Row, further: Mapping[str, Sheet], request: 
     sheet = replace(sheet, rows=rows)
     rules = rules_in(further["rules"]) if "rules" in further else {}
     listed = machines_in(further["machines"]) or None if "machines" in further else None
-    layout = layout_of(sheet, header, listed, request.notes)
+    layout = layout_of(sheet, header, listed, request)
+    check_units(sheet, header, layout, further.values(), listed is not None)
     if not rows:
         raise sheet.fault(header, None, "there is no operation below this header")
     stated = rules.get("ineligible")
@@ -135,14 +139,18 @@ def _instance(sheet: Sheet, header: Row, further: Mapping[str, Sheet], request: 
         request.notes.append(f"--ineligible replaces the workbook's own mark, so {stated} is read as a time")
     ineligible = stated if request.ineligible is None else request.ineligible
     table = OperationsTable(sheet, layout, ineligible, request.notes)
+    request.notes.extend(filter(None, [note_on_unit_times(header, layout, table.orders)]))
     machines: dict[str, dict[str, Any]] = listed or {name: {} for name in table.machines}
 
     if "breaks" in further:
         for name, pause in breaks_in(further["breaks"], machines):
             machines[name].setdefault("breaks", []).append(pause)
-    families = {each.setup_family for order in table.orders for each in order.operations}
-    families |= {keys["initial_family"] for keys in machines.values() if keys.get("initial_family")}
-    setups = pairs_in(further["setups"], families, "family", machines) if "setups" in further else {}
+    families = [each.setup_family for order in table.orders for each in order.operations]
+    families += [keys["initial_family"] for keys in machines.values() if keys.get("initial_family")]
+    setups = pairs_in(further["setups"], None, "family", machines) if "setups" in further else {}
+    used = dict.fromkeys(families)
+    request.notes.extend(notes_on_families(setups.values(), used))
+    setups = {machine: among(times, used) for machine, times in setups.items()}
     trips = pairs_in(further["trips"], machines, "machine") if "trips" in further else {}
     instance = Instance(
         [Machine(name, setups=setups.get(name), **keys) for name, keys in machines.items()],

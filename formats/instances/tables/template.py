@@ -17,11 +17,11 @@ from ...files.names import SEPARATORS, quoted
 from ...files.sheet import LAST_COLUMN
 from ...files.table import title_key
 from ...files.workbook import check_archive, check_area
-from ...files.workbook_writer import saved
+from ...files.workbook_writer import workbook_of
 from . import guide
 from .further_sheets import ALL_MACHINES, CHOICES, PAIR_TITLES
 from .styled import LONGEST_CELL, Cell, StyledTable, Values
-from .titles import LISTS, is_reserved, is_total
+from .titles import LISTS, is_total, key_of
 
 SUPPORTED = PAPER | DATES | OTHER_OBJECTIVES
 _USUAL = 2  # How many of an order's columns stand before the times: the lot size and the unit load.
@@ -29,8 +29,6 @@ _USUAL = 2  # How many of an order's columns stand before the times: the lot siz
 
 def instance_to_workbook(instance: Instance) -> bytes:
     """Raises `LimitError` for what no spreadsheet could hold."""
-    from openpyxl import Workbook
-
     require_support(instance, SUPPORTED, "a workbook", advice="write .json instead")
     machines = instance.machines
     check_area(len(instance.operations) * len(machines))
@@ -54,10 +52,7 @@ def instance_to_workbook(instance: Instance) -> bytes:
         "Rules": StyledTable(["key", "value", "meaning"], _rules(instance), prose=True, menus=CHOICES),
         "Help": StyledTable(["sheet", "about", "what to fill in"], _help(), prose=True),
     }
-    book = Workbook(write_only=True)
-    for title, table in sheets.items():
-        table.write(book.create_sheet(title))
-    content = saved(book)
+    content = workbook_of({title: table.write for title, table in sheets.items()})
     check_archive(content)
     return content
 
@@ -102,7 +97,7 @@ def _operations(instance: Instance) -> StyledTable:
         return [*usual, *values[_USUAL:], *_cells(operation, "operation"), *loads, *fixed]
 
     return StyledTable(
-        [*keys, *(quoted(machine, always=is_reserved(machine)) for machine in places), *rarer],
+        [*keys, *(quoted(machine, always=key_of(machine) is not None) for machine in places), *rarer],
         (row(order, each) for order in instance.orders for each in order.operations),
         names=range(len(keys), len(keys) + len(places)),
         text=(

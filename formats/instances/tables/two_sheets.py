@@ -55,6 +55,7 @@ def instance_from_two_sheets(sheets: Sequence[Sheet], request: Request) -> Insta
     ]
     if not visit_each_machine_once(routes.numbers()):
         request.notes.append(f"in sheet {shown(routes.sheet.title)}, jobs skip or revisit machines")
+    request.notes.extend(f"sheet {shown(each.title)}: {note}" for each in pair for note in each.notes)
     request.notes.extend(f"the sheet {shown(each.title)} is not read" for each in sheets if each not in pair)
     return chain_shop(jobs, request.name)
 

@@ -39,8 +39,8 @@ def test_it_is_read(tmp_path, text, note):
         ("order,op,A,B,C\nK,1,50,99,99\nK,2,99,70,99\n", "--ineligible 99"),
         ("order,op,M1\nK,1,5\nK,10,5\nK,2,5\n", "its chain is 1, 10, 2"),
         (
-            "order,op,Week,M1\n" + "".join(f"{k},{s},4{k},{s}\n" for k in "12" for s in "123"),
-            "'Week' is read",
+            "order,op,Zone,M1\n" + "".join(f"{k},{s},4{k},{s}\n" for k in "12" for s in "123"),
+            "taken as machines: 'Zone', 'M1'",
         ),
     ],
 )

@@ -10,6 +10,8 @@ import pytest
 from apsbench import Fixed, InputError, load
 from tests.support.layouts import SAMPLES, load_content, load_noting, outline, workbook
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*taken as machines")
+
 TEXT = (SAMPLES / "operations.csv").read_text()
 SHOP = {
     "Gears": {"cut": ({"Saw": 2, "Mill": 3}, []), "bake": ({"Oven": Decimal("1.5")}, ["cut"])},
@@ -36,7 +38,8 @@ ROWS = [["order", "operation", "after", "Saw", "Mill"], ["K", "a", None, 2], [No
 )
 def test_one_table_however_it_is_kept(tmp_path, content):
     instance, notes = load_noting(tmp_path, content)
-    assert (outline(instance), notes) == (SHOP, "")
+    assert outline(instance) == SHOP
+    assert all("taken as machines: 'Saw', 'Mill', 'Oven';" in note for note in notes.splitlines())
     assert [order.lot_size for order in instance.orders] == [20, 10]
     assert [machine.id for machine in instance.machines] == ["Saw", "Mill", "Oven"]
 
@@ -90,7 +93,7 @@ def test_a_time_that_looks_like_a_mark_gets_a_note(tmp_path):
         ("1,5", "1,500", "'1,500' may be 1.5 or 1500"),
         ("Lot size", "Lot sise", "line 1, column 3: .* did you mean 'lot size'"),
         ("Lot size", "Due date 2", "did you mean 'due date'"),
-        ("Lot size", "Priority", "'Priority' is no key"),
+        ("Lot size", "Priority", "'Priority' is not a known column"),
         ("After", "Follows", "names operations; title it `after`"),
         ("Operation", "Operaton", "line 1: no column is named 'operation'"),
         ("Oven", "Saw", "'Saw' has two columns"),
@@ -136,7 +139,7 @@ def test_further_sheets_as_lists_and_as_matrices(tmp_path):
             {"Plan": [*ROWS, ["K", datetime.date(2026, 1, 2), None, 1]]},
             "cell B4: a name has turned into a date",
         ),
-        ({"Setups": [["from", "to", "time"], ["a", "c", 1]]}, "'Setups', cell B2: unknown family 'c'"),
+        ({"Trips": [["from", "to", "time"], ["Saw", "c", 1]]}, "'Trips', cell B2: unknown machine 'c'"),
         (
             {"Setups": [["machine", "from", "a"], ["Saw", "a", 1], [None, "b", 1]]},
             "cell A3: name the machine",

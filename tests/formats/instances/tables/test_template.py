@@ -190,7 +190,9 @@ def test_a_planner_adds_a_machine_and_an_order(tmp_path):
     for place, value in {(1, column): "Oven", (row, 1): "Gears", (row, 2): "bake", (row, column): 0}.items():
         sheet.cell(*place, value)
     book.save(tmp_path / "shop.xlsx")
-    with pytest.raises(InputError, match=r"'Oven' is no key, nor on the sheet of machines; add it there"):
+    with pytest.raises(
+        InputError, match=r"'Oven' is not a known column, nor on the sheet of machines; .* add it"
+    ):
         load(tmp_path / "shop.xlsx")
     book["Machines"].append(["Oven"])
     book.save(tmp_path / "shop.xlsx")
