@@ -6,7 +6,7 @@ import numpy as np
 
 from ...engine.arrays import Ints
 from ...engine.compiled import kernel
-from ...engine.dates import FREE, Dates
+from ...engine.dates import FREE
 from ...engine.plan import Plan, earliest_plan
 from ...engine.randomness import Random
 from ...engine.shop import Shop
@@ -33,12 +33,12 @@ class Annealer:
         walk = self.walk
         walk.state["shortens"] = shortens
         by_start = plan.sequence[np.argsort(plan.start[plan.sequence], kind="stable")]
-        _begin_walk(self._shop, self._shop.dates, walk, by_start, plan.option, float(work_weight))
+        _begin_walk(self._shop, walk, by_start, plan.option, float(work_weight))
 
     def cool(self, moves: int, hot: float, cold: float, target: int) -> int:
         """Try up to this many moves, or fewer if a schedule's value meets `target`. Returns how many."""
         unit = self.walk.energy.mean_duration
-        return _cool(self._shop, self._shop.dates, self.walk, moves, hot * unit, cold * unit, target)
+        return _cool(self._shop, self.walk, moves, hot * unit, cold * unit, target)
 
     def slices(self, moves: int, hot: float, cold: float, target: int) -> Iterator[int]:
         """The same in slices of about 20 ms. Yields the moves made in each."""
@@ -60,12 +60,10 @@ class Annealer:
 
 
 @kernel
-def _begin_walk(
-    shop: Shop, dates: Dates, walk: Walk, sequence: Ints, option: Ints, work_weight: float
-) -> None:
-    begin_walk(shop, dates, walk, sequence, option, work_weight)
+def _begin_walk(shop: Shop, walk: Walk, sequence: Ints, option: Ints, work_weight: float) -> None:
+    begin_walk(shop, walk, sequence, option, work_weight)
 
 
 @kernel
-def _cool(shop: Shop, dates: Dates, walk: Walk, moves: int, hot: float, cold: float, target: int) -> int:
-    return cool(shop, dates, walk, moves, hot, cold, target)
+def _cool(shop: Shop, walk: Walk, moves: int, hot: float, cold: float, target: int) -> int:
+    return cool(shop, walk, moves, hot, cold, target)

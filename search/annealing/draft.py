@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...engine.arrays import Ints, Records, records, wide
+from ...engine.arrays import Ints, records, wide
 from ...engine.compiled import inline_kernel, inner_kernel
+from ...engine.references import Table
 from ...engine.shop import Shop
 from ...engine.timing import NONE
 from .network import Network
@@ -17,9 +18,9 @@ MOST_STEPS = 128
 
 
 class Draft(NamedTuple):
-    steps: Records
-    step_of: Ints  # by operation; NONE if it stays
-    pending: Ints  # the operations whose neighbours in their order may have to give way
+    steps: Table
+    step_of: Table  # by operation; NONE if it stays
+    pending: Ints  # the operations whose neighbours in their order may have to move too
     size: Ints  # one number: the steps in use
 
 
@@ -47,9 +48,9 @@ def place_at(network: Network, time: int) -> int:
     low, length = 0, len(network.sequence)
     while length > 1:
         half = length >> 1
-        low += half * (network.kept[np.uint64(network.sequence[np.uint64(low + half - 1)])] < time)
+        low += half * (network.old_start[network.sequence[low + half - 1]] < time)
         length -= half
-    return 2 * (low + int(network.kept[network.sequence[low]] < time))
+    return 2 * (low + int(network.old_start[network.sequence[low]] < time))
 
 
 @inner_kernel
@@ -68,7 +69,7 @@ def put(network: Network, draft: Draft, operation: int, place: int, time: int) -
 
 
 @inner_kernel
-def drag(
+def relocate(
     shop: Shop, network: Network, draft: Draft, operation: int, place: int, time: int, lead: int
 ) -> None:
     """Move an operation, and with it those of its order that it would otherwise pass.
@@ -76,7 +77,7 @@ def drag(
     Unless `lead` is NONE, these also keep their distance in time, and go before what starts within `lead` of
     them. That carries an order through several machines' queues at once.
     """
-    is_earlier = place < place_of(network, draft, operation)
+    is_earlier, old_start = place < place_of(network, draft, operation), network.old_start
     starts = shop.predecessor_start if is_earlier else shop.successor_start
     neighbours = shop.predecessors if is_earlier else shop.successors
     draft.pending[0], taken = operation, 0
@@ -88,15 +89,15 @@ def drag(
         for arc in range(starts[moved], starts[moved + 1]):
             other = neighbours[arc]
             earlier = other if is_earlier else moved
-            distance = min(abs(network.kept[moved] - network.kept[other]), network.nodes[earlier].duration)
+            distance = min(abs(old_start[moved] - old_start[other]), network.nodes[earlier].duration)
             place, time = step.place, step.time - distance if is_earlier else step.time + distance
-            if lead != NONE and is_earlier and time < network.kept[other]:
+            if lead != NONE and is_earlier and time < old_start[other]:
                 place = min(place, place_at(network, time - lead))
-            elif lead != NONE and not is_earlier and time - lead > network.kept[other]:
+            elif lead != NONE and not is_earlier and time - lead > old_start[other]:
                 place = max(place, place_at(network, time - lead))
             held = place_of(network, draft, other)
-            gives_way = place < held if is_earlier else place > held
-            if gives_way and count < MOST_STEPS and put(network, draft, other, place, time):
+            must_move = place < held if is_earlier else place > held
+            if must_move and count < MOST_STEPS and put(network, draft, other, place, time):
                 draft.pending[count] = other
                 count += 1
 

@@ -1,7 +1,8 @@
-"""What annealing lowers: a sum over orders and machines that slopes even where the objective is flat.
+"""What annealing lowers: a sum over orders and machines that has fewer plateaus than the objective.
 
-A greatest value becomes the sum of all excesses over an aim just below the best so far. A late order counts
-for less the more nearly it is on time. Deadlines, fixed starts and capacities may be missed, at a price.
+A maximum becomes the sum of all excesses over a threshold just below the best value so far. A tardy order
+counts for less the more nearly it is on time. Deadlines, fixed starts and capacities may be
+missed at a price.
 """
 
 from typing import NamedTuple
@@ -10,7 +11,8 @@ import numpy as np
 
 from ...engine.arrays import Ints, Record, Records, records, run_starts
 from ...engine.compiled import inline_kernel, inner_kernel
-from ...engine.dates import FREE, NEVER, Dates
+from ...engine.dates import FREE, NEVER
+from ...engine.references import Table
 from ...engine.shop import Shop
 from ...problem.objectives import OBJECTIVES
 from .draft import Draft
@@ -19,21 +21,18 @@ from .network import Network
 MAKESPAN, TARDINESS, MAX_TARDINESS, TARDY_ORDERS, FLOW_TIME, MAX_LOAD = range(len(OBJECTIVES))
 
 # A tardy order costs this at once, and up to 1 more, of which half is reached after so many mean durations.
-_LATE_AT_ALL, _HALF_LOST = 0.3, 2.0
-_STRICTER, _GRUDGE = (
-    0.15,
-    0.995,
-)  # what a stage with a missed date adds to the strictness, and what each keeps
+_LATE_AT_ALL, _HALF_COST = 0.3, 2.0
+_PENALTY_STEP = 0.15  # what an order's penalty grows by in each stage in which it misses a date
+_PENALTY_DECAY = 0.995  # the share of that growth which is left after each stage
 
 
 class Energy(NamedTuple):
-    orders: Records
-    sinks: Ints  # the operations without a successor, order by order
-    sink_start: Ints
+    orders: Table
+    sinks: Table  # the operations without a successor, order by order
+    sink_start: Table
     fixed: Ints  # the fixed operations
-    repriced: Ints  # the orders whose ends the move being tried has changed
+    repriced: Table  # the orders whose ends the move being tried has changed
     prices: Records  # one row
-    objective: int
     mean_duration: float
     mean_weight: float
 
@@ -46,10 +45,10 @@ def new_energy(shop: Shop) -> Energy:
         new_end=time,
         cost=real,
         new_cost=real,
-        aim=time,
-        rate=real,
-        step=real,
-        strictness=real,  # multiplies the price of its deadline and fixed starts
+        threshold=time,  # An end after this time costs
+        rate=real,  # so much a tick,
+        step=real,  # or about so much in all.
+        penalty=real,  # multiplies the price of its deadline and fixed starts
         is_listed=np.bool_,
     )
     prices = records(
@@ -57,13 +56,13 @@ def new_energy(shop: Shop) -> Energy:
         breach=real,  # for a tick past a deadline, a fixed start or a capacity
         work=real,  # for a tick of processing or setup
         makespan=real,
-        makespan_aim=time,
+        makespan_threshold=time,
         load=real,
-        load_aim=time,
+        load_threshold=time,
         timing=real,  # all that the starts cost at present
         repriced=time,
     )
-    orders["strictness"] = 1
+    orders["penalty"] = 1
     sinks, weights = np.flatnonzero(np.diff(shop.successor_start) == 0), shop.dates.weight
     durations = np.minimum.reduceat(shop.duration, shop.option_start[:-1])
     return Energy(
@@ -73,79 +72,82 @@ def new_energy(shop: Shop) -> Energy:
         fixed=np.flatnonzero(shop.dates.fixed_start != FREE),
         repriced=np.zeros(count, time),
         prices=prices,
-        objective=OBJECTIVES.index(shop.objective),
         mean_duration=max(1.0, float(durations.mean())),
         mean_weight=float(weights[weights > 0].mean()) if weights.any() else 1.0,
     )
 
 
 @inner_kernel
-def take_aim(dates: Dates, network: Network, energy: Energy, value: int, margin: float, rate: float) -> None:
+def set_thresholds(
+    shop: Shop, network: Network, energy: Energy, value: int, margin: float, rate: float
+) -> None:
     """Price all that keeps a plan from beating `value` by `margin` ticks, at `rate` a tick."""
-    prices, objective = energy.prices[0], energy.objective
-    prices.load, prices.load_aim = rate if objective == MAX_LOAD else 0.0, value - int(margin)
+    prices, objective = energy.prices[0], shop.objective_number
+    prices.load, prices.load_threshold = rate if objective == MAX_LOAD else 0.0, value - int(margin)
     for number in range(len(energy.orders)):
-        order, weight, due = energy.orders[number], dates.weight[number], dates.due[number]
-        order.rate, order.aim, order.step = rate * weight / energy.mean_weight, due, 0.0
+        order, weight, due = energy.orders[number], shop.dates.weight[number], shop.dates.due[number]
+        order.rate, order.threshold, order.step = rate * weight / energy.mean_weight, due, 0.0
         if objective == MAX_LOAD or weight == 0:
-            order.aim = NEVER
+            order.threshold = NEVER
         elif objective == MAKESPAN:
-            order.aim = value - int(margin)
+            order.threshold = value - int(margin)
         elif objective == MAX_TARDINESS:
-            order.aim = due + max(0, value - int(margin * energy.mean_weight)) // weight
+            order.threshold = due + max(0, value - int(margin * energy.mean_weight)) // weight
         elif objective == FLOW_TIME:
-            order.aim = dates.release[number]
+            order.threshold = shop.dates.release[number]
         elif objective == TARDY_ORDERS:
             order.rate, order.step = 0.0, order.rate * energy.mean_duration
         order.end = order_end(network, energy, number)
-        order.cost = _order_cost(dates, energy, number, order.end)
+        order.cost = _order_cost(shop, energy, number, order.end)
 
 
 @inner_kernel
-def grow_strict(shop: Shop, dates: Dates, network: Network, energy: Energy) -> None:
-    """An order that keeps missing its dates comes to outweigh those in its way, and is slowly forgiven."""
+def update_penalties(shop: Shop, network: Network, energy: Energy) -> None:
+    """Raise the penalty of each order that misses a date, so that in time it outweighs those in its way."""
     for number in range(len(energy.orders)):
         order = energy.orders[number]
-        order.strictness = 1 + _GRUDGE * (order.strictness - 1)
-        order.strictness += _STRICTER * (order.end > dates.deadline[number])
+        order.penalty = 1 + _PENALTY_DECAY * (order.penalty - 1)
+        order.penalty += _PENALTY_STEP * (order.end > shop.dates.deadline[number])
     for operation in energy.fixed:
-        if network.start[operation] > dates.fixed_start[operation]:
-            energy.orders[shop.order[operation]].strictness += _STRICTER
+        if network.start[operation] > shop.dates.fixed_start[operation]:
+            energy.orders[shop.order[operation]].penalty += _PENALTY_STEP
 
 
 @inline_kernel
 def order_end(network: Network, energy: Energy, order: int) -> int:
     end = 0
     for sink in range(energy.sink_start[order], energy.sink_start[order + 1]):
-        end = max(end, network.start[energy.sinks[sink]] + network.nodes[energy.sinks[sink]].duration)
+        end = max(end, network.end[energy.sinks[sink]])
     return end
 
 
 @inline_kernel
-def _order_cost(dates: Dates, energy: Energy, number: int, end: int) -> float:
+def _order_cost(shop: Shop, energy: Energy, number: int, end: int) -> float:
     order, prices = energy.orders[number], energy.prices[0]
-    late = max(0, end - order.aim)
-    cost = order.rate * late + prices.makespan * max(0, end - prices.makespan_aim)
+    late = max(0, end - order.threshold)
+    cost = order.rate * late + prices.makespan * max(0, end - prices.makespan_threshold)
     if order.step > 0 and late > 0:
-        cost += order.step * (_LATE_AT_ALL + late / (late + _HALF_LOST * energy.mean_duration))
-    return float(cost + prices.breach * order.strictness * max(0, end - dates.deadline[number]))
+        cost += order.step * (_LATE_AT_ALL + late / (late + _HALF_COST * energy.mean_duration))
+    return float(cost + prices.breach * order.penalty * max(0, end - shop.dates.deadline[number]))
 
 
 @inner_kernel
-def timing_change(shop: Shop, dates: Dates, network: Network, energy: Energy, changed: int) -> float:
+def timing_change(shop: Shop, network: Network, energy: Energy, changed: int) -> float:
     """What the new ends of the operations in `network.changed` add. `settle_orders` must follow."""
     prices, change, count = energy.prices[0], 0.0, 0
     for entry in range(changed):
         operation = network.changed[entry]
         number = shop.order[operation]
         order = energy.orders[number]
-        if dates.fixed_start[operation] != FREE:
-            change += prices.breach * order.strictness * (network.start[operation] - network.kept[operation])
+        if shop.dates.fixed_start[operation] != FREE:
+            change += (
+                prices.breach * order.penalty * (network.start[operation] - network.old_start[operation])
+            )
         if not order.is_listed:
             order.is_listed, energy.repriced[count] = True, number
             count += 1
             order.new_end = order_end(network, energy, number)
-            order.new_cost = _order_cost(dates, energy, number, order.new_end)
+            order.new_cost = _order_cost(shop, energy, number, order.new_end)
             change += order.new_cost - order.cost
     prices.repriced = count
     return change
@@ -179,41 +181,39 @@ def shift_loads(shop: Shop, network: Network, energy: Energy, draft: Draft, sign
 def _add_load(shop: Shop, network: Network, energy: Energy, machine: int, work: int) -> float:
     prices, before = energy.prices[0], network.load[machine]
     network.load[machine] += work
-    over_aim = max(before + work, prices.load_aim) - max(before, prices.load_aim)
+    over_threshold = max(before + work, prices.load_threshold) - max(before, prices.load_threshold)
     over_capacity = max(before + work, shop.capacity[machine]) - max(before, shop.capacity[machine])
-    return float(prices.work * work + prices.load * over_aim + prices.breach * over_capacity)
+    return float(prices.work * work + prices.load * over_threshold + prices.breach * over_capacity)
 
 
 @inner_kernel
-def measure(shop: Shop, dates: Dates, network: Network, energy: Energy, score: Record) -> None:
-    """Write the plan's true standing into `score`, and note what its starts cost."""
+def measure(shop: Shop, network: Network, energy: Energy, score: Record) -> None:
+    """Write the plan's breach, value and makespan into `score`, and note what its starts cost."""
     value = makespan = 0
     breach = timing = 0.0
+    objective = shop.objective_number
     for operation in energy.fixed:
-        delay = network.start[operation] - dates.fixed_start[operation]
+        delay = network.start[operation] - shop.dates.fixed_start[operation]
         if delay > 0:
             breach += delay
-            timing += energy.prices[0].breach * energy.orders[shop.order[operation]].strictness * delay
+            timing += energy.prices[0].breach * energy.orders[shop.order[operation]].penalty * delay
     for number in range(len(energy.orders)):
-        end, weight = energy.orders[number].end, dates.weight[number]
-        tardiness = max(0, end - dates.due[number])
+        end, weight = energy.orders[number].end, shop.dates.weight[number]
+        tardiness = max(0, end - shop.dates.due[number])
         makespan, timing = max(makespan, end), timing + energy.orders[number].cost
-        breach += max(0, end - dates.deadline[number])
-        if energy.objective == TARDINESS:
+        breach += max(0, end - shop.dates.deadline[number])
+        if objective == TARDINESS:
             value += weight * tardiness
-        elif energy.objective == MAX_TARDINESS:
+        elif objective == MAX_TARDINESS:
             value = max(value, weight * tardiness)
-        elif energy.objective == TARDY_ORDERS:
+        elif objective == TARDY_ORDERS:
             value += weight * (tardiness > 0)
-        elif energy.objective == FLOW_TIME:
-            value += weight * (end - dates.release[number])
+        elif objective == FLOW_TIME:
+            value += weight * (end - shop.dates.release[number])
     for machine in range(len(network.load)):
         breach += max(0, network.load[machine] - shop.capacity[machine])
-        if energy.objective == MAX_LOAD:
+        if objective == MAX_LOAD:
             value = max(value, network.load[machine])
-    score.breach, score.value, score.makespan = (
-        breach,
-        makespan if energy.objective == MAKESPAN else value,
-        makespan,
-    )
+    score.breach, score.makespan = breach, makespan
+    score.value = makespan if objective == MAKESPAN else value
     energy.prices[0].timing = timing

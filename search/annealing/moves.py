@@ -10,8 +10,8 @@ from ...engine.compiled import inline_kernel, inner_kernel
 from ...engine.randomness import Random, below, fraction
 from ...engine.shop import Shop
 from ...engine.timing import NONE
-from .draft import Draft, drag, new_draft, place_at
-from .focus import Focus, new_focus
+from .critical import CriticalSet, new_critical_set
+from .draft import Draft, new_draft, place_at, relocate
 from .network import Network, ready_time
 
 OVERTAKE, EXCHANGE, JUMP, SHIFT_ORDER, REASSIGN = range(5)
@@ -25,7 +25,7 @@ _REASSIGNED_WITHIN = 0.7  # mean durations later, or twice that earlier
 
 class Mover(NamedTuple):
     draft: Draft
-    focus: Focus
+    critical: CriticalSet
     random: Random
     kinds: Ints  # each kind of move, as often as it is to be drawn
     mean_duration: float
@@ -41,18 +41,22 @@ def new_mover(shop: Shop, network: Network, random: Random, mean_duration: float
     # Loads do not depend on when an operation runs.
     steps = 1 + (len(shop.order) // len(shop.plant) // 2 if shop.objective == "max-load" else 0)
     lead_share = 0.2 if is_flexible else 0.8
-    return Mover(new_draft(shop), new_focus(network), random, kinds, mean_duration, steps, lead_share)
+    return Mover(new_draft(shop), new_critical_set(network), random, kinds, mean_duration, steps, lead_share)
 
 
 @inner_kernel
 def propose(shop: Shop, network: Network, mover: Mover) -> None:
     """Draft a move, which may be empty or break an arc."""
-    kind, counts = mover.kinds[below(mover.random, len(mover.kinds))], mover.focus.counts[0]
+    kind, counts = mover.kinds[below(mover.random, len(mover.kinds))], mover.critical.counts[0]
     if counts.critical == 0 and _chance(mover, 0.95):  # Where no start costs anything, only the loads can.
         kind = REASSIGN
     if kind in (OVERTAKE, EXCHANGE) and counts.queued > 0:
         _overtake(
-            shop, network, mover, mover.focus.queued[below(mover.random, counts.queued)], kind == EXCHANGE
+            shop,
+            network,
+            mover,
+            mover.critical.queued[below(mover.random, counts.queued)],
+            kind == EXCHANGE,
         )
     elif kind == REASSIGN:
         _reassign(shop, network, mover, _any_operation(network, mover))
@@ -61,8 +65,8 @@ def propose(shop: Shop, network: Network, mover: Mover) -> None:
         _shift_order(shop, network, mover, operation, _distance(network, mover))
     else:
         operation = _any_operation(network, mover)
-        time = network.kept[operation] + _distance(network, mover)
-        drag(shop, network, mover.draft, operation, place_at(network, time), time, _lead(mover))
+        time = network.old_start[operation] + _distance(network, mover)
+        relocate(shop, network, mover.draft, operation, place_at(network, time), time, _lead(mover))
 
 
 @inline_kernel
@@ -72,31 +76,35 @@ def _chance(mover: Mover, share: float) -> bool:
 
 @inner_kernel
 def _any_operation(network: Network, mover: Mover) -> int:
-    counts = mover.focus.counts[0]
+    counts = mover.critical.counts[0]
     if counts.critical > 0 and _chance(mover, _CRITICAL_SHARE):
-        return int(mover.focus.critical[below(mover.random, counts.critical)])
-    return int(network.sequence[counts.past + below(mover.random, len(network.sequence) - counts.past)])
+        return int(mover.critical.operations[below(mover.random, counts.critical)])
+    return int(network.sequence[counts.frozen + below(mover.random, len(network.sequence) - counts.frozen)])
 
 
 @inner_kernel
 def _distance(network: Network, mover: Mover) -> int:
     """Earlier or later, by anything from half an operation to the whole plan, and mostly by little."""
-    span = network.kept[network.sequence[-1]] - network.kept[network.sequence[mover.focus.counts[0].past]]
-    distance = (
-        0.5 * mover.mean_duration * math.pow(4 + 2 * span / mover.mean_duration, fraction(mover.random) ** 2)
+    first, last = (
+        network.sequence[mover.critical.counts[0].frozen],
+        network.sequence[len(network.sequence) - 1],
     )
+    span = network.old_start[last] - network.old_start[first]
+    unit = mover.mean_duration
+    distance = 0.5 * unit * math.pow(4 + 2 * span / unit, fraction(mover.random) ** 2)
     return (1 + int(distance)) * (2 * below(mover.random, 2) - 1)
 
 
 @inner_kernel
 def _lead(mover: Mover) -> int:
+    """A random `lead` for `relocate`."""
     return int(fraction(mover.random) * mover.mean_duration) if _chance(mover, mover.lead_share) else NONE
 
 
 @inner_kernel
 def _overtake(shop: Shop, network: Network, mover: Mover, later: int, exchanges: bool) -> None:
-    """An operation passes some that it queues behind, or the one that it waits for falls back, or both."""
-    nodes, kept, count = network.nodes, network.kept, len(network.sequence)
+    """On one machine, move an operation before some earlier ones, or its predecessor later, or both."""
+    nodes, old_start, count = network.nodes, network.old_start, len(network.sequence)
     earlier, advances = wide(nodes[later].previous), exchanges or _chance(mover, 0.5)
     if earlier >= count:
         return
@@ -106,25 +114,29 @@ def _overtake(shop: Shop, network: Network, mover: Mover, later: int, exchanges:
         elif not advances and nodes[later].next != NONE:
             later = wide(nodes[later].next)
     if advances:
-        drag(shop, network, mover.draft, later, 2 * network.rank[earlier], kept[earlier], _lead(mover))
+        relocate(
+            shop, network, mover.draft, later, 2 * network.rank[earlier], old_start[earlier], _lead(mover)
+        )
     if exchanges or not advances:
-        time = kept[later] + nodes[later].duration - nodes[earlier].duration
-        drag(shop, network, mover.draft, earlier, 2 * network.rank[later] + 2, time, _lead(mover))
+        time = network.old_end[later] - nodes[earlier].duration
+        relocate(shop, network, mover.draft, earlier, 2 * network.rank[later] + 2, time, _lead(mover))
 
 
 @inner_kernel
 def _reassign(shop: Shop, network: Network, mover: Mover, operation: int) -> None:
-    """An operation changes its machine. One there may have to leave in turn, by choice for the vacant one."""
+    """An ejection chain: an operation changes its machine, and one there may leave, often for the first's."""
     draft, vacant = mover.draft, network.nodes[operation].machine
     while operation != NONE and draft.step_of[operation] == NONE:
         option = _other_option(shop, network, mover, operation, wide(vacant))
         if option == NONE:
             return
-        kept, spread = network.kept[operation], _REASSIGNED_WITHIN * mover.mean_duration
-        soonest = max(ready_time(shop, network, operation) - 0.5 * mover.mean_duration, kept - 2 * spread)
-        time = int(soonest + fraction(mover.random) * (kept + spread - soonest))
+        old_start, spread = network.old_start[operation], _REASSIGNED_WITHIN * mover.mean_duration
+        soonest = max(
+            ready_time(shop, network, operation) - 0.5 * mover.mean_duration, old_start - 2 * spread
+        )
+        time = int(soonest + fraction(mover.random) * (old_start + spread - soonest))
         place = place_at(network, time)
-        drag(shop, network, draft, operation, place, time, _lead(mover))
+        relocate(shop, network, draft, operation, place, time, _lead(mover))
         if draft.step_of[operation] == NONE:
             return
         draft.steps[draft.step_of[operation]].option = option
@@ -135,11 +147,8 @@ def _reassign(shop: Shop, network: Network, mover: Mover, operation: int) -> Non
 
 @inline_kernel
 def _other_option(shop: Shop, network: Network, mover: Mover, operation: int, vacant: int) -> int:
-    first, end, node = (
-        shop.option_start[operation],
-        shop.option_start[operation + 1],
-        network.nodes[operation],
-    )
+    first, end = shop.option_start[operation], shop.option_start[operation + 1]
+    node = network.nodes[operation]
     if end - first == 1:
         return NONE
     if node.machine != vacant and _chance(mover, 0.7):
@@ -168,12 +177,14 @@ def _near(network: Network, mover: Mover, machine: int, rank: int) -> int:
 @inner_kernel
 def _shift_order(shop: Shop, network: Network, mover: Mover, operation: int, distance: int) -> None:
     """The operation's order moves in time: whole, or from this operation on, or up to it."""
-    order, kept, part = shop.order[operation], network.kept, below(mover.random, 4)
-    past = 2 * mover.focus.counts[0].past
+    order, old_start, part = shop.order[operation], network.old_start, below(mover.random, 4)
+    frozen = 2 * mover.critical.counts[0].frozen
     for member in range(shop.order_start[order], shop.order_start[order + 1]):
-        is_left_out = (part == 0 and kept[member] < kept[operation]) or (
-            part == 1 and kept[member] > kept[operation]
+        is_left_out = (part == 0 and old_start[member] < old_start[operation]) or (
+            part == 1 and old_start[member] > old_start[operation]
         )
-        if not is_left_out and 2 * network.rank[member] >= past:
-            time = kept[member] + distance
-            drag(shop, network, mover.draft, member, max(past, place_at(network, time)), time, wide(NONE))
+        if not is_left_out and 2 * network.rank[member] >= frozen:
+            time = old_start[member] + distance
+            relocate(
+                shop, network, mover.draft, member, max(frozen, place_at(network, time)), time, wide(NONE)
+            )

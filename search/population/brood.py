@@ -40,11 +40,11 @@ def bring_up(shop: Shop, dates: Dates, walk: Walk, brood: Brood, moves: int, tar
         fidelity = _FIDELITIES[0] * math.pow(_FIDELITIES[1] / _FIDELITIES[0], fraction(walk.mover.random))
         decode(shop, dates, brood.decoder, children.start[child], option, fidelity)
         work_weight = 0.0 if brood.swaps.width > 0 else score.work_weight
-        begin_walk(shop, dates, walk, brood.decoder.sequence, option, work_weight)
+        begin_walk(shop, walk, brood.decoder.sequence, option, work_weight)
         if brood.swaps.width > 0:
-            made += 1 + search_swaps(shop, dates, walk, brood.swaps)
+            made += 1 + search_swaps(shop, walk, brood.swaps)
         else:
-            made += 1 + cool(shop, dates, walk, moves, _HOT * unit, _COLD * unit, target)
+            made += 1 + cool(shop, walk, moves, _HOT * unit, _COLD * unit, target)
         best = walk.scores[1]
         score.breach, score.value, score.makespan = best.breach, best.value, best.makespan
         for operation in range(len(option)):

@@ -11,11 +11,12 @@ from numpy.typing import NDArray
 
 from ...engine.arrays import Ints, wide
 from ...engine.compiled import inline_kernel, inner_kernel
-from ...engine.dates import FREE, NEVER, Dates
+from ...engine.dates import FREE, NEVER
 from ...engine.randomness import below, fraction
+from ...engine.references import Table
 from ...engine.shop import Shop
 from ...engine.timing import NONE
-from ..annealing.draft import discard, drag
+from ..annealing.draft import discard, relocate
 from ..annealing.loop import Walk, try_move
 from .lanes import WIDTH, Lanes, if_above, load, plus, spread, store, times, total
 
@@ -32,17 +33,17 @@ class Swaps(NamedTuple):
     # Rows of `width` orders. One for each operation, one for no operation, and one for each order's end.
     tails: Floats
     width: int
-    fed: Ints  # by operation: the row of what follows it in its order
+    fed: Table  # by operation: the row of what follows it in its order
     # By order.
     ends: Floats
     aims: Floats
     rates: Floats
     # By candidate, which is the later of two neighbours.
-    candidates: Ints
-    changes: NDArray[np.float64]
-    is_exact: NDArray[np.bool_]
-    is_critical: NDArray[np.bool_]  # by node
-    free_at: Ints  # by pair of operations: when they may swap back
+    candidates: Table
+    changes: Table
+    is_exact: Table
+    is_critical: Table  # by node
+    free_at: Table  # by pair of operations: when they may swap back
     clock: Ints  # one number
 
 
@@ -76,12 +77,12 @@ def new_swaps(shop: Shop) -> Swaps:
 
 
 @inner_kernel
-def search_swaps(shop: Shop, dates: Dates, walk: Walk, swaps: Swaps) -> int:
+def search_swaps(shop: Shop, walk: Walk, swaps: Swaps) -> int:
     """Swap until a few swaps in a row have brought no better plan. Returns how many were timed."""
     network, best = walk.network, walk.scores[1]
     for number in range(len(walk.energy.orders)):
         swaps.aims[number], swaps.rates[number] = (
-            walk.energy.orders[number].aim,
+            walk.energy.orders[number].threshold,
             walk.energy.orders[number].rate,
         )
     swaps.clock[0] += _TENURE[1]
@@ -90,7 +91,7 @@ def search_swaps(shop: Shop, dates: Dates, walk: Walk, swaps: Swaps) -> int:
         swaps.clock[0] += 1
         _update_tails(walk, swaps, stale)
         before, count = best.value, _estimate_all(walk, swaps)
-        earlier, tries = _make_best_swap(shop, dates, walk, swaps, count)
+        earlier, tries = _make_best_swap(shop, walk, swaps, count)
         timed += tries
         if earlier == NONE:
             break
@@ -107,25 +108,25 @@ def _most(left: Lanes, right: Lanes) -> Lanes:
 @inline_kernel
 def _onward(walk: Walk, swaps: Swaps, operation: int) -> tuple[int, int]:
     """Where the tails of what follows an operation in its order begin, and the lag to that."""
-    nodes, fed = walk.network.nodes, swaps.fed[np.uint64(operation)]
+    nodes, fed = walk.network.nodes, swaps.fed[operation]
     is_last = fed > len(swaps.fed)
-    node = nodes[np.uint64(operation if is_last else fed)]
+    node = nodes[operation if is_last else fed]
     return fed * swaps.width, node.duration if is_last else node.lag
 
 
 @inline_kernel
 def _following(walk: Walk, swaps: Swaps, operation: int) -> tuple[int, int]:
     """The same for what follows it on its machine."""
-    following = walk.network.nodes[np.uint64(operation)].next
-    row = len(swaps.fed) if following == NONE else following
-    return row * swaps.width, walk.network.nodes[np.uint64(row)].gap
+    node = walk.network.nodes[operation]
+    row = len(swaps.fed) if node.next == NONE else node.next
+    return row * swaps.width, node.duration + walk.network.nodes[row].setup
 
 
 @inline_kernel
 def _update_tails(walk: Walk, swaps: Swaps, last: int) -> None:
     tails = swaps.tails
     for rank in range(last, -1, -1):
-        operation = walk.network.sequence[np.uint64(rank)]
+        operation = walk.network.sequence[rank]
         (fed, lag), (following, gap) = _onward(walk, swaps, operation), _following(walk, swaps, operation)
         lags, gaps, lane = spread(lag), spread(gap), 0
         while lane < swaps.width:
@@ -142,14 +143,12 @@ def _estimate_all(walk: Walk, swaps: Swaps) -> int:
         swaps.ends[number] = orders[number].end
         marks[walk.energy.sinks[number]] = orders[number].cost > 0
     for rank in range(len(network.sequence) - 1, -1, -1):
-        operation = np.uint64(network.sequence[np.uint64(rank)])
+        operation = network.sequence[rank]
         node, is_critical = network.nodes[operation], marks[operation]
-        is_queued = network.start[operation] > max(
-            node.floor, network.start[np.uint32(node.feeder)] + node.lag
-        )
+        is_queued = network.start[operation] > max(node.least_start, network.start[node.feeder] + node.lag)
         marks[operation] = False
-        marks[np.uint32(node.previous if is_queued else node.feeder)] |= is_critical
-        swaps.candidates[np.uint64(count)] = operation
+        marks[node.previous if is_queued else node.feeder] |= is_critical
+        swaps.candidates[count] = operation
         count += is_critical & is_queued & (node.previous < len(network.sequence))
     for number in range(count):
         swaps.changes[number] = _estimate(walk, swaps, swaps.candidates[number])
@@ -161,12 +160,12 @@ def _estimate_all(walk: Walk, swaps: Swaps) -> int:
 def _estimate(walk: Walk, swaps: Swaps, later: int) -> float:
     """What the paths through both would add once swapped. It takes each to keep its setup."""
     nodes, start, tails = walk.network.nodes, walk.network.start, swaps.tails
-    earlier = wide(nodes[np.uint64(later)].previous)
-    first, second = nodes[np.uint64(later)], nodes[np.uint64(earlier)]
-    free = start[np.uint32(second.previous)] + second.gap
-    first_start = max(free, first.floor, start[np.uint32(first.feeder)] + first.lag)
+    earlier = wide(nodes[later].previous)
+    first, second = nodes[later], nodes[earlier]
+    free = walk.network.end[second.previous] + second.setup
+    first_start = max(free, first.least_start, start[first.feeder] + first.lag)
     second_start = first_start + first.duration + first.setup
-    second_start = max(second_start, second.floor, start[np.uint32(second.feeder)] + second.lag)
+    second_start = max(second_start, second.least_start, start[second.feeder] + second.lag)
     (first_fed, first_lag), (second_fed, second_lag) = (
         _onward(walk, swaps, later),
         _onward(walk, swaps, earlier),
@@ -174,7 +173,7 @@ def _estimate(walk: Walk, swaps: Swaps, later: int) -> float:
     following, gap = _following(walk, swaps, later)
     by_first, by_second = spread(first_start + first_lag), spread(second_start + second_lag)
     by_machine = spread(second_start + second.duration + gap - first.duration)
-    formerly = spread(start[np.uint64(earlier)] + 1e-3 * walk.energy.mean_duration)
+    formerly = spread(start[earlier] + 1e-3 * walk.energy.mean_duration)
     change, lane = spread(0.0), 0
     while lane < swaps.width:
         end, aim = load(swaps.ends, lane), load(swaps.aims, lane)
@@ -193,7 +192,7 @@ def _estimate(walk: Walk, swaps: Swaps, later: int) -> float:
 
 
 @inline_kernel
-def _make_best_swap(shop: Shop, dates: Dates, walk: Walk, swaps: Swaps, count: int) -> tuple[int, int]:
+def _make_best_swap(shop: Shop, walk: Walk, swaps: Swaps, count: int) -> tuple[int, int]:
     """Returns the operation that fell back, or NONE, and how many swaps were timed."""
     network, draft, changes, random = walk.network, walk.mover.draft, swaps.changes, walk.mover.random
     to_beat = (walk.scores[1].value - walk.scores[0].value - 0.5) / walk.energy.mean_weight
@@ -212,8 +211,10 @@ def _make_best_swap(shop: Shop, dates: Dates, walk: Walk, swaps: Swaps, count: i
         earlier = wide(network.nodes[later].previous)
         is_tabu = swaps.free_at[_pair(swaps, earlier, later)] > swaps.clock[0]
         allowed = to_beat if is_tabu else np.inf if swaps.is_exact[chosen] else runner_up + leeway
-        drag(shop, network, draft, earlier, 2 * network.rank[later] + 2, network.kept[later], wide(NONE))
-        change, _ = try_move(shop, dates, walk, allowed)
+        relocate(
+            shop, network, draft, earlier, 2 * network.rank[later] + 2, network.old_start[later], wide(NONE)
+        )
+        change, _ = try_move(shop, walk, allowed)
         discard(draft)
         if change <= allowed and change < np.inf:
             swaps.free_at[_pair(swaps, later, earlier)] = (
@@ -225,7 +226,7 @@ def _make_best_swap(shop: Shop, dates: Dates, walk: Walk, swaps: Swaps, count: i
 
 
 @inline_kernel
-def _two_least(changes: NDArray[np.float64], count: int) -> tuple[int, float]:
+def _two_least(changes: Table, count: int) -> tuple[int, float]:
     """Where the least is, and the second least."""
     chosen, least, second = 0, np.inf, np.inf
     for number in range(count):

@@ -1,91 +1,89 @@
-"""Carrying out a drafted move on the network, in a way that can be undone."""
+"""Applying a drafted move to the network, with a log from which it can be undone."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ...engine.arrays import Ints, Record, Records, records, wide
+from ...engine.arrays import Record, Records, records, wide
 from ...engine.compiled import inline_kernel, inner_kernel
-from ...engine.dates import Dates
+from ...engine.references import Table
 from ...engine.shop import Shop
 from ...engine.timing import NONE
 from .draft import MOST_STEPS, Draft
 from .network import Network, assign, refresh
 
 
-class Trial(NamedTuple):
-    saved_nodes: Records
-    saved: Ints  # whose rows those are
-    saved_sequence: Ints
-    in_turn: Ints  # the draft's steps by their new places
-    extent: Records  # one row
+class UndoLog(NamedTuple):
+    saved_nodes: Table
+    saved: Table  # whose rows those are
+    saved_sequence: Table
+    by_place: Table  # the draft's steps by their new places
+    extent: Records  # one row: how many nodes are saved, and the first and last rank that the move rewrote
 
 
-def new_trial(network: Network) -> Trial:
+def new_undo_log(network: Network) -> UndoLog:
     extent = records(1, saved=np.int64, first=np.int64, last=np.int64)
     copies = (network.nodes.copy(), network.start.copy(), network.sequence.copy())
-    return Trial(*copies, np.zeros(MOST_STEPS, np.int64), extent)
+    return UndoLog(*copies, np.zeros(MOST_STEPS, np.int64), extent)
 
 
 @inner_kernel
-def carry_out(shop: Shop, dates: Dates, network: Network, draft: Draft, trial: Trial) -> tuple[int, int]:
+def apply_move(shop: Shop, network: Network, draft: Draft, log: UndoLog) -> tuple[int, int]:
     """Change the list and the links, but no start. Returns the last rank to time, and the added setups.
 
     The rank is NONE if every operation still waits for the same ones.
     """
-    nodes, extent, count = network.nodes, trial.extent[0], len(network.sequence)
+    nodes, extent, count = network.nodes, log.extent[0], len(network.sequence)
     extent.saved = 0
-    _rewrite_list(network, draft, trial)
+    _rewrite_list(network, draft, log)
     for number in range(draft.size[0]):
-        _unlink(network, trial, draft.steps[number].operation)
+        _unlink(network, log, draft.steps[number].operation)
     for number in range(draft.size[0]):
-        step = draft.steps[trial.in_turn[number]]
+        step = draft.steps[log.by_place[number]]
         if step.option != nodes[step.operation].option:
             assign(shop, network, step.operation, step.option)
             for arc in range(shop.successor_start[step.operation], shop.successor_start[step.operation + 1]):
-                _save(network, trial, shop.successors[arc])
-        _link(network, trial, step.operation)
+                _save(network, log, shop.successors[arc])
+        _link(network, log, step.operation)
     if shop.serial:
-        _relink_chains(shop, network, draft, trial)
+        _relink_chains(shop, network, draft, log)
 
     reach, added, differs = extent.last, 0, False
     for number in range(extent.saved):
-        operation, before = trial.saved[number], trial.saved_nodes[number]
+        operation, before = log.saved[number], log.saved_nodes[number]
         node = nodes[operation]
         node.is_saved = False
         if operation < count:
-            refresh(shop, dates, network, operation)
+            refresh(shop, network, operation)
             reach, added = max(reach, network.rank[operation]), added + node.setup - before.setup
-            differs |= (node.previous, node.feeder, node.option) != (
-                before.previous,
-                before.feeder,
-                before.option,
-            )
+            differs |= node.previous != before.previous or node.feeder != before.feeder
+            differs |= node.option != before.option
     return reach if differs else NONE, added
 
 
 @inner_kernel
-def undo(shop: Shop, dates: Dates, network: Network, trial: Trial, last_timed: int) -> None:
-    extent = trial.extent[0]
+def undo(shop: Shop, network: Network, log: UndoLog, last_timed: int) -> None:
+    extent = log.extent[0]
     for rank in range(extent.first, last_timed + 1):
-        operation = np.uint64(network.sequence[np.uint64(rank)])
-        network.start[operation] = network.kept[operation]
+        operation = network.sequence[rank]
+        network.start[operation] = network.old_start[operation]
+        network.end[operation] = network.old_end[operation]
     for rank in range(extent.first, extent.last + 1):
-        network.sequence[rank] = trial.saved_sequence[rank]
-        network.rank[trial.saved_sequence[rank]] = rank
+        network.sequence[rank] = log.saved_sequence[rank]
+        network.rank[log.saved_sequence[rank]] = rank
     for number in range(extent.saved):
-        _copy(trial.saved_nodes[number], network.nodes[np.uint64(trial.saved[number])])
+        _copy(log.saved_nodes[number], network.nodes[log.saved[number]])
     for number in range(extent.saved):
-        if network.nodes[trial.saved[number]].is_join:  # Its further lags lie outside its row.
-            refresh(shop, dates, network, trial.saved[number])
+        if network.nodes[log.saved[number]].is_join:  # Its further lags lie outside its row.
+            refresh(shop, network, log.saved[number])
 
 
 @inline_kernel
-def _save(network: Network, trial: Trial, node: int) -> None:
+def _save(network: Network, log: UndoLog, node: int) -> None:
     if not network.nodes[node].is_saved:
-        extent = trial.extent[0]
-        trial.saved[np.uint64(extent.saved)] = node
-        _copy(network.nodes[node], trial.saved_nodes[np.uint64(extent.saved)])
+        extent = log.extent[0]
+        log.saved[extent.saved] = node
+        _copy(network.nodes[node], log.saved_nodes[extent.saved])
         network.nodes[node].is_saved = True
         extent.saved += 1
 
@@ -93,74 +91,74 @@ def _save(network: Network, trial: Trial, node: int) -> None:
 @inline_kernel
 def _copy(source: Record, target: Record) -> None:
     """All that a move can change. Numba would copy a whole row byte by byte."""
-    target.gap, target.lag, target.floor = source.gap, source.lag, source.floor
+    target.lag, target.least_start = source.lag, source.least_start
     target.duration, target.setup = source.duration, source.setup
-    target.opens, target.closes = source.opens, source.closes
+    target.clear_from, target.clear_until = source.clear_from, source.clear_until
     target.previous, target.next, target.feeder = source.previous, source.next, source.feeder
     target.option, target.machine = source.option, source.machine
 
 
 @inline_kernel
-def _rewrite_list(network: Network, draft: Draft, trial: Trial) -> None:
-    extent, steps, in_turn, size = trial.extent[0], draft.steps, trial.in_turn, draft.size[0]
+def _rewrite_list(network: Network, draft: Draft, log: UndoLog) -> None:
+    extent, steps, by_place, size = log.extent[0], draft.steps, log.by_place, draft.size[0]
     first, last = len(network.sequence), 0
     for number in range(size):
         place, rank, turn = steps[number].place, network.rank[steps[number].operation], number
         first, last = min(first, rank, place >> 1), max(last, rank, (place >> 1) - 1)
         while turn > 0:
-            other = steps[in_turn[turn - 1]]
+            other = steps[by_place[turn - 1]]
             if (other.place, network.rank[other.operation]) < (place, rank):
                 break
-            in_turn[turn] = in_turn[turn - 1]
+            by_place[turn] = by_place[turn - 1]
             turn -= 1
-        in_turn[turn] = number
+        by_place[turn] = number
     extent.first, extent.last = first, last
     for rank in range(first, last + 1):
-        trial.saved_sequence[rank] = network.sequence[rank]
+        log.saved_sequence[rank] = network.sequence[rank]
     read = written = first
     for turn in range(size + 1):
-        until = steps[in_turn[turn]].place >> 1 if turn < size else last + 1
+        until = steps[by_place[turn]].place >> 1 if turn < size else last + 1
         for rank in range(read, until):
-            operation = trial.saved_sequence[rank]
+            operation = log.saved_sequence[rank]
             if draft.step_of[operation] == NONE:
                 network.sequence[written], network.rank[operation] = operation, written
                 written += 1
         if turn < size:
-            operation = steps[in_turn[turn]].operation
+            operation = steps[by_place[turn]].operation
             network.sequence[written], network.rank[operation] = operation, written
             read, written = until, written + 1
 
 
 @inline_kernel
-def _unlink(network: Network, trial: Trial, operation: int) -> None:
+def _unlink(network: Network, log: UndoLog, operation: int) -> None:
     node = network.nodes[operation]
-    _save(network, trial, operation)
-    _join(network, trial, wide(node.previous), wide(node.next))
+    _save(network, log, operation)
+    _join(network, log, wide(node.previous), wide(node.next))
 
 
 @inline_kernel
-def _link(network: Network, trial: Trial, operation: int) -> None:
+def _link(network: Network, log: UndoLog, operation: int) -> None:
     """Put an operation on its machine where the list has it. All before it in the list must be linked."""
     nodes, machine = network.nodes, network.nodes[operation].machine
     rank = network.rank[operation] - 1
     while rank >= 0 and nodes[network.sequence[rank]].machine != machine:
         rank -= 1
     previous = network.sequence[rank] if rank >= 0 else len(network.sequence) + machine
-    _join(network, trial, operation, wide(nodes[previous].next))
-    _join(network, trial, previous, operation)
+    _join(network, log, operation, wide(nodes[previous].next))
+    _join(network, log, previous, operation)
 
 
 @inline_kernel
-def _join(network: Network, trial: Trial, earlier: int, later: int) -> None:
-    _save(network, trial, earlier)
+def _join(network: Network, log: UndoLog, earlier: int, later: int) -> None:
+    _save(network, log, earlier)
     network.nodes[earlier].next = later
     if later != NONE:
-        _save(network, trial, later)
+        _save(network, log, later)
         network.nodes[later].previous = earlier
 
 
 @inner_kernel
-def _relink_chains(shop: Shop, network: Network, draft: Draft, trial: Trial) -> None:
+def _relink_chains(shop: Shop, network: Network, draft: Draft, log: UndoLog) -> None:
     """Under serial flow, each operation of an order is fed by the one before it in the list."""
     chains, done = network.chains, NONE
     for number in range(draft.size[0]):
@@ -178,6 +176,6 @@ def _relink_chains(shop: Shop, network: Network, draft: Draft, trial: Trial) -> 
         for member in range(first, end):
             operation = chains[member]
             if feeder_moved or network.nodes[operation].feeder != feeder:
-                _save(network, trial, operation)
+                _save(network, log, operation)
                 network.nodes[operation].feeder = feeder
             feeder, feeder_moved = operation, draft.step_of[operation] != NONE
