@@ -22,7 +22,7 @@ class Fixed(NamedTuple):
 class Machine:
     """Machines without a plant share one. `setups` replaces the instance's table on this machine.
 
-    No operation runs during one of the `breaks`, each a pair (from, to). The first operation pays the setup
+    No operation runs during one of the `breaks`, each a pair (from, to). The first operation needs the setup
     from `initial_family`.
     """
 
@@ -59,7 +59,7 @@ class Operation:
 class Order:
     """A lot of identical units. Without `unit_load` the lot moves whole.
 
-    It runs between `release_date` and `deadline`. `due_date` is no constraint: like `weight`, it counts
+    It runs between `release_date` and `deadline`. `due_date` is not a constraint: like `weight`, it counts
     only in an objective.
     """
 
@@ -76,7 +76,7 @@ class Order:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Transport:
-    """A trip takes `times[from][to]` if listed, else `between_plants` across plants, else no time."""
+    """Transport times. A trip takes `times[from][to]` if listed, else `between_plants` across plants, else no time."""
 
     between_plants: Number = 0
     times: Mapping[str, Mapping[str, Number]] = field(default_factory=dict)

@@ -17,7 +17,7 @@ from .validation.validator import Validator, as_if_rounded
 
 @dataclass(frozen=True, repr=False)
 class Instance:
-    """Machines, orders and the rules to schedule them by. Raises `InputError` if they make no sense.
+    """Machines, orders and the rules to schedule them by. Raises `InputError` if they are not valid.
 
     The instance keeps copies of its parts, in which every number is an `int` or a `Decimal`.
     """
@@ -37,7 +37,7 @@ class Instance:
     operations: tuple[Operation, ...] = field(init=False, compare=False)
     """The operations of all orders, in the order given."""
     scale: int = field(init=False, compare=False)
-    """The power of ten that makes every time whole on which a start or the objective's value depends.
+    """The least power of ten that turns into a whole number each time on which a start or the value depends.
 
     That leaves out capacities, deadlines, and due dates unless the objective is one of tardiness.
     """
@@ -61,7 +61,7 @@ class Instance:
             warnings.warn(f"{message}, the first at {checked.first_rounded}", InputWarning, stacklevel=3)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if state["rounded"] and "objective" not in state:  # Such a pickle does not say which were rounded.
+        if state["rounded"] and "objective" not in state:  # Release 1.0 did not mark the rounded numbers.
             state = as_if_rounded(state)
         later_keys = {key: copy.copy(feature.default) for key, feature in features_of("instance").items()}
         vars(self).update(later_keys | state)

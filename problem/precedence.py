@@ -32,5 +32,5 @@ def topological_order(operations: Sequence[Operation]) -> Sequence[Operation]:
 
 
 def is_chain(operations: Sequence[Operation]) -> bool:
-    """Whether the arcs allow the operations one order only."""
+    """Whether the arcs allow only one sequence of the operations."""
     return all(earlier.id in later.after for earlier, later in pairwise(topological_order(operations)))

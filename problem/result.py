@@ -1,4 +1,4 @@
-"""What a method found, once the verifier has passed it."""
+"""What a method found, after its schedule has been verified."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -21,7 +21,7 @@ class Progress(NamedTuple):
 
 
 class Generation(NamedTuple):
-    """A genetic population's best and mean makespan; None while no member keeps the capacities."""
+    """A genetic population's best and mean makespan; None while no member satisfies the capacities."""
 
     best: Time | None
     mean: float | None

@@ -1,4 +1,4 @@
-"""A schedule as someone states it. Only the verifier says whether it holds."""
+"""A schedule as it was given. Only the verifier says whether it is feasible."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass

@@ -65,7 +65,7 @@ def summarise(instance: Instance) -> dict[str, Any]:
 
 
 def summary_lines(instance: Instance) -> list[str]:
-    """The same, for people."""
+    """The summary as `info` prints it."""
     summary = summarise(instance)
     rows = {
         "description": instance.description,
@@ -81,7 +81,7 @@ def summary_lines(instance: Instance) -> list[str]:
 
 
 def listing_lines(instances: Sequence[Instance], file: str) -> list[str]:
-    """A line for each instance of a file of several."""
+    """A line for each instance of a file that holds several."""
     width = max(len(instance.name) for instance in instances)
     rows = (
         f"  {f'#{number}':<5} {each.name:<{width}}  {len(each.orders)} orders, "

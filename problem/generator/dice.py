@@ -11,7 +11,7 @@ class Dice:
     """Built on `random()` alone, the one method whose stream Python promises to keep for a seed."""
 
     def __init__(self, seed: int, stream: int = 0) -> None:
-        """The streams of one seed are unrelated, so that a draw from one leaves the others as they were."""
+        """The streams of one seed are independent, so that a draw from one leaves the others as they were."""
         self._fraction = random.Random(seed + (stream << 32)).random
 
     def pick(self, choices: Sequence[Item]) -> Item:

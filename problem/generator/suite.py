@@ -1,4 +1,4 @@
-"""The suite: each size in each kind, made on demand. Records pin every instance, so none may change."""
+"""The suite: each size in each kind, made on demand. Records refer to them, so none may change."""
 
 import dataclasses
 import math

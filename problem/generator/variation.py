@@ -13,7 +13,7 @@ _MOST_SHARE = 100
 
 @dataclass(frozen=True)
 class Variation:
-    """The arguments of `generate` that have these names. None leaves a thing as the paper has it."""
+    """The arguments of `generate` that have these names. None keeps the paper's value."""
 
     max_setup: int | None
     trip: int | None

@@ -129,6 +129,10 @@ def test_a_key_is_known_to_be_in_use(feature):
         assert feature.role != "extension" or feature.key in summarise(instance)["features"]
 
 
+def test_the_features_fit_into_the_one_integer_that_a_shop_has_for_them():
+    assert len(features.feature_names()) <= 63
+
+
 def test_the_workbook_explains_every_column():
     for sheet, owners in {"Operations": ["order", "operation"], "Machines": ["machine"]}.items():
         assert {title for owner in owners for title in columns_of(owner)} <= guide.HELP[sheet].keys()
