@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from ..formats.files.table_numbers import DecimalMark
-from ..formats.schedules.options import DateOrder, MatrixShape, ReadOptions
+from ..formats.schedules.options import DateOrder, MatrixShape, OperationOrder, ReadOptions
 from .console import warn
 from .options import Command, reads_instances, with_flags
 
@@ -31,7 +31,10 @@ _READING_FLAGS = {
     "origin": Annotated[
         str | None,
         typer.Option(
-            "--origin", metavar="DATE", help="The date of time 0.", show_default="the earliest start"
+            "--origin",
+            metavar="DATE",
+            help="The date of time 0.",
+            show_default="the earliest start, if the instance has no dates",
         ),
     ],
     "time_unit": Annotated[
@@ -53,6 +56,13 @@ _READING_FLAGS = {
     "jobs_from": Annotated[int | None, _counted_from("--jobs-from", "numbered jobs")],
     "operations_from": Annotated[
         int | None, _counted_from("--operations-from", "numbered operations or tasks")
+    ],
+    "operations_by": Annotated[
+        OperationOrder | None,
+        typer.Option(
+            "--operations-by",
+            help="Whether operations numbered through the instance go job by job, or all first steps first.",
+        ),
     ],
     "machines_from": Annotated[int | None, _counted_from("--machines-from", "numbered machines")],
     "decimal": Annotated[

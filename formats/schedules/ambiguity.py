@@ -19,6 +19,8 @@ def compare_alternatives(
     verdict, notes = check(instance, schedule), []
     for rows, question, likelihood in found.alternatives:
         other = check(instance, read(rows))
+        if likelihood == "likely if feasible":
+            likelihood = "likely" if other.feasible else "remote"
         if other.feasible and not verdict.feasible:
             # A file of ids with one faulty operation is just that, whatever else it could be.
             if likelihood != "remote" or not has_one_fault(verdict):

@@ -24,7 +24,7 @@ _DAYS = (
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
 _DATES = [re.compile(rf"{_WEEKDAY}{day}(?:(?:t|,? ){_CLOCK})?") for day in _DAYS]
 _TIME_OF_DAY = re.compile(_CLOCK)
-_SPAN = re.compile(r"(\d{1,6}) days?,? (\d\d?):(\d\d):(\d\d(?:\.\d{1,9})?)")
+_SPAN = re.compile(r"(?:(\d{1,6}) days?,? )?(\d{1,7}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,9})?))?")
 _PLAIN = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d(?::\d\d)?")
 _YEAR_LAST = re.compile(r"(?<![\d:.])\d\d?[-/.]\d\d?[-/.]\d\d")
 _LONGEST = 60
@@ -48,10 +48,10 @@ def moment_in(cell: object, order: DateOrder) -> Moment | None:
         for pattern in _DATES:
             if match := pattern.fullmatch(text):
                 return dt.datetime.combine(_day(match.groupdict(), order), _clock(match))
-        if match := _TIME_OF_DAY.fullmatch(text):
+        if (match := _TIME_OF_DAY.fullmatch(text)) and int(match["hour"]) < 24:
             return _clock(match)
         if match := _SPAN.fullmatch(text):
-            days, hours, minutes, seconds = map(float, match.groups())
+            days, hours, minutes, seconds = (float(one.replace(",", ".")) for one in match.groups("0"))
             return dt.timedelta(days, seconds, minutes=minutes, hours=hours)
     return None
 

@@ -6,7 +6,15 @@ from collections.abc import Iterable, Sequence
 from ...problem import InputError, Instance
 from ..files.table import Columns, Table, has_no_value, is_blank, shown, title_key
 from .matching.ids import Ids, cell_text, is_count
-from .matching.labels import JOB_WORDS, MACHINE_WORDS, counts_with, mostly
+from .matching.labels import (
+    JOB_WORDS,
+    MACHINE_WORDS,
+    STEP_WORDS,
+    counts_with,
+    mostly,
+    numbers_in,
+    usual_words,
+)
 from .matching.readings import tasks_in_turn
 
 
@@ -45,6 +53,7 @@ _TITLES = {
     "mode": ["mode"],
     "present": ["present"],
 }
+_MAIN = ("operation", "job", "machine", "start", "end")
 _EXTRAS = ("duration", "start day", "end day", "makespan")
 
 
@@ -53,6 +62,11 @@ class _ScheduleColumns(Columns):
         """A column that a schedule can do without is passed over if two bear its title."""
         found = super().find(header)
         return {name: places for name, places in found.items() if len(places) == 1 or name not in _EXTRAS}
+
+    def refusal(self, header: Sequence[object]) -> str:
+        found = self.find(header).items()
+        understood = [f"{shown(header[at])} as the {name}" for name, (at, *_) in found if name in _MAIN]
+        return super().refusal(header) + (f" (understood: {', '.join(understood)})" if understood else "")
 
 
 class _AnyTwoColumns(_ScheduleColumns):
@@ -64,7 +78,11 @@ class _AnyTwoColumns(_ScheduleColumns):
 COLUMNS = _ScheduleColumns(_TITLES, required=("machine", "start"), amid_prose=True)
 FEWER_COLUMNS = _AnyTwoColumns(_TITLES, required=("machine", "start"), amid_prose=True)
 """For want of the usual header: a plan has no starts, and a job shop needs no machines."""
+NAMED_INTERVALS = _ScheduleColumns(_TITLES, required=("label", "start"))
+"""A constraint solver's interval variables, whose names must then hold the machines."""
 
+_WORDS = {"job": JOB_WORDS, "operation": STEP_WORDS, "machine": MACHINE_WORDS}
+_ROLE_OF_WORD = {word: role for role, words in _WORDS.items() for word in words}
 _NO_OPERATIONS = "no column is named 'operation' (or 'op' or 'task'), and none 'job'"
 _LIST_OF_ONE = re.compile(r"""\s*[\[(]\s*(?:np\.int\d+\((\d+)\)|'([^']*)'|"([^"]*)"|(\d+))\s*,?\s*[])]\s*""")
 
@@ -77,6 +95,34 @@ def table_of_rows(names: Sequence[str], rows: Iterable[tuple[int, Sequence[objec
         for column, cell in zip(table.columns.values(), cells, strict=True):
             column.append(cell)
     return table
+
+
+def roles_in_names(table: Table, instance: Instance) -> list[str]:
+    """What the numbers are in names such as `J1O2M3` or `job1_machine3`. Empty for any other names."""
+    source = "operation" if "operation" in table.columns else "label"
+    words = usual_words(table.columns.get(source, ()))
+    roles = [_ROLE_OF_WORD.get(word, "") for word in words[:-1]]
+    has_every_role = sorted(roles) == ["job", "machine", "operation"]
+    supplies_machines = sorted(roles) == ["job", "machine"] and "machine" not in table.columns
+    ids = [operation.id for operation in instance.operations]
+    return roles if (has_every_role or supplies_machines) and not _holds_ids(table, source, ids) else []
+
+
+def split_names(table: Table, instance: Instance) -> list[str]:
+    """Give each number in such names a column of its own. Returns a note."""
+    if not (roles := roles_in_names(table, instance)):
+        return []
+    source = "operation" if "operation" in table.columns else "label"
+    cells, title = table.columns.pop(source), table.titles.pop(source)
+    words = usual_words(cells)
+    for place, role in enumerate(roles):
+        # A row with any other name, such as `makespan`, keeps that name and has no machine.
+        others = [None] * len(cells) if role == "machine" else cells
+        numbers = zip(numbers_in(cells, words, place), others, strict=True)
+        labels = [other if number is None else f"{words[place].upper()}{number}" for number, other in numbers]
+        table.columns.setdefault(role, labels)
+        table.titles.setdefault(role, title)
+    return [f"the column {shown(title)} was read as {', '.join(roles[:-1])} and {roles[-1]}"]
 
 
 def assign_roles(table: Table, instance: Instance) -> list[str]:

@@ -33,6 +33,7 @@ _EPOCH = dt.datetime(1970, 1, 1)
 _DATE_COLUMNS = ("start", "end", "start day", "end day")
 _WHICH_ORDER = "say which with --date-order day-first or --date-order month-first"
 _DAY_0 = dt.datetime(1899, 12, 30)
+_DAYS_TO_1904 = 1462
 _DAY = dt.timedelta(days=1)
 
 Moments = dict[str, list[Moment | None]]
@@ -43,6 +44,7 @@ class CalendarTimes(NamedTuple):
 
     seconds: dict[str, list[Time | None]]
     origin: str
+    origin_is_guessed: bool = False
 
     def in_units(
         self, durations: Durations, options: ReadOptions
@@ -74,6 +76,7 @@ def read_dates(table: Table, options: ReadOptions) -> CalendarTimes | None:
     if not mostly(_is_moment, table.columns["start"]) and not _are_timestamps(table):
         return None
     moments, order = _moments(table, options.date_order)
+    moments = _with_long_durations(moments)
     filled = [(name, row) for name in moments for row, one in enumerate(moments[name]) if one is not None]
     model = moments[filled[0][0]][filled[0][1]]
     kind = _kind(model)
@@ -94,8 +97,20 @@ def read_dates(table: Table, options: ReadOptions) -> CalendarTimes | None:
         for name, column in moments.items()
     }
     if options.origin is None and isinstance(origin, dt.datetime):
-        return CalendarTimes(seconds, f"the earliest start, {origin}; --origin sets another")
+        return CalendarTimes(seconds, f"the earliest start, {origin}; --origin sets another", True)
     return CalendarTimes(seconds, str(origin))
+
+
+def _with_long_durations(moments: Moments) -> Moments:
+    """Beside `30:00:00`, a cell `6:00:00` is a duration too. But `24:00` may be a clock's midnight."""
+    cells = (one for column in moments.values() for one in column)
+    if not any(isinstance(one, dt.timedelta) and one > _DAY for one in cells):
+        return moments
+
+    def as_duration(one: Moment | None) -> Moment | None:
+        return _since(dt.time(), one) if isinstance(one, dt.time) and one.tzinfo is None else one
+
+    return {name: list(map(as_duration, column)) for name, column in moments.items()}
 
 
 def may_be_serial_days(table: Table) -> bool:
@@ -103,7 +118,7 @@ def may_be_serial_days(table: Table) -> bool:
     days = []
     for name in ("start", "end"):
         for cell in table.columns.get(name, ()):
-            days.append(day := _serial_day(cell))
+            days.append(day := _serial_day(cell, table))
             if day is None or not 36_526 <= day < 73_051:
                 return False
     return any(day % 1 for day in days if day)
@@ -112,15 +127,18 @@ def may_be_serial_days(table: Table) -> bool:
 def from_serial_days(table: Table) -> Table:
     """The table with those numbers as dates, to the second."""
     dates = {
-        name: [_DAY_0 + dt.timedelta(seconds=round((_serial_day(cell) or 0) * 86_400)) for cell in cells]
+        name: [
+            _DAY_0 + dt.timedelta(seconds=round((_serial_day(cell, table) or 0) * 86_400)) for cell in cells
+        ]
         for name, cells in table.columns.items()
         if name in ("start", "end")
     }
     return dataclasses.replace(table, columns={**table.columns, **dates})  # type: ignore[dict-item]
 
 
-def _serial_day(cell: object) -> Time | None:
-    return number_in(cell.replace(",", ".") if isinstance(cell, str) else cell)
+def _serial_day(cell: object, table: Table) -> Time | None:
+    day = number_in(cell.replace(",", ".") if isinstance(cell, str) else cell)
+    return day + _DAYS_TO_1904 if day is not None and table.counts_from_1904 else day
 
 
 def _is_moment(cell: object) -> bool:

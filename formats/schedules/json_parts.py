@@ -14,7 +14,7 @@ from ..files.table_numbers import number_in
 from ..files.text_file import naming
 from .columns import COLUMNS, FEWER_COLUMNS
 from .nesting import flattened
-from .remarks import MAKESPAN_KEYS
+from .remarks import MAKESPAN_KEYS, conflicting_makespans
 
 _OPERATION_KEYS = ("operations", "tasks", "schedule", "placements", "assignments", "solution", "best", "data")
 # Other tools' keys, tried if none of those is there.
@@ -82,6 +82,10 @@ def parse_schedule_json(text: str) -> Any:
 
 def split_claims(document: Any, rules: Rules) -> tuple[Any, Claims]:
     """The operations and the claims. A switch that the document leaves out is as in `rules`."""
+    if isinstance(document, list) and document and _has_sequences(document[0]):
+        if len(document) > 1:
+            raise InputError(f"the file holds {len(document):,} schedules; put each in a file of its own")
+        document = document[0]
     if not isinstance(document, Mapping):
         return flattened(document), Claims()
     fields, key = _unwrapped(document)
@@ -118,6 +122,10 @@ def split_claims(document: Any, rules: Rules) -> tuple[Any, Claims]:
     )
 
 
+def _has_sequences(entry: object) -> bool:
+    return isinstance(entry, Mapping) and any(title_key(str(key)) in SEQUENCE_KEYS for key in entry)
+
+
 def _unwrapped(document: Mapping[Any, Any]) -> tuple[dict[str, Any], str | None]:
     """The fields, with those of a wrapper such as `solution`, and the key of the operations among them."""
     fields = {title_key(str(key)): value for key, value in document.items()}
@@ -149,7 +157,11 @@ def _makespan(fields: Mapping[str, Any]) -> Any:
     """job_shop_lib keeps it among the `metadata`."""
     metadata = fields.get("metadata")
     inner = metadata.get("makespan") if isinstance(metadata, Mapping) and "jobsequences" in fields else None
-    return next((fields[key] for key in MAKESPAN_KEYS if fields.get(key) is not None), inner)
+    stated = [one for one in (*map(fields.get, MAKESPAN_KEYS), inner) if one is not None]
+    numbers = [number for number in map(number_in, stated) if number is not None]
+    if len(set(numbers)) > 1:
+        raise conflicting_makespans(min(numbers), max(numbers))
+    return stated[0] if stated else None
 
 
 def _is_table(fields: Mapping[str, Any]) -> bool:

@@ -7,7 +7,7 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
-from ...problem import InputError, Instance, Placement, Schedule, Time
+from ...problem import InputError, Instance, LimitError, Placement, Schedule, Time
 from ...problem.limits import MAX_OPERATIONS
 from ...verify import check
 from ..files.table import Columns, NoHeaderError, Table, has_no_value
@@ -15,16 +15,27 @@ from ..files.table_numbers import number_readings
 from ..files.table_records import table_from_records
 from ..files.table_text import table_from_text
 from ..files.workbook import chosen_sheets, table_from_sheets
+from .arrays import refuse_another_order, with_operation_numbers
 from .blocks import CellBlock, block_in, block_of, sheet_blocks, text_rows
-from .columns import COLUMNS, FEWER_COLUMNS, assign_roles, require, unpack_machine_lists
+from .columns import (
+    COLUMNS,
+    FEWER_COLUMNS,
+    NAMED_INTERVALS,
+    assign_roles,
+    require,
+    roles_in_names,
+    split_names,
+    unpack_machine_lists,
+)
 from .json_parts import Sequences
 from .matching.ids import cell_text
 from .matching.numbering import MismatchError
 from .matrix import is_job_shop, read_matrix
+from .minizinc import is_minizinc_output, read_minizinc_output
 from .options import ReadOptions
 from .placements import NotedSchedule, read_placements
 from .plans import lists_jobs, read_plan, table_of_job_sequences, table_of_jobs
-from .printouts import table_from_printout
+from .printouts import is_unknown_printout, table_from_printout
 from .remarks import claimed_in_column, claimed_makespan, drop_remarks
 
 _DEFAULT_COLUMNS = ("operation", "machine", "start", "end")
@@ -34,14 +45,30 @@ def from_text(text: str, instance: Instance, options: ReadOptions) -> NotedSched
     """CSV and its kin."""
     text = text if "\n" in text else text.replace("\r", "\n")
     claim = partial(claimed_makespan, text)
+    if is_minizinc_output(text):
+        starts, makespan, notes = read_minizinc_output(text, instance)
+        return NotedSchedule(_from_table(starts, instance, options).schedule, notes).claiming(makespan)
     if (table := table_from_printout(text)) is not None:
         return _from_table(table, instance, options).claiming(claim())
     try:
         return _from_table_with_header(partial(table_from_text, text), instance, options, claim)
-    except NoHeaderError:
-        if (noted := _from_block(block_of(text_rows(text), "line"), instance, options)) is None:
-            raise
-        return noted.claiming(claim())
+    except NoHeaderError as error:
+        if (noted := _from_block(block_of(text_rows(text), "line"), instance, options)) is not None:
+            return noted.claiming(claim())
+        raise _unrecognised(None if is_unknown_printout(text) else error) from None
+    except InputError as error:
+        # A printout's line can pass for a header, and the error would then blame a table that is not there.
+        if not isinstance(error, LimitError) and is_unknown_printout(text):
+            raise _unrecognised() from None
+        raise
+
+
+def _unrecognised(as_a_table: NoHeaderError | None = None) -> InputError:
+    return InputError(
+        "the layout is not recognised. Write a table with the columns operation, machine and start, or use "
+        'one of the layouts under "Schedule files" in docs/schedules.md'
+        + (f". Read as a table: {as_a_table}" if as_a_table else "")
+    )
 
 
 def from_workbook(data: bytes, instance: Instance, options: ReadOptions) -> NotedSchedule:
@@ -49,11 +76,11 @@ def from_workbook(data: bytes, instance: Instance, options: ReadOptions) -> Note
     sheets = chosen_sheets(data, options.sheet)
     try:
         return _from_table_with_header(partial(table_from_sheets, sheets), instance, options)
-    except NoHeaderError:
+    except NoHeaderError as error:
         blocks = sheet_blocks(sheets)
         found = list(islice(filter(None, (_from_block(block, instance, options) for block in blocks)), 2))
         if not found:
-            raise
+            raise _unrecognised(error) from None
     if len(found) > 1:
         raise InputError("several sheets hold a schedule; choose one with --sheet")
     return found[0]
@@ -65,6 +92,11 @@ def from_records(data: Any, instance: Instance, options: ReadOptions) -> NotedSc
         (data, made_for), options = data, dataclasses.replace(options, sequence=True)
         if not (isinstance(data, list) and data and isinstance(data[0], Mapping)):
             return _from_table(table_of_job_sequences(data, made_for, instance), instance, options)
+    if (arrays := with_operation_numbers(data, instance)) is not None:
+        noted = from_records(arrays, instance, dataclasses.replace(options, operations_from=0))
+        if options.operations_by is None:
+            refuse_another_order(instance, noted.schedule)
+        return noted
     data = data.tolist() if hasattr(data, "tolist") else data
     if isinstance(data, Iterator):
         data = list(islice(data, MAX_OPERATIONS + 1))
@@ -81,9 +113,9 @@ def from_records(data: Any, instance: Instance, options: ReadOptions) -> NotedSc
         return _from_table_with_header(
             lambda wanted: table_from_records(data, wanted, _default_columns(data)), instance, options
         )
-    except NoHeaderError:
+    except NoHeaderError as error:
         if (noted := _from_block(block_in(data), instance, options)) is None:
-            raise
+            raise _unrecognised(error) from None
         return noted
 
 
@@ -109,21 +141,28 @@ def _from_table_with_header(
     claim: Callable[[], Time | None] = lambda: None,
 ) -> NotedSchedule:
     """`claim` finds a makespan outside the table, which counts for a plan."""
-    try:
-        table, refusal = read(COLUMNS), ""
-    except NoHeaderError as error:
-        try:
-            table, refusal = read(FEWER_COLUMNS), str(error)
-        except NoHeaderError:
-            raise error from None
+    table, refusal = _find_table(read, instance)
     noted = _from_table(table, instance, options, refusal)
-    return noted if "start" in table.columns else noted.claiming(claim() or claimed_in_column(table))
+    return noted if "start" in table.columns else noted.claiming(claim()).claiming(claimed_in_column(table))
+
+
+def _find_table(read: Callable[[Columns], Table], instance: Instance) -> tuple[Table, str]:
+    """The table, and a message that says which of the usual columns it lacks, if any."""
+    try:
+        return read(COLUMNS), ""
+    except NoHeaderError as error:
+        with suppress(NoHeaderError):
+            return read(FEWER_COLUMNS), str(error)
+        with suppress(InputError):
+            if roles_in_names(table := read(NAMED_INTERVALS), instance):
+                return table, str(error)
+        raise
 
 
 def _from_table(table: Table, instance: Instance, options: ReadOptions, refusal: str = "") -> NotedSchedule:
     """`refusal` says which of the usual columns the table lacks."""
     _refuse_empty(table)
-    notes = assign_roles(table, instance)
+    notes = [*split_names(table, instance), *assign_roles(table, instance)]
     columns = table.columns
     for name in ("start", "end") if options.sequence else ():
         if all(map(has_no_value, columns.get(name, ()))):

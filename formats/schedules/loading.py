@@ -19,7 +19,8 @@ from .certificate_json import is_certificate, stated_in
 from .json_parts import Claims, is_json, parse_schedule_json, split_claims
 from .layouts import as_written, from_records, from_text, from_workbook
 from .matching.numbering import MismatchError
-from .options import DateOrder, MatrixShape, ReadOptions
+from .minizinc import is_minizinc_output
+from .options import DateOrder, MatrixShape, OperationOrder, ReadOptions
 from .placements import NotedSchedule
 from .writers import WRITERS
 
@@ -60,6 +61,7 @@ def load_schedule(
     time_unit: str | datetime.timedelta | None = None,
     date_order: DateOrder | None = None,
     matrix: MatrixShape | None = None,
+    operations_by: OperationOrder | None = None,
 ) -> Schedule:
     """Read a schedule of `instance`, named or numbered, without judging it.
 
@@ -67,8 +69,9 @@ def load_schedule(
     that are dicts, dataclasses or tuples, or PyJobShop's result. With `sequence`, a table without starts is a
     plan, and is timed at the earliest. Starts that are dates count from `origin`, in `time_unit`, such as
     `minutes`. The other arguments are needed only when a message asks for one: whether numbers count from 0
-    or 1, the decimal mark (`point` or `comma`), the sheet, the code page, `day-first` or `month-first`, and
-    which way a matrix of starts runs. How the schedule was read is logged at level INFO.
+    or 1, the decimal mark (`point` or `comma`), the sheet, the code page, `day-first` or `month-first`,
+    which way a matrix of starts runs, and whether operations are numbered by `job` or by `step`. How the
+    schedule was read is logged at level INFO.
     """
     options = ReadOptions(
         jobs_from=jobs_from,
@@ -82,6 +85,7 @@ def load_schedule(
         time_unit=time_unit,
         date_order=date_order,
         matrix=matrix,
+        operations_by=operations_by,
     )
     read = read_schedule(source, instance, options)
     name = os.fspath(source) if isinstance(source, str | os.PathLike) else "the schedule"
@@ -110,7 +114,7 @@ def read_schedule(source: object, instance: Instance, options: ReadOptions) -> S
         if is_workbook(data):
             return _with_claims(from_workbook(data, instance, options), Claims())
         text = decode(data, encoding=options.encoding, expected=_ids(instance), source=source)
-        if is_json(text):
+        if is_json(text) and not is_minizinc_output(text):
             return read_document(parse_schedule_json(text), instance, options)
         return _with_claims(from_text(text, instance, options), Claims())
 

@@ -9,6 +9,7 @@ from ..files.table_numbers import DecimalMark
 
 DateOrder = Literal["day-first", "month-first"]
 MatrixShape = Literal["job-machine", "job-step", "machine-job"]
+OperationOrder = Literal["job", "step"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,12 +27,14 @@ class ReadOptions:
     time_unit: str | datetime.timedelta | None = None
     date_order: DateOrder | None = None
     matrix: MatrixShape | None = None
+    operations_by: OperationOrder | None = None
 
     def __post_init__(self) -> None:
         for name, choices in (
             *((f"{what}_from", (0, 1)) for what in ("jobs", "operations", "machines")),
             ("date_order", get_args(DateOrder)),
             ("matrix", get_args(MatrixShape)),
+            ("operations_by", get_args(OperationOrder)),
         ):
             if (given := getattr(self, name)) not in (None, *choices):
                 flag = name.replace("_", "-")

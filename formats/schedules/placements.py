@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from ...problem import InputError, Instance, Placement, Rules, Schedule, Time
-from ...problem.features import PAPER, used_features
+from ...problem.features import used_features
 from ...problem.times import time_text
 from ...verify import check
 from ..files.table import Table, shown
@@ -17,9 +17,9 @@ from .dates import CalendarTimes, from_serial_days, may_be_serial_days, read_dat
 from .matching.numbering import MatchedRows, match_rows
 from .matching.stated_times import Durations, Lengths, StatedTimes, lengths_between, usual_unit, wrong_lengths
 from .options import ReadOptions
+from .remarks import conflicting_makespans
 
-# What a schedule may break only because its dates were counted from the wrong moment.
-_RULES_OF_THE_CLOCK = ("release", "break", "fixed", "now")
+_FEATURES_WITH_DATES = ("release_date", "due_date", "deadline", "breaks", "fixed", "now")
 _ROWS_SAMPLED = 1000
 
 
@@ -32,6 +32,8 @@ class NotedSchedule(NamedTuple):
     def claiming(self, makespan: Time | None, rules: Rules | None = None) -> "NotedSchedule":
         """With what its file says about it. A copy spares checking every placement again."""
         schedule = copy.copy(self.schedule)
+        if makespan is not None and schedule.makespan not in (None, makespan):
+            raise conflicting_makespans(schedule.makespan, makespan)
         for name, claim in (("makespan", makespan), ("rules", rules)):
             if claim is not None:
                 object.__setattr__(schedule, name, claim)
@@ -93,8 +95,8 @@ def _read(
     read.notes.extend(
         compare_alternatives(instance, read.schedule, found, lambda alternative: listed(alternative).schedule)
     )
-    if dated is not None and options.origin is None:
-        _refuse_an_unknown_origin(instance, read.schedule)
+    if dated is not None and dated.origin_is_guessed:
+        _refuse_a_guessed_origin(instance, read.schedule)
     return read
 
 
@@ -157,18 +159,19 @@ def _refuse_ends_of_another_meaning(durations: Durations, starts: Lengths, ends:
         )
 
 
-def _refuse_an_unknown_origin(instance: Instance, schedule: Schedule) -> None:
-    if not used_features(instance, beyond=PAPER):
+def _refuse_a_guessed_origin(instance: Instance, schedule: Schedule) -> None:
+    """The earliest start can stand for time 0 only if no verdict or lateness depends on when that is."""
+    features = used_features(instance)
+    if dates := [name for name in features if name in _FEATURES_WITH_DATES]:
+        cause = f"the starts are dates, and the instance has times of its own ({', '.join(dates)})"
+    elif "initial_family" in features and (violations := check(instance, schedule).violations):
+        # Equation 2 for one operation alone is its machine's initial setup.
+        if any((one.equation, len(one.operations)) != (2, 1) for one in violations):
+            return
+        cause = f"if the earliest start is time 0, then {violations[0].message}"
+    else:
         return
-    violations = check(instance, schedule).violations
-    # Equation 2 for one operation alone is its machine's initial setup.
-    if violations and all(
-        one.rule in _RULES_OF_THE_CLOCK or (one.equation, len(one.operations)) == (2, 1) for one in violations
-    ):
-        raise InputError(
-            f"if the instance's time 0 is the earliest start, then {violations[0].message}; "
-            "say which date it is, as in --origin '2026-03-02 06:00'"
-        )
+    raise InputError(f"{cause}; say which date is the instance's time 0, as in --origin '2026-03-02 06:00'")
 
 
 def choose_decimal_mark(

@@ -6,9 +6,9 @@ from itertools import islice
 
 from ...problem import InputError
 from ...problem.limits import MAX_OPERATIONS, check_size
-from ..files.table import Table
+from ..files.table import HEADER_WITHIN, Table
 from ..files.table_text import text_lines
-from .columns import COLUMNS, table_of_rows
+from .columns import COLUMNS, FEWER_COLUMNS, table_of_rows
 
 _Row = tuple[int, tuple[str | None, ...]]
 
@@ -22,6 +22,7 @@ _FLEXIBLE_LINE = re.compile(
     rf"\(alt \d{{1,9}}, (machine \d{{1,9}}), duration ({_NUMBER})\)"
 )
 _NAMED_START = re.compile(r"(?i)(?:start|begin)(?:s|[ _]?time)?(?: at)?[ :=]{1,9}(?:np\.\w{1,9}\()?-?\d")
+_NAMES_A_VALUE = re.compile(r"(?i)\b(?:job|task|step|op|operation|machine|start)[ :=]{1,9}[a-z]{0,2}\d")
 _NAMED_VALUE = re.compile(
     rf"(?i)\b([a-z_]{{2,20}}(?: (?:time|id|at))?)[ :=]{{1,9}}"
     rf"(?:np\.\w{{1,9}}\()?([a-z]{{0,2}}{_NUMBER}(?:[-_]\d{{1,9}})?)(?![\w:/-]|[.,]\d)"
@@ -35,6 +36,19 @@ def table_from_printout(text: str) -> Table | None:
             check_size(operations=len(rows))
             return table_of_rows(("operation", "machine", "start", last), _with_lines(text, rows), "line")
     return _named_values(text) if _NAMED_START.search(text) else None
+
+
+def is_unknown_printout(text: str) -> bool:
+    """Whether lines name their own values, as in `Job 3`, and no other line has the titles of a table."""
+    lines = list(islice(filter(str.strip, text_lines(text)), HEADER_WITHIN))
+    others = [line[:20_000] for line in lines if not _NAMES_A_VALUE.search(line)]
+    return len(others) < len(lines) and not any(map(_may_be_a_header, others))
+
+
+def _may_be_a_header(line: str) -> bool:
+    cells = re.split("[,;\t|，]", line)
+    has_a_known_title = len(cells) > 1 and COLUMNS.find(cells).keys() - {"label", "makespan"}
+    return bool(has_a_known_title) or not FEWER_COLUMNS.lacking(line.split())
 
 
 def _with_lines(text: str, rows: Iterable[_Row]) -> Iterator[_Row]:

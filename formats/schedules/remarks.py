@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ...problem import Instance, Time
+from ...problem import InputError, Instance, Time
 from ..files.table import Table, is_blank, shown, title_key
 from ..files.table_numbers import DecimalMark, number_in
 from .matching.ids import Ids, is_count
@@ -34,6 +34,11 @@ def claimed_in_column(table: Table) -> Time | None:
     """The makespan, if a column states it once or on every row."""
     claims = set(map(number_in, table.columns.get("makespan", ()))) - {None}
     return claims.pop() if len(claims) == 1 else None
+
+
+def conflicting_makespans(one: object, other: object) -> InputError:
+    """The error for a file that claims two makespans, of which the verdict could check only one."""
+    return InputError(f"the file states two makespans, {one} and {other}; remove the wrong one")
 
 
 class _Remark(NamedTuple):
@@ -69,6 +74,10 @@ def drop_remarks(
     if table.unit != "entry":  # Only people add remarks, and the entries of JSON come from a program.
         remarks += _remarks(table, instance, ("point", "comma") if decimal is None else (decimal,))
     claims = [one for one in remarks if one.makespan is not None]
+    for claim in claims:
+        if claim.makespan != claims[0].makespan:
+            error = conflicting_makespans(claims[0].makespan, claim.makespan)
+            raise InputError(f"{table.place(claim.row)}: {error}")
     notes = [
         f"{table.place(row)} places no operation and was passed over: {shown(text)}"
         for row, text, makespan in remarks
@@ -77,7 +86,7 @@ def drop_remarks(
     if len(notes) > _NOTES_ON_ROWS:
         notes[_NOTES_ON_ROWS:] = [f"{len(notes) - _NOTES_ON_ROWS:,} more such rows were passed over"]
     table.drop(one.row for one in remarks)
-    return claims[-1].makespan if claims else None, notes
+    return claims[0].makespan if claims else None, notes
 
 
 def _padding(table: Table, instance: Instance) -> Iterator[_Remark]:

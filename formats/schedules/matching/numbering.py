@@ -4,12 +4,15 @@ Readings are told apart by ids, eligibility and durations. Whether the schedule 
 one, or a real fault could pass as another way of counting.
 """
 
+import dataclasses
 import functools
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from itertools import count
 from typing import Literal, NamedTuple
 
 from ....problem import InputError, Instance
+from ....problem.precedence import is_chain
 from ...files.table import Table, shown
 from ..options import ReadOptions
 from .ids import cell_text
@@ -19,8 +22,12 @@ from .visits import operations_in_turn, operations_visited
 
 # The most that one faulty row adds to a reading's faults: a wrong machine has a wrong end too.
 _ONE_ROW = 2
+_BY_JOB_OR_STEP = (
+    "the operations may be numbered job by job, or step by step, all first steps before all second ones; "
+    "say which with --operations-by job or --operations-by step"
+)
 
-Likelihood = Literal["remote", "possible", "likely"]
+Likelihood = Literal["remote", "possible", "likely", "likely if feasible"]
 
 
 class MismatchError(InputError):
@@ -56,9 +63,9 @@ def match_rows(table: Table, instance: Instance, stated: StatedTimes, options: R
     """Raises `InputError` if no reading matches most rows, or if two numberings fit equally well."""
     readings = _table_readings(table, instance, stated, options)
     best = _best(readings, options)
+    alternatives = list(_numbered_by_step(table, instance, stated, options, best))
     _refuse_an_ambiguous_row(table, best)
     _refuse_a_poor_fit(table, best)
-    alternatives = []
     for other in readings:
         if other.faults <= best.faults + _ONE_ROW and (question := _question(best, other)):
             if other.faults == best.faults and _count_from_0_and_1(best, other):
@@ -85,6 +92,36 @@ def _table_readings(
         faults = _coverage_faults(operations, instance) + durations.count(None) + stated.misfits(durations)
         readings.append(_TableReading(faults, operations, machines, durations))
     return readings
+
+
+def _numbered_by_step(
+    table: Table, instance: Instance, stated: StatedTimes, options: ReadOptions, by_job: _TableReading
+) -> Iterator[tuple[MatchedRows, str, Likelihood]]:
+    """Numbers are read step by step only on request. Where the file suggests that order, the error asks."""
+    order_is_known = options.operations_by is not None or "mode" in table.columns  # PyJobShop's go by job.
+    if TASKS not in by_job.operations.counts_from or order_is_known:
+        return
+    if not all(is_chain(order.operations) for order in instance.orders):
+        return
+    options = dataclasses.replace(options, operations_by="step")
+    by_step = _best(_table_readings(table, instance, stated, options), options)
+    is_same = by_step.operations.ids == by_job.operations.ids
+    if is_same or by_step.faults > by_job.faults or _fits_poorly(by_step):
+        return
+    job_follows, step_follows = (_follows_routes(one, instance, stated) for one in (by_job, by_step))
+    if by_step.faults < by_job.faults or (step_follows and not job_follows):
+        raise InputError(_BY_JOB_OR_STEP)
+    if step_follows or not job_follows:
+        # Priorities make a feasible schedule under any numbering, so that says nothing for this one.
+        is_arbitrary = "priority" in table.columns and not step_follows
+        yield _matched(table, by_step), _BY_JOB_OR_STEP, "possible" if is_arbitrary else "likely if feasible"
+
+
+def _follows_routes(reading: _TableReading, instance: Instance, stated: StatedTimes) -> bool:
+    """Whether each operation comes after its predecessors: in time, or in the rows of a plan."""
+    place = dict(zip(reading.operations.ids, stated.moments() or zip(count()), strict=False))
+    arcs = ((earlier, op.id) for op in instance.operations for earlier in op.after)
+    return all(place[one] <= place[other] for one, other in arcs if one in place and other in place)
 
 
 def _pairs(
@@ -120,7 +157,7 @@ def _near_the_best(
 ) -> list[ColumnReading]:
     """A reading that is one row behind the best may still win by its machines."""
     counts = list(map(faults, readings)) if len(readings) > 1 else [0]
-    return [one for one, count in zip(readings, counts, strict=True) if count <= min(counts) + _ONE_ROW]
+    return [one for one, own in zip(readings, counts, strict=True) if own <= min(counts) + _ONE_ROW]
 
 
 def _coverage_faults(reading: ColumnReading, instance: Instance) -> int:
@@ -223,11 +260,15 @@ def _unmatched_rows(reading: _TableReading) -> list[int]:
     return unmatched
 
 
+def _fits_poorly(reading: _TableReading) -> bool:
+    unmatched, rows = len(_unmatched_rows(reading)), len(reading.durations)
+    return 2 * unmatched >= rows and (unmatched, rows) != (1, 2)  # One row of two is still a single fault.
+
+
 def _refuse_a_poor_fit(table: Table, reading: _TableReading) -> None:
-    unmatched = _unmatched_rows(reading)
-    is_one_of_two = (len(unmatched), len(table)) == (1, 2)  # Half of the rows, but still a single fault.
-    if 2 * len(unmatched) < len(table) or is_one_of_two:
+    if not _fits_poorly(reading):
         return
+    unmatched = _unmatched_rows(reading)
     row = unmatched[0]
     repetitions = set(Counter(reading.operations.ids).values())
     if None not in reading.durations and len(repetitions) == 1:
@@ -277,6 +318,7 @@ def _matched(table: Table, reading: _TableReading) -> MatchedRows:
 def _notes(table: Table, operations: ColumnReading, machines: ColumnReading) -> Iterator[str]:
     if counted := {**operations.counts_from, **machines.counts_from}:
         yield f"read as numbered: {', '.join(f'{what} from {first}' for what, first in counted.items())}"
+    yield from operations.notes
     if operations.step_first:
         yield "in the labels of the operations, the step comes before the job"
     for name, reading in (("operation", operations), ("machine", machines)):

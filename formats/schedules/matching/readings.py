@@ -2,12 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import product
+from itertools import product, zip_longest
 from typing import NamedTuple
 
 from ....problem import Instance
 from ...files.table import Table
-from ..options import ReadOptions
+from ..options import OperationOrder, ReadOptions
 from .ids import Ids, cell_text, is_count, whole_number
 from .labels import JOB_WORDS, label_in, mostly, numbers_in, usual_words
 
@@ -34,6 +34,7 @@ class ColumnReading(NamedTuple):
     """A row whose cells fit several operations."""
     step_first: bool = False
     """Whether a label such as `O(1,2)` means step 1 of job 2."""
+    notes: Sequence[str] = ()
 
     @property
     def has_ids(self) -> bool:
@@ -41,8 +42,12 @@ class ColumnReading(NamedTuple):
         return not self.counts_from and not self.from_labels
 
 
-def tasks_in_turn(instance: Instance) -> list[str]:
-    """A precedence graph's file numbers its operations O1, O2, ..., and its orders then regroup them."""
+def tasks_in_turn(instance: Instance, by: OperationOrder | None = None) -> list[str]:
+    """The operations in the order of their numbers: job by job, or all first steps, all second ones, ..."""
+    if by == "step":
+        steps = zip_longest(*(order.operations for order in instance.orders))
+        return [operation.id for step in steps for operation in step if operation is not None]
+    # A precedence graph's file numbers its operations O1, O2, ..., and its orders then regroup them.
     ids = [operation.id for operation in instance.operations]
     numbered = [f"O{number}" for number in range(1, len(ids) + 1)]
     return numbered if set(numbered) == set(ids) else ids
@@ -52,7 +57,7 @@ class ColumnReader:
     """Gives every reading of a column that its cells and the flags allow, the plainest first."""
 
     def __init__(self, table: Table, instance: Instance, options: ReadOptions) -> None:
-        self._table, self._instance = table, instance
+        self._table, self._instance, self._by = table, instance, options.operations_by
         self._members = {order.id: order.operations for order in instance.orders}
         given = (options.jobs_from, options.operations_from, options.operations_from, options.machines_from)
         self._given = {
@@ -70,7 +75,7 @@ class ColumnReader:
     def operations(self) -> list[ColumnReading]:
         """The column of operations: ids, steps of a job, labels with job and step, or tasks in one count."""
         cells = self._table.columns["operation"]
-        as_tasks = self._column("operation", tasks_in_turn(self._instance), TASKS)
+        as_tasks = self._column("operation", tasks_in_turn(self._instance, self._by), TASKS)
         as_ids = [one for one in as_tasks if one.has_ids]
         if as_ids and self._needs_no_other_reading(as_ids[0], TASKS):
             return as_ids

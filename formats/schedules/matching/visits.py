@@ -1,8 +1,8 @@
 """Which operation a row means if it gives only a job and a machine."""
 
-from collections import Counter, defaultdict
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Sequence
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from ....problem import Instance, Operation, Time
 from ....problem.precedence import is_chain, topological_order
@@ -25,7 +25,7 @@ def operations_visited(
     for row, job in enumerate(jobs.ids):
         rows_of[job].append(row)
     ids: list[str | None] = [None] * len(machines)
-    ambiguous = []
+    ambiguous, notes = [], []
     for order in instance.orders:
 
         def fits(row: int, operation: Operation, lot: int = order.lot_size) -> bool:
@@ -44,12 +44,16 @@ def operations_visited(
                 found = _by_rows_per_machine(route, listed, machines)
         if found is None and is_small:
             found = _by_elimination(route, listed, machines, fits)
+        if listed and len(listed) != len(route):
+            notes.append(f"the job {order.id} has {len(listed):,} rows for {len(route):,} operations")
+            # That is infeasible whichever row is which, so there is nothing to ask.
+            found = _first_fitting(route, in_time, fits) if found is None else found
         if found is None:
             ambiguous.append(listed[0])
             found = dict(zip(in_time, route, strict=False))
         for row, operation in found.items():
             ids[row] = operation.id
-    return jobs._replace(ids=ids, ambiguous_row=min(ambiguous, default=None))
+    return jobs._replace(ids=ids, ambiguous_row=min(ambiguous, default=None), notes=notes[:3])
 
 
 def operations_in_turn(instance: Instance, jobs: ColumnReading) -> ColumnReading:
@@ -105,6 +109,17 @@ def _along_chain(
         return None if all_fit(in_time) else dict(zip(listed, route, strict=False))
     tied = any(moments[one] == moments[other] for one, other in pairwise(in_time))
     return None if tied and not all_fit(in_time) else dict(zip(in_time, route, strict=False))
+
+
+def _first_fitting(route: Sequence[Operation], rows: Sequence[int], fits: Fits) -> dict[int, Operation]:
+    """Each row takes the first operation that is left and fits it, among the next few of the route."""
+    left, found = deque(route), {}
+    for row in rows:
+        fitting = next((one for one in islice(left, _MOST_TO_ELIMINATE) if fits(row, one)), None)
+        if fitting is not None:
+            left.remove(fitting)
+            found[row] = fitting
+    return found
 
 
 def _by_rows_per_machine(
