@@ -32,7 +32,7 @@ MOST_BYTES = 600_000
 
 
 class Offer(NamedTuple):
-    """What `by` has found. `bound` is taken on their word, so only one that is trusted belongs here."""
+    """What `by` has found. `bound` is not verified, so only one that is trusted belongs here."""
 
     by: str
     schedule: Schedule | None = None
@@ -90,7 +90,9 @@ class Keeper:
                 if self._store_proof(instance.name, offer.proof):
                     record = replace(record, checked_bound=proved)
                 else:
-                    notes.append(f"the proof of {proved} holds but is too large to keep: it counts as a word")
+                    notes.append(
+                        f"the proof of {proved} holds but is too large to keep: its bound is unverified"
+                    )
             if record != before:
                 write_file(record_path(instance.name, self.records), record_text(record, instance, kept))
         return [*notes, *_changes(before, record)]
@@ -155,7 +157,7 @@ def _first_record(instance: Instance, schedule: Schedule, by: str) -> Record:
 
 
 def _refutations(record: Record, proved: int | None, claimed: int | None) -> Iterator[str]:
-    """A verified schedule outweighs anyone's word. Against a replayed proof, one of our checkers is wrong."""
+    """A verified schedule refutes an unverified bound. If it refutes a proof, a checker is wrong."""
     best = record.upper_bound
     if max(proved or 0, record.checked_bound or 0) > best:
         raise SolverError(f"{record.name}: a verified schedule of {best} refutes a replayed proof")

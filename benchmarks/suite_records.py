@@ -43,7 +43,9 @@ def submit(options: argparse.Namespace) -> None:
         )
     notes = KEEPER.take(instance, offer)
     if claimed > KEEPER.record(instance.name).lower_bound:
-        notes.append(f"the bound {claimed} has no proof and was left out; --trust-bound takes it as a word")
+        notes.append(
+            f"the bound {claimed} has no proof and was left out; --trust-bound takes it as unverified"
+        )
     _tell(instance, notes)
 
 
@@ -123,12 +125,12 @@ def records_table(records: list[Record]) -> str:
             record.lower_bound,
             record.upper_bound,
             "closed" if record.optimal else f"{1 - record.lower_bound / record.upper_bound:.2%}",
-            record.evidence if record.checked else f"the word of {record.bound_by}",
+            record.evidence if record.checked else f"{record.bound_by}, unverified",
             record.schedule_by,
         )
         for record in records
     ]
-    headers = ("Instance", "Replayed", "Bound", "Best", "Open by", "The bound rests on", "Schedule by")
+    headers = ("Instance", "Checked bound", "Best bound", "Best makespan", "Gap", "Bound by", "Schedule by")
     closed = [record for record in records if record.optimal]
     checked = sum(each.checked for each in closed)
     counts = f"Of {len(records)} instances, {len(closed)} are closed, {checked} of them by a checked proof."

@@ -13,7 +13,7 @@ from ..problem.times import time_text
 from .files.escape import from_csv_cell
 from .files.json_text import parse_json, starts_as_json, without_comment_lines
 from .files.output import PathLike
-from .files.table import Columns, Table, is_blank
+from .files.table import Columns, Table, is_blank, title_key
 from .files.table_numbers import first_difference, number_readings
 from .files.table_records import table_from_records
 from .files.table_text import table_from_text
@@ -72,7 +72,7 @@ def given_best_known(
 
 
 def find_best_known(best_known: Mapping[str, BestKnown], name: str) -> BestKnown | None:
-    """The entry for an instance. Failing its exact name, case and a file's suffix are forgiven."""
+    """The entry for an instance. If its exact name is not listed, case and a file's suffix are ignored."""
     if name in best_known:
         return best_known[name]
     key = _loose_name(name)
@@ -126,7 +126,7 @@ def _records_by_name(document: dict[str, object]) -> list[object]:
 
 
 def _numbers(table: Table, path: PathLike) -> dict[str, list[Time | None]]:
-    """A number such as 2,505 is read as spreadsheets write it: semicolons go with decimal commas."""
+    """In an ambiguous number such as 2,505, the comma is decimal only if semicolons divide the cells."""
     readings = number_readings(table, _BOUNDS)
     chosen = readings[-1] if table.delimiter == ";" else readings[0]
     if len(readings) > 1:
@@ -154,7 +154,7 @@ def _entries(table: Table, numbers: dict[str, list[Time | None]]) -> dict[str, B
     entries: dict[str, BestKnown] = {}
     for row, cell in enumerate(table.columns["instance"]):
         values = {column: value for column in numbers if (value := numbers[column][row]) is not None}
-        if not values:
+        if not values or title_key(str(cell)) == "total":
             continue
         with naming(table.place(row)):
             if is_blank(cell):

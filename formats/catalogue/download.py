@@ -34,9 +34,9 @@ def download(
     that is already there is not fetched again. Each may take `timeout` seconds. Raises `InputError` for
     files that could not be fetched. `on_progress` is called with the finished files and the number of all.
     """
-    from .fetching import checked_place  # Loads the network's libraries, which nothing else needs.
+    from .fetching import checked_source  # Loads the network's libraries, which nothing else needs.
 
-    chosen, place, listed = chosen_sets(sets), checked_place(source), remote_files()
+    chosen, location, listed = chosen_sets(sets), checked_source(source), remote_files()
     seconds: object = timeout
     if not isinstance(seconds, Real) or not 0 < float(seconds) <= _MOST_TIMEOUT:
         raise InputError(f"the time-out must be above 0 and at most {_MOST_TIMEOUT} seconds, not {timeout!r}")
@@ -48,10 +48,10 @@ def download(
     # The lists of bounds are fetched first, so that a download that stops early still has best-known values.
     # They are kept in a hidden folder, which `bench` skips, for later downloads of other sets.
     lists = {folder / f".{BOUNDS}" / f"{file.name}.json": file for file in listed[BOUNDS]}
-    failures = _fetch_missing(lists | instances, place, float(timeout), folder, on_progress)
+    failures = _fetch_missing(lists | instances, location, float(timeout), folder, on_progress)
     if not failures.keys() & lists.keys():
         bounds = merged_bounds(path.read_bytes() for path in lists)
-        _put(folder / BEST_KNOWN, bounds_csv(bounds), folder)
+        _write_keeping_a_copy(folder / BEST_KNOWN, bounds_csv(bounds), folder)
         if absent := [file.name for file in instances.values() if file.name not in bounds]:
             message = f"{BEST_KNOWN} has no value for {len(absent)} of the instances, such as {absent[0]}"
             warnings.warn(message, InputWarning, stacklevel=2)
@@ -67,7 +67,7 @@ def download(
 
 
 def chosen_sets(names: str | Iterable[str]) -> list[PublicSet]:
-    """Each once. Raises `InputError` for an unknown name."""
+    """The named sets, without repeats. Raises `InputError` for an unknown name."""
     offered = {each.name: each for each in list_sets()}
     wanted = [names] if isinstance(names, str) or not isinstance(names, Iterable) else list(names)
     if not wanted:
@@ -86,7 +86,7 @@ def chosen_sets(names: str | Iterable[str]) -> list[PublicSet]:
 
 def _fetch_missing(
     files: Mapping[Path, RemoteFile],
-    place: Path | str,
+    source: Path | str,
     timeout: float,
     folder: Path,
     on_progress: Callable[[int, int], None] | None,
@@ -101,7 +101,7 @@ def _fetch_missing(
     report(len(files) - len(missing), len(files))
     for path in list(missing):
         try:
-            _put(path, fetch(place, files[path], timeout), folder)
+            _write_keeping_a_copy(path, fetch(source, files[path], timeout), folder)
         except FetchError as error:
             missing[path] = str(error)
             if isinstance(error, ServerUnavailableError):
@@ -119,7 +119,7 @@ def _content(path: Path) -> bytes | None:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
 
 
-def _put(path: Path, data: bytes, folder: Path) -> None:
+def _write_keeping_a_copy(path: Path, data: bytes, folder: Path) -> None:
     """A different file in that place may be the user's own work, so a copy of it is kept."""
     earlier = _content(path)
     if earlier == data:

@@ -36,35 +36,35 @@ class _TransientError(FetchError):
     """The request is worth repeating."""
 
 
-def checked_place(place: PathLike | None) -> Path | str:
+def checked_source(source: PathLike | None) -> Path | str:
     """A folder that exists, or an address."""
-    if place is None:
+    if source is None:
         return DEFAULT_ADDRESS
-    if not isinstance(place, str | os.PathLike):
-        raise InputError(f"expected a URL or a folder to download from, not {type(place).__name__}")
-    if isinstance(place, str) and "://" in place:
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"expected a URL or a folder to download from, not {type(source).__name__}")
+    if isinstance(source, str) and "://" in source:
         try:
-            parts = urllib.parse.urlsplit(place)
+            parts = urllib.parse.urlsplit(source)
             is_web = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
         except ValueError as error:
-            raise InputError(f"{place}: is not a URL: {error}") from None
+            raise InputError(f"{source}: is not a URL: {error}") from None
         if is_web:
             return parts._replace(path=urllib.parse.quote(parts.path.rstrip("/"), safe="/%:@")).geturl()
         if parts.scheme != "file":
-            raise InputError(f"{place}: expected a URL with http, https or file, or a folder")
-        place = urllib.request.url2pathname(parts.path)
-    if not Path(place).is_dir():
-        raise InputError(f"{place}: is no folder and no URL, so nothing can be downloaded from it")
-    return Path(place)
+            raise InputError(f"{source}: expected a URL with http, https or file, or a folder")
+        source = urllib.request.url2pathname(parts.path)
+    if not Path(source).is_dir():
+        raise InputError(f"{source}: is no folder and no URL, so nothing can be downloaded from it")
+    return Path(source)
 
 
 def is_intact(file: RemoteFile, data: bytes) -> bool:
     return hashlib.sha256(data).hexdigest() == file.sha256
 
 
-def fetch(place: Path | str, file: RemoteFile, timeout: float) -> bytes:
+def fetch(source: Path | str, file: RemoteFile, timeout: float) -> bytes:
     """The file's content, if it has the listed SHA-256. Raises `FetchError` otherwise."""
-    origin = place / file.path if isinstance(place, Path) else f"{place}/{urllib.parse.quote(file.path)}"
+    origin = source / file.path if isinstance(source, Path) else f"{source}/{urllib.parse.quote(file.path)}"
     data = _read(origin) if isinstance(origin, Path) else _get_with_retries(origin, timeout)
     # Git on Windows turns the line ends of a clone into CRLF.
     for content in (data, data.replace(b"\r\n", b"\n")):

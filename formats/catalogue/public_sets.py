@@ -8,7 +8,7 @@ from typing import NamedTuple
 REPOSITORY = "ScheduleOpt/benchmarks"
 COMMIT = "79f0edc1a2e95ed0e3cc105e79a6d03910a6d091"
 LICENCE = "CC BY-SA 4.0"
-BOUNDS = "bounds"  # In the table of checksums, the lists of best-known values stand as if they were a set.
+BOUNDS = "bounds"  # The `set` under which checksums.csv has the lists of best-known values.
 
 _CHECKSUMS = Path(__file__).parent / "checksums.csv"
 _FLEXIBLE, _JOB_SHOP = "flexible job shop", "job shop"

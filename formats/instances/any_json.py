@@ -27,7 +27,7 @@ def parts_of_json(text: str) -> list[Part]:
 
 
 def _one_instance(text: str, document: object, request: Request) -> Instance:
-    """An accent can be stored apart from its letter, and then two names that look the same do not match."""
+    """Names that look the same but encode an accent differently are made equal, by Unicode's form NFC."""
     if not unicodedata.is_normalized("NFC", text):
         spellings = set(re.findall(f"{JSON_STRING}?", text))
         if len({unicodedata.normalize("NFC", spelling) for spelling in spellings}) < len(spellings):

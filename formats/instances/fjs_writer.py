@@ -18,7 +18,7 @@ _FEATURES_HELD = ("setups", "machine_setups", "decimal_times")
 
 
 def instance_to_fjs(instance: Instance) -> str:
-    """Machines count from 1. Raises `InputError` if data would be lost, and warns if only names are."""
+    """Machines count from 1. Raises `InputError` if data would be lost, and warns if only names would."""
     require_support(instance, SUPPORTED, "the .fjs layout", advice="write .json instead")
     if lost := _losses(instance):
         raise InputError(f"the .fjs layout would lose the instance's {', '.join(lost)}; write .json instead")

@@ -1,4 +1,4 @@
-"""Numbers that may be no times, but marks of an ineligible machine."""
+"""Warning of a number such as 9999, which may mark an ineligible machine and not be a time."""
 
 import re
 from collections import Counter
@@ -7,16 +7,16 @@ from collections.abc import Sequence
 from ...problem import Operation
 
 
-def doubt_of_a_mark(operations: Sequence[Operation]) -> str:
-    """A note if the longest time looks like a mark, and stands out by its size or by how often it comes."""
+def ineligible_mark_warning(operations: Sequence[Operation]) -> str:
+    """A note if the longest time is like 99 or 1000, and is far above the others or very frequent."""
     counts = Counter(time for each in operations for time in each.unit_times.values())
     *others, longest = sorted(counts)
     stands_out = others and (longest > 9 * others[-1] or counts[longest] > len(operations))
     if stands_out and re.fullmatch("9{2,}|10{3,}", str(longest)):
-        return f"{longest} is read as a time; {if_a_mark(longest)}"
+        return f"{longest} is read as a time; {ineligible_advice(longest)}"
     return ""
 
 
-def if_a_mark(value: object) -> str:
-    """The way out."""
+def ineligible_advice(value: object) -> str:
+    """How to declare the value as the mark of an ineligible machine."""
     return f"if it marks an ineligible machine, say --ineligible {value}"

@@ -41,7 +41,7 @@ _SCHEDULE_HEADER = re.compile(
     r"(?im)^(?![ \t]*#)(?=.*(?:machine|resource))(?=.*(?:start|begin)(?!n?ing|s ))(?!.*\.\s*$).{0,200}$"
 )
 _NAMES_SHOWN = 10
-_TOP = 2**17
+_HEAD_SIZE = 2**17
 
 
 def load(
@@ -59,7 +59,7 @@ def load(
 
     `FILE#NAME` or `FILE#1` picks one from a file of several. `setup`, `flow` and `objective` override the
     file's. `format` (such as "taillard"), `encoding` and `ineligible` (a table's mark of an ineligible
-    machine, or "none") settle what the content leaves unclear. So does `machine_columns`, the titles of
+    machine, or "none") are for files whose content is ambiguous. So does `machine_columns`, the titles of
     a table's columns of machines, as a list or as "Saw,Mill". An `InputError` names the place and cause.
     """
     [instance] = _instances(source, encoding, _request(format, ineligible, machine_columns), several=False)
@@ -100,7 +100,7 @@ def save_instance(instance: Instance, path: PathLike) -> None:
 
 
 def _locate(source: PathLike) -> tuple[Path, str | None]:
-    """The file, and what follows its `#`. A user's file wins over a bundled name, and over that sign."""
+    """The file, and what follows its `#`. An existing file of exactly the given name takes precedence."""
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"expected a path or a bundled name, not {type(source).__name__}")
     given = os.fspath(source)
@@ -121,7 +121,7 @@ def _request(format: str | None, ineligible: object, machine_columns: object) ->
     if format is not None and format not in get_args(Format):
         raise InputError(f"format must be one of {', '.join(get_args(Format))}, not {format!r}")
     titles = None if machine_columns is None else _titles(machine_columns)
-    return Request(format=format, ineligible=_mark(ineligible), machine_columns=titles)
+    return Request(format=format, ineligible=_ineligible_mark(ineligible), machine_columns=titles)
 
 
 def _titles(given: object) -> tuple[str, ...]:
@@ -145,7 +145,7 @@ def _instances(
             if data is None
             else _parts(data, path, encoding)
         )
-        # A name of digits could not be told from a place in the file.
+        # `FILE#2` means the second instance, so a name of digits alone is not used.
         labels = [
             part.name if part.name and not part.name.isdecimal() else str(n)
             for n, part in enumerate(parts, 1)
@@ -168,7 +168,7 @@ def _instances(
         yield instance
 
 
-def _mark(ineligible: object) -> Time | str | None:
+def _ineligible_mark(ineligible: object) -> Time | str | None:
     if ineligible is None:
         return None
     number = number_in(ineligible)
@@ -184,7 +184,7 @@ def _pick(pick: str, labels: Sequence[str], stem: str) -> int:
     found = found or [index for index, label in enumerate(labels) if label.casefold() == pick.casefold()]
     if len(found) > 1:
         numbers = " or ".join(f"#{index + 1}" for index in found[:_NAMES_SHOWN])
-        raise InputError(f"several instances are named {pick!r}; pick one by its place, {numbers}")
+        raise InputError(f"several instances are named {pick!r}; pick one by its position, {numbers}")
     if not found and (len(labels) > 1 or pick != stem):
         hint = did_you_mean(pick, labels) or f"; the file holds {_listed(labels)}"
         raise InputError(f"there is no instance {pick!r}{hint}")
@@ -200,7 +200,7 @@ def _parts(data: bytes, path: Path, encoding: str | None) -> list[Part]:
     if is_workbook(data):
         return parts_of_workbook(data)
     # Outside of our JSON and of tables, letters occur in comments alone and the code page does not matter.
-    has_names = b'"unit_times"' in data or is_table(data[:_TOP].decode("latin-1"))
+    has_names = b'"unit_times"' in data or is_table(data[:_HEAD_SIZE].decode("latin-1"))
     text = decode(data, encoding=encoding, expected=None if has_names else (), source=path)
     if not text or text.isspace():
         raise InputError("the file is empty")
@@ -214,7 +214,7 @@ def _parts(data: bytes, path: Path, encoding: str | None) -> list[Part]:
 
 def _table_or_numbers(text: str, numbers: Part, request: Request) -> Instance:
     """A line of words above bare numbers can look like the header of a table, or of a schedule."""
-    if is_table(text[:_TOP]):
+    if is_table(text[:_HEAD_SIZE]):
         try:
             return instance_from_table(text, request)
         except InputError:

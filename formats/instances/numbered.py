@@ -1,4 +1,4 @@
-"""What the layouts of other tools share: they number things, and the ids are made from the numbers."""
+"""Building instances from the layouts of other tools, which have numbers where apsbench has ids."""
 
 from collections.abc import Iterable, Mapping, Sequence
 
@@ -59,17 +59,17 @@ def graph_orders(
 ) -> list[Order]:
     """Operations O1, O2, ... in orders J1, J2, ...: the connected parts, by their lowest operation."""
     after: list[list[str]] = [[] for _ in operations]
-    leader = list(range(len(operations)))
+    root = list(range(len(operations)))  # A union-find forest.
 
     def part_of(index: int) -> int:
-        while leader[index] != index:
-            leader[index] = leader[leader[index]]
-            index = leader[index]
+        while root[index] != index:
+            root[index] = root[root[index]]
+            index = root[index]
         return index
 
     for earlier, later in arcs:
         after[later].append(f"O{earlier + 1}")
-        leader[part_of(later)] = part_of(earlier)
+        root[part_of(later)] = part_of(earlier)
     parts: dict[int, list[Operation]] = {}
     for index, options in enumerate(operations):
         operation = Operation(f"O{index + 1}", _unit_times(options, machines), after=after[index])

@@ -13,7 +13,7 @@ SWAPPED = (
 )
 UNRECOGNISED = (
     "the layout is not recognised. docs/formats.md describes the known layouts, and a plain table of "
-    "operations that can hold any instance (`apsbench convert zg17 example.xlsx` writes one)"
+    "operations to use instead (`apsbench convert zg17 example.xlsx` writes one)"
 )
 
 

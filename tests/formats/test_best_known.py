@@ -29,6 +29,7 @@ def read(folder, content):
     [
         CSV,
         JSON,
+        CSV + "Total,229.5,3173\n",
         f"```json\n// exported\n{JSON}\n```",
         f"Лучшие\n{CSV}".encode("cp1251"),
         CSV.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),

@@ -16,7 +16,7 @@ from ...files.names import entries, is_quoted, unquoted
 from ...files.sheet import Row, Sheet
 from ...files.table import has_no_value, shown, title_key
 from ...files.text_file import naming
-from ..ineligible import doubt_of_a_mark, if_a_mark
+from ..ineligible import ineligible_advice, ineligible_mark_warning
 from .layout import NAME_THE_MACHINES, Layout
 from .titles import cell_reader, is_total, number_columns
 
@@ -135,12 +135,14 @@ class OperationsTable:
         if isinstance(cell, str) and cell.strip().casefold() == self._ineligible:
             return None
         if isinstance(cell, str) and cell.strip().casefold() in ("x", "inf", "∞"):
-            raise self._sheet.fault(row, column, f"{shown(cell)} is no time; {if_a_mark(cell.strip())}")
+            raise self._sheet.fault(
+                row, column, f"{shown(cell)} is no time; {ineligible_advice(cell.strip())}"
+            )
         time = self._sheet.number(row, column)
         if time is None or time == self._ineligible:
             return None
         if time < 0:
-            raise self._sheet.fault(row, column, f"{time} is negative; {if_a_mark(time)}")
+            raise self._sheet.fault(row, column, f"{time} is negative; {ineligible_advice(time)}")
         if time == 0 and zero_is_ambiguous and self._ineligible is None:
             raise self._sheet.fault(
                 row,
@@ -254,7 +256,7 @@ class OperationsTable:
             notes.append("there is no column `after`, so each order's rows form a chain")
         elif len(operations) > len(self.orders) and not any(each.after for each in operations):
             notes.append("the column `after` is empty, so no operation waits for another")
-        if self._ineligible is None and (doubt := doubt_of_a_mark(operations)):
+        if self._ineligible is None and (doubt := ineligible_mark_warning(operations)):
             notes.append(doubt)
 
     def _note_totals(self, lots: Mapping[str, _OrderRows]) -> None:

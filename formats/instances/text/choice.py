@@ -1,6 +1,7 @@
-"""The choice of a layout: every reader says how well the text fits it and why, and the best fit is taken.
+"""Choosing the layout of a text: every reader is tried, and the one that fits best is taken.
 
-Equal fits that give different problems are a question. An unusual fit, or a rival, is a warning.
+If two fit equally well and give different instances, the error asks for `--format`. If the best fit is
+unusual, or another layout fits too, there is a warning.
 """
 
 from collections.abc import Callable, Sequence
@@ -9,9 +10,13 @@ from typing import NamedTuple
 from ....problem import InputError, Instance, LimitError
 from ..request import UNRECOGNISED, Request
 from .dag import read_dag
-from .fit import Fit, Reading
+from .fit import Fit, TextReading
 from .fjs import read_fjs
-from .foreign import (
+from .jsp import read_jsp, read_uneven_jsp
+from .matrix import read_flow, read_matrix
+from .number_stream import NumberStream, without_delimiters
+from .taillard import read_taillard
+from .unsupported import (
     read_and_or_graph,
     read_factories,
     read_flow_extras,
@@ -19,32 +24,30 @@ from .foreign import (
     read_plans,
     read_workers,
 )
-from .jsp import read_jsp, read_uneven_jsp
-from .matrix import read_flow, read_matrix
-from .number_stream import NumberStream, without_delimiters
-from .taillard import read_taillard
 
-Reader = Callable[[NumberStream, Request], Reading]
+Reader = Callable[[NumberStream, Request], TextReading]
 
 
-class Layout(NamedTuple):
-    """A layout's `--format`, its name in messages, its header, and the lengths of its first line."""
+class TextLayout(NamedTuple):
+    """A layout's `--format`, its name in messages, its header, and how many numbers that header has."""
 
     format: str | None
     title: str
     header: str
     header_lengths: Sequence[int]
     readers: Sequence[Reader]
-    """The strictest first. The first that succeeds speaks for the layout."""
+    """They are tried in turn, from the strictest, until one succeeds."""
     rare_lengths: Sequence[int] = ()
-    """A first line so long is read, but is no sign that a faulty file has this layout."""
+    """Other header lengths that are read. They do not suggest this layout for a file that fits none."""
 
 
 def _reflowed(read: Reader) -> Reader:
-    def read_reflowed(stream: NumberStream, request: Request) -> Reading:
+    """The same reader, for a text whose line breaks fall anywhere."""
+
+    def read_reflowed(stream: NumberStream, request: Request) -> TextReading:
         stream.reflowed = True
         return read(stream, request)._replace(
-            fit=Fit.REFLOWED, why="its records do not end where its lines do"
+            fit=Fit.REFLOWED, caveat="its line breaks are not at the ends of its jobs or operations"
         )
 
     return read_reflowed
@@ -52,24 +55,26 @@ def _reflowed(read: Reader) -> Reader:
 
 _SIZES = "jobs machines"
 LAYOUTS = (
-    Layout(
+    TextLayout(
         "fjs", "a flexible job shop", f"{_SIZES} [mean flexibility]", (2, 3), (read_fjs, _reflowed(read_fjs))
     ),
-    Layout(
+    TextLayout(
         "jsp", "a job shop", _SIZES, (1, 2), (read_jsp, _reflowed(read_jsp), read_uneven_jsp), range(3, 7)
     ),
-    Layout(
+    TextLayout(
         "dag", "a precedence graph", "operations arcs machines", (3,), (read_dag, _reflowed(read_dag)), (2,)
     ),
-    Layout("taillard", "Taillard's job shop", _SIZES, range(1, 7), (read_taillard,)),
-    Layout("matrix", "a zero matrix", _SIZES, (1, 2), (read_matrix,)),
-    Layout("flow", "a flow shop", _SIZES, (1, 2, 4, 5), (read_flow,)),
-    Layout(None, "a flexible job shop with workers", _SIZES, (2, 3, 4), (read_workers,)),
-    Layout(None, "a flexible job shop with alternative plans", _SIZES, (2, 3), (read_plans,)),
-    Layout(None, "an AND/OR graph of alternative routes", "jobs machines nodes", (3,), (read_and_or_graph,)),
-    Layout(None, "a distributed job shop, with one factory a job", _SIZES, (3,), (read_factories,)),
-    Layout(None, "a distributed flow shop, with one factory a job", _SIZES, (2,), (read_flow_factories,)),
-    Layout(None, "a variant of the flow shop", _SIZES, (1,), (read_flow_extras,)),
+    TextLayout("taillard", "Taillard's job shop", _SIZES, range(1, 7), (read_taillard,)),
+    TextLayout("matrix", "a zero matrix", _SIZES, (1, 2), (read_matrix,)),
+    TextLayout("flow", "a flow shop", _SIZES, (1, 2, 4, 5), (read_flow,)),
+    TextLayout(None, "a flexible job shop with workers", _SIZES, (2, 3, 4), (read_workers,)),
+    TextLayout(None, "a flexible job shop with alternative plans", _SIZES, (2, 3), (read_plans,)),
+    TextLayout(
+        None, "an AND/OR graph of alternative routes", "jobs machines nodes", (3,), (read_and_or_graph,)
+    ),
+    TextLayout(None, "a distributed job shop, with one factory a job", _SIZES, (3,), (read_factories,)),
+    TextLayout(None, "a distributed flow shop, with one factory a job", _SIZES, (2,), (read_flow_factories,)),
+    TextLayout(None, "a variant of the flow shop", _SIZES, (1,), (read_flow_extras,)),
 )
 # In these layouts a record has counts and machine numbers that must agree, so one whole record identifies
 # the layout. The others consist of rows of any numbers, which a file in an unknown layout can have too.
@@ -78,7 +83,7 @@ _IDENTIFIED_BY_A_RECORD = ("fjs", "jsp", "dag")
 
 class _Failure(NamedTuple):
     error: InputError
-    understood: int
+    last_record: int
     """The position of the last whole record, or 0 if there is none."""
     is_identified: bool
     """Whether the text is known to be in this layout, and so is damaged."""
@@ -91,8 +96,7 @@ def instance_from_text(text: str, request: Request, first_line: int = 1) -> Inst
         layout: _try(layout, text, first_line, request)
         for layout in _by_header(NumberStream(text, first_line), request.format)
     }
-    readings = {layout: outcome for layout, outcome in outcomes.items() if isinstance(outcome, Reading)}
-    if readings:
+    if readings := {layout: each for layout, each in outcomes.items() if isinstance(each, TextReading)}:
         return _best(readings, request)
     failures = {
         layout: each for layout, each in outcomes.items() if isinstance(each, _Failure) and layout.format
@@ -103,12 +107,12 @@ def instance_from_text(text: str, request: Request, first_line: int = 1) -> Inst
     cause = f"{failure.error} (read as {named.title})"
     for layout in _by_header(NumberStream(text), None):
         outcome = None if layout is named else _try(layout, text, first_line, request)
-        if isinstance(outcome, Reading) and outcome.fit in (Fit.USUAL, Fit.FOREIGN):
+        if isinstance(outcome, TextReading) and outcome.fit in (Fit.USUAL, Fit.UNSUPPORTED):
             raise InputError(f"{cause}; without --format, it reads as {layout.title}")
     raise type(failure.error)(cause)
 
 
-def _by_header(stream: NumberStream, format: str | None) -> list[Layout]:
+def _by_header(stream: NumberStream, format: str | None) -> list[TextLayout]:
     """The layouts whose header has as many numbers as the text's first line of numbers."""
     allowed = [layout for layout in LAYOUTS if format is None or layout.format == format]
     candidates = [
@@ -121,7 +125,7 @@ def _by_header(stream: NumberStream, format: str | None) -> list[Layout]:
     raise stream.fault(f"expected the header `{allowed[0].header}` of {allowed[0].title}")
 
 
-def _try(layout: Layout, text: str, first_line: int, request: Request) -> Reading | _Failure:
+def _try(layout: TextLayout, text: str, first_line: int, request: Request) -> TextReading | _Failure:
     """The layout's reading, or else the fault that its strictest reader finds."""
     failures: list[_Failure] = []
     for read in layout.readers:
@@ -129,65 +133,60 @@ def _try(layout: Layout, text: str, first_line: int, request: Request) -> Readin
         try:
             reading = read(stream, request)
         except InputError as error:
-            has_a_record = stream.understood > 0 and layout.format in _IDENTIFIED_BY_A_RECORD
+            has_a_record = stream.last_record > 0 and layout.format in _IDENTIFIED_BY_A_RECORD
             is_identified = has_a_record or stream.is_complete
-            failures.append(_Failure(error.with_traceback(None), stream.understood, is_identified))
-            if isinstance(error, LimitError) and stream.understood:
+            failures.append(_Failure(error.with_traceback(None), stream.last_record, is_identified))
+            if isinstance(error, LimitError) and stream.last_record:
                 break
         else:
-            if reading.fit is Fit.BY_FLAG and failures:
-                return reading._replace(why=f"{failures[0].error} (read as {layout.title}); {reading.why}")
+            if reading.fit is Fit.NEEDS_FLAG and failures:
+                return reading._replace(
+                    caveat=f"{failures[0].error} (read as {layout.title}); {reading.caveat}"
+                )
             return reading
     return failures[0]
 
 
-def _best(readings: dict[Layout, Reading], request: Request) -> Instance:
+def _best(readings: dict[TextLayout, TextReading], request: Request) -> Instance:
     layout, best = min(readings.items(), key=lambda entry: entry[1].fit)
     if best.instance is None:
         ways = (f"; --format {each.format} reads it as {each.title}" for each in readings if each.format)
-        raise InputError(f"this reads as {layout.title}: {best.why}{''.join(ways)}")
+        raise InputError(f"this reads as {layout.title}: {best.caveat}{''.join(ways)}")
     if request.format is None:
-        if best.fit is Fit.BY_FLAG:
-            raise InputError(best.why)
-        rivals = {other: each for other, each in readings.items() if each.instance != best.instance}
-        if tied := {other: each for other, each in rivals.items() if each.fit is best.fit and each.instance}:
-            raise _question({layout: best, **tied})
-        doubts = [best.why] if best.why else []
-        doubts += [
-            f"it also reads as {_named(*rival)}"
-            for rival in rivals.items()
-            if rival[1].fit is not Fit.FAR_FETCHED
-        ]
-        if doubts:
+        if best.fit is Fit.NEEDS_FLAG:
+            raise InputError(best.caveat)
+        others = {other: each for other, each in readings.items() if each.instance != best.instance}
+        if tied := {other: each for other, each in others.items() if each.fit is best.fit and each.instance}:
+            both = " and as ".join(_named(*entry) for entry in {layout: best, **tied}.items())
+            flags = " or ".join(f"--format {each.format}" for each in (layout, *tied))
+            raise InputError(f"the file reads both as {both}; choose with {flags}")
+        caveats = [best.caveat] if best.caveat else []
+        plausible = {other: each for other, each in others.items() if each.fit is not Fit.IMPLAUSIBLE}
+        caveats += [f"it also reads as {_named(*entry)}" for entry in plausible.items()]
+        if caveats:
             request.notes.append(
                 f"read as {layout.title} of {len(best.instance.operations):,} operations, but "
-                f"{', and '.join(doubts)}; if that is right, --format {layout.format} says so"
+                f"{', and '.join(caveats)}; if that is right, --format {layout.format} removes this warning"
             )
     if best.note:
         request.notes.append(best.note)
     return best.instance
 
 
-def _named(layout: Layout, reading: Reading) -> str:
+def _named(layout: TextLayout, reading: TextReading) -> str:
     size = f" of {len(reading.instance.operations):,} operations" if reading.instance else ""
     return f"{layout.title}{size}"
 
 
-def _question(readings: dict[Layout, Reading]) -> InputError:
-    both = " and as ".join(_named(*entry) for entry in readings.items())
-    flags = " or ".join(f"--format {layout.format}" for layout in readings)
-    return InputError(f"the file reads both as {both}; choose with {flags}")
-
-
-def _refusal(stream: NumberStream, failures: dict[Layout, _Failure]) -> InputError:
+def _refusal(stream: NumberStream, failures: dict[TextLayout, _Failure]) -> InputError:
     """The error for a text that fits no layout: it is either a damaged file or in an unknown layout."""
     usual = [layout for layout in failures if len(stream.header) in layout.header_lengths]
     suggested = _suggested_format(stream)
-    closest = max(usual or failures, key=lambda each: (failures[each].understood, each.format == suggested))
-    error, understood, is_identified = failures[closest]
+    closest = max(usual or failures, key=lambda each: (failures[each].last_record, each.format == suggested))
+    error, last_record, is_identified = failures[closest]
     if is_identified or isinstance(error, LimitError):
         return type(error)(f"{error} (read as {closest.title})")
-    if len(stream.header) > 3 and not understood:
+    if len(stream.header) > 3 and not last_record:
         return InputError(UNRECOGNISED)
     return InputError(f"{UNRECOGNISED}. If the file is meant as {closest.title}, see {error}")
 

@@ -17,22 +17,26 @@ def parts_of_text(text: str) -> list[Part]:
     """Each part starts with a line `instance NAME`, or with the title of its sizes."""
     text = without_comments(text)
     for opening in (_NAME, _SIZES_TITLE):
-        marks = _followed_by_numbers(list(opening.finditer(text)), text)
-        if len(marks) > 1 or (marks and opening is _NAME):
-            return _split(text, marks)
+        headings = _followed_by_numbers(list(opening.finditer(text)), text)
+        if len(headings) > 1 or (headings and opening is _NAME):
+            return _split(text, headings)
     return [Part(partial(instance_from_text, text))]
 
 
-def _followed_by_numbers(marks: list[re.Match[str]], text: str) -> list[re.Match[str]]:
-    """Prose can look like a mark too. One at the very end is kept: the file was cut short there."""
-    ends = [mark.start() for mark in marks[1:]]
-    kept = [mark for mark, end in zip(marks, ends, strict=False) if _NUMBERS.search(text, mark.start(), end)]
-    return kept + marks[-1:]
+def _followed_by_numbers(headings: list[re.Match[str]], text: str) -> list[re.Match[str]]:
+    """Drop headings that are mere prose. The last is kept, so that a file cut short there is an error."""
+    ends = [heading.start() for heading in headings[1:]]
+    kept = [
+        heading
+        for heading, end in zip(headings, ends, strict=False)
+        if _NUMBERS.search(text, heading.start(), end)
+    ]
+    return kept + headings[-1:]
 
 
-def _split(text: str, marks: list[re.Match[str]]) -> list[Part]:
-    starts = [(mark.start(), mark[1] if mark.groups() else None) for mark in marks]
-    # Lines of numbers above the first mark are an instance without a name. A lone one may be a year in prose.
+def _split(text: str, headings: list[re.Match[str]]) -> list[Part]:
+    starts = [(heading.start(), heading[1] if heading.groups() else None) for heading in headings]
+    # Lines of numbers above the first heading are an unnamed instance. A single one may be a year in prose.
     if _TWO_LINES_OF_NUMBERS.search(text, 0, starts[0][0]):
         starts.insert(0, (0, None))
     parts = []

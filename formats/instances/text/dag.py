@@ -1,16 +1,16 @@
-"""Reading the precedence graph layout of Birgin and others."""
+"""TextReading the precedence graph layout of Birgin and others."""
 
 from collections.abc import Sequence
 
 from ....problem import Instance, Machine, Transport
 from ..numbered import graph_orders, machine_ids
 from ..request import Request
-from .fit import Fit, Reading
+from .fit import Fit, TextReading
 from .number_stream import NumberStream
 from .options import OptionReader, header_counts
 
 
-def read_dag(stream: NumberStream, request: Request) -> Reading:
+def read_dag(stream: NumberStream, request: Request) -> TextReading:
     """`operations arcs machines`, a line `from to [job]` for each arc, the operations, and perhaps trips."""
     fit, note = Fit.USUAL, ""
     if len(stream.header) == 2:  # Birgin's later files start with two more numbers.
@@ -18,7 +18,7 @@ def read_dag(stream: NumberStream, request: Request) -> Reading:
         if stream.line_length() != 3:
             raise fault
         note = f"the line `{' '.join(map(str, stream.header))}` above the sizes of the graph is not read"
-        fit, stream.header = Fit.FAR_FETCHED, stream.rest_of_line()
+        fit, stream.header = Fit.IMPLAUSIBLE, stream.rest_of_line()
     operation_count, arc_count, machine_count = header_counts(stream, "operations", "arcs", "machines")
     stream.check_size(operations=operation_count)
     reader = OptionReader(stream, machine_count)
@@ -34,7 +34,7 @@ def read_dag(stream: NumberStream, request: Request) -> Reading:
         transport = _read_trips(stream, list(ids.values()))
     stream.end_file("the travel times" if transport.times else f"the last operation, O{operation_count}")
     orders = graph_orders(operations, arcs, ids)
-    return Reading(Instance(machines, orders, transport=transport, name=request.name), fit, note=note)
+    return TextReading(Instance(machines, orders, transport=transport, name=request.name), fit, note=note)
 
 
 def _read_trips(stream: NumberStream, machines: Sequence[str]) -> Transport:

@@ -7,30 +7,30 @@ from ....problem import Instance
 
 
 class Fit(IntEnum):
-    """The best comes first."""
+    """From the best fit to the worst."""
 
     USUAL = auto()
-    """The shape in which the layout is published."""
+    """The text has the shape in which the layout is published."""
     UNUSUAL = auto()
-    """One oddity, such as jobs that come back to a machine."""
-    FOREIGN = auto()
-    """The usual shape of a layout that apsbench cannot express."""
+    """It has one unusual trait, such as jobs that revisit a machine."""
+    UNSUPPORTED = auto()
+    """It has the usual shape of a layout whose problem apsbench cannot express."""
     REFLOWED = auto()
-    """The counts add up, but the line breaks do not bear them out."""
+    """The counts add up, but the records do not end at line breaks."""
     LOOSE = auto()
-    """A shape that is so free that other numbers could pass too."""
-    FAR_FETCHED = auto()
-    """Several oddities at once: not worth a mention beside a better reading."""
-    BY_FLAG = auto()
-    """The numbers fit, but do not say what they mean."""
+    """The shape demands so little that numbers with another meaning could fit it too."""
+    IMPLAUSIBLE = auto()
+    """It has several unusual traits. Beside a better reading, this one is not mentioned."""
+    NEEDS_FLAG = auto()
+    """The numbers fit, but could mean something else, so they are read only with `--format`."""
 
 
-class Reading(NamedTuple):
+class TextReading(NamedTuple):
     """The problem that a text holds in one layout, or None if apsbench cannot express it."""
 
     instance: Instance | None
     fit: Fit = Fit.USUAL
-    why: str = ""
-    """A doubt that the user should hear of. `--format` settles it."""
+    caveat: str = ""
+    """Why the layout may be the wrong one. It is not shown if `--format` names the layout."""
     note: str = ""
-    """What the user should know even then."""
+    """What the user should know in any case."""

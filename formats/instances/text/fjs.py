@@ -1,4 +1,4 @@
-"""Reading the flexible job shop layout, with or without setup matrices."""
+"""TextReading the flexible job shop layout, with or without setup matrices."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -6,12 +6,12 @@ from collections.abc import Iterable, Sequence
 from ....problem import Instance, Machine, Order, Time
 from ..numbered import Options, chain_orders, machine_ids
 from ..request import Request
-from .fit import Reading
+from .fit import TextReading
 from .number_stream import NumberStream
 from .options import OptionReader, header_counts
 
 
-def read_fjs(stream: NumberStream, request: Request) -> Reading:
+def read_fjs(stream: NumberStream, request: Request) -> TextReading:
     """`jobs machines [mean flexibility]`, the jobs, and perhaps a setup matrix for each machine."""
     job_count, machine_count = header_counts(stream, "jobs", "machines")
     for flexibility in stream.header[2:]:
@@ -25,7 +25,7 @@ def read_fjs(stream: NumberStream, request: Request) -> Reading:
         machines = _machines_with_setups(stream, orders, ids.values())
     else:
         orders, machines = chain_orders(jobs, ids), [Machine(machine) for machine in ids.values()]
-    return Reading(Instance(machines, orders, name=request.name))
+    return TextReading(Instance(machines, orders, name=request.name))
 
 
 def is_flexible_job(numbers: Sequence[Time]) -> bool:
@@ -51,7 +51,7 @@ def _read_jobs(stream: NumberStream, reader: OptionReader, job_count: int) -> li
 
 
 def _matrices_are_by_job(stream: NumberStream, jobs: Sequence[Sequence[Options]], machines: int) -> bool:
-    """The amount of numbers tells. With one operation a job the two kinds are the same."""
+    """Whether the setups are job × job and not operation × operation, by how many numbers are left."""
     sizes = {"job": len(jobs), "operation": sum(map(len, jobs))}
     left = stream.count_rest()
     for kind, size in sizes.items():

@@ -1,14 +1,14 @@
-"""Reading the layouts that are one matrix of times: the zero matrix, and the flow shop."""
+"""TextReading the layouts that are one matrix of times: the zero matrix, and the flow shop."""
 
-from ..ineligible import doubt_of_a_mark
+from ..ineligible import ineligible_mark_warning
 from ..numbered import Options, chain_shop
 from ..request import Request
-from .fit import Fit, Reading
+from .fit import Fit, TextReading
 from .number_stream import NumberStream
 from .options import header_counts
 
 
-def read_matrix(stream: NumberStream, request: Request) -> Reading:
+def read_matrix(stream: NumberStream, request: Request) -> TextReading:
     """Jobs, machines, each job's operation count, then operation × machine times with 0 for ineligible."""
     fit = Fit.USUAL if len(stream.header) == 1 else Fit.LOOSE
     job_count, machine_count = header_counts(stream, "jobs", "machines")
@@ -24,8 +24,8 @@ def read_matrix(stream: NumberStream, request: Request) -> Reading:
     ]
     stream.end_file(f"the last job, job {job_count}")
     instance = chain_shop(jobs, request.name, machine_count)
-    return Reading(
-        instance, fit, note=doubt_of_a_mark(instance.operations) if request.ineligible is None else ""
+    return TextReading(
+        instance, fit, note=ineligible_mark_warning(instance.operations) if request.ineligible is None else ""
     )
 
 
@@ -44,11 +44,11 @@ def _options(stream: NumberStream, machines: int, operation: str, request: Reque
     return options
 
 
-def read_flow(stream: NumberStream, request: Request) -> Reading:
+def read_flow(stream: NumberStream, request: Request) -> TextReading:
     """`jobs machines`, perhaps with a seed and bounds, then a row of times for each machine."""
     job_count, machine_count = header_counts(stream, "jobs", "machines")
     stream.check_size(operations=job_count * machine_count, machines=machine_count)
-    stream.words()
+    stream.title_lines()
     by_job = job_count != machine_count == stream.line_length() and _all_as_wide(stream, job_count)
     kind, count, width = (
         ("job", job_count, machine_count) if by_job else ("machine", machine_count, job_count)
@@ -57,18 +57,19 @@ def read_flow(stream: NumberStream, request: Request) -> Reading:
     stream.end_file(f"the last row, that of {kind} {count}")
     times = rows if by_job else zip(*rows, strict=True)
     jobs = [[{machine: time} for machine, time in enumerate(job, 1)] for job in times]
-    why = (
-        f"this is a bare matrix of times, {count} × {width}, which does not say which way it runs, nor the "
-        f"jobs' routes; --format flow reads it as a flow shop with a row for each {kind}"
+    caveat = (
+        f"this is a bare matrix of times, {count} × {width}, which does not say whether its rows are "
+        f"jobs or machines, nor give the jobs' routes; "
+        f"--format flow reads it as a flow shop with a row for each {kind}"
     )
     note = (
         f"read as a flow shop with a row for each {kind}. Jobs may overtake one another, so a makespan "
         "can be below those published for permutation flow shops"
     )
-    return Reading(chain_shop(jobs, request.name, machine_count), Fit.BY_FLAG, why, note)
+    return TextReading(chain_shop(jobs, request.name, machine_count), Fit.NEEDS_FLAG, caveat, note)
 
 
 def _all_as_wide(stream: NumberStream, lines: int) -> bool:
-    """Whether so many lines are left, each as long as the next."""
+    """Whether exactly this many lines are left, all of one length."""
     width = stream.line_length()
     return stream.count_rest() == lines * width and all(len(line) == width for line in stream.lines_ahead())

@@ -1,4 +1,4 @@
-"""The numbers of a text instance, read one by one, each knowing its line."""
+"""Reading the numbers of a text instance one by one, with the line of each for error messages."""
 
 import re
 from collections.abc import Iterator
@@ -9,14 +9,15 @@ from ....problem.limits import MAX_HORIZON, check_size
 from ....problem.times import exact
 from ...files.json_fields import describe
 
-# A line comes in pieces, so that a huge one is never split whole.
+# A long line is read in pieces, which bounds the memory that its numbers take.
 _PIECE = re.compile(r"\S[^\n]{0,65535}\S*[^\S\n]*")
-# A title may start with a digit too, as "10x10 instance" and "3 jobs" do.
+# The title is up to 200 lines above the first line of numbers. It may start with a digit, as
+# "10x10 instance" and "3 jobs" do.
 _TITLE = re.compile(
     r"(?>\s*+(?![-+]?\.?\d[\d.,;]*+(?:[^\S\n]*+(?:\n|\Z|[-+.\d])|[eE][-+\d]))[^\n]++){0,200}+"
 )
 # OR-Library puts rows of plus signs around an instance, and words into the last of them.
-_RULE = re.compile(r"(?im)^[ \t]*+(?:\+{3}.*|[-=*_]{3,}+|eof|end(?: of data)?)[ \t]*$")
+_SEPARATOR_LINE = re.compile(r"(?im)^[ \t]*+(?:\+{3}.*|[-=*_]{3,}+|eof|end(?: of data)?)[ \t]*$")
 _CELLS = re.compile(r"\s*+\d++([,;]) ?(?>[\d.]*+\1 ?)*+[\d.]*+[ \t]*+\n")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?", re.ASCII)
 _DECIMAL_COMMA = re.compile(r"\d+,(\d{1,2}|\d{4,})", re.ASCII)
@@ -26,9 +27,9 @@ Token = Time | str
 
 
 def without_comments(text: str) -> str:
-    """The same lines, with one kind of line break, and with comments and rules blanked."""
+    """The same lines, with one kind of line break, and with comments and separator lines blanked."""
     text = text.replace("\r\n", "\n").replace("\r", "\n")
-    return _RULE.sub("", re.sub(r"#.*|(?m:^[ \t]*+(?://|%).*)", "", text))
+    return _SEPARATOR_LINE.sub("", re.sub(r"#.*|(?m:^[ \t]*+(?://|%).*)", "", text))
 
 
 def without_delimiters(text: str) -> str:
@@ -43,7 +44,7 @@ def _title_end(text: str) -> int:
 
 
 class NumberStream:
-    """Reads the header at once, and the rest on demand. Every fault names its line.
+    """Reads the header at once, and the rest on demand. Every error names its line.
 
     A record (a job, an arc, a row) may be wrapped, but ends where a line ends unless `reflowed` is set.
     """
@@ -53,11 +54,11 @@ class NumberStream:
         self._text = text
         self._first_line = first_line
         self._pieces = _PIECE.finditer(text, _title_end(text))
-        self._waiting: list[Token] = []
+        self._pending: list[Token] = []
         self._line_ends = True
         self.reflowed = False
         self.position = 0
-        self.understood = 0
+        self.last_record = 0
         """The position of the last whole record: how far the text fits the layout being tried."""
         self.is_complete = False
         """Whether all records were read, and nothing was left over."""
@@ -65,55 +66,55 @@ class NumberStream:
 
     def has_more(self) -> bool:
         """Whether anything is left to read."""
-        if not self._waiting and (piece := next(self._pieces, None)):
+        if not self._pending and (piece := next(self._pieces, None)):
             self.position = piece.start()
             self._line_ends = self._text[piece.end() : piece.end() + 1] in ("\n", "")
-            self._waiting = _parse(piece[0])[::-1]
-        return bool(self._waiting)
+            self._pending = _parse(piece[0])[::-1]
+        return bool(self._pending)
 
     def line_length(self) -> int:
         """How many numbers are left on the line that is read next."""
-        return len(self._waiting) if self.has_more() else 0
+        return len(self._pending) if self.has_more() else 0
 
     def at_line_end(self) -> bool:
         """Whether the number last read was the last on its line."""
-        return not self._waiting and self._line_ends
+        return not self._pending and self._line_ends
 
     def rest_of_line(self) -> list[Token]:
         """What is left of the line that is read next."""
         self.has_more()
-        tokens, self._waiting = self._waiting[::-1], []
+        tokens, self._pending = self._pending[::-1], []
         return tokens
 
     def token(self, what: str) -> Token:
-        """The next number, or the text that stands in its place."""
-        if not self._waiting and not self.has_more():
+        """The next number, or the next word if it is no number. `what` names it in an error."""
+        if not self._pending and not self.has_more():
             raise self.fault(f"the file ends before {what}; is it cut short?")
-        return self._waiting.pop()
+        return self._pending.pop()
 
-    def plain_pair(self, machines: int) -> tuple[int, int] | None:
-        """A short cut for most of a large file: a machine between the outermost two, and a whole time."""
-        if len(self._waiting) > 1:
-            time, machine = self._waiting[-2:]
+    def fast_pair(self, machines: int) -> tuple[int, int] | None:
+        """A fast path: the next pair, if its time is whole and its machine is neither 0 nor `machines`."""
+        if len(self._pending) > 1:
+            time, machine = self._pending[-2:]
             if (
                 type(machine) is int
                 and type(time) is int
                 and 0 < machine < machines
                 and 0 <= time < MAX_HORIZON
             ):
-                del self._waiting[-2:]
+                del self._pending[-2:]
                 return machine, time
         return None
 
     def whole_line(self) -> list[int]:
         """What is left of the line that is read next, if it is all whole numbers, without reading it."""
-        is_whole = self.has_more() and self._line_ends and set(map(type, self._waiting)) == {int}
-        return self._waiting[::-1] if is_whole else []  # type: ignore[return-value]
+        is_whole = self.has_more() and self._line_ends and set(map(type, self._pending)) == {int}
+        return self._pending[::-1] if is_whole else []  # type: ignore[return-value]
 
     def skip(self, token: Token) -> bool:
         """Pass over the next token if it is this one."""
-        if self.has_more() and self._waiting[-1] == token:
-            self._waiting.pop()
+        if self.has_more() and self._pending[-1] == token:
+            self._pending.pop()
             return True
         return False
 
@@ -121,10 +122,10 @@ class NumberStream:
         """Whether some line ends with `-1 -1`."""
         return re.search(r"(?m)-1[ \t]++-1[^\S\n]*+$", self._text) is not None
 
-    def words(self) -> str:
+    def title_lines(self) -> str:
         """Pass over the lines ahead that hold no number, and give their text."""
         words: list[Token] = []
-        while self.has_more() and all(isinstance(token, str) for token in self._waiting):
+        while self.has_more() and all(isinstance(token, str) for token in self._pending):
             words += self.rest_of_line()
         return " ".join(map(str, words))
 
@@ -135,7 +136,7 @@ class NumberStream:
             yield piece[0].split()
 
     def tokens(self, count: int, what: str) -> list[Token]:
-        """So many of them."""
+        """The next `count` tokens."""
         return (
             self.rest_of_line() if self.line_length() == count else [self.token(what) for _ in range(count)]
         )
@@ -162,7 +163,7 @@ class NumberStream:
         return token
 
     def row(self, width: int, what: str) -> list[Time]:
-        """A record of so many times."""
+        """A record of `width` times."""
         place = f"a number of {what}"
         row = [self.as_time(self.token(place), place) for _ in range(width)]
         self.end_record(f"the {width} numbers of {what}", may_reflow=False)
@@ -172,17 +173,17 @@ class NumberStream:
         """Mark the end of a record, and refuse numbers after it on its line."""
         if not self.at_line_end() and not (self.reflowed and may_reflow):
             raise self.fault(f"numbers are left over after {what}")
-        self.understood = self.position
+        self.last_record = self.position
 
     def end_file(self, what: str) -> None:
         """Refuse anything that follows."""
         if self.has_more():
-            left = "text is" if isinstance(self._waiting[-1], str) else "numbers are"
+            left = "text is" if isinstance(self._pending[-1], str) else "numbers are"
             raise self.fault(f"{left} left over after {what}")
         self.is_complete = True
 
     def check_size(self, *, operations: int = 0, machines: int = 0) -> None:
-        """Refuse counts past the limits as soon as they are claimed."""
+        """Refuse sizes past the limits as soon as the file states them, before any memory is used."""
         try:
             check_size(operations=operations, machines=machines)
         except LimitError as error:
@@ -190,7 +191,7 @@ class NumberStream:
 
     def count_rest(self) -> int:
         """How many numbers are left, without reading them."""
-        return len(self._waiting) + sum(map(len, self.lines_ahead()))
+        return len(self._pending) + sum(map(len, self.lines_ahead()))
 
     def line(self, position: int | None = None) -> int:
         """The line of a position, by default that of the number last read or looked at."""

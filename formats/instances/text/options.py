@@ -18,6 +18,7 @@ class OptionReader:
         self._stream = stream
         self._machines = machines
         self._first_line: dict[int, int] = {}
+        """The line on which machine 0 or machine `machines` first occurs. A file may use only one of them."""
 
     def options(self, operation: str) -> Options:
         """An option count and that many pairs."""
@@ -33,32 +34,25 @@ class OptionReader:
 
     def pair(self, operation: str) -> tuple[int, Time]:
         """One machine and its time."""
-        if plain := self._stream.plain_pair(self._machines):
+        if plain := self._stream.fast_pair(self._machines):
             return plain
         machine = self._stream.count(f"a machine of {operation}")
         if not 0 < machine < self._machines and machine not in self._first_line:
-            self._note_outermost(machine, operation)
+            self._note_first_or_last(machine, operation)
         what = f"a time of {operation}"
         return machine, self._stream.as_time(self._stream.token(what), what)
 
-    def plain_line(self, length: int, ending: Sequence[int] = ()) -> list[tuple[int, Time]]:
-        """A short cut for a whole line of whole numbers that teaches nothing new. Else nothing is read."""
+    def fast_line(self, length: int, ending: Sequence[int] = ()) -> list[tuple[int, Time]]:
+        """A fast path: the pairs of a line of integers that needs no further checks, or else nothing."""
         line = self._stream.whole_line()
         if len(line) != length or length % 2 or line[length - len(ending) :] != list(ending):
             return []
         del line[length - len(ending) :]
         machines, times = line[::2], line[1::2]
-        lowest, highest = (
-            int(0 not in self._first_line),
-            self._machines - (self._machines not in self._first_line),
-        )
-        if (
-            not line
-            or min(machines) < lowest
-            or max(machines) > highest
-            or min(times) < 0
-            or max(times) >= MAX_HORIZON
-        ):
+        lowest = 0 if 0 in self._first_line else 1
+        highest = self._machines if self._machines in self._first_line else self._machines - 1
+        has_known_machines = bool(line) and lowest <= min(machines) <= max(machines) <= highest
+        if not has_known_machines or min(times) < 0 or max(times) >= MAX_HORIZON:
             return []
         self._stream.rest_of_line()
         return list(zip(machines, times, strict=True))
@@ -69,7 +63,7 @@ class OptionReader:
             return usual
         return 0 if 0 in self._first_line else 1
 
-    def _note_outermost(self, machine: int, operation: str) -> None:
+    def _note_first_or_last(self, machine: int, operation: str) -> None:
         unknown = f"{operation} has the unknown machine {machine}: the header gives {self._machines} machines"
         if machine > self._machines:
             raise self._stream.fault(unknown)
@@ -79,9 +73,9 @@ class OptionReader:
 
 
 def header_counts(stream: NumberStream, *names: str) -> list[int]:
-    """The header's first numbers. A lone number has the next on the line below. Only arcs may be 0."""
+    """The counts in the header, which may be split over two lines. Only that of the arcs may be 0."""
     if len(stream.header) == 1:
-        stream.words()
+        stream.title_lines()
         stream.header.append(stream.token(f"the number of {names[1]}"))
         if not stream.at_line_end():
             raise stream.fault(f"expected the number of {names[1]} alone, as that of the {names[0]} is")

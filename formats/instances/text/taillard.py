@@ -1,4 +1,4 @@
-"""Reading Taillard's job shop layout: a block of times and a block of machines."""
+"""TextReading Taillard's job shop layout: a block of times and a block of machines."""
 
 import re
 from collections.abc import Sequence
@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ....problem import InputError, Time
 from ..numbered import chain_shop, visit_each_machine_once
 from ..request import Request
-from .fit import Fit, Reading
+from .fit import Fit, TextReading
 from .number_stream import NumberStream
 from .options import AFTER_THE_SIZES, header_counts
 
@@ -20,14 +20,14 @@ _MAY_BE_OPEN = (
 )
 
 
-class _Block(NamedTuple):
+class _TitledRows(NamedTuple):
     title: str
     rows: list[list[Time]]
     ends: list[int]
     """Where in the text each row ends."""
 
 
-def read_taillard(stream: NumberStream, request: Request) -> Reading:
+def read_taillard(stream: NumberStream, request: Request) -> TextReading:
     """`jobs machines`, perhaps with seeds and bounds, then the two blocks, each with a row for each job."""
     job_count, machine_count = header_counts(stream, "jobs", "machines")
     stream.check_size(operations=job_count * machine_count, machines=machine_count)
@@ -35,39 +35,39 @@ def read_taillard(stream: NumberStream, request: Request) -> Reading:
     stream.end_file("the second block")
     titled = bool(_NAMES_MACHINES.match(times.title)) != bool(_NAMES_MACHINES.match(routes.title))
     could_swap = visit_each_machine_once(times.rows) and times.rows != routes.rows
-    fit, why = Fit.USUAL, ""
+    fit, caveat = Fit.USUAL, ""
     if titled and _NAMES_MACHINES.match(times.title):
         times, routes = routes, times
     elif not titled and could_swap and visit_each_machine_once(routes.rows):
-        why = "the first block is taken for the times, though both could be machines"
+        caveat = "the first block is taken for the times, though both could be machines"
     elif not titled and could_swap:
-        times, routes, fit, why = routes, times, Fit.LOOSE, "the machines stand before the times"
+        times, routes, fit, caveat = routes, times, Fit.LOOSE, "the machines stand before the times"
     numbers = _machine_numbers(stream, routes, machine_count)
     if not visit_each_machine_once(numbers):
         job = next(job for job, route in enumerate(numbers, 1) if len(set(route)) < machine_count)
-        fit, why = Fit.UNUSUAL if titled else Fit.FAR_FETCHED, f"job {job} revisits a machine"
+        fit, caveat = Fit.UNUSUAL if titled else Fit.IMPLAUSIBLE, f"job {job} revisits a machine"
     elif _OPEN_SHOP.search(f"{stream.title} {times.title} {routes.title}"):
-        fit, why = Fit.BY_FLAG, _MAY_BE_OPEN
+        fit, caveat = Fit.NEEDS_FLAG, _MAY_BE_OPEN
     elif len(stream.header) not in (2, 6) and not titled:
-        fit, why = max(fit, Fit.UNUSUAL), why or AFTER_THE_SIZES
+        fit, caveat = max(fit, Fit.UNUSUAL), caveat or AFTER_THE_SIZES
     elif not titled and any(0 in row for row in times.rows):
         fit = max(fit, Fit.UNUSUAL)  # A time of 0 may be machine 0 among wrapped pairs.
     jobs = [
         [{machine: time} for machine, time in zip(route, row, strict=True)]
         for route, row in zip(numbers, times.rows, strict=True)
     ]
-    return Reading(chain_shop(jobs, request.name, machine_count), fit, why)
+    return TextReading(chain_shop(jobs, request.name, machine_count), fit, caveat)
 
 
-def _block(stream: NumberStream, jobs: int, machines: int, which: str) -> _Block:
-    block = _Block(stream.words()[:200], [], [])
+def _block(stream: NumberStream, jobs: int, machines: int, which: str) -> _TitledRows:
+    block = _TitledRows(stream.title_lines()[:200], [], [])
     for job in range(1, jobs + 1):
         block.rows.append(stream.row(machines, f"job {job} in the {which} block"))
         block.ends.append(stream.position)
     return block
 
 
-def _machine_numbers(stream: NumberStream, routes: _Block, machines: int) -> Sequence[Sequence[int]]:
+def _machine_numbers(stream: NumberStream, routes: _TitledRows, machines: int) -> Sequence[Sequence[int]]:
     first = 0 if any(0 in route for route in routes.rows) else 1
     for job, (route, position) in enumerate(zip(routes.rows, routes.ends, strict=True), 1):
         for machine in route:

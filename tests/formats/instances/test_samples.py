@@ -81,7 +81,7 @@ def test_pairs_that_may_be_a_matrix_are_read_with_a_warning_that_a_flag_settles(
 )
 def test_a_flow_shop_needs_its_flag(tmp_path, header):
     text = (SAMPLES / "flow-machine-rows.txt").read_text().replace(" 4 3\n", header)
-    with pytest.raises(InputError, match=r"which way it runs.*--format flow"):
+    with pytest.raises(InputError, match=r"jobs or machines.*--format flow"):
         load_content(tmp_path, text)
     instance, notes = load_noting(tmp_path, text, format="flow")
     assert routes(instance)[1] == [("M1", 31), ("M2", 8), ("M3", 17)]

@@ -3,14 +3,14 @@
 from itertools import islice
 
 from ..request import Request
-from .fit import Fit, Reading
+from .fit import Fit, TextReading
 from .number_stream import NumberStream
 from .options import OptionReader, header_counts
 
 _ONE_FACTORY = "each job must stay in the one factory that is chosen for it"
 
 
-def read_workers(stream: NumberStream, request: Request) -> Reading:
+def read_workers(stream: NumberStream, request: Request) -> TextReading:
     """As a flexible job shop, but each machine is followed by a count of `worker time` pairs."""
     jobs, machines = header_counts(stream, "jobs", "machines")
     for _ in range(jobs):
@@ -22,7 +22,7 @@ def read_workers(stream: NumberStream, request: Request) -> Reading:
     return _recognised(stream, "each operation needs a worker as well as a machine")
 
 
-def read_plans(stream: NumberStream, request: Request) -> Reading:
+def read_plans(stream: NumberStream, request: Request) -> TextReading:
     """As a flexible job shop, but a job starts with a count of plans, and a line for each follows it."""
     jobs, machines = header_counts(stream, "jobs", "machines")
     reader = OptionReader(stream, machines)
@@ -38,14 +38,16 @@ def read_plans(stream: NumberStream, request: Request) -> Reading:
     return _recognised(stream, "each job takes one of several plans, and leaves out the other operations")
 
 
-def read_and_or_graph(stream: NumberStream, request: Request) -> Reading:
+def read_and_or_graph(stream: NumberStream, request: Request) -> TextReading:
     """`jobs machines nodes`, then the sections `out`, `in` and `info`."""
-    if stream.words() != "out" or ["info"] not in stream.lines_ahead():
+    if stream.title_lines() != "out" or ["info"] not in stream.lines_ahead():
         raise stream.fault("expected the sections `out` and `info`")
-    return Reading(None, Fit.FOREIGN, "each job takes one of several routes, which apsbench cannot express")
+    return TextReading(
+        None, Fit.UNSUPPORTED, "each job takes one of several routes, which apsbench cannot express"
+    )
 
 
-def read_factories(stream: NumberStream, request: Request) -> Reading:
+def read_factories(stream: NumberStream, request: Request) -> TextReading:
     """For each factory and job a line `factory job operations`, and a numbered line for each operation."""
     jobs, *others = header_counts(stream, "jobs", "factories", "machines")
     records = 0
@@ -64,7 +66,7 @@ def read_factories(stream: NumberStream, request: Request) -> Reading:
     return _recognised(stream, _ONE_FACTORY)
 
 
-def read_flow_factories(stream: NumberStream, request: Request) -> Reading:
+def read_flow_factories(stream: NumberStream, request: Request) -> TextReading:
     """As a job shop, with the number of factories on a line below the header."""
     jobs, machines = header_counts(stream, "jobs", "machines")
     _number(stream, least=2)
@@ -76,7 +78,7 @@ def read_flow_factories(stream: NumberStream, request: Request) -> Reading:
     return _recognised(stream, _ONE_FACTORY)
 
 
-def read_flow_extras(stream: NumberStream, request: Request) -> Reading:
+def read_flow_extras(stream: NumberStream, request: Request) -> TextReading:
     """Job × machine times, below a line of machines by stage or of due dates, or above setup matrices."""
     jobs, machines = header_counts(stream, "jobs", "machines")
     stream.check_size(operations=jobs * machines)
@@ -84,8 +86,8 @@ def read_flow_extras(stream: NumberStream, request: Request) -> Reading:
     times = [machines] * jobs
     if jobs < 2 or widths not in ([machines, *times], [jobs, *times], times + [jobs] * jobs * machines):
         raise stream.fault("the lines have other lengths")
-    why = "it seems to give machines by stage, due dates or setups beside its times, which is not read"
-    return Reading(None, Fit.FAR_FETCHED, why)
+    caveat = "it seems to give machines by stage, due dates or setups beside its times, which is not read"
+    return TextReading(None, Fit.IMPLAUSIBLE, caveat)
 
 
 def _number(stream: NumberStream, *, least: int = 0, most: int | None = None) -> int:
@@ -101,6 +103,6 @@ def _pairs(stream: NumberStream, count: int) -> None:
         stream.as_time(stream.token("a time"), "a time")
 
 
-def _recognised(stream: NumberStream, why: str) -> Reading:
+def _recognised(stream: NumberStream, caveat: str) -> TextReading:
     stream.end_file("the last job")
-    return Reading(None, Fit.FOREIGN, f"{why}, which apsbench cannot express")
+    return TextReading(None, Fit.UNSUPPORTED, f"{caveat}, which apsbench cannot express")
