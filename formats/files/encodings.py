@@ -1,4 +1,4 @@
-"""Bytes to text, however the file was saved. What cannot be known is never guessed in silence."""
+"""Bytes to text, however the file was saved. A guessed encoding always gets a warning."""
 
 import codecs
 import re
@@ -41,7 +41,7 @@ def decode(
 ) -> str:
     """The text, without a byte-order mark or a Markdown fence. Only a warning names the file, as `source`.
 
-    Unicode shows in the bytes and wins, so that one `encoding` can serve several files. Failing both, the
+    Unicode is recognised and takes precedence, so one `encoding` can serve several files. Failing both, the
     code page is the one that spells the `expected` words: those that matter in the file, such as the ids of
     a schedule's instance. If none is found, Western text is read with a warning and other text refused.
     """

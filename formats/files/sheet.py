@@ -43,23 +43,23 @@ class FaultyCell:
         return self.error_value or "=..."
 
 
-class Row(NamedTuple):
+class SheetRow(NamedTuple):
     """A row's number in the file, and its cells by column. Columns count from 0."""
 
     number: int
     cells: dict[int, object]
 
     @classmethod
-    def of(cls, number: int, cells: Iterable[object]) -> "Row":
+    def of(cls, number: int, cells: Iterable[object]) -> "SheetRow":
         """A row without its blank cells."""
         return cls(number, {column: cell for column, cell in enumerate(cells) if not is_blank(cell)})
 
-    def without_faults(self) -> "Row":
+    def without_faults(self) -> "SheetRow":
         """With error values as text, and with None for formulas that were never calculated."""
         faulty = {
             column: cell.error_value for column, cell in self.cells.items() if isinstance(cell, FaultyCell)
         }
-        return Row(self.number, self.cells | faulty)
+        return SheetRow(self.number, self.cells | faulty)
 
     def as_list(self) -> list[object]:
         """The cells from the first column on, with None for a blank one."""
@@ -70,7 +70,7 @@ class Row(NamedTuple):
 class Sheet:
     """The rows that are not empty. A workbook's sheet has a title, and delimited text has a delimiter."""
 
-    rows: list[Row]
+    rows: list[SheetRow]
     title: str = ""
     delimiter: str | None = None
     is_visible: bool = True
@@ -83,15 +83,15 @@ class Sheet:
     name_columns: Collection[int] = ()
     """The columns that tell nothing about the decimal mark."""
 
-    def header(self, wanted: Columns) -> Row | None:
+    def header(self, wanted: Columns) -> SheetRow | None:
         """The first row near the top that has the required titles."""
         return next((row for row in self.rows[:HEADER_WITHIN] if not wanted.lacking(row.as_list())), None)
 
-    def below(self, header: Row) -> list[Row]:
+    def below(self, header: SheetRow) -> list[SheetRow]:
         """The rows below a header."""
         return [row for row in self.rows if row.number > header.number]
 
-    def table(self, wanted: Columns, header: Row) -> Table:
+    def table(self, wanted: Columns, header: SheetRow) -> Table:
         """The wanted columns below a header, without ruled lines and repeats of the header."""
         if len(header.cells) > LAST_COLUMN:
             raise LimitError(f"the header is past the limit of {LAST_COLUMN:,} columns")
@@ -118,13 +118,13 @@ class Sheet:
             self.counts_from_1904,
         )
 
-    def check_length(self, rows: list[Row], most: int) -> None:
+    def check_length(self, rows: list[SheetRow], most: int) -> None:
         """Refuse more rows than the limit of operations allows."""
         if len(rows) > most:
             cause = f"the rows are past the limit of {MAX_OPERATIONS:,} operations"
             raise LimitError(f"{self.place(rows[most])}: {cause}")
 
-    def check_titles(self, header: Row, rows: Iterable[Row], labels: int = 0) -> None:
+    def check_titles(self, header: SheetRow, rows: Iterable[SheetRow], labels: int = 0) -> None:
         """Refuse a value in a column without a title, except in the column of the rows' labels."""
         for row in rows:
             for column in row.cells.keys() - header.cells.keys() - {labels}:
@@ -138,7 +138,7 @@ class Sheet:
                 if isinstance(cell, FaultyCell) and cell.error_value is None:
                     raise self.fault(row, column, cell.cause)
 
-    def check_not_merged(self, row: Row, columns: Iterable[int], kind: str) -> None:
+    def check_not_merged(self, row: SheetRow, columns: Iterable[int], kind: str) -> None:
         """Refuse a time that is merged over several columns, since it may or may not hold for them all."""
         for column in columns if self.merged_across else ():
             if (row.number, column) in self.merged_across:
@@ -156,7 +156,7 @@ class Sheet:
             return f"sheet {shown(self.title)}, row"
         return "line" if self.delimiter else "entry"
 
-    def place(self, row: Row, column: int | None = None) -> str:
+    def place(self, row: SheetRow, column: int | None = None) -> str:
         """A row or a cell, for a message."""
         if column is None:
             return f"{self.row_name} {row.number}"
@@ -166,11 +166,11 @@ class Sheet:
 
         return f"sheet {shown(self.title)}, cell {get_column_letter(column + 1)}{row.number}"
 
-    def fault(self, row: Row, column: int | None, cause: str) -> InputError:
+    def fault(self, row: SheetRow, column: int | None, cause: str) -> InputError:
         """An error at a row or a cell."""
         return InputError(f"{self.place(row, column)}: {cause}")
 
-    def cell(self, row: Row, column: int | None) -> object:
+    def cell(self, row: SheetRow, column: int | None) -> object:
         """A cell, unless it is faulty. In delimited text, an error value is known by its spelling."""
         cell = None if column is None else row.cells.get(column)
         if self.delimiter and isinstance(cell, str) and _ERROR_VALUE.fullmatch(cell.strip()):
@@ -179,7 +179,7 @@ class Sheet:
             raise self.fault(row, column, cell.cause)
         return cell
 
-    def text(self, row: Row, column: int | None) -> str | None:
+    def text(self, row: SheetRow, column: int | None) -> str | None:
         """A cell as it is typed, without padding."""
         cell = self.cell(row, column)
         if cell is None or isinstance(cell, str):
@@ -191,12 +191,12 @@ class Sheet:
         number = _stored_number(cell)
         return str(cell).upper() if number is None else time_text(number)
 
-    def name(self, row: Row, column: int | None) -> str | None:
+    def name(self, row: SheetRow, column: int | None) -> str | None:
         """The name in a cell, or None if it is empty or holds a dash."""
         text = self.text(row, column)
         return unquoted(text) if text and text not in ("-", "–", "—") else None
 
-    def known_name(self, row: Row, column: int, known: Collection[str] | None, kind: str) -> str:
+    def known_name(self, row: SheetRow, column: int, known: Collection[str] | None, kind: str) -> str:
         """The name in a cell, which must be one of those known, unless that is None."""
         name = self.name(row, column)
         if name is None:
@@ -205,7 +205,7 @@ class Sheet:
             raise self.fault(row, column, f"unknown {kind} {shown(name)}{did_you_mean(name, known)}")
         return name
 
-    def number(self, row: Row, column: int | None) -> Time | None:
+    def number(self, row: SheetRow, column: int | None) -> Time | None:
         """The number in a cell, or None if it has no value. It may be negative."""
         if column is None or has_no_value(cell := self.cell(row, column)):
             return None
@@ -215,7 +215,7 @@ class Sheet:
             )
         return self.as_number(cell, row, column)
 
-    def as_number(self, cell: object, row: Row, column: int) -> Time:
+    def as_number(self, cell: object, row: SheetRow, column: int) -> Time:
         """A cell, or a part of its text, under the sheet's decimal mark."""
         if not isinstance(cell, str) or cell.isdecimal():
             point = comma = _stored_number(cell)
@@ -227,22 +227,22 @@ class Sheet:
             raise self.fault(row, column, f"{shown(cell)} is not a number")
         return number
 
-    def time(self, row: Row, column: int | None) -> Time | None:
+    def time(self, row: SheetRow, column: int | None) -> Time | None:
         """The number in a cell, which must not be negative."""
         number = self.number(row, column)
         if number is not None and number < 0:
             raise self.fault(row, column, f"{number} is negative")
         return number
 
-    def count(self, row: Row, column: int | None) -> int | None:
+    def count(self, row: SheetRow, column: int | None) -> int | None:
         """The number in a cell, which must be whole and at least 1."""
         number = self.number(row, column)
         if number is not None and (not isinstance(number, int) or number < 1):
             raise self.fault(row, column, f"expected a whole number of at least 1, not {number}")
         return number
 
-    def _mark(self, cell: str, row: Row, column: int) -> DecimalMark:
-        """1,500 is one and a half or fifteen hundred. The other cells tell, or else the delimiter does."""
+    def _mark(self, cell: str, row: SheetRow, column: int) -> DecimalMark:
+        """1,500 may be 1.5 or 1500. The other cells decide which, or else the delimiter does."""
         if len(self._marks_needed) == 1:
             return self._marks_needed[0]
         if not self._marks_needed and "." in cell and self.delimiter == ",":
@@ -263,7 +263,7 @@ class Sheet:
         return list(marks_needed(cells))
 
 
-def is_decoration(row: Row, header: Row, columns: Iterable[int]) -> bool:
+def is_decoration(row: SheetRow, header: SheetRow, columns: Iterable[int]) -> bool:
     """Whether these columns of a row are empty, a ruled line, or the header once more."""
     for column in columns:
         cell = row.cells.get(column)

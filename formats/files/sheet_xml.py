@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...problem.phrases import listed
-from .sheet import FaultyCell, Row, Sheet
+from .sheet import FaultyCell, Sheet, SheetRow
 
 _CELL = rb'<(?:\w+:)?c r="([A-Z]{1,3}\d{1,7})"'
 _VALUE = rb"(?:<(?:\w+:)?v ?/>|<(?:\w+:)?v>([^<]*+)</(?:\w+:)?v>)?</(?:\w+:)?c>"
@@ -34,7 +34,7 @@ def mark_faulty_cells(sheet: Sheet, xml: bytes, *, awaits_calculation: bool) -> 
         if is_empty or (awaits_calculation and value == b"0"):
             number, column = _position(reference)
             cause = f"the formula has no value, as it was never calculated; {_RECALCULATE}"
-            rows.setdefault(number, Row(number, {})).cells[column] = FaultyCell(None, cause)
+            rows.setdefault(number, SheetRow(number, {})).cells[column] = FaultyCell(None, cause)
     if awaits_calculation and any(value not in (b"", b"0") for *_, value in formulas):
         sheet.notes.append(f"the values stored with its formulas may be out of date; if so, {_RECALCULATE}")
     for number, column in map(_position, _ERROR.findall(xml) if b't="e"' in xml else ()):

@@ -7,7 +7,7 @@ from typing import Any
 
 from ...problem import InputError
 from ...problem.limits import MAX_OPERATIONS, check_size
-from .sheet import Row, Sheet
+from .sheet import Sheet, SheetRow
 from .table import Columns, NoHeaderError, Table, shown, title_key
 
 Rows = tuple[Sequence[object], Iterable[Sequence[object]]]
@@ -20,8 +20,8 @@ def table_from_records(data: Any, wanted: Columns, untitled: Sequence[str]) -> T
     header, rows = _rows(data, wanted, untitled)
     if wanted.lacking(header):
         raise NoHeaderError(wanted.refusal(header))
-    sheet = Sheet([Row(number, dict(enumerate(row))) for number, row in enumerate(rows, 1)])
-    return sheet.table(wanted, Row(0, dict(enumerate(header))))
+    sheet = Sheet([SheetRow(number, dict(enumerate(row))) for number, row in enumerate(rows, 1)])
+    return sheet.table(wanted, SheetRow(0, dict(enumerate(header))))
 
 
 def _rows(data: Any, wanted: Columns, untitled: Sequence[str]) -> Rows:

@@ -7,7 +7,7 @@ from itertools import chain, islice
 
 from ...problem import InputError, LimitError
 from ...problem.limits import MAX_OPERATIONS
-from .sheet import Row, Sheet
+from .sheet import Sheet, SheetRow
 from .table import HEADER_WITHIN, Columns, NoHeaderError, Table
 from .table_numbers import is_number
 
@@ -44,7 +44,7 @@ def sheet_from_text(text: str, wanted: Columns, *, limited: bool = True) -> Shee
     return sheet
 
 
-def rows_from_text(text: str, wanted: Columns) -> tuple[Row, Iterator[Row], str]:
+def rows_from_text(text: str, wanted: Columns) -> tuple[SheetRow, Iterator[SheetRow], str]:
     """The header, the rows below it, and the delimiter: the one that makes a header of some line."""
     if max(text.count("\n"), text.count("\r") // 2) > _MOST_LINES:
         raise LimitError(f"the file is past the limit of {_MOST_LINES:,} lines")
@@ -61,7 +61,7 @@ def rows_from_text(text: str, wanted: Columns) -> tuple[Row, Iterator[Row], str]
     header = _aligned_header(next(rows)[1], list(islice(text_lines(text), skipped, skipped + 2)), delimiter)
     if wanted.amid_prose and delimiter == " ":
         rows = _without_prose(rows, len([title for title in header[1:] if title]) + 1)
-    return Row.of(skipped + 1, header), _within(header, rows, delimiter), delimiter
+    return SheetRow.of(skipped + 1, header), _checked_rows(header, rows, delimiter), delimiter
 
 
 def text_lines(text: str) -> Iterator[str]:
@@ -133,7 +133,7 @@ def _whole_titles(words: Sequence[str]) -> list[str]:
 
 
 def _is_spaced(header: list[str], lines: Sequence[str]) -> bool:
-    """A title in prose can hold the names of the columns too, but has no rows of its own width below it."""
+    """A sentence can contain the names of the columns too, but has no rows of its width below it."""
     titles = _aligned_header([title for title in header if title], lines, " ")
     if len(lines) == 1:
         return not re.search(r"\d", lines[0])
@@ -144,7 +144,7 @@ def _is_spaced(header: list[str], lines: Sequence[str]) -> bool:
 
 
 def _rows(lines: Iterable[str], delimiter: str, skipped: int) -> Iterator[tuple[int, list[str]]]:
-    """Each row with its first line. An end mark shows whether a quote has swallowed the rest."""
+    """Each row with its first line. An added end mark reveals a quotation mark that is never closed."""
     reader = csv.reader(chain(lines, [_END]), delimiter=delimiter, skipinitialspace=True)
     number = skipped + 1
     try:
@@ -161,8 +161,10 @@ def _rows(lines: Iterable[str], delimiter: str, skipped: int) -> Iterator[tuple[
         raise InputError(f"line {number}: {cause or 'a stray carriage return splits the line'}") from None
 
 
-def _within(header: Sequence[str], rows: Iterable[tuple[int, list[str]]], delimiter: str) -> Iterator[Row]:
-    """Cells past the header mean that some have slipped into the wrong column."""
+def _checked_rows(
+    header: Sequence[str], rows: Iterable[tuple[int, list[str]]], delimiter: str
+) -> Iterator[SheetRow]:
+    """Without comments. A row wider than the header is refused, as its cells may be in wrong columns."""
     width = len(header)
     for number, row in rows:
         if row[0].startswith("#") and _is_comment(row, width):
@@ -174,7 +176,7 @@ def _within(header: Sequence[str], rows: Iterable[tuple[int, list[str]]], delimi
                 "; a number or an id with a comma in it needs quotation marks" if delimiter == "," else ""
             )
             raise InputError(f"line {number}: there are {len(row)} cells, but the header has {width}{advice}")
-        if (filled := Row.of(number, row)).cells:
+        if (filled := SheetRow.of(number, row)).cells:
             yield filled
 
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from ...problem import InputError, LimitError
 from ...problem.limits import MAX_FILE_BYTES, MAX_OPERATIONS
-from .sheet import LAST_COLUMN, LAST_ROW, Row, Sheet
+from .sheet import LAST_COLUMN, LAST_ROW, Sheet, SheetRow
 from .sheet_xml import apply_merges, mark_faulty_cells, notes_on_hidden_cells
 from .table import HEADER_WITHIN, Columns, NoHeaderError, Table, shown
 from .table_text import table_from_text
@@ -127,13 +127,13 @@ def _sheets(reader: Any, most_rows: int) -> Iterator[Sheet]:
         yield sheet
 
 
-def _rows(source: Any) -> Iterator[tuple[Row, int]]:
+def _rows(source: Any) -> Iterator[tuple[SheetRow, int]]:
     """Each row that is not empty, and how many cells it has with the empty ones."""
     from openpyxl.utils.escape import unescape  # The format spells a character that XML lacks as _x001B_.
 
     source.reset_dimensions()  # some writers state them wrongly
     for number, cells in enumerate(islice(source.iter_rows(values_only=True), LAST_ROW), 1):
         if cells.count(None) < len(cells):
-            row = Row.of(number, (unescape(cell) if isinstance(cell, str) else cell for cell in cells))
+            row = SheetRow.of(number, (unescape(cell) if isinstance(cell, str) else cell for cell in cells))
             if row.cells:
                 yield row, len(cells)

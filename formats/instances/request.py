@@ -19,7 +19,7 @@ UNRECOGNISED = (
 
 @dataclass(frozen=True)
 class Request:
-    """The name to give, and what the user has settled. A reader adds to `notes` what the user should know."""
+    """The instance's name and the user's flags. A reader adds to `notes` what the user should know."""
 
     name: str = "instance"
     format: str | None = None

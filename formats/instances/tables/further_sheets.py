@@ -9,7 +9,7 @@ from ....problem.errors import did_you_mean, nearly_spells
 from ....problem.features import columns_of
 from ....problem.phrases import listed
 from ...files.names import is_quoted
-from ...files.sheet import Row, Sheet
+from ...files.sheet import Sheet, SheetRow
 from ...files.table import HEADER_WITHIN, has_no_value, shown, title_key
 from ...files.table_numbers import number_in
 from .titles import REMARKS, cell_reader, number_columns
@@ -60,9 +60,10 @@ def breaks_in(sheet: Sheet, machines: Collection[str]) -> Iterator[tuple[str, tu
 def pairs_in(
     sheet: Sheet, known: Collection[str] | None, kind: str, machines: Collection[str] | None = None
 ) -> dict[str | None, PairTable]:
-    """Times from → to, as a matrix or as a list, by the machine whose own table they are, or else by None.
+    """Setup or transport times from → to, written as a matrix or as a list.
 
-    If `known` is None, any name is allowed.
+    A machine's own table stands under its id, and the shared table under None. If `known` is None, any name
+    is allowed.
     """
     header = _header(sheet, ("from",)) or next(
         (row for row in sheet.rows if max(row.cells) > 0), sheet.rows[0]
@@ -73,7 +74,9 @@ def pairs_in(
         targets = {}
     else:
         for column in _keys(header, ("to from",)).values():
-            raise sheet.fault(header, column, "a matrix runs from its rows to its columns; turn this one")
+            raise sheet.fault(
+                header, column, "a matrix runs from its rows to its columns; transpose this one"
+            )
         rows = sheet.below(header)
         if "from" not in columns or machines is None:
             columns = {"from": columns.get("from", min(min(cells) for _, cells in [header, *rows]))}
@@ -98,7 +101,7 @@ def pairs_in(
             ) is not None:
                 target = targets.get(column) or sheet.known_name(row, columns["to"], known, kind)
                 if times.setdefault(target, time) != time:
-                    raise sheet.fault(row, column, f"this pair has had the time {times[target]} before")
+                    raise sheet.fault(row, column, f"an earlier row gives this pair the time {times[target]}")
     return tables
 
 
@@ -126,7 +129,7 @@ def notes_on_families(setups: Iterable[PairTable], used: Collection[str]) -> Ite
 
 
 def _owner(
-    sheet: Sheet, row: Row, column: int | None, machines: Collection[str], *, any_own: bool
+    sheet: Sheet, row: SheetRow, column: int | None, machines: Collection[str], *, any_own: bool
 ) -> str | None:
     text = sheet.text(row, column)
     if column is None or text == ALL_MACHINES or (text is None and not any_own):
@@ -155,7 +158,7 @@ def rules_in(sheet: Sheet) -> dict[str, Any]:
     return {key: value for key, value in found.items() if value is not None}
 
 
-def _rule(sheet: Sheet, row: Row, column: int, key: str) -> Time | str | None:
+def _rule(sheet: Sheet, row: SheetRow, column: int, key: str) -> Time | str | None:
     if key in ("now", "between plants"):
         return sheet.time(row, column)
     value = sheet.name(row, column)
@@ -170,7 +173,7 @@ def _rule(sheet: Sheet, row: Row, column: int, key: str) -> Time | str | None:
 
 def _table(
     sheet: Sheet, required: Sequence[str], optional: Sequence[str] = ()
-) -> tuple[dict[str, int], list[Row]]:
+) -> tuple[dict[str, int], list[SheetRow]]:
     """The column of each key, and the rows below the header. Any other column is an error."""
     header = _header(sheet, required)
     if header is None:
@@ -189,13 +192,13 @@ def _table(
     ]
 
 
-def _header(sheet: Sheet, required: Sequence[str]) -> Row | None:
+def _header(sheet: Sheet, required: Sequence[str]) -> SheetRow | None:
     return next(
         (row for row in sheet.rows[:HEADER_WITHIN] if len(_keys(row, required)) == len(required)), None
     )
 
 
-def _keys(row: Row, keys: Sequence[str]) -> dict[str, int]:
+def _keys(row: SheetRow, keys: Sequence[str]) -> dict[str, int]:
     wanted = {title_key(key): key for key in keys}
     spelled = {title_key(str(cell)): column for column, cell in row.cells.items() if not is_quoted(cell)}
     spelled = {_ALIASES[title]: column for title, column in spelled.items() if title in _ALIASES} | spelled

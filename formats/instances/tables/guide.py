@@ -1,4 +1,4 @@
-"""The words with which the template explains itself."""
+"""The explanations in the template: the sheet Help, and the last column of the sheet Rules."""
 
 RULES = {
     "name": "What results call this shop. Empty: the name of the file.",
@@ -7,9 +7,10 @@ RULES = {
     "there.",
     "flow": "parallel: operations of an order may run side by side unless `after` links them. serial: they "
     "form one chain, in any order that `after` allows.",
-    "objective": "What to minimise. makespan is the last end; those of tardiness need due dates.",
+    "objective": "What to minimise. makespan is the latest completion time. Tardiness needs due dates.",
     "now": "Only fixed operations start before this time. Empty: 0.",
-    "between plants": "The trip between machines of different plants, unless the sheet Trips lists one.",
+    "between plants": "The transport time between machines of different plants, "
+    "unless the sheet Trips lists one.",
     "ineligible": "none: a 0 under a machine means that it takes no time. Or the number, such as 0 or 9999,"
     " with which you mark a machine that cannot do an operation.",
 }
@@ -25,18 +26,19 @@ HELP = {
     "Operations": {
         "order": "The order's name. Empty: as in the row above.",
         "operation": "The operation's name. Each operation has one row.",
-        "after": "The operations of the same order that feed this one, with commas between them. Empty: "
-        "none.",
+        "after": "This operation's predecessors in the same order, with commas between them. Empty: none.",
         "lot size": "How many units the order has. Empty: 1. Such values of an order may stand on the "
         "order's first row only.",
-        "unit load": "How many units move on together within a plant. Empty: the whole lot.",
+        "unit load": "The transfer batch: how many units move on together within a plant. "
+        "Empty: the whole lot.",
         "release date": "The order starts no earlier. Empty: 0.",
         "due date": "The order counts as late after this time.",
         "deadline": "The order must be finished by this time.",
         "weight": "How much the order's lateness or flow time counts. Empty: 1.",
         "family": "The operation's name on the sheet Setups, which several may share. Empty: its own name.",
-        "unit load from": "Another unit load from some feeders, as in `cut: 5, mill: 10`. Usually empty.",
-        "fixed machine, fixed start": "For an operation whose place is settled. Usually empty.",
+        "unit load from": "Another unit load from some predecessors, as in `cut: 5, mill: 10`. "
+        "Usually empty.",
+        "fixed machine, fixed start": "For an operation whose machine and start are fixed. Usually empty.",
         "a column for each machine": "The time for ONE unit on that machine. Empty or a dash: the machine "
         "cannot do the operation. For a new machine, add a column here and a "
         "row on the sheet Machines.",
@@ -56,7 +58,7 @@ HELP = {
     },
     "Trips": {
         "from, to, time": "The time to move parts from one machine to another, as rows or as a matrix. Each"
-        " direction is given apart.",
+        " direction is given separately.",
     },
     "Breaks": {
         "machine, from, to": "A time in which the machine cannot work. No operation is split by a break.",
@@ -64,7 +66,7 @@ HELP = {
     "Rules": {
         "value": "Each row explains itself.",
     },
-    "Odd names": {
+    "Unusual names": {
         "quotes": 'A name in double quotes is taken as it stands: "cut, rough" in a list, or "order" for a '
         "machine.",
     },

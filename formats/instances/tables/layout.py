@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ....problem import InputError
 from ....problem.errors import did_you_mean
 from ...files.names import is_quoted
-from ...files.sheet import Row, Sheet
+from ...files.sheet import Sheet, SheetRow
 from ...files.table import has_no_value, shown, title_key
 from ...files.table_numbers import number_in
 from ..request import SWAPPED, UNRECOGNISED, Request
@@ -32,7 +32,7 @@ _NEAR_THE_TOP = 20
 _MOST_TITLES_SHOWN = 40
 
 
-class Layout(NamedTuple):
+class ColumnRoles(NamedTuple):
     """The columns of each key, and the machine of each other column that is read."""
 
     keys: dict[str, list[int]]
@@ -56,22 +56,26 @@ def incomplete_header(sheet: Sheet) -> InputError | None:
     return None
 
 
-def layout_of(sheet: Sheet, header: Row, listed: Collection[str] | None, request: Request) -> Layout:
+def layout_of(
+    sheet: Sheet, header: SheetRow, listed: Collection[str] | None, request: Request
+) -> ColumnRoles:
     """`sheet` has the rows below the header. `listed` are the machines of the sheet Machines, if any."""
-    return _ColumnReader(sheet, header, listed, request).read()
+    return _HeaderReader(sheet, header, listed, request).read()
 
 
-class _ColumnReader:
-    def __init__(self, sheet: Sheet, header: Row, listed: Collection[str] | None, request: Request) -> None:
+class _HeaderReader:
+    def __init__(
+        self, sheet: Sheet, header: SheetRow, listed: Collection[str] | None, request: Request
+    ) -> None:
         self._sheet, self._header, self._listed, self._request = sheet, header, listed, request
         self._titles = {
             column: sheet.name(header, column) or str(cell) for column, cell in header.cells.items()
         }
-        self._layout = Layout({}, {}, set())
+        self._layout = ColumnRoles({}, {}, set())
         self._unknown: list[int] = []
         self._faults: dict[int, str] = {}
 
-    def read(self) -> Layout:
+    def read(self) -> ColumnRoles:
         layout, named = self._layout, self._request.machine_columns
         self._read_known_titles({self._column_named(name) for name in named or ()})
         if "machine" in layout.keys and any(is_start(self._titles[column]) for column in self._unknown):

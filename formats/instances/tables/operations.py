@@ -13,11 +13,11 @@ from ....problem.limits import check_size
 from ....problem.phrases import listed
 from ...files.json_text import JSON_STRING
 from ...files.names import entries, is_quoted, unquoted
-from ...files.sheet import Row, Sheet
+from ...files.sheet import Sheet, SheetRow
 from ...files.table import has_no_value, shown, title_key
 from ...files.text_file import naming
 from ..ineligible import ineligible_advice, ineligible_mark_warning
-from .layout import NAME_THE_MACHINES, Layout
+from .layout import NAME_THE_MACHINES, ColumnRoles
 from .titles import cell_reader, is_total, number_columns
 
 _NAMED_NUMBER = re.compile(rf"\s*+({JSON_STRING}|.{{1,200}}?)\s*(?:[:=@,;]|\sat\s)\s*+([\d.]++)\s*+")
@@ -27,20 +27,22 @@ _NAMED_NUMBER = re.compile(rf"\s*+({JSON_STRING}|.{{1,200}}?)\s*(?:[:=@,;]|\sat\
 class _OperationRows:
     """An operation's rows: one, or one for each machine."""
 
-    rows: list[Row] = field(default_factory=list)
+    rows: list[SheetRow] = field(default_factory=list)
     times: dict[str, Time] = field(default_factory=dict)
 
 
 @dataclass
 class _OrderRows:
-    rows: list[Row] = field(default_factory=list)
+    rows: list[SheetRow] = field(default_factory=list)
     steps: dict[str, _OperationRows] = field(default_factory=dict)
 
 
 class OperationsTable:
     """The orders of the rows below a header, and the machines that they name."""
 
-    def __init__(self, sheet: Sheet, layout: Layout, ineligible: Time | str | None, notes: list[str]) -> None:
+    def __init__(
+        self, sheet: Sheet, layout: ColumnRoles, ineligible: Time | str | None, notes: list[str]
+    ) -> None:
         self._sheet, self._layout, self._ineligible, self._notes = sheet, layout, ineligible, notes
         self._column = {key: columns[0] for key, columns in layout.keys.items()}
         numeric = {
@@ -100,10 +102,10 @@ class OperationsTable:
                     raise
         return lots
 
-    def _has_keys(self, row: Row) -> bool:
+    def _has_keys(self, row: SheetRow) -> bool:
         return not all(has_no_value(row.cells.get(column)) for column in self._column.values())
 
-    def _times(self, row: Row) -> Iterator[tuple[str, Time]]:
+    def _times(self, row: SheetRow) -> Iterator[tuple[str, Time]]:
         if "machine" in self._column:
             time = self._unit_time(row, self._column["time"], zero_is_ambiguous=False)
             machines = entries(self._sheet.text(row, self._column["machine"]) or "")
@@ -121,7 +123,7 @@ class OperationsTable:
                 if time is not None:
                     yield machine_of[column], time
 
-    def _time_under_machine(self, row: Row, column: int) -> Time | None:
+    def _time_under_machine(self, row: SheetRow, column: int) -> Time | None:
         try:
             return self._unit_time(row, column)
         except InputError as error:
@@ -130,7 +132,7 @@ class OperationsTable:
             title = shown(self._layout.machines[column])
             raise InputError(f"{error}. If {title} is no machine, {NAME_THE_MACHINES}") from None
 
-    def _unit_time(self, row: Row, column: int, *, zero_is_ambiguous: bool = True) -> Time | None:
+    def _unit_time(self, row: SheetRow, column: int, *, zero_is_ambiguous: bool = True) -> Time | None:
         cell = row.cells.get(column)
         if isinstance(cell, str) and cell.strip().casefold() == self._ineligible:
             return None
@@ -174,7 +176,7 @@ class OperationsTable:
             )
         return Order(name, operations, **values)
 
-    def _optional(self, rows: list[Row], owner: Owner) -> dict[str, Any]:
+    def _optional(self, rows: list[SheetRow], owner: Owner) -> dict[str, Any]:
         """The keys of an order or an operation that have a column of their own and are filled in."""
         values = {
             feature.key: self._common_value(
@@ -184,7 +186,9 @@ class OperationsTable:
         }
         return {key: value for key, value in values.items() if value is not None}
 
-    def _common_value(self, rows: list[Row], key: str, read: Callable[[Sheet, Row, int | None], Any]) -> Any:
+    def _common_value(
+        self, rows: list[SheetRow], key: str, read: Callable[[Sheet, SheetRow, int | None], Any]
+    ) -> Any:
         """The value of a key, which may stand on one of the rows or on several."""
         found = None
         for row in rows if key in self._column else ():
@@ -196,7 +200,7 @@ class OperationsTable:
             found = found if value is None else value
         return found
 
-    def _lists(self, step: _OperationRows, key: str) -> Iterator[tuple[Row, int, str]]:
+    def _lists(self, step: _OperationRows, key: str) -> Iterator[tuple[SheetRow, int, str]]:
         for row in step.rows:
             for column in self._layout.keys.get(key, ()):
                 if text := self._sheet.text(row, column):
@@ -239,13 +243,14 @@ class OperationsTable:
             raise self._sheet.fault(step.rows[0], None, cause)
         return Fixed(machine, start)
 
-    def _named_number(self, row: Row, column: int, text: str, form: str) -> tuple[str, Time]:
+    def _named_number(self, row: SheetRow, column: int, text: str, form: str) -> tuple[str, Time]:
         if match := _NAMED_NUMBER.fullmatch(text):
             return unquoted(match[1]), self._sheet.as_number(match[2], row, column)
         raise self._sheet.fault(row, column, f"expected `{form}`, not {shown(text)}")
 
-    def _unknown(self, row: Row, column: int, name: str, known: Collection[str]) -> Exception:
-        cause = f"this order has no operation {shown(name)}{did_you_mean(name, known)}"
+    def _unknown(self, row: SheetRow, column: int, name: str, known: Collection[str]) -> Exception:
+        hint = did_you_mean(name, known) or f"; its operations are {listed(map(shown, known))}"
+        cause = f"this order has no operation {shown(name)}{hint}"
         return self._sheet.fault(row, column, cause)
 
     def _note_assumptions(self) -> None:
@@ -255,12 +260,12 @@ class OperationsTable:
         if len(operations) > len(self.orders) and "after" not in self._column:
             notes.append("there is no column `after`, so each order's rows form a chain")
         elif len(operations) > len(self.orders) and not any(each.after for each in operations):
-            notes.append("the column `after` is empty, so no operation waits for another")
+            notes.append("the column `after` is empty, so no operation has a predecessor")
         if self._ineligible is None and (doubt := ineligible_mark_warning(operations)):
             notes.append(doubt)
 
     def _note_totals(self, lots: Mapping[str, _OrderRows]) -> None:
-        """Beside an order's name, `Total` may as well sum up that order."""
+        """A row `Total` that has an order's name may be an operation, or the sum of that order's rows."""
         column = self._column["operation"]
         for lot in lots.values():
             name, step = next(reversed(lot.steps.items()))
@@ -272,7 +277,7 @@ class OperationsTable:
                 return
 
     def _note_unsorted_rows(self, lots: Mapping[str, _OrderRows]) -> None:
-        """A table that was sorted by machine, or as text, no longer has its chains in its rows."""
+        """If a table was sorted by machine or alphabetically, its rows no longer give the sequence."""
         for name, lot in lots.items() if "after" not in self._column else ():
             if (steps := list(lot.steps)) != _by_number(steps):
                 self._notes.append(
@@ -290,5 +295,5 @@ def _by_number(names: list[str]) -> list[str]:
     return ["".join(label) for label in sorted(labels, key=lambda label: list(map(int, label[1::2])))]
 
 
-def _optional_name(sheet: Sheet, row: Row, column: int | None) -> str | None:
+def _optional_name(sheet: Sheet, row: SheetRow, column: int | None) -> str | None:
     return None if column is None or has_no_value(row.cells.get(column)) else sheet.name(row, column)

@@ -9,7 +9,7 @@ from typing import Any
 
 from ....problem import InputError, Instance, Machine, Rules, Transport
 from ....problem.errors import nearly_spells
-from ...files.sheet import Row, Sheet, is_decoration
+from ...files.sheet import Sheet, SheetRow, is_decoration
 from ...files.table import HEADER_WITHIN, Columns, shown, title_key
 from ...files.table_text import rows_from_text, sheet_from_text
 from ...files.workbook import read_sheets
@@ -29,7 +29,7 @@ _FURTHER = {
     "trips": ("trips", "transport", "transporttimes", "traveltimes"),
     "rules": ("rules", "settings"),
 }
-_FOR_PEOPLE = ("help", "readme", *REMARKS)
+_NEVER_READ = ("help", "readme", *REMARKS)
 _SCHEDULE = Columns(
     {"machine": ("machine", "resource"), "start": ("start", "starttime", "begin")}, ("machine", "start")
 )
@@ -45,10 +45,10 @@ def is_table(top: str) -> bool:
 
 
 def fault_of_header(top: str) -> InputError | None:
-    """Why delimited text that nearly has such a header is no table."""
+    """The error for delimited text whose header has only one of `order` and `operation`."""
     lines = [(number, line) for number, line in enumerate(top.splitlines(), 1) if not line.startswith("#")]
     return incomplete_header(
-        Sheet([Row.of(number, re.split("[,;\t]", line)) for number, line in lines], delimiter=",")
+        Sheet([SheetRow.of(number, re.split("[,;\t]", line)) for number, line in lines], delimiter=",")
     )
 
 
@@ -60,9 +60,9 @@ def instance_from_table(text: str, request: Request) -> Instance:
 
 
 def parts_of_workbook(data: bytes) -> list[Part]:
-    """An instance for each table of operations, or else the one of Taillard's two sheets."""
+    """An instance for each table of operations, or else a job shop in two sheets of times and machines."""
     sheets = [sheet for sheet in read_sheets(data) if sheet.rows]
-    visible = [sheet for sheet in sheets if sheet.is_visible and title_key(sheet.title) not in _FOR_PEOPLE]
+    visible = [sheet for sheet in sheets if sheet.is_visible and title_key(sheet.title) not in _NEVER_READ]
     further = {
         kind: sheet
         for sheet in reversed(sheets)
@@ -81,7 +81,7 @@ def parts_of_workbook(data: bytes) -> list[Part]:
 
 
 def may_hold_an_instance(data: bytes) -> bool:
-    """Whether a workbook has a table of operations, sound or not, or the two sheets of a job shop."""
+    """Whether a workbook has a table of operations, valid or not, or the two sheets of a job shop."""
     sheets = [sheet for sheet in read_sheets(data, HEADER_WITHIN) if sheet.is_visible and sheet.rows]
     if any(sheet.header(HEADER) and not sheet.header(_SCHEDULE) for sheet in sheets):
         return True
@@ -113,7 +113,7 @@ def _without_a_table(sheets: Sequence[Sheet], request: Request) -> Instance:
 
 
 def _from_sheets(
-    sheet: Sheet, header: Row, further: Mapping[str, Sheet], unread: Sequence[Sheet], request: Request
+    sheet: Sheet, header: SheetRow, further: Mapping[str, Sheet], unread: Sequence[Sheet], request: Request
 ) -> Instance:
     for other in unread:
         near = next((kind for kind in _FURTHER if nearly_spells(other.title, kind)), None)
@@ -125,7 +125,7 @@ def _from_sheets(
     return _instance(sheet, header, further, request)
 
 
-def _instance(sheet: Sheet, header: Row, further: Mapping[str, Sheet], request: Request) -> Instance:
+def _instance(sheet: Sheet, header: SheetRow, further: Mapping[str, Sheet], request: Request) -> Instance:
     rows = [row for row in sheet.below(header) if not is_decoration(row, header, row.cells)]
     sheet = replace(sheet, rows=rows)
     rules = rules_in(further["rules"]) if "rules" in further else {}

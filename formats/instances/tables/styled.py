@@ -1,4 +1,4 @@
-"""A table as a sheet that is fit to be read and filled in."""
+"""A table as a formatted sheet, which a planner can read and fill in."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
@@ -19,7 +19,7 @@ _WIDEST, _WIDEST_PROSE, _LINE_HEIGHT = 32, 90, 15
 
 
 class StyledTable:
-    """`names` are the columns whose titles are names of the shop, and `text` the keys that hold no numbers.
+    """`names` are the columns titled by a machine or a family, and `text` the titles of text columns.
 
     `menus` gives the choices for the second cell of a row, by its first.
     """

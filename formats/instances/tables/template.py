@@ -1,4 +1,4 @@
-"""Writing an instance as a workbook that reads back whole, and that a planner can fill in."""
+"""Writing an instance as a workbook that reads back unchanged, and that a planner can fill in."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
@@ -77,7 +77,7 @@ def _operations(instance: Instance) -> StyledTable:
     spans = [max(1, *(len(each[index]) for each in lists.values())) for index in (0, 1)]
     order_titles = list(columns_of("order"))
     keys = ["order", "operation", *["after"] * spans[0], *order_titles[:_USUAL]]
-    # What most shops leave empty stands last, so that the times are in sight.
+    # Columns that most shops leave empty stand last, so that the times are visible without scrolling.
     rarer = [*order_titles[_USUAL:], *columns_of("operation")]
     rarer += [*["unit load from"] * spans[1], "fixed machine", "fixed start"]
     places = {machine.id: place for place, machine in enumerate(instance.machines)}

@@ -6,7 +6,7 @@ from typing import Any
 
 from ....problem.errors import nearly_spells
 from ....problem.features import TEXT_KINDS, Feature, Owner, columns_of
-from ...files.sheet import Row, Sheet
+from ...files.sheet import Sheet, SheetRow
 from ...files.table import Columns, title_key
 
 
@@ -88,7 +88,7 @@ _UNIT_OF_NO_TIME = re.compile(
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*]")
 
 
-def cell_reader(feature: Feature) -> Callable[[Sheet, Row, int | None], Any]:
+def cell_reader(feature: Feature) -> Callable[[Sheet, SheetRow, int | None], Any]:
     """The method that reads a cell of an optional key's column."""
     if feature.kind in TEXT_KINDS:
         return Sheet.name

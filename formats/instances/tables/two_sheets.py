@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ....problem import InputError, Instance, Time
 from ....problem.limits import check_size
-from ...files.sheet import Row, Sheet
+from ...files.sheet import Sheet, SheetRow
 from ...files.table import shown
 from ...files.table_numbers import number_in, only_counts
 from ..numbered import chain_shop, visit_each_machine_once
@@ -18,10 +18,10 @@ _OF_TIMES = re.compile(r"(?i)time|duration|minute|hour")
 _OF_MACHINES = re.compile(r"(?i)(?!.*(?:time|price|cost)).*(?:machine|rout|sequence)")
 
 
-class _Block(NamedTuple):
+class _SheetBlock(NamedTuple):
     sheet: Sheet
-    header: Row | None
-    rows: list[Row]
+    header: SheetRow | None
+    rows: list[SheetRow]
     columns: range
 
     def numbers(self) -> list[list[Time | None]]:
@@ -29,20 +29,20 @@ class _Block(NamedTuple):
 
 
 def instance_from_two_sheets(sheets: Sequence[Sheet], request: Request) -> Instance | None:
-    """None if no two sheets look like it. Labels above and beside the numbers are passed over."""
+    """None if no two sheets hold a job shop. Labels above and beside the numbers are skipped."""
     titled = [[sheet for sheet in sheets if kind.search(sheet.title)] for kind in (_OF_TIMES, _OF_MACHINES)]
     pair = sheets if len(sheets) == 2 else [found[0] for found in titled if found]
     if len(pair) != 2 or pair[0] is pair[1] or not all(any(map(_has_number, sheet.rows)) for sheet in pair):
         return None
     times, routes = _blocks(pair, request)
-    tell = _hold_machines([times, routes])
-    if not any(tell) or None in times.numbers()[-1] + routes.numbers()[-1]:
+    hold_machines = _hold_machines([times, routes])
+    if not any(hold_machines) or None in times.numbers()[-1] + routes.numbers()[-1]:
         return None
-    if all(tell) and times.numbers() != routes.numbers():
+    if all(hold_machines) and times.numbers() != routes.numbers():
         raise InputError(
             "either sheet could hold the machines; name one of them Times and the other Machines"
         )
-    if tell[0]:
+    if hold_machines[0]:
         times, routes = routes, times
     _check_shapes(times, routes)
     _note_a_job_above(times, routes, request)
@@ -60,17 +60,20 @@ def instance_from_two_sheets(sheets: Sequence[Sheet], request: Request) -> Insta
     return chain_shop(jobs, request.name)
 
 
-def _hold_machines(blocks: Sequence[_Block]) -> list[bool]:
-    """The titles tell, or else the numbers do."""
+def _hold_machines(blocks: Sequence[_SheetBlock]) -> list[bool]:
+    """Whether each sheet may be that of the machines, judging by its title or else by its numbers."""
     titles = [block.sheet.title for block in blocks]
-    for tell in ([bool(_OF_MACHINES.match(t)) for t in titles], [not _OF_TIMES.search(t) for t in titles]):
-        if tell[0] != tell[1]:
-            return tell
+    for hold_machines in (
+        [bool(_OF_MACHINES.match(t)) for t in titles],
+        [not _OF_TIMES.search(t) for t in titles],
+    ):
+        if hold_machines[0] != hold_machines[1]:
+            return hold_machines
     return [visit_each_machine_once(block.numbers()) for block in blocks]
 
 
-def _blocks(pair: Sequence[Sheet], request: Request) -> list[_Block]:
-    blocks = [_without_words(sheet) for sheet in pair]
+def _blocks(pair: Sequence[Sheet], request: Request) -> list[_SheetBlock]:
+    blocks = [_block_of_numbers(sheet) for sheet in pair]
     if all(len(block.rows) > 1 and only_counts(block.numbers()[0]) and not block.header for block in blocks):
         if re.search(r"\d", str(blocks[0].rows[0].cells.get(blocks[0].columns[0] - 1, 0))):
             request.notes.append("the first row of both sheets counts up, and is taken for titles")
@@ -80,7 +83,7 @@ def _blocks(pair: Sequence[Sheet], request: Request) -> list[_Block]:
     return blocks
 
 
-def _without_words(sheet: Sheet) -> _Block:
+def _block_of_numbers(sheet: Sheet) -> _SheetBlock:
     """The rows from the first that is as wide as the last and has numbers only, but for a label."""
     last = next(row for row in reversed(sheet.rows) if _has_number(row)).cells
     left, right = min(last), max(max(cells) for _, cells in sheet.rows if len(cells) >= len(last))
@@ -89,10 +92,10 @@ def _without_words(sheet: Sheet) -> _Block:
     first = next((index for index, row in enumerate(sheet.rows) if _is_job(row, left, last)), 0)
     above = sheet.rows[first - 1] if first and len(sheet.rows[first - 1].cells) >= len(columns) - 1 else None
     rows = [row for row in sheet.rows[first:] if not is_total(row.cells.get(left))]
-    return _Block(sheet, above, rows or sheet.rows, columns)
+    return _SheetBlock(sheet, above, rows or sheet.rows, columns)
 
 
-def _is_job(row: Row, left: int, last: dict[int, object]) -> bool:
+def _is_job(row: SheetRow, left: int, last: dict[int, object]) -> bool:
     """A job's row is like the last. A header lacks its label, or has another kind of label or of cell."""
     cells = row.cells
     if left not in cells or max(cells) < max(last) or _shape(cells[max(cells)]) != _shape(last[max(last)]):
@@ -104,7 +107,7 @@ def _shape(cell: object) -> tuple[bool, bool]:
     return _number(cell) is None, _MACHINE.fullmatch(str(cell)) is None
 
 
-def _has_job_numbers(block: _Block) -> bool:
+def _has_job_numbers(block: _SheetBlock) -> bool:
     """A first column of 1, 2, 3 could be data too, but then it would have a title like the others."""
     if not only_counts([job[0] for job in block.numbers()]):
         return False
@@ -113,7 +116,7 @@ def _has_job_numbers(block: _Block) -> bool:
     return not re.search(r"\d", str(block.header.cells.get(block.columns[0], "")))
 
 
-def _check_shapes(times: _Block, routes: _Block) -> None:
+def _check_shapes(times: _SheetBlock, routes: _SheetBlock) -> None:
     shapes = [f"{len(block.rows)} × {len(block.columns)}" for block in (times, routes)]
     if shapes[0] != shapes[1]:
         titles = [shown(block.sheet.title) for block in (times, routes)]
@@ -126,12 +129,12 @@ def _check_shapes(times: _Block, routes: _Block) -> None:
         for block in (times, routes)
     ]
     if times.header and by_machine[0] and not by_machine[1]:
-        cause = "the times seem to stand by machine, and not by step as the other sheet does"
+        cause = "the times seem to have a column for each machine, but the other sheet one for each step"
         raise times.sheet.fault(times.header, None, cause)
 
 
-def _note_a_job_above(times: _Block, routes: _Block, request: Request) -> None:
-    """Sizes and titles have the same numbers on both sheets, or count up. A job that is short has not."""
+def _note_a_job_above(times: _SheetBlock, routes: _SheetBlock, request: Request) -> None:
+    """A row above the jobs is a short job, and no title, if its numbers differ between the sheets."""
     above = (
         [row for row in block.sheet.rows if row.number < block.rows[0].number and _has_number(row)]
         for block in (times, routes)
@@ -146,7 +149,7 @@ def _note_a_job_above(times: _Block, routes: _Block, request: Request) -> None:
             return
 
 
-def _has_number(row: Row) -> bool:
+def _has_number(row: SheetRow) -> bool:
     return any(_number(cell) is not None for cell in row.cells.values())
 
 
@@ -156,7 +159,7 @@ def _number(cell: object) -> Time | None:
     return number_in(cell, "comma") if (number := number_in(cell)) is None else number
 
 
-def _machine(sheet: Sheet, row: Row, column: int) -> int:
+def _machine(sheet: Sheet, row: SheetRow, column: int) -> int:
     number = _number(row.cells.get(column))
     if not isinstance(number, int) or number < 0:
         raise sheet.fault(
@@ -165,7 +168,7 @@ def _machine(sheet: Sheet, row: Row, column: int) -> int:
     return number
 
 
-def _time(sheet: Sheet, row: Row, column: int) -> Time:
+def _time(sheet: Sheet, row: SheetRow, column: int) -> Time:
     if (time := sheet.time(row, column)) is None:
         raise sheet.fault(row, column, "the time is missing")
     return time

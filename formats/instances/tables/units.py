@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from ....problem import InputError, Order
-from ...files.sheet import Row, Sheet
+from ....problem.features import columns_of
+from ...files.sheet import Sheet, SheetRow
 from ...files.table import HEADER_WITHIN, shown, title_key
-from .layout import Layout
+from .layout import ColumnRoles
 
 _SPELLINGS = {
     "milliseconds": "ms msec milliseconds",
@@ -19,11 +20,14 @@ _SPELLINGS = {
 }
 _UNITS = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 _IN_BRACKETS = re.compile(r"(?i)[(\[]\s*(?:in )?([a-z]+)\.?\s*(?:[)\]/]|per |from |after |each)")
-_KEYS_OF_TIMES = ("release date", "due date", "deadline", "fixed start", "fixed", "time")
+_ORDER_DATES = [title for title, key in columns_of("order").items() if key.kind in ("earliest", "limit")]
+_KEYS_OF_TIMES = (*_ORDER_DATES, "fixed start", "fixed", "time")
 _FURTHER_TITLES_OF_TIMES = ("time", "duration", "from", "to", "fromto", "capacity", "betweenplants", "now")
 
 
-def check_units(sheet: Sheet, header: Row, layout: Layout, further: Iterable[Sheet], listed: bool) -> None:
+def check_units(
+    sheet: Sheet, header: SheetRow, layout: ColumnRoles, further: Iterable[Sheet], listed: bool
+) -> None:
     """Refuse times in different units. The id of a `listed` machine is only a name, whatever its brackets."""
     columns = [layout.column(key) for key in _KEYS_OF_TIMES]
     # "Lathe (S)" and "Lathe (M)" are a small and a medium machine.
@@ -57,7 +61,7 @@ def _unit_of(title: str) -> str | None:
     return next(filter(None, (_UNITS.get(word.lower()) for word in _IN_BRACKETS.findall(title[:200]))), None)
 
 
-def note_on_unit_times(header: Row, layout: Layout, orders: Sequence[Order]) -> str | None:
+def note_on_unit_times(header: SheetRow, layout: ColumnRoles, orders: Sequence[Order]) -> str | None:
     """A column `duration` often holds the time for the whole lot, but is read as the time for one unit."""
     time, size = layout.column("time"), layout.column("lot size")
     if time is None or size is None or all(order.lot_size == 1 for order in orders):

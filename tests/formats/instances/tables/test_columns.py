@@ -2,7 +2,7 @@
 
 import pytest
 
-from apsbench import InputError
+from apsbench import InputError, bench
 from tests.support.layouts import load_content, load_noting, workbook
 
 MISLEADING = [
@@ -145,3 +145,9 @@ def test_one_unit_in_several_spellings_is_read(tmp_path):
 def test_a_duration_beside_a_quantity_gets_a_note(tmp_path, title, quantity, is_noted):
     notes = load_noting(tmp_path, f"order,operation,quantity,machine,{title}\nA,cut,{quantity},Saw,120\n")[1]
     assert ("multiplied by the quantity" in notes) == is_noted
+
+
+def test_a_campaign_takes_the_named_columns(tmp_path):
+    (tmp_path / "shop.csv").write_text("order,operation,cost,Saw\nA,cut,1,20\n")
+    with pytest.raises(InputError, match="--machine-columns: there is no column 'Oven'"):
+        bench(tmp_path / "shop.csv", ["dispatch"], out=tmp_path / "runs", machine_columns="Oven")
