@@ -76,7 +76,7 @@ class Order:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Transport:
-    """Transport times. A trip takes `times[from][to]` if listed, else `between_plants` across plants, else no time."""
+    """A trip takes `times[from][to]` if listed, else `between_plants` across plants, else no time."""
 
     between_plants: Number = 0
     times: Mapping[str, Mapping[str, Number]] = field(default_factory=dict)

@@ -8,7 +8,7 @@ Class = TypeVar("Class", bound=type)
 
 
 def with_later_fields(cls: Class) -> Class:
-    """Let a frozen dataclass with slots, which pickles as a list, gain fields. They go last, with defaults."""
+    """Let a frozen dataclass with slots, which pickles as a list, gain fields at its end, with defaults."""
     members = dataclasses.fields(cls)
 
     def restore(self: object, state: list[Any]) -> None:

@@ -54,16 +54,17 @@ def instance_from_document(document: object, *, name: str) -> Instance:
     stated = as_object(document, "top level").get("format")
     if stated not in (FORMAT, None):
         raise InputError(f"format: this version of apsbench reads {FORMAT!r}, not {describe(stated)}")
-    required = ("machines", "orders", "format")
-    top = fields(document, "top level", required, ["rules", "transport", *features_of("instance")])
+    required, optional = ("machines", "orders", "format"), features_of("instance")
+    top = fields(document, "top level", required, ["rules", "transport", *optional])
     machines, orders = (enumerate(as_list(top[key], key)) for key in ("machines", "orders"))
-    values = _optional_values(top, "instance", "")
+    values = {key: _converted(optional[key], top[key], key) for key in optional if key in top}
+    values["name"] = values.get("name") or name
     instance = Instance(
         [Machine(**_keywords(entry, "machine", f"machines[{i}]", "id")) for i, entry in machines],
         [_order(entry, f"orders[{i}]") for i, entry in orders],
         transport=Transport(**_keywords(top.get("transport", {}), "transport", "transport")),
         rules=Rules(**_keywords(top.get("rules", {}), "rules", "rules")),
-        **values | {"name": values.get("name") or name},
+        **values,
     )
     warn_of_lookalikes(instance)
     return instance
@@ -93,33 +94,30 @@ def _order(entry: object, place: str) -> Order:
 def _operation(entry: object, place: str) -> Operation:
     found = _keywords(entry, "operation", place, "id", "unit_times")
     found["unit_times"] = _numbers(found["unit_times"])
-    if "fixed" in found:
-        fixed = fields(as_object(entry, place)["fixed"], f"{place}.fixed", Fixed._fields, ())
-        found["fixed"] = Fixed(as_text(fixed["machine"], f"{place}.fixed.machine"), _numbers(fixed["start"]))
     return Operation(**found)
 
 
 def _keywords(entry: object, owner: Owner, place: str, *required: str) -> dict[str, Any]:
     """The arguments of the owner's class. Of the required keys, only the id is converted."""
-    found = fields(entry, place, required, features_of(owner))
-    if type(found.get("id", "")) is not str:
-        found["id"] = as_text(found["id"], f"{place}.id")
-    return found | _optional_values(found, owner, f"{place}.")
-
-
-def _optional_values(found: dict[str, Any], owner: Owner, prefix: str) -> dict[str, Any]:
     optional = features_of(owner)
-    return {
-        key: _converted(optional[key], each, prefix + key) for key, each in found.items() if key in optional
-    }
+    found = fields(entry, place, required, optional)
+    for key, value in found.items():
+        if key in optional:
+            found[key] = _converted(optional[key], value, f"{place}.{key}")
+        elif key == "id" and type(value) is not str:
+            found[key] = as_text(value, f"{place}.id")
+    return found
 
 
-def _converted(feature: Feature, value: object, place: str) -> object:
+def _converted(feature: Feature, value: object, place: str) -> Any:
     """Names may be written as numbers, and numbers as text. `Instance` checks the rest."""
     if feature.kind in ("name", "text"):
         return as_text(value, place)
     if feature.kind == "names":
         return [as_text(name, place) for name in as_list(value, place)]
+    if feature.key == "fixed":
+        fixed = fields(value, place, Fixed._fields, ())
+        return Fixed(as_text(fixed["machine"], f"{place}.machine"), _numbers(fixed["start"]))
     return value if feature.kind == "choice" else _numbers(value)
 
 

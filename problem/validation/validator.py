@@ -32,6 +32,9 @@ class Validator:
         self._work: Time = 0
         self._longest = {"setup": exact(0), "trip": exact(0)}
         self._order_of: dict[str, str] = {}
+        self._rare_defaults = [
+            (key, row.default) for key, row in features_of("operation").items() if key != "after"
+        ]
         self._check_by_kind: dict[Kind, Callable[[Any, str], Any]] = {
             "name": _check_name,
             "count": _count,
@@ -102,9 +105,9 @@ class Validator:
         times, after = operation.unit_times, operation.after
         if not (type(times) is dict and times and type(after) is tuple and len(after) <= 1):
             return None
-        for key, feature in features_of("operation").items():
+        for key, default in self._rare_defaults:
             value = getattr(operation, key)
-            if key != "after" and (type(value) is not type(feature.default) or value != feature.default):
+            if value is not default and (type(value) is not type(default) or value != default):
                 return None
         if after and (type(after[0]) is not str or after[0] not in members):
             return None

@@ -182,11 +182,8 @@ def test_one_declaration_does_not_speak_for_another(with_new_key, monkeypatch):
     with pytest.raises(InputError, match="freeze cannot express the instance's colour"):
         apsbench.freeze(with_new_key(shop()), SCHEDULE, 1)
     stored = apsbench.load_certificate(DATA / "second-release" / "certificate-optimal.json")
-    try:
-        checked = apsbench.check_certificate(with_new_key(apsbench.load("zg10")), stored).checked
-    except InputError:
-        checked = False
-    assert not checked
+    assert apsbench.check_certificate(apsbench.load("zg10"), stored).checked
+    assert not apsbench.check_certificate(with_new_key(apsbench.load("zg10")), stored).checked
 
 
 def test_a_new_feature_is_unsupported_by_pyjobshop(with_new_key):
