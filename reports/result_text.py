@@ -1,8 +1,10 @@
 """A result in words, for the terminal."""
 
+import unicodedata
 from collections.abc import Iterator, Sequence
 from operator import attrgetter
 
+from ..formats.files.escape import terminal_text
 from ..problem import LateOrder, Result, Schedule
 from ..problem.phrases import counted
 from ..problem.times import time_text
@@ -72,11 +74,23 @@ def late_lines(orders: Sequence[LateOrder], most: int | None) -> Iterator[str]:
 
 
 def schedule_lines(schedule: Schedule | None) -> list[str]:
-    """The placements in columns, after a blank line. Laid out by hand: tabulate takes seconds when large."""
+    """The placements in columns, after a blank line."""
     if schedule is None:
         return []
     rows = [("operation", "machine", "start", "end")]
     rows += [(name, on, time_text(start), time_text(end or 0)) for name, on, start, end in schedule]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    layout = "{{:<{}}}  {{:<{}}}  {{:>{}}}  {{:>{}}}".format(*widths)
-    return ["", *(layout.format(*row) for row in rows)]
+    return ["", *aligned(rows, ids=2)]
+
+
+def aligned(rows: Sequence[Sequence[str]], *, ids: int) -> Iterator[str]:
+    """The first `ids` columns go to the left, and numbers to the right. tabulate takes seconds when large."""
+    columns = []
+    for place, cells in enumerate(zip(*rows, strict=True)):
+        texts = list(map(terminal_text, cells)) if place < ids else cells
+        width, pad = max(map(_width, texts)), str.ljust if place < ids else str.rjust
+        columns.append([pad(text, width + len(text) - _width(text)) for text in texts])
+    return map("  ".join, zip(*columns, strict=True))
+
+
+def _width(text: str) -> int:
+    return len(text) + (0 if text.isascii() else sum(unicodedata.east_asian_width(c) in "WF" for c in text))

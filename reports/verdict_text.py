@@ -1,15 +1,13 @@
 """What `verify` prints for a person."""
 
-import unicodedata
 from collections.abc import Iterator, Sequence
 
-from ..formats.files.escape import terminal_text
 from ..problem import Time
 from ..problem.phrases import counted
 from ..problem.times import time_text
 from ..runner.verification import Judgement
 from ..verify import Verdict
-from .result_text import late_lines, standing_lines
+from .result_text import aligned, late_lines, standing_lines
 
 _VIOLATIONS_SHOWN = 200
 _ROWS_SHOWN = 30
@@ -30,8 +28,8 @@ def judgement_lines(
         what = "a certificate of infeasibility" if infeasible else "without a schedule"
         yield f"{judgement.file} is {what} under {verdict.stated_rules or verdict.rules}"
     elif judgement.false_claims == len(verdict.violations) - (not judgement.has_schedule):
-        sound = "its schedule is feasible, but " * judgement.has_schedule
-        yield f"{judgement.file} fails under {verdict.rules}: {sound}its claims do not hold"
+        concession = "its schedule is feasible, but " * judgement.has_schedule
+        yield f"{judgement.file} fails under {verdict.rules}: {concession}its claims do not hold"
         yield from (f"  {violation}" for violation in verdict.violations[: judgement.false_claims])
     else:
         count = len(verdict.violations)
@@ -51,13 +49,12 @@ def judgement_lines(
     if verdict.feasible and (summaries or everything):
         tables = [_machine_rows(verdict), _order_rows(verdict)]
         if verdict.objective != "makespan" or any(row.due_date is not None for row in verdict.orders):
-            tables.append(
-                [("objective", "value"), *((name, _time(v)) for name, v in verdict.objectives.items())]
-            )
+            values = ((name, _time(value)) for name, value in verdict.objectives.items())
+            tables.append([("objective", "value"), *values])
         for rows in tables:
             shown_rows = rows[: None if everything else _ROWS_SHOWN + 1]
             yield ""
-            yield from _aligned(shown_rows)
+            yield from (f"  {line}" for line in aligned(shown_rows, ids=1))
             yield from _left_out(len(rows) - len(shown_rows))
 
 
@@ -86,48 +83,20 @@ def _comparison(judgement: Judgement) -> Iterator[str]:
 
 
 def _machine_rows(verdict: Verdict) -> list[Sequence[str]]:
-    header = ("machine", "operations", "busy", "setup", "utilisation")
-    return [
-        header,
-        *(
-            (row.id, str(row.operations), _time(row.busy), _time(row.setup), f"{row.utilisation:.1%}")
-            for row in verdict.machines
-        ),
-    ]
+    rows = (
+        (row.id, str(row.operations), _time(row.busy), _time(row.setup), f"{row.utilisation:.1%}")
+        for row in verdict.machines
+    )
+    return [("machine", "operations", "busy", "setup", "utilisation"), *rows]
 
 
 def _order_rows(verdict: Verdict) -> list[Sequence[str]]:
-    header = ("order", "end", "trips", "plant changes", "due", "lateness")
     rows = (
-        (
-            row.id,
-            _time(row.end),
-            str(row.trips),
-            str(row.plant_changes),
-            _time(row.due_date),
-            _time(row.lateness),
-        )
+        (row.id, *map(_time, (row.end, row.trips, row.plant_changes, row.due_date, row.lateness)))
         for row in verdict.orders
     )
-    return [header, *rows]
+    return [("order", "end", "trips", "plant changes", "due", "lateness"), *rows]
 
 
 def _time(time: Time | None) -> str:
     return "-" if time is None else time_text(time)
-
-
-def _aligned(rows: Sequence[Sequence[str]]) -> Iterator[str]:
-    """Ids to the left and numbers to the right."""
-    cells = [[terminal_text(cell) for cell in row] for row in rows]
-    widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
-    for name, *numbers in cells:
-        padded = (number.rjust(width) for number, width in zip(numbers, widths[1:], strict=True))
-        yield f"  {name}{' ' * (widths[0] - _width(name))}  {'  '.join(padded)}"
-
-
-def _width(text: str) -> int:
-    return (
-        len(text)
-        if text.isascii()
-        else len(text) + sum(unicodedata.east_asian_width(c) in "WF" for c in text)
-    )

@@ -1,4 +1,4 @@
-"""The gate that verifies every answer: the table of methods, `solve`, `certify` and certificates.
+"""Running methods and verifying their answers: the table of methods, `solve`, `certify` and certificates.
 
 May import the solvers, verify, formats, engine and problem.
 """

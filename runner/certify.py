@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from ..engine.shop import Shop
 
 DEFAULT_TIME_LIMIT = 60.0
-# The part of the time limit that the proof leaves to the second opinions, at least.
+# The part of the time limit that is kept for the cross-check, at least.
 _CROSS_CHECK_SHARE = 1 / 3
 
 
@@ -36,7 +36,7 @@ def certify(
 
     A proof that needs no solver is sought too, and replayed: for a few seconds more or as long as the solvers
     took, or with `proof` for all the time that is left. `checked` tells whether it covers the whole claim.
-    `cross_check` puts the bound to two more solvers within the same limit, and raises `SolverError` if one
+    `cross_check` tests the bound with two more solvers within the same limit, and raises `SolverError` if one
     refutes it. The rest is as in `solve`. Ctrl-C raises `Interrupted`, which holds the certificate so far.
     """
     from .cross_check import CrossChecker

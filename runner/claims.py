@@ -32,7 +32,7 @@ class ClaimedBound(NamedTuple):
     value: Time | None
 
 
-class Findings(NamedTuple):
+class ClaimReport(NamedTuple):
     """`standing` and `bound` are given only for claims about the problem in question that have no fault."""
 
     faults: list[str]
@@ -62,11 +62,11 @@ class ClaimChecker:
     def __init__(self, instance: Instance, tolerance: Time) -> None:
         self._instance, self._tolerance = instance, tolerance
 
-    def check(self, claims: Claims, verdict: Verdict) -> Findings:
+    def check(self, claims: Claims, verdict: Verdict) -> ClaimReport:
         """A claim can be refuted under the objective that it names, even if another one is in force."""
         faults, notes = list(self._identity_faults(claims)), list(_notes(claims, verdict))
         if faults:
-            return Findings(faults, notes)
+            return ClaimReport(faults, notes)
         # Other solvers call a schedule optimal within a gap, and their files are no certificates.
         (faults if claims.certificate else notes).extend(self._contradictions(claims, verdict))
         proved = None
@@ -78,16 +78,16 @@ class ClaimChecker:
             faults.append(f"the proof fails: {error}")
         faults.extend(_overstatements(claims, proved))
         if faults or verdict.stated_rules is not None:
-            return Findings(faults, notes)
+            return ClaimReport(faults, notes)
         if not claims.certificate or claims.objective != verdict.objective:
-            return Findings(faults, notes, None, _claimed_bound(claims))
+            return ClaimReport(faults, notes, None, _claimed_bound(claims))
         standing = Standing(claims.status, claims.lower_bound, None, False)
         if proved is not None:
             reason = unchecked_because(self._instance, claims.certificate, proved)
             standing = standing._replace(checked_bound=proved.bound, checked=reason is None)
             if reason and claims.status in ("optimal", "infeasible"):
                 notes.append(f"the claim is not checked: {reason}")
-        return Findings(faults, notes, standing, _claimed_bound(claims))
+        return ClaimReport(faults, notes, standing, _claimed_bound(claims))
 
     def refutes(self, verdict: Verdict, bound: ClaimedBound) -> bool:
         """Whether a schedule is better than the bound allows, and does not owe that to the tolerance.

@@ -1,4 +1,4 @@
-"""Second opinions on a proof, from solvers that are told nothing but the claim."""
+"""Cross-checking a bound with other solvers, which are told nothing but the claim."""
 
 from collections.abc import Callable
 
@@ -41,10 +41,10 @@ class CrossChecker:
 
     def answers(self, interrupted: bool) -> tuple[CrossCheck, ...]:
         """One for each solver, also if the run ended before it had answered."""
-        silence: CrossCheckAnswer = "interrupted" if interrupted else "timeout"
+        unanswered: CrossCheckAnswer = "interrupted" if interrupted else "timeout"
         spent = {name: round(trial.elapsed, 3) for name, trial in dict(self._trials).items()}
         return tuple(
-            self._answered.get(name, CrossCheck(name, silence, spent.get(name, 0.0))) for name in _SOLVERS
+            self._answered.get(name, CrossCheck(name, unanswered, spent.get(name, 0.0))) for name in _SOLVERS
         )
 
 

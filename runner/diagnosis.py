@@ -1,4 +1,4 @@
-"""What the gate can say of a run's claims, and of a run that has no schedule."""
+"""Which of a run's claims hold despite rounding, and why a run has no schedule."""
 
 from typing import TYPE_CHECKING
 
@@ -6,14 +6,14 @@ from ..problem import Instance
 from ..problem.features import used_features
 from ..problem.instance import unchecked_copy
 from ..problem.phrases import listed
-from ..verify.enforced import as_enforced, fixed_in_doubt
-from ..verify.obstacles import obstacles
+from ..verify.enforced import as_enforced, delayable_by_rounding
+from ..verify.infeasibility import infeasibility_reasons
 
 if TYPE_CHECKING:
     from ..engine.search import Search
 
 _LEAST_SECONDS = 1.0  # For solving the orders one by one, or as long as the run has taken.
-_IN_DOUBT = (
+_ROUNDING_NOTE = (
     "no claim rests on the solver: times were rounded, so work that ends just in time for the fixed {} "
     "may seem too long; give the times in at most six decimal places, if need be in another unit"
 )
@@ -22,15 +22,15 @@ _IN_DOUBT = (
 class Diagnosis:
     """Names the order or the fixed operations that make an instance infeasible by themselves.
 
-    Where rounding may hold up a fixed operation, it withholds the solver's claims.
+    Where rounding errors may delay a fixed operation, it withholds the solver's claims.
     """
 
     def __init__(self, instance: Instance, search: "Search") -> None:
         self._instance, self._search = instance, search
         self._sought: set[bool] = set()
-        self._in_doubt = fixed_in_doubt(instance)
+        self._delayable = delayable_by_rounding(instance)
         self.quick_bound = 0
-        """It takes a fixed start as the earliest only, so it stands in any case."""
+        """It takes a fixed start only as an earliest start, so it holds despite rounding."""
         self.reasons: tuple[str, ...] = ()
 
     def seek(self) -> None:
@@ -40,14 +40,14 @@ class Diagnosis:
             return
         if proved or {"deadline", "fixed"} & set(used_features(self._instance)):
             self._sought.add(proved)
-            self.reasons = obstacles(self._instance, lambda: search.stopped, infeasible=proved)
+            self.reasons = infeasibility_reasons(self._instance, lambda: search.stopped, infeasible=proved)
             if self.reasons:
                 search.prove_infeasible()
             elif proved:
                 self.reasons = self._solved_alone()
 
     def _solved_alone(self) -> tuple[str, ...]:
-        """Put each order to CP-SAT by itself, the longest first, as `obstacles` gives up on those."""
+        """Solve each order alone with CP-SAT. The longest go first, as the verifier's search skips those."""
         enforced = as_enforced(self._instance)
         held = [
             order
@@ -75,17 +75,16 @@ class Diagnosis:
     @property
     def infeasible(self) -> bool:
         """Whether it is proved that the verifier passes no schedule."""
-        return bool(self.reasons) or (self._search.infeasible and not self._in_doubt)
+        return bool(self.reasons) or (self._search.infeasible and not self._delayable)
 
     @property
     def bound(self) -> int:
-        """The run's lower bound, as far as it stands."""
-        return self.quick_bound if self._in_doubt else self._search.bound
+        """The run's lower bound, as far as it holds despite rounding."""
+        return self.quick_bound if self._delayable else self._search.bound
 
-    def doubt(self, *, has_schedule: bool) -> str | None:
+    def rounding_note(self, *, has_schedule: bool) -> str | None:
         """Why a claim was withheld, or the run's plan fails with the fixed operations at their own starts."""
         search = self._search
         lost = search.infeasible or self.bound < search.bound or (search.best and not has_schedule)
-        return (
-            _IN_DOUBT.format(listed(self._in_doubt)) if lost and self._in_doubt and not self.reasons else None
-        )
+        is_cause = lost and self._delayable and not self.reasons
+        return _ROUNDING_NOTE.format(listed(self._delayable)) if is_cause else None

@@ -14,8 +14,8 @@ from ..problem.times import MAX_PLACES, exact, from_ticks, time_text, to_ticks
 from ..verify import DEFAULT_TOLERANCE, Verdict, Violation, check
 from ..verify.checker import schedule_of
 from ..verify.fixed import fixed_faults, fixed_placements, with_fixed
-from ..verify.runs import checked, runs_of
-from ..verify.sequence import walked
+from ..verify.runs import as_time, runs_of
+from ..verify.sequence import finished_check
 from ..verify.timing import Deadlocked
 
 SUPPORTED = PAPER | DATES | OTHER_OBJECTIVES
@@ -138,16 +138,16 @@ def _refuse_faults(instance: Instance, placements: Sequence[Placement], toleranc
 
 
 def _exact_starts(verdict: Verdict) -> dict[str, Time]:
-    """Each start, delayed by what the tolerance forgave. What rounding accounts for is forgiven again."""
-    debts = walked(*verdict._evidence).debts
-    return {run.id: _to_six_places(run.start + debts.get(run, 0)) for run in verdict._evidence.ordered}
+    """Each start, delayed by as much as it was too early within the tolerance. Rounding errors stay."""
+    early_by = finished_check(*verdict._evidence).early_by
+    return {run.id: _to_six_places(run.start + early_by.get(run, 0)) for run in verdict._evidence.ordered}
 
 
 def _differences(instance: Instance, verdict: Verdict, past: Collection[str], now: Time) -> Iterator[str]:
     """Signs that the schedule or the moment is not the one that was meant."""
     if verdict.stated_rules is not None:
         yield f"the schedule names other rules ({verdict.stated_rules}); those in force are {verdict.rules}"
-    if now < checked(instance.now or 0):
+    if now < as_time(instance.now or 0):
         yield f"now goes back from {time_text(instance.now or 0)} to {time_text(now)}; nothing is unfixed"
     faults = [fault for fault in verdict.violations if fault.equation is None and fault.operations[0] in past]
     for rule, advice in ((None, "the instance's times count"), ("now", "it is fixed there all the same")):

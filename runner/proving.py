@@ -1,4 +1,4 @@
-"""The work of `certify`: the solvers close the gap, while beside them a proof is sought and replayed."""
+"""The work of `certify`: the solvers close the gap, while a proof is sought and replayed."""
 
 import time
 from collections.abc import Callable
@@ -10,7 +10,7 @@ from ..engine.shop import Shop
 from ..hybrid import method as hybrid
 from ..models.cp import method as cpsat
 from ..models.cp.closing import prove
-from ..models.proofs import ladder
+from ..models.proofs.bounding import DestructiveBounding, warm_up
 from ..models.stage import Stage, leave_note
 from ..problem import InputError, Instance, LimitError, SolverError
 from ..problem.features import PAPER, require_support
@@ -33,13 +33,9 @@ class Proving:
         self.replayed: tuple[dict[str, Any], Proved] | None = None
         self._record: dict[str, Any] = {}
         self.method = "hybrid" if len(instance.operations) > _MOST_OPERATIONS_WITHOUT_HYBRID else "cpsat"
+        advice = "without --proof, certify gives an unverified bound" if insist else ""
         try:
-            require_support(
-                instance,
-                PAPER,
-                "a proof",
-                advice="without --proof, certify gives a solver's word" * insist,
-            )
+            require_support(instance, PAPER, "a proof", advice=advice)
         except InputError as error:
             if insist:
                 raise
@@ -48,60 +44,60 @@ class Proving:
     def warm_up(self) -> None:
         if "notes" not in self._record:
             operations = self._instance.operations
-            ladder.warm_up(len(operations), sum(len(operation.unit_times) for operation in operations))
+            warm_up(len(operations), sum(len(operation.unit_times) for operation in operations))
 
     def run(self, shop: Shop, search: Search, seconds: float) -> None:
         search.parameters["proof"] = self._record
         search.parameters["cpsat"] = cpsat.solver_parameters(1, "proof")
         stage = Stage(search, seconds)
-        climber = self._ladder(shop, stage)
+        bounding = self._bounding(shop, stage)
         workers = search.budget.workers
-        if climber is None:
+        if bounding is None:
             if not stage.proved:
                 cpsat.check_size(shop)
             self._solve(shop, stage)
         elif workers == 1:
-            self._in_turn(shop, stage, climber)
+            self._in_turn(shop, stage, bounding)
         else:
-            self._side_by_side(shop, stage, climber)
+            self._in_parallel(shop, stage, bounding)
 
-    def _ladder(self, shop: Shop, search: Search) -> ladder.Ladder | None:
+    def _bounding(self, shop: Shop, search: Search) -> DestructiveBounding | None:
+        if "notes" in self._record:
+            return None
         try:
-            return (
-                None if "notes" in self._record else ladder.Ladder(shop, search, self._replay, self._insist)
-            )
+            return DestructiveBounding(shop, search, self._replay, self._insist)
         except LimitError as error:
             self._record["notes"] = [str(error)]
             return None
 
-    def _in_turn(self, shop: Shop, stage: Stage, climber: ladder.Ladder) -> None:
-        """Either may need a moment where the other needs hours, so each first gets a short turn."""
+    def _in_turn(self, shop: Shop, stage: Stage, bounding: DestructiveBounding) -> None:
+        """Either the proof search or the solvers may be far quicker, so each first gets a short turn."""
         self._find_schedule(shop, Stage(stage, stage.remaining / 3))
-        for ladders_share, solvers_share in ((1 / 20, 1 / 8), (1 if self._insist else 1 / 2, 1)):
+        for proof_share, solver_share in ((1 / 20, 1 / 8), (1 if self._insist else 1 / 2, 1)):
             if not stage.proved:
-                climber.climb(Stage(stage, ladders_share * stage.remaining))
-            self._close_gap(shop, Stage(stage, solvers_share * stage.remaining))
-        climber.climb(Stage(stage, self._extra_seconds(stage)))
+                bounding.run(Stage(stage, proof_share * stage.remaining))
+            self._close_gap(shop, Stage(stage, solver_share * stage.remaining))
+        bounding.run(Stage(stage, self._extra_seconds(stage)))
 
-    def _side_by_side(self, shop: Shop, stage: Stage, climber: ladder.Ladder) -> None:
-        climbing = Stage(stage, stage.remaining)
+    def _in_parallel(self, shop: Shop, stage: Stage, bounding: DestructiveBounding) -> None:
+        proof_stage = Stage(stage, stage.remaining)
 
-        def climb() -> None:
+        def seek_proof() -> None:
             try:
-                climber.climb(climbing)
+                bounding.run(proof_stage)
             except BaseException:
                 stage.stop()  # Or else the fault would not show until the solvers' time is up.
                 raise
 
         with ThreadPoolExecutor(1, thread_name_prefix="apsbench-proof") as pool:
-            climbed = pool.submit(climb)
+            proof_search = pool.submit(seek_proof)
             try:
                 self._solve(shop, Stage(stage, stage.remaining, stage.budget.workers - 1))
             except BaseException:
-                climbing.stop()
+                proof_stage.stop()
                 raise
-            climbing.end_within(self._extra_seconds(stage))
-            climbed.result()
+            proof_stage.end_within(self._extra_seconds(stage))
+            proof_search.result()
 
     def _extra_seconds(self, stage: Stage) -> float:
         if self._insist or not stage.proved:

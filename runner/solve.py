@@ -1,4 +1,4 @@
-"""The one gate between the methods and the user: no schedule passes it unverified."""
+"""Running a method. Every schedule goes through the verification step here before a user gets it."""
 
 import dataclasses
 from collections.abc import Callable
@@ -144,9 +144,9 @@ def run_method(
     diagnosis = Diagnosis(instance, search)
 
     def work() -> None:
-        *openers, main = solvers
-        for opener in openers:
-            opener(shop, search)
+        *preliminaries, main = solvers
+        for preliminary in preliminaries:
+            preliminary(shop, search)
             diagnosis.seek()
         if given is not None and search.best is not given:
             search.parameters["start_note"] = "the start schedule was not used: the dispatch rule's is better"
@@ -187,8 +187,8 @@ def _ordered_start(instance: Instance, name: str, start: Schedule) -> list[tuple
     return [(placement.operation, placement.machine) for placement in verdict.placements]
 
 
-def _passed(enforced: Instance, name: str, schedule: Schedule, value: Time) -> Verdict:
-    # Nothing is forgiven but what the method saw too.
+def _verified(enforced: Instance, name: str, schedule: Schedule, value: Time) -> Verdict:
+    # No tolerance is allowed. The limits of a rounded instance are widened already, as the method saw them.
     verdict = check(enforced, schedule, tolerance=0)
     if not verdict.feasible:
         fault = verdict.violations[0].message
@@ -210,14 +210,14 @@ def _verified_result(
     status: Status = "infeasible" if infeasible else "unknown"
     if plan is not None:
         found = to_schedule(instance, shop, plan)
-        passed = _passed(enforced, name, found, from_ticks(plan.value, shop.value_scale))
+        passed = _verified(enforced, name, found, from_ticks(plan.value, shop.value_scale))
         if search.infeasible or search.bound > plan.value:
             raise SolverError(f"{name} gave a proof that its own verified schedule refutes")
         restored = at_fixed_starts(instance, found)
         if passed := (passed if restored is found else check(instance, restored)):
             schedule, verdict, status = restored, passed, "optimal" if bound == plan.value else "feasible"
             lower_bound = min(lower_bound, passed.value or 0)
-    if note := diagnosis.doubt(has_schedule=schedule is not None):
+    if note := diagnosis.rounding_note(has_schedule=schedule is not None):
         search.parameters.setdefault("notes", []).append(note)
     trace = (each._replace(lower_bound=min(each.lower_bound or 0, lower_bound)) for each in search.trace)
     budget = search.budget

@@ -131,12 +131,12 @@ class Judge:
 
     def _judge_single(self, file: str, read: ScheduleFile) -> _SingleFile:
         verdict = check(self._instance, read.schedule, tolerance=self._tolerance)
-        findings = self._claims.check(read.claims, verdict)
+        report = self._claims.check(read.claims, verdict)
         if not (has_schedule := len(read.schedule) > 0 or read.claims.status in ("optimal", "feasible")):
             # One line, in place of one for each operation.
             why = "it claims that there is none" if read.claims.status == "infeasible" else "none was found"
             verdict = dataclasses.replace(verdict, violations=(Violation(None, (), f"no schedule: {why}"),))
-        best_known = self._best_known if verdict.feasible and not findings.faults else None
+        best_known = self._best_known if verdict.feasible and not report.faults else None
         listed_bound = None if best_known is None else best_known.lower_bound
         below = (
             listed_bound is not None
@@ -146,18 +146,18 @@ class Judge:
         judgement = Judgement(
             file=file,
             instance=self._instance.name,
-            verdict=_with_faults(verdict, findings.faults),
-            notes=(*read.notes, *findings.notes, *self._notes),
+            verdict=_with_faults(verdict, report.faults),
+            notes=(*read.notes, *report.notes, *self._notes),
             best_known=best_known,
             below_lower_bound=below,
             rounded=self._instance.rounded,
-            standing=findings.standing,
+            standing=report.standing,
             is_certificate=bool(read.claims.certificate),
-            false_claims=len(findings.faults),
+            false_claims=len(report.faults),
             has_schedule=has_schedule,
             claims_infeasibility=read.claims.status == "infeasible",
         )
-        return _SingleFile(judgement, findings.bound)
+        return _SingleFile(judgement, report.bound)
 
     def _compared(self, single: _SingleFile, feasible: Sequence[Judgement]) -> Judgement:
         """Another schedule refutes a certificate. A listed value may be for other rules, so it only warns."""

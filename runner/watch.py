@@ -16,7 +16,7 @@ _GRACE_SECONDS = 0.3
 
 
 def watch(work: Callable[[], None], search: "Search", on_progress: Callable[[Progress], None] | None) -> bool:
-    """Run `work` until it ends, overstays or is interrupted. Returns whether it was interrupted."""
+    """Run `work` until it ends, overruns its limit or is interrupted. Returns whether it was interrupted."""
     failures: list[BaseException] = []
     done = threading.Event()
 
@@ -32,7 +32,7 @@ def watch(work: Callable[[], None], search: "Search", on_progress: Callable[[Pro
     interrupted = False
     try:
         threading.Thread(target=guarded, name="apsbench-method", daemon=True).start()
-        # Any schedule is worth more than a punctual nothing, so the first one may be late.
+        # A late schedule is better than none, so the wait for the first one may pass the limit.
         while not (search.stopped and search.best) and not done.wait(
             min(_WATCH_SECONDS, search.remaining + 0.01)
         ):

@@ -1,21 +1,21 @@
 """The checks that need no ordering: equations 6, 10 and 11, and what a schedule states about itself."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
-from ..problem import Instance, Schedule, Time
+from ..problem import Instance, Schedule
 from ..problem.errors import did_you_mean
 from ..problem.phrases import listed
 from ..problem.times import exact, time_text
-from .runs import Run, checked
+from .runs import OperationRun, Runs, as_time
 from .tolerance import Tolerance
 from .violations import Violation
 
-# Looking for a near miss is slow, and the first few tell what went wrong.
+# Looking for a similar id is slow, and the first few tell what went wrong.
 _HINTS = 5
 
 
-def each_once(instance: Instance, schedule: Schedule, runs: Sequence[Run]) -> Iterator[Violation]:
+def each_once(instance: Instance, schedule: Schedule, runs: Runs) -> Iterator[Violation]:
     """Equation 10, and ids that the instance does not have."""
     if len(runs) == len(schedule) == len(instance.operations):
         return
@@ -36,15 +36,15 @@ def each_once(instance: Instance, schedule: Schedule, runs: Sequence[Run]) -> It
             yield Violation(11, (name,), f"{name} is on {machine!r}, but the instance has no such machine")
 
 
-def eligible_and_ended(runs: Sequence[Run], tolerance: Tolerance) -> Iterator[Violation]:
+def eligible_and_ended(runs: Runs, tolerance: Tolerance) -> Iterator[Violation]:
     """Equation 11, and each stated end."""
     for run in runs:
         if run.unit_time is None:
             choices = listed(run.operation.unit_times)
             yield Violation(11, (run.id,), f"{run.id} cannot run on {run.machine.id}, only on {choices}")
         elif run.stated_end is not None and run.stated_end != run.end:
-            error = _distance(run.stated_end, run.end)
-            if error > tolerance.noise + tolerance.doubt(run.unit_time, run.order.lot_size):
+            error = abs(run.stated_end - run.end)
+            if error > tolerance.noise + tolerance.length_error(run):
                 times = (run.stated_end, run.start, run.end - run.start, run.end)
                 stated, start, length, end = (time_text(tolerance.tidy(time)) for time in times)
                 message = (
@@ -54,16 +54,16 @@ def eligible_and_ended(runs: Sequence[Run], tolerance: Tolerance) -> Iterator[Vi
                 yield Violation(None, (run.id,), message, tolerance.tidy(error))
 
 
-def capacities(instance: Instance, runs: Sequence[Run], tolerance: Tolerance) -> Iterator[Violation]:
-    """Equation 6. A load is a sum of the instance's own times, so it holds no float noise to forgive."""
+def capacities(instance: Instance, runs: Runs, tolerance: Tolerance) -> Iterator[Violation]:
+    """Equation 6. A load is a sum of the instance's own times, so no tolerance applies to it."""
     limited = [
-        (machine.id, checked(machine.capacity), checked(enforced.capacity or 0))
+        (machine.id, as_time(machine.capacity), as_time(enforced.capacity or 0))
         for machine, enforced in zip(instance.machines, tolerance.limits.machines, strict=True)
         if machine.capacity is not None
     ]
     if not limited:
         return
-    members: dict[str, list[Run]] = {name: [] for name, _, _ in limited}
+    members: dict[str, list[OperationRun]] = {name: [] for name, _, _ in limited}
     for run in runs:
         if run.machine.capacity is not None and run.unit_time is not None:
             members[run.machine.id].append(run)
@@ -79,20 +79,16 @@ def capacities(instance: Instance, runs: Sequence[Run], tolerance: Tolerance) ->
 
 
 def stated_makespan(
-    schedule: Schedule, last: Run, runs: Sequence[Run], tolerance: Tolerance
+    schedule: Schedule, last: OperationRun, runs: Runs, tolerance: Tolerance
 ) -> Iterator[Violation]:
     """The makespan that a schedule claims, against the run that ends last."""
     if schedule.makespan is None:
         return
-    claimed = checked(schedule.makespan)
-    if (error := _distance(claimed, last.end)) <= tolerance.noise:
+    claimed = as_time(schedule.makespan)
+    if (error := abs(claimed - last.end)) <= tolerance.noise:
         return
-    doubts = [(run.end, tolerance.noise + tolerance.doubt(run.unit_time, run.order.lot_size)) for run in runs]
-    if not max(end - by for end, by in doubts) <= claimed <= max(end + by for end, by in doubts):
+    margins = [(run.end, tolerance.noise + tolerance.length_error(run)) for run in runs]
+    if not max(end - by for end, by in margins) <= claimed <= max(end + by for end, by in margins):
         stated, end = time_text(schedule.makespan), time_text(tolerance.tidy(last.end))
         message = f"the makespan is said to be {stated}, but the last operation, {last.id}, ends at {end}"
         yield Violation(None, (last.id,), message, tolerance.tidy(error))
-
-
-def _distance(one: Time, other: Time) -> Time:
-    return one - other if one > other else other - one

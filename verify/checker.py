@@ -8,7 +8,7 @@ from ..problem.features import DATES, OTHER_OBJECTIVES, PAPER, require_support
 from ..problem.instance import require_instance
 from ..problem.times import exact_arithmetic
 from . import assignment
-from .runs import Run, in_order, in_order_despite_noise, runs_of
+from .runs import Runs, in_order, in_order_despite_noise, runs_of
 from .sequence import SequenceCheck
 from .timing import Deadlocked
 from .tolerance import DEFAULT_TOLERANCE, Tolerance
@@ -23,7 +23,7 @@ def check(
     """Check a schedule, or a result's, under the instance's rules and report every violation, exactly.
 
     A start may be up to `tolerance` too early, once along any chain of operations, and an end as much too
-    late. The rounding of an instance's times is forgiven too, unless `tolerance` is 0.
+    late. The rounding error of an instance's times is tolerated too, unless `tolerance` is 0.
     """
     require_instance(instance)
     require_support(instance, SUPPORTED, "the verifier")
@@ -77,7 +77,7 @@ def _verdict(instance: Instance, schedule: Schedule, tolerance: Tolerance) -> Ve
 
 
 def _verdict_on_deadlock(
-    instance: Instance, schedule: Deadlocked, runs: Sequence[Run], tolerance: Tolerance
+    instance: Instance, schedule: Deadlocked, runs: Runs, tolerance: Tolerance
 ) -> Verdict:
     """Its times mean nothing, so only what needs none is judged."""
     violations = (
@@ -90,10 +90,8 @@ def _verdict_on_deadlock(
     return Verdict(rules=instance.rules, makespan=None, violations=violations, _evidence=evidence)
 
 
-def _other_rules(
-    instance: Instance, orderings: Sequence[Sequence[Run]], tolerance: Tolerance
-) -> tuple[Rules, ...]:
-    def holds(rules: Rules, ordered: Sequence[Run]) -> bool:
+def _other_rules(instance: Instance, orderings: Sequence[Runs], tolerance: Tolerance) -> tuple[Rules, ...]:
+    def holds(rules: Rules, ordered: Runs) -> bool:
         return not any(SequenceCheck(instance, rules, tolerance).violations(ordered))
 
     others = (rules for rules in ALL_RULES if rules != instance.rules)

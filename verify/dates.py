@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 from ..problem import Instance, Machine, Rules, Time
 from ..problem.rounding import rounding_error
 from .equations import Step
-from .runs import checked
+from .runs import as_time
 
 Rule = Literal["release", "deadline", "break", "fixed", "now"]
 
@@ -18,7 +18,7 @@ class Wait(NamedTuple):
 
     rule: Rule | None
     earliest: Time
-    doubt: Time
+    rounding_error: Time
 
 
 def waits(instance: Instance, rules: Rules, step: Step) -> Iterator[Wait]:
@@ -26,11 +26,11 @@ def waits(instance: Instance, rules: Rules, step: Step) -> Iterator[Wait]:
     run, setup = step.run, step.setup
     if setup and step.is_first:
         yield Wait(None, setup, rounding_error(setup))
-    if release := checked(run.order.release_date):
+    if release := as_time(run.order.release_date):
         attached = setup if rules.setup == "attached" else 0
         yield Wait("release", release + attached, rounding_error(release) + rounding_error(attached))
     if instance.now and run.operation.fixed is None:
-        yield Wait("now", checked(instance.now), rounding_error(instance.now))
+        yield Wait("now", as_time(instance.now), rounding_error(instance.now))
 
 
 class Breaks:
@@ -38,9 +38,9 @@ class Breaks:
 
     def __init__(self, machine: Machine) -> None:
         ordered = sorted(
-            (checked(begins), checked(ends), n) for n, (begins, ends) in enumerate(machine.breaks)
+            (as_time(begins), as_time(ends), n) for n, (begins, ends) in enumerate(machine.breaks)
         )
-        self._ends = [checked(ends) for _, ends in machine.breaks]
+        self._ends = [as_time(ends) for _, ends in machine.breaks]
         self._begins = [begins for begins, _, _ in ordered]
         self._last_to_end = list(accumulate(((ends, n) for _, ends, n in ordered), max))
 

@@ -1,4 +1,4 @@
-"""A rounded instance as the solvers must see it, since they forgive nothing, and the way back."""
+"""A rounded instance as the solvers must see it, since they have no tolerance, and its schedules restored."""
 
 import math
 from collections import Counter
@@ -10,8 +10,8 @@ from ..problem.rounding import forgiven, widened
 from ..problem.times import exact, exact_arithmetic
 from .checker import check
 from .fixed import fixed_placements, with_fixed
-from .runs import checked
-from .sequence import walked
+from .runs import as_time
+from .sequence import finished_check
 
 
 @exact_arithmetic()
@@ -20,8 +20,8 @@ def as_enforced(instance: Instance) -> Instance:
     enforced = widened(instance)
     if not instance.rounded or not (placements := fixed_placements(instance)):
         return enforced
-    drifts = walked(*check(instance, Schedule(placements))._evidence).drifts
-    later = {run.id: Fixed(run.machine.id, exact(run.start + drift)) for run, drift in drifts.items()}
+    delays = finished_check(*check(instance, Schedule(placements))._evidence).delays
+    later = {run.id: Fixed(run.machine.id, exact(run.start + delay)) for run, delay in delays.items()}
     orders = with_fixed(enforced.orders, later)
     operations = tuple(operation for order in orders for operation in order.operations)
     return unchecked_copy(enforced, orders=orders, operations=operations)
@@ -39,15 +39,15 @@ def at_fixed_starts(instance: Instance, schedule: Schedule) -> Schedule:
 
 
 @exact_arithmetic()
-def fixed_in_doubt(instance: Instance) -> list[str]:
-    """The fixed operations that rounding alone may hold up by more than `as_enforced` can foresee.
+def delayable_by_rounding(instance: Instance) -> list[str]:
+    """The fixed operations that rounding errors may delay by more than `as_enforced` can foresee.
 
     Those are the ones that a free operation may precede, and those that take no time at one moment, whose
-    order is open. A solver may then rule out a schedule that is right for the times as written.
+    order is not known. A solver may then rule out a schedule that is right for the times as written.
     """
     if forgiven(instance) * instance.scale < 1:  # Every start is a whole number of ticks.
         return []
     fixed = [(each, *each.fixed) for each in instance.operations if each.fixed is not None]
-    now = checked(instance.now or 0) if len(fixed) < len(instance.operations) else math.inf
+    now = as_time(instance.now or 0) if len(fixed) < len(instance.operations) else math.inf
     instants = Counter(start for each, machine, start in fixed if not each.unit_times[machine])
-    return [each.id for each, _, start in fixed if start and (checked(start) >= now or instants[start] > 1)]
+    return [each.id for each, _, start in fixed if start and (as_time(start) >= now or instants[start] > 1)]

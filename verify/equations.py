@@ -3,23 +3,23 @@
 Nothing here is shared with a solver, so that one mistake cannot pass twice.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..problem import Instance, Machine, Rules, Time
 from ..problem.rounding import rounding_error
-from .runs import Run, checked
+from .runs import OperationRun, Runs, as_time
 
-Demand = tuple[int, Run, Time]
+Demand = tuple[int, OperationRun, Time]
 """An equation, the other run in it, and the earliest start that it allows."""
 
 
 class Step(NamedTuple):
-    """A run with everything that it has to wait for."""
+    """A run with all that it has to wait for. Its `feeders` are the predecessors that deliver to it."""
 
-    run: Run
+    run: OperationRun
     setup: Time
-    feeders: Sequence[Run]
+    feeders: Runs
     demands: list[Demand]
 
     @property
@@ -28,12 +28,12 @@ class Step(NamedTuple):
         return not self.demands or self.demands[0][0] != 2
 
 
-def steps(instance: Instance, rules: Rules, ordered: Sequence[Run]) -> Iterator[Step]:
-    """Walk the one ordering, which fixes each machine's sequence and each order's chain."""
+def steps(instance: Instance, rules: Rules, ordered: Runs) -> Iterator[Step]:
+    """Go through the ordering, which fixes each machine's sequence and each order's chain."""
     attached, serial = rules.setup == "attached", rules.flow == "serial"
     by_id = {} if serial else {run.operation.id: run for run in ordered}
-    last_on_machine: dict[str, Run] = {}
-    last_of_order: dict[str, Run] = {}
+    last_on_machine: dict[str, OperationRun] = {}
+    last_of_order: dict[str, OperationRun] = {}
     for run in ordered:
         demands: list[Demand] = []
         setup: Time = 0
@@ -54,7 +54,7 @@ def steps(instance: Instance, rules: Rules, ordered: Sequence[Run]) -> Iterator[
         yield Step(run, setup, feeders, demands)
 
 
-def material(instance: Instance, feeder: Run, run: Run, wait: Time) -> tuple[Demand, ...]:
+def material(instance: Instance, feeder: OperationRun, run: OperationRun, wait: Time) -> tuple[Demand, ...]:
     """Equations 3 and 4, or 5. `wait` is the setup if it is attached."""
     trip = trip_time(instance, feeder.machine, run.machine)
     if feeder.machine.plant != run.machine.plant:
@@ -65,39 +65,39 @@ def material(instance: Instance, feeder: Run, run: Run, wait: Time) -> tuple[Dem
     return first_load, last_load
 
 
-def work(run: Run, units: int) -> Time:
+def work(run: OperationRun, units: int) -> Time:
     """How long a run takes over so many units. Without a unit time, only the whole lot's time is known."""
     if run.unit_time is not None:
         return units * run.unit_time
     return run.end - run.start if units == run.order.lot_size else 0
 
 
-def unit_load(feeder: Run, run: Run) -> int:
-    """The units that travel together from this feeder, cut to the lot."""
+def unit_load(feeder: OperationRun, run: OperationRun) -> int:
+    """The transfer batch: the units that travel together from this feeder, at most the lot."""
     order = run.order
     load = run.operation.unit_load_from.get(feeder.operation.id, order.unit_load)
     return order.lot_size if load is None or load > order.lot_size else load
 
 
-def setup_time(instance: Instance, family: str, run: Run) -> Time:
+def setup_time(instance: Instance, family: str, run: OperationRun) -> Time:
     """The setup before a run, on a machine that is set up for `family`."""
     table = instance.setups if run.machine.setups is None else run.machine.setups
     row = table.get(family) if table else None
-    return checked(row.get(run.operation.setup_family, 0)) if row else 0
+    return as_time(row.get(run.operation.setup_family, 0)) if row else 0
 
 
 def trip_time(instance: Instance, origin: Machine, destination: Machine) -> Time:
-    """One trip from machine to machine."""
+    """The transport time from machine to machine."""
     if origin is destination:
         return 0
     row = instance.transport.times.get(origin.id)
     if row and destination.id in row:
-        return checked(row[destination.id])
-    return 0 if origin.plant == destination.plant else checked(instance.transport.between_plants)
+        return as_time(row[destination.id])
+    return 0 if origin.plant == destination.plant else as_time(instance.transport.between_plants)
 
 
-def doubt_about(equation: int, other: Run, step: Step, instance: Instance, rules: Rules) -> Time:
-    """How far rounding may have moved the earliest start: the doubt about each time in the equation."""
+def equation_error(equation: int, other: OperationRun, step: Step, instance: Instance, rules: Rules) -> Time:
+    """How far rounding may have moved the earliest start: the rounding error of each time in the equation."""
     run = step.run
     if equation == 2:
         return other.order.lot_size * rounding_error(other.unit_time) + rounding_error(step.setup)

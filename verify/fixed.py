@@ -10,7 +10,7 @@ from ..problem.rounding import forgiven
 from ..problem.times import time_text
 from .checker import check
 from .equations import setup_time
-from .runs import Run, checked
+from .runs import OperationRun, as_time
 from .violations import Violation
 
 
@@ -28,7 +28,7 @@ def fixed_faults(
     A free operation that comes between two of them may shorten a setup, or be the feeder under serial flow.
     `as_listed` says that the list gives the order of operations that take no time.
     """
-    schedule, now = Schedule(placements), checked(instance.now or 0)
+    schedule, now = Schedule(placements), as_time(instance.now or 0)
     verdict = check(unchecked_copy(instance, now=None), schedule, tolerance=tolerance)
     runs = {run.id: run for run in verdict._evidence.ordered}
     moments = [run.start for run in runs.values() if run.start == run.end]
@@ -36,7 +36,7 @@ def fixed_faults(
     placed = {placement.operation for placement in placements}
     free = [(order, each) for order in instance.orders for each in order.operations if each.id not in placed]
     open_orders = {order.id for order, _ in free}
-    settled = _with_settled_setups(instance, runs.values(), free)
+    settled = _setup_is_certain(instance, runs.values(), free)
 
     def is_certain(fault: Violation, setups_count: bool) -> bool:
         if fault.equation == 10:
@@ -52,35 +52,33 @@ def fixed_faults(
 
     faults = [fault for fault in verdict.violations if is_certain(fault, True)]
     machines = [replace(machine, setups=None) for machine in instance.machines]
-    bare = check(
-        unchecked_copy(instance, now=None, setups={}, machines=machines), schedule, tolerance=tolerance
-    )
+    without_setups = unchecked_copy(instance, now=None, setups={}, machines=machines)
     named = {(fault.equation, fault.rule, fault.operations) for fault in faults}
     faults += [
         fault
-        for fault in bare.violations
+        for fault in check(without_setups, schedule, tolerance=tolerance).violations
         if is_certain(fault, False) and (fault.equation, fault.rule, fault.operations) not in named
     ]
     return [*faults, *_ahead_of_free(runs.values(), placed, now)]
 
 
-def _with_settled_setups(
-    instance: Instance, runs: Iterable[Run], free: Iterable[tuple[Order, Operation]]
-) -> Callable[[Run], bool]:
+def _setup_is_certain(
+    instance: Instance, runs: Iterable[OperationRun], free: Iterable[tuple[Order, Operation]]
+) -> Callable[[OperationRun], bool]:
     """A test of whether no free operation fits directly before a run, and so could change its setup."""
     shortest: dict[str, dict[str, Time]] = {machine.id: {} for machine in instance.machines}
     for order, operation in free:
         for name, unit_time in operation.unit_times.items():
-            length, family = order.lot_size * checked(unit_time), operation.setup_family
+            length, family = order.lot_size * as_time(unit_time), operation.setup_family
             shortest[name][family] = min(length, shortest[name].get(family, length))
-    free_from = dict.fromkeys(shortest, checked(instance.now or 0))
+    free_from = dict.fromkeys(shortest, as_time(instance.now or 0))
     room = {}
     for run in runs:
         room[run] = run.start - free_from[run.machine.id]
         free_from[run.machine.id] = max(free_from[run.machine.id], run.end)
     rounding = forgiven(instance)
 
-    def settled(run: Run) -> bool:
+    def settled(run: OperationRun) -> bool:
         lengths = shortest[run.machine.id].items()
         needs = (length + setup_time(instance, family, run) for family, length in lengths)
         return room[run] < 0 or all(need - rounding > room[run] for need in needs)
@@ -88,7 +86,7 @@ def _with_settled_setups(
     return settled
 
 
-def _ahead_of_free(runs: Iterable[Run], placed: set[str], now: Time) -> Iterator[Violation]:
+def _ahead_of_free(runs: Iterable[OperationRun], placed: set[str], now: Time) -> Iterator[Violation]:
     for run in runs:
         for name in run.operation.after if run.start < now else ():
             if name not in placed:

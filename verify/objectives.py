@@ -6,18 +6,18 @@ from typing import Any
 
 from ..problem import Instance, LateOrder, Objective, Order, Time
 from ..problem.times import exact
-from .runs import Run, checked
+from .runs import Runs, as_time
 from .tolerance import Tolerance
 
 
-def late_orders(instance: Instance, runs: Sequence[Run], tolerance: Tolerance) -> tuple[LateOrder, ...]:
+def late_orders(instance: Instance, runs: Runs, tolerance: Tolerance) -> tuple[LateOrder, ...]:
     """In the instance's order."""
     if all(order.due_date is None for order in instance.orders):
         return ()
     return _late(_ends(instance, runs, tolerance))
 
 
-def objective_values(instance: Instance, runs: Sequence[Run], tolerance: Tolerance) -> dict[Objective, Time]:
+def objective_values(instance: Instance, runs: Runs, tolerance: Tolerance) -> dict[Objective, Time]:
     """Each objective's value over the runs that there are."""
     ends = _ends(instance, runs, tolerance)
     late = _late(ends)
@@ -29,13 +29,13 @@ def objective_values(instance: Instance, runs: Sequence[Run], tolerance: Toleran
         "tardiness": sum(order.weight * order.tardiness for order in late),
         "max-tardiness": max((order.weight * order.tardiness for order in late), default=0),
         "tardy-orders": sum(order.weight for order in late),
-        "flow-time": sum(checked(order.weight) * (end - checked(order.release_date)) for order, end in ends),
+        "flow-time": sum(as_time(order.weight) * (end - as_time(order.release_date)) for order, end in ends),
         "max-load": max(loads.values(), default=0),
     }
     return {objective: exact(value) for objective, value in values.items()}
 
 
-def _ends(instance: Instance, runs: Sequence[Run], tolerance: Tolerance) -> list[tuple[Order, Time]]:
+def _ends(instance: Instance, runs: Runs, tolerance: Tolerance) -> list[tuple[Order, Time]]:
     ends: dict[str, Time] = {}
     for run in runs:
         ends[run.order.id] = max(run.end, ends.get(run.order.id, run.end))
@@ -43,10 +43,9 @@ def _ends(instance: Instance, runs: Sequence[Run], tolerance: Tolerance) -> list
 
 
 def _late(ends: Sequence[tuple[Order, Time]]) -> tuple[LateOrder, ...]:
+    dated = ((order, end, exact(order.due_date)) for order, end in ends if order.due_date is not None)
     return tuple(
-        LateOrder(
-            order.id, end, exact(order.due_date), exact(end - exact(order.due_date)), exact(order.weight)
-        )
-        for order, end in ends
-        if order.due_date is not None and end > checked(order.due_date)
+        LateOrder(order.id, end, due, exact(end - due), exact(order.weight))
+        for order, end, due in dated
+        if end > due
     )

@@ -1,4 +1,4 @@
-"""A schedule's placements joined to the instance, and the one ordering that fixes every sequence."""
+"""A schedule's placements joined to the instance, and the ordering of them all that fixes every sequence."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -8,8 +8,8 @@ from ..problem import Instance, Machine, Number, Operation, Order, Schedule, Tim
 
 
 @dataclass(slots=True, eq=False)
-class Run:
-    """One known operation on one known machine."""
+class OperationRun:
+    """One operation as a schedule runs it: on which machine, and when."""
 
     operation: Operation
     order: Order
@@ -27,12 +27,16 @@ class Run:
         return self.operation.id
 
 
-def checked(number: Number) -> Time:
-    """Instances and schedules take floats but hold none, which their types cannot say."""
+Runs = Sequence[OperationRun]
+Run = OperationRun  # Pickled verdicts of releases 1.0 and 1.1 use this name.
+
+
+def as_time(number: Number) -> Time:
+    """A cast for the type checker: instances and schedules accept floats, but never hold one."""
     return number  # type: ignore[return-value]
 
 
-def runs_of(instance: Instance, schedule: Schedule) -> Iterator[Run]:
+def runs_of(instance: Instance, schedule: Schedule) -> Iterator[OperationRun]:
     """The first placement of each known operation, if its machine is known, in the order listed."""
     machines = {machine.id: machine for machine in instance.machines}
     waiting = {op.id: (op, order) for order in instance.orders for op in order.operations}
@@ -46,17 +50,17 @@ def runs_of(instance: Instance, schedule: Schedule) -> Iterator[Run]:
             end = start + order.lot_size * unit_time  # type: ignore[operator]
         else:
             end = start if stated_end is None else max(start, stated_end)
-        yield Run(operation, order, machine, unit_time, start, end, stated_end, listed)  # type: ignore[arg-type]
+        yield OperationRun(operation, order, machine, unit_time, start, end, stated_end, listed)  # type: ignore[arg-type]
 
 
-def in_order(runs: Sequence[Run]) -> list[Run]:
+def in_order(runs: Runs) -> list[OperationRun]:
     """By start, then end, then place in the schedule's list."""
     return sorted(runs, key=attrgetter("start", "end", "listed"))
 
 
-def in_order_despite_noise(ordered: Sequence[Run], tie: Time) -> list[Run]:
+def in_order_despite_noise(ordered: Runs, tie: Time) -> list[OperationRun]:
     """The same ordering, with starts that lie within `tie` of one moment taken as equal."""
-    moments: dict[Run, Time] = {}
+    moments: dict[OperationRun, Time] = {}
     moment = None
     for run in ordered:
         if moment is None or run.start - moment > tie:

@@ -1,71 +1,69 @@
-"""The checks that depend on the one ordering: equations 2 to 5, 7 and 12, and the rules about dates."""
+"""The checks that depend on the ordering: equations 2 to 5, 7 and 12, and the rules about dates."""
 
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from ..problem import Instance, Rules, Time
 from ..problem.features import PAPER, used_features
 from ..problem.rounding import rounding_error
 from ..problem.times import time_text
 from .dates import Breaks, Rule, waits
-from .equations import Step, doubt_about, steps
-from .runs import Run, checked
+from .equations import Step, equation_error, steps
+from .runs import OperationRun, Runs, as_time
 from .tolerance import Tolerance
-from .violations import Violation, Wording
+from .violations import Violation, ViolationText
 
 
 class SequenceCheck:
     """One pass over ordered runs.
 
-    A shortfall that is forgiven stays on the run as a debt, and is charged to whatever waits for that run.
-    So a schedule passes only if delaying each start by at most the tolerance makes it exactly feasible:
-    small gains cannot add up along a chain.
+    If a run starts too early within the tolerance, `early_by` records by how much, and that amount is added
+    for every run that waits for it. So a schedule passes only if delaying each start by at most the tolerance
+    makes it exactly feasible: small gains cannot add up along a chain.
 
-    What rounding accounts for does add up, as it must. A run's drift is how much later it would start by
-    the rounded times. Deadlines and breaks judge the drifted end by the widened limits, as a solver does.
+    Rounding errors do add up. `delays` records how much later a run would start by the rounded times. As in
+    the solvers, it is the delayed end that must keep the widened deadlines and breaks.
     """
 
     def __init__(self, instance: Instance, rules: Rules, tolerance: Tolerance) -> None:
         self._instance, self._rules, self._tolerance = instance, rules, tolerance
-        self._words = Wording(instance, rules, lambda time: time_text(tolerance.tidy(time)))
-        self.debts: dict[Run, Time] = {}
-        self.drifts: dict[Run, Time] = {}
+        self._words = ViolationText(instance, rules, lambda time: time_text(tolerance.tidy(time)))
+        self.early_by: dict[OperationRun, Time] = {}
+        self.delays: dict[OperationRun, Time] = {}
         limits = tolerance.limits
         self._deadlines = {order.id: order.deadline for order in limits.orders if order.deadline is not None}
         self._breaks = {machine.id: Breaks(machine) for machine in limits.machines if machine.breaks}
 
-    def violations(self, ordered: Sequence[Run]) -> Iterator[Violation]:
+    def violations(self, ordered: Runs) -> Iterator[Violation]:
         """Each violation in turn, so that a caller may stop at the first."""
-        drifts, words = self.drifts, self._words
+        delays, words = self.delays, self._words
         dated = bool(used_features(self._instance, beyond=PAPER))
         ahead = {run.operation.id: run for run in ordered}
         # Only after an overlap can a machine be held by a run that is not the direct neighbour.
-        holders: dict[str, Run] = {}
+        occupants: dict[str, OperationRun] = {}
         for step in steps(self._instance, self._rules, ordered):
             run = step.run
             start = run.start
-            if start < 0 and not self._forgives(run, -start):
+            if start < 0 and not self._tolerates(run, -start):
                 cause = f"{run.machine.id}: {run.id} starts at {words.text(start)}, before time 0"
                 yield self._violation(12, (run.id,), cause, -start)
             del ahead[run.operation.id]
             for name in run.operation.after:
                 if name in ahead:
                     by = self._tolerance.tidy(ahead[name].start - start)
-                    yield Violation(
-                        7, (name, run.id), words.precedence(ahead[name], run), by if by > 0 else None
-                    )
-            if holders and (holder := holders.pop(run.machine.id, None)) is not None:
-                if holder.end > run.end:
-                    holders[run.machine.id] = holder
-                if not self._allows(2, holder, step._replace(setup=0), holder.end):
-                    yield self._too_early(2, holder, run, holder.end, words.overlap(holder, run))
+                    cause = words.precedence(ahead[name], run)
+                    yield Violation(7, (name, run.id), cause, by if by > 0 else None)
+            if occupants and (occupant := occupants.pop(run.machine.id, None)) is not None:
+                if occupant.end > run.end:
+                    occupants[run.machine.id] = occupant
+                if not self._allows(2, occupant, step._replace(setup=0), occupant.end):
+                    yield self._too_early(2, occupant, run, occupant.end, words.overlap(occupant, run))
             for equation, other, earliest in step.demands:
-                if (earliest > start or other in drifts) and not self._allows(
-                    equation, other, step, earliest
-                ):
+                may_be_early = earliest > start or other in delays
+                if may_be_early and not self._allows(equation, other, step, earliest):
                     yield self._too_early(equation, other, run, earliest, words.cause(equation, other, step))
-                    if equation == 2 and other.end > holders.get(run.machine.id, run).end:
-                        holders[run.machine.id] = other
+                    if equation == 2 and other.end > occupants.get(run.machine.id, run).end:
+                        occupants[run.machine.id] = other
             if dated:
                 yield from self._waits(step)
                 yield from self._break(run)
@@ -75,69 +73,72 @@ class SequenceCheck:
     def _waits(self, step: Step) -> Iterator[Violation]:
         run = step.run
         for rule, earliest, rounding in waits(self._instance, self._rules, step):
-            if earliest > run.start and not self._forgives(run, earliest - run.start, rounding):
-                yield self._violation(
-                    rule or 2, (run.id,), self._words.wait(rule, step), earliest - run.start
-                )
+            if earliest > run.start and not self._tolerates(run, earliest - run.start, rounding):
+                cause = self._words.wait(rule, step)
+                yield self._violation(rule or 2, (run.id,), cause, earliest - run.start)
 
-    def _break(self, run: Run) -> Iterator[Violation]:
+    def _break(self, run: OperationRun) -> Iterator[Violation]:
         if (breaks := self._breaks.get(run.machine.id)) is None:
             return
-        end = self._drifted_end(run)
+        end = self._delayed_end(run)
         if (number := breaks.met(run.start, end - self._tolerance.noise)) is not None:
-            begins, ends = map(checked, run.machine.breaks[number])
-            if not self._forgives(run, ends - run.start, rounding_error(ends)):
+            begins, ends = map(as_time, run.machine.breaks[number])
+            if not self._tolerates(run, ends - run.start, rounding_error(ends)):
                 by = self._tolerance.tidy(min(end - begins, ends - run.start))
                 yield Violation(None, (run.id,), self._words.during(run, end, begins, ends), by, "break")
 
-    def _fixed(self, run: Run) -> Iterator[Violation]:
+    def _fixed(self, run: OperationRun) -> Iterator[Violation]:
         if (fixed := run.operation.fixed) is None:
             return
-        early, noise = checked(fixed.start) - run.start, self._tolerance.noise
+        early, noise = as_time(fixed.start) - run.start, self._tolerance.noise
         rounding = rounding_error(fixed.start) if self._tolerance.rounding else 0
         if run.machine.id != fixed.machine:
             yield Violation(None, (run.id,), self._words.moved(run, fixed), None, "fixed")
         elif -early > noise + rounding:
             yield self._violation("fixed", (run.id,), self._words.moved(run, fixed), -early, "late")
-        elif early > 0 and not self._forgives(run, early, rounding + self.drifts.get(run, 0)):
+        elif early > 0 and not self._tolerates(run, early, rounding + self.delays.get(run, 0)):
             yield self._violation("fixed", (run.id,), self._words.moved(run, fixed), early)
 
-    def _deadline(self, run: Run) -> Iterator[Violation]:
+    def _deadline(self, run: OperationRun) -> Iterator[Violation]:
         if (enforced := self._deadlines.get(run.order.id)) is not None:
-            end, deadline = self._drifted_end(run), checked(run.order.deadline or 0)
-            if end - checked(enforced) > self._tolerance.noise:
+            end, deadline = self._delayed_end(run), as_time(run.order.deadline or 0)
+            if end - as_time(enforced) > self._tolerance.noise:
                 cause = self._words.overdue(run, end, deadline)
                 yield self._violation("deadline", (run.id,), cause, end - deadline, "late")
 
-    def _drifted_end(self, run: Run) -> Time:
-        return run.end + self.drifts.get(run, 0) if self._tolerance.rounding else run.end
+    def _delayed_end(self, run: OperationRun) -> Time:
+        return run.end + self.delays.get(run, 0) if self._tolerance.rounding else run.end
 
-    def _allows(self, equation: int, other: Run, step: Step, earliest: Time) -> bool:
-        rounding = (
-            doubt_about(equation, other, step, self._instance, self._rules) if self._tolerance.rounding else 0
-        )
-        return self._forgives(step.run, earliest - step.run.start, rounding, other)
-
-    def _forgives(self, run: Run, shortfall: Time, rounding: Time = 0, other: Run | None = None) -> bool:
-        debt = drift = shortfall
-        if other is not None:
-            debt, drift = debt + self.debts.get(other, 0), drift + self.drifts.get(other, 0)
+    def _allows(self, equation: int, other: OperationRun, step: Step, earliest: Time) -> bool:
+        rounding: Time = 0
         if self._tolerance.rounding:
-            debt -= rounding
-        if debt > self._tolerance.noise:
+            rounding = equation_error(equation, other, step, self._instance, self._rules)
+        return self._tolerates(step.run, earliest - step.run.start, rounding, other)
+
+    def _tolerates(
+        self, run: OperationRun, shortfall: Time, rounding: Time = 0, other: OperationRun | None = None
+    ) -> bool:
+        early = delay = shortfall
+        if other is not None:
+            early, delay = early + self.early_by.get(other, 0), delay + self.delays.get(other, 0)
+        if self._tolerance.rounding:
+            early -= rounding
+        if early > self._tolerance.noise:
             return False
-        if debt > self.debts.get(run, 0):
-            self.debts[run] = debt
-        if drift > self.drifts.get(run, 0):
-            self.drifts[run] = drift
+        if early > self.early_by.get(run, 0):
+            self.early_by[run] = early
+        if delay > self.delays.get(run, 0):
+            self.delays[run] = delay
         return True
 
-    def _too_early(self, equation: int, other: Run, run: Run, earliest: Time, cause: str) -> Violation:
+    def _too_early(
+        self, equation: int, other: OperationRun, run: OperationRun, earliest: Time, cause: str
+    ) -> Violation:
         shortfall = earliest - run.start
         if shortfall <= self._tolerance.noise:
-            debt = self.debts.get(other, 0)
-            shortfall += debt
-            cause += f"; {other.id} is itself {time_text(debt)} early, and the tolerance does not add up"
+            early = self.early_by.get(other, 0)
+            shortfall += early
+            cause += f"; {other.id} is itself {time_text(early)} early, and the tolerance does not add up"
         return self._violation(equation, (other.id, run.id), cause, shortfall)
 
     def _violation(
@@ -150,8 +151,8 @@ class SequenceCheck:
         return Violation(None, names, message, by, broken)
 
 
-def walked(instance: Instance, ordered: Sequence[Run], tolerance: Tolerance) -> SequenceCheck:
-    """A finished pass, for its debts and drifts."""
+def finished_check(instance: Instance, ordered: Runs, tolerance: Tolerance) -> SequenceCheck:
+    """A finished pass, from which to read `early_by` and `delays`."""
     walk = SequenceCheck(instance, instance.rules, tolerance)
     deque(walk.violations(ordered), maxlen=0)
     return walk

@@ -1,13 +1,12 @@
 """What a schedule means for each machine and each order."""
 
 from collections import Counter
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..problem import Instance, Time
 from ..problem.times import exact
 from .equations import steps, unit_load
-from .runs import Run
+from .runs import Runs
 from .tolerance import Tolerance
 
 
@@ -34,7 +33,7 @@ class OrderSummary(NamedTuple):
 
 
 def summarise(
-    instance: Instance, ordered: Sequence[Run], makespan: Time | None, tolerance: Tolerance
+    instance: Instance, ordered: Runs, makespan: Time | None, tolerance: Tolerance
 ) -> tuple[tuple[MachineSummary, ...], tuple[OrderSummary, ...]]:
     """A summary of every machine and of every order, in the instance's order."""
     busy: dict[str, Time] = {machine.id: 0 for machine in instance.machines}

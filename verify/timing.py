@@ -10,7 +10,7 @@ from ..problem.precedence import is_chain
 from ..problem.times import exact_arithmetic
 from .dates import Breaks, waits
 from .equations import steps
-from .runs import Run, checked, runs_of
+from .runs import OperationRun, Runs, as_time, runs_of
 from .violations import Violation
 
 Ordering = Literal["machines", "rows", "priority"]
@@ -19,7 +19,7 @@ well; or only which of the operations that are ready goes next."""
 
 _LONGEST_CYCLE_SHOWN = 20
 
-Waits = dict[Run, dict[Run, str]]
+Waits = dict[OperationRun, dict[OperationRun, str]]
 """For each run, those that must come before it, and where: `on M1`, or `in J1`."""
 
 
@@ -35,7 +35,7 @@ def time_plan(instance: Instance, rows: Sequence[tuple[str, str]], ordering: Ord
     untimed = [Placement(operation, machine, 0) for operation, machine in rows]
     with exact_arithmetic():
         runs = list(runs_of(instance, Schedule(untimed)))
-        ordered, deadlock = _one_ordering(runs, _waits(instance, runs, ordering))
+        ordered, deadlock = _topological_order(runs, _waits(instance, runs, ordering))
         _time(instance, ordered)
     timed = {run.listed for run in runs}
     placements = [Placement(run.id, run.machine.id, run.start, run.end) for run in ordered]
@@ -43,14 +43,14 @@ def time_plan(instance: Instance, rows: Sequence[tuple[str, str]], ordering: Ord
     return Schedule(placements) if deadlock is None else Deadlocked(placements, deadlock=deadlock)
 
 
-def _waits(instance: Instance, runs: Sequence[Run], ordering: Ordering) -> Waits:
+def _waits(instance: Instance, runs: Runs, ordering: Ordering) -> Waits:
     by_id = {run.id: run for run in runs}
     chained = set()
     if ordering == "rows" and instance.rules.flow == "serial":
         # Where the arcs allow one chain only, the rows have nothing to say about it.
         chained = {order.id for order in instance.orders if not is_chain(order.operations)}
-    last_on_machine: dict[str, Run] = {}
-    last_of_order: dict[str, Run] = {}
+    last_on_machine: dict[str, OperationRun] = {}
+    last_of_order: dict[str, OperationRun] = {}
     waiting: Waits = {}
     for run in runs:
         machine, order = run.machine.id, run.order.id
@@ -63,15 +63,15 @@ def _waits(instance: Instance, runs: Sequence[Run], ordering: Ordering) -> Waits
     return waiting
 
 
-def _one_ordering(runs: Sequence[Run], waiting: Waits) -> tuple[list[Run], Violation | None]:
+def _topological_order(runs: Runs, waiting: Waits) -> tuple[list[OperationRun], Violation | None]:
     """Of the runs that wait for none, the first listed goes next. In a deadlock, the first of all goes."""
-    followers: dict[Run, list[Run]] = {run: [] for run in runs}
+    followers: dict[OperationRun, list[OperationRun]] = {run: [] for run in runs}
     for run, others in waiting.items():
         for other in others:
             followers[other].append(run)
     ready = [(run.listed, run) for run in runs if not waiting[run]]
     stuck = (run for run in runs if waiting[run])
-    ordered: list[Run] = []
+    ordered: list[OperationRun] = []
     deadlock = None
     while len(ordered) < len(runs):
         if ready:
@@ -87,14 +87,14 @@ def _one_ordering(runs: Sequence[Run], waiting: Waits) -> tuple[list[Run], Viola
     return ordered, deadlock
 
 
-def _deadlock(run: Run, waiting: Waits) -> Violation:
+def _deadlock(run: OperationRun, waiting: Waits) -> Violation:
     """Every run that is left waits for another, so going from one to the next ends in a cycle."""
-    path: dict[Run, str] = {}
+    path: dict[OperationRun, str] = {}
     while run not in path:
         other, path[run] = next(iter(waiting[run].items()))
         run = other
     walked = list(path.items())[list(path).index(run) :]
-    # What lies between two operations on one machine is not to blame.
+    # What lies between two operations on one machine does not cause the cycle.
     cycle = [
         (one.id, where)
         for (_, before), (one, where) in zip([walked[-1], *walked], walked, strict=False)
@@ -113,7 +113,7 @@ def _deadlock(run: Run, waiting: Waits) -> Violation:
     return Violation(7, tuple(names), message)
 
 
-def _time(instance: Instance, ordered: Sequence[Run]) -> None:
+def _time(instance: Instance, ordered: Runs) -> None:
     """Each run begins at 0, and is moved before `steps` looks at the next."""
     breaks = {machine.id: Breaks(machine) for machine in instance.machines if machine.breaks}
     for step in steps(instance, instance.rules, ordered):
@@ -122,7 +122,7 @@ def _time(instance: Instance, ordered: Sequence[Run]) -> None:
         start = max([0, *earliest, *(wait.earliest for wait in waits(instance, instance.rules, step))])
         if (fixed := run.operation.fixed) is not None:
             # If the plan holds it up, the verdict says so: it may not overtake what the plan puts first.
-            start = max(start, checked(fixed.start))
+            start = max(start, as_time(fixed.start))
         elif run.machine.breaks:
             start = breaks[run.machine.id].clear_start(start, length)
         run.start, run.end = start, start + length

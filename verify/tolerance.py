@@ -1,10 +1,11 @@
-"""What the verifier forgives: float noise in a schedule, and the rounding of an instance's times."""
+"""What the verifier tolerates: float noise in a schedule, and the rounding error of an instance's times."""
 
 from decimal import Decimal
 
 from ..problem import InputError, Instance, Number, Time
 from ..problem.rounding import rounding_error, widened
 from ..problem.times import MAX_PLACES, exact, exact_arithmetic
+from .runs import OperationRun
 
 DEFAULT_TOLERANCE = 1e-6
 
@@ -12,7 +13,7 @@ _LAST_PLACE = Decimal(f"1e-{MAX_PLACES}")
 
 
 class Tolerance:
-    """A tolerance of 0 forgives nothing at all."""
+    """`noise` is the tolerance itself. If it is 0, not even rounding errors are tolerated."""
 
     @exact_arithmetic()
     def __init__(self, instance: Instance, tolerance: Number) -> None:
@@ -23,16 +24,16 @@ class Tolerance:
         if self.noise < 0:
             raise InputError(f"tolerance: {tolerance} is negative")
         self.rounding = instance.rounded and self.noise > 0
-        """Whether there is any rounding to forgive."""
+        """Whether there is any rounding error to tolerate."""
         self.limits = widened(instance) if self.rounding else instance
         """Holds the capacities, deadlines and breaks to enforce."""
         self._step = Decimal(1) / instance.scale
         self.tie = min(self.noise, self._step / 2)
         """Starts this close together may be one moment, told apart by noise alone."""
 
-    def doubt(self, unit_time: Time | None, units: int) -> Time:
-        """How much of the time that so many units take is forgiven, as rounding."""
-        return units * rounding_error(unit_time) if self.rounding else 0
+    def length_error(self, run: OperationRun) -> Time:
+        """The rounding error that is tolerated in a run's processing time."""
+        return run.order.lot_size * rounding_error(run.unit_time) if self.rounding else 0
 
     def tidy(self, time: Time) -> Time:
         """The time without its float noise: 0.30000000000000004 is 0.3."""

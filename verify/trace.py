@@ -1,12 +1,13 @@
 """What each operation waits for, and which operations decide the makespan."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..problem import Instance, Schedule, Time
 from ..problem.times import exact_arithmetic
 from .checker import check
-from .equations import Step, doubt_about, steps
-from .runs import Run
+from .equations import Step, equation_error, steps
+from .runs import OperationRun
 
 
 class TracedOperation(NamedTuple):
@@ -32,22 +33,18 @@ def trace(instance: Instance, schedule: Schedule) -> tuple[TracedOperation, ...]
     with exact_arithmetic():
         walked = list(steps(instance, instance.rules, ordered))
 
-        def holding_up(step: Step) -> dict[Run, None]:
-            return dict.fromkeys(
-                other
-                for equation, other, earliest in step.demands
-                if step.run.start - earliest - tolerance.noise
-                <= (doubt_about(equation, other, step, instance, instance.rules) if tolerance.rounding else 0)
-            )
+        def holding_up(step: Step) -> Iterator[OperationRun]:
+            for equation, other, earliest in step.demands:
+                margin = tolerance.noise
+                if tolerance.rounding:
+                    margin += equation_error(equation, other, step, instance, instance.rules)
+                if step.run.start - earliest <= margin:
+                    yield other
 
-        waits_for = {step.run: holding_up(step) for step in walked}
+        waits_for = {step.run: dict.fromkeys(holding_up(step)) for step in walked}
         makespan = max((run.end for run in ordered), default=0)
-        critical: set[Run] = set()
-        pending = [
-            run
-            for run in ordered
-            if makespan - run.end <= tolerance.noise + 2 * tolerance.doubt(run.unit_time, run.order.lot_size)
-        ]
+        critical: set[OperationRun] = set()
+        pending = [r for r in ordered if makespan - r.end <= tolerance.noise + 2 * tolerance.length_error(r)]
         while pending:
             if (run := pending.pop()) not in critical:
                 critical.add(run)

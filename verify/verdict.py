@@ -1,6 +1,5 @@
 """The verifier's answer."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -8,17 +7,17 @@ from typing import Any, NamedTuple
 from ..problem import Instance, LateOrder, Objective, Placement, Rules, Time
 from ..problem.times import exact, exact_arithmetic
 from .objectives import late_orders, objective_values
-from .runs import Run
+from .runs import Runs
 from .summaries import MachineSummary, OrderSummary, summarise
 from .tolerance import Tolerance
 from .violations import Violation
 
 
 class Evidence(NamedTuple):
-    """What a verdict rests on. Its details are worked out from this only when asked for."""
+    """What was checked. A verdict works out its details from this only when asked for them."""
 
     instance: Instance
-    ordered: Sequence[Run]
+    ordered: Runs
     tolerance: Tolerance
 
 
@@ -66,7 +65,7 @@ class Verdict:
 
     @cached_property
     def placements(self) -> tuple[Placement, ...]:
-        """The known operations on known machines, in the one ordering, each once and with its true end."""
+        """The known operations on known machines, in time order, each once and with its true end."""
         with exact_arithmetic():
             return tuple(
                 Placement(run.operation.id, run.machine.id, run.start, exact(run.end))

@@ -1,4 +1,4 @@
-"""A violation, and the words for each kind of late start."""
+"""A violation, and the message for each kind of violation."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from ..problem import Fixed, Instance, Rules, Time
 from ..problem.pickling import with_later_fields
 from .dates import Rule
 from .equations import Step, trip_time, unit_load, work
-from .runs import Run, checked
+from .runs import OperationRun, as_time
 
 
 @with_later_fields
@@ -38,14 +38,14 @@ class Violation:
 
 
 @dataclass(frozen=True)
-class Wording:
+class ViolationText:
     """Says why a run starts too early. `text` spells a time."""
 
     instance: Instance
     rules: Rules
     text: Callable[[Time], str]
 
-    def cause(self, equation: int, other: Run, step: Step) -> str:
+    def cause(self, equation: int, other: OperationRun, step: Step) -> str:
         """What equation 2, 3, 4 or 5 objects to."""
         run, text = step.run, self.text
         if equation == 2:
@@ -73,12 +73,12 @@ class Wording:
         *first, last = clauses
         return f"{opening}, but {', '.join(first)} and {last}" if first else f"{opening}, but {last}"
 
-    def overlap(self, other: Run, run: Run) -> str:
+    def overlap(self, other: OperationRun, run: OperationRun) -> str:
         """Two runs on one machine at once."""
         start, end = self.text(run.start), self.text(other.end)
         return f"{run.machine.id}: {run.id} starts at {start}, but {other.id} ends at {end}"
 
-    def precedence(self, predecessor: Run, run: Run) -> str:
+    def precedence(self, predecessor: OperationRun, run: OperationRun) -> str:
         """What equation 7 objects to."""
         start, other_start = self.text(run.start), self.text(predecessor.start)
         opening = f"{run.id} comes before its predecessor {predecessor.id}"
@@ -92,31 +92,31 @@ class Wording:
         run, text = step.run, self.text
         opening = f"{run.machine.id}: {run.id} starts at {text(run.start)}, but"
         if rule == "now":
-            return f"{opening} it is not fixed and now is {text(checked(self.instance.now or 0))}"
+            return f"{opening} it is not fixed and now is {text(as_time(self.instance.now or 0))}"
         if rule == "release":
             attached = step.setup and self.rules.setup == "attached"
             setup = f" and the attached setup takes {text(step.setup)}" if attached else ""
-            release = text(checked(run.order.release_date))
+            release = text(as_time(run.order.release_date))
             return f"{opening} order {run.order.id} is released at {release}{setup}"
         family = run.machine.initial_family
         return f"{opening} the setup from the initial family {family} takes {text(step.setup)}"
 
-    def during(self, run: Run, end: Time, begins: Time, ends: Time) -> str:
+    def during(self, run: OperationRun, end: Time, begins: Time, ends: Time) -> str:
         """A run in a break."""
         opening = f"{run.machine.id}: {run.id} runs from {self.text(run.start)} to {self._end(run, end)}"
         return f"{opening}, but the machine has a break from {self.text(begins)} to {self.text(ends)}"
 
-    def moved(self, run: Run, fixed: Fixed) -> str:
+    def moved(self, run: OperationRun, fixed: Fixed) -> str:
         """A run away from its fixed place."""
         opening = f"{run.machine.id}: {run.id} starts at {self.text(run.start)}"
         machine = "" if fixed.machine == run.machine.id else f" on {fixed.machine}"
-        return f"{opening}, but it is fixed{machine} at {self.text(checked(fixed.start))}"
+        return f"{opening}, but it is fixed{machine} at {self.text(as_time(fixed.start))}"
 
-    def overdue(self, run: Run, end: Time, deadline: Time) -> str:
+    def overdue(self, run: OperationRun, end: Time, deadline: Time) -> str:
         """A run past its order's deadline."""
         opening = f"{run.machine.id}: {run.id} ends at {self._end(run, end)}"
         return f"{opening}, but the deadline of order {run.order.id} is {self.text(deadline)}"
 
-    def _end(self, run: Run, drifted: Time) -> str:
-        stated, later = self.text(run.end), self.text(drifted)
+    def _end(self, run: OperationRun, delayed: Time) -> str:
+        stated, later = self.text(run.end), self.text(delayed)
         return stated if stated == later else f"{stated}, or {later} by the rounded times before it"

@@ -24,7 +24,7 @@ def command(
         float, options.time_limit(help="Seconds, the cross-check included.")
     ] = DEFAULT_TIME_LIMIT,
     cross_check: Annotated[
-        bool, typer.Option("--cross-check", help="Put the bound to HiGHS, and to CP-SAT without presolve.")
+        bool, typer.Option("--cross-check", help="Test the bound with HiGHS, and CP-SAT without presolve.")
     ] = False,
     proof: Annotated[
         bool,

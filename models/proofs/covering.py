@@ -1,8 +1,9 @@
 """Weights by column generation.
 
-The linear program mixes, on each machine, sets that fit, so as to cover every free operation as many times
-over as it can. If that is less than once, its dual values are weights that close the case. It is small and
-dense, and is solved afresh at each node by the revised simplex method, from a pool of earlier sets.
+A column is a set of operations that fits on one machine. The linear program takes a convex combination of
+columns for each machine, and maximises the *cover*: how often every unassigned operation is covered. If that
+is below 1, the dual values are weights that close the case. The program is small and dense, and is solved
+anew at each node by the revised simplex method, starting from a pool of earlier columns.
 """
 
 from typing import NamedTuple
@@ -12,10 +13,10 @@ from numpy.typing import NDArray
 
 from ...engine.arrays import Ints, Records, records, wide
 from ...engine.compiled import inner_kernel, kernel
-from .node import NOBODY, Desk, Node, is_open, is_settled
-from .pricing import Scales, heaviest, known_to_fit
+from .node import NONE, Node, Workspace, is_open, is_settled
+from .pricing import Pricer, heaviest, known_to_fit
 from .propagation import list_settled
-from .tables import Tables
+from .tables import ShopTables
 
 Floats = NDArray[np.float64]
 
@@ -24,7 +25,7 @@ _LARGEST_SET = 32
 _POOL = 48  # sets for each machine
 _MOST_ROUNDS = 2000
 _TINY = 1e-9
-_COVER, _SLACK, _NONE = -1, -2, -3  # In place of a column: the objective, or a row's slack.
+_COVER, _SLACK, _NO_COLUMN = -1, -2, -3  # In place of a column: the objective, a row's slack, or none.
 
 
 class Covering(NamedTuple):
@@ -40,7 +41,7 @@ class Covering(NamedTuple):
     column_rows: Ints
     pool_size: Ints
     pool: Ints
-    pooled: Ints  # by machine: how many sets have gone into its ring
+    pooled: Ints  # by machine: how many sets have been pooled; the newest overwrite the oldest
     trial_weights: Ints
     trial_caps: Ints
     weights: Ints  # the best so far, and their caps
@@ -48,7 +49,7 @@ class Covering(NamedTuple):
     usage: Floats  # by option
 
 
-def new_covering(tables: Tables) -> Covering:
+def new_covering(tables: ShopTables) -> Covering:
     operations, machines, whole = len(tables.order_first), len(tables.capacity), np.int64
     rows, columns = operations + machines, machines * _POOL + 40 * operations
     counts = dict.fromkeys(("free", "rows", "columns", "cover_row", "rounds", "pivots"), whole)
@@ -76,10 +77,10 @@ def new_covering(tables: Tables) -> Covering:
 
 @kernel
 def optimise(
-    tables: Tables,
+    tables: ShopTables,
     node: Node,
-    desk: Desk,
-    scales: Scales,
+    work: Workspace,
+    pricer: Pricer,
     lp: Covering,
     afresh: bool,
     low: float,
@@ -91,52 +92,52 @@ def optimise(
     """
     state = lp.state[0]
     if afresh:
-        _begin(tables, node, desk, scales, lp)
-    most_tries = desk.counts[0].tries + 20_000_000
+        _begin(tables, node, work, pricer, lp)
+    most_tries = work.counts[0].tries + 20_000_000
     while state.pivots < 300 * state.rows:
-        if desk.counts[0].tries > most_tries:
+        if work.counts[0].tries > most_tries:
             return False
-        if _pivot(tables, node, desk, scales, lp):
+        if _pivot(tables, node, work, pricer, lp):
             continue
         reached = lp.values[state.cover_row]
-        if reached > high or not _add_columns(tables, node, desk, scales, lp):
+        if reached > high or not _add_columns(tables, node, work, pricer, lp):
             break
         near = state.cover - reached < 0.1 * abs(reached - 1)
         if near or state.cover < low or state.rounds >= _MOST_ROUNDS:
             break
-    _keep_solution(tables, node, desk, lp)
+    _keep_solution(tables, node, work, lp)
     return True
 
 
 @inner_kernel
-def _begin(tables: Tables, node: Node, desk: Desk, scales: Scales, lp: Covering) -> None:
+def _begin(tables: ShopTables, node: Node, work: Workspace, pricer: Pricer, lp: Covering) -> None:
     state = lp.state[0]
-    scales.state[0].era += 1
+    pricer.state[0].epoch += 1
     state.free = state.columns = state.rounds = state.pivots = 0
     for operation in range(len(node.choices)):
-        lp.row_of[operation] = state.free if node.choices[operation] > 1 else NOBODY
+        lp.row_of[operation] = state.free if node.choices[operation] > 1 else NONE
         state.free += node.choices[operation] > 1
-    state.rows, state.cover_row, state.cover = state.free + len(tables.capacity), NOBODY, np.inf
+    state.rows, state.cover_row, state.cover = state.free + len(tables.capacity), NONE, np.inf
     for row in range(state.rows):
         for other in range(state.rows):
             lp.inverse[row, other] = row == other
-        # Uneven crumbs in place of zeros keep the simplex method from stalling.
+        # Small unequal values in place of zeros keep the simplex method from stalling on degeneracy.
         lp.values[row] = 1e-6 * (1 + row * 7919 % 101 / 101) if row < state.free else 1.0
         lp.basic[row] = _SLACK
     for machine in range(len(tables.capacity)):
-        settled = list_settled(tables, node, machine, desk.members)
+        settled = list_settled(tables, node, machine, work.members)
         for slot in range(min(lp.pooled[machine], _POOL)):
             held = 0
             for place in range(lp.pool_size[machine, slot]):
-                desk.members[place] = lp.pool[machine, slot, place]
-                held += is_settled(tables, node, desk.members[place])
+                work.members[place] = lp.pool[machine, slot, place]
+                held += is_settled(tables, node, work.members[place])
             if held == settled:
-                _add_column(tables, node, lp, machine, desk.members, lp.pool_size[machine, slot], wide(0))
+                _add_column(tables, node, lp, machine, work.members, lp.pool_size[machine, slot], wide(0))
 
 
 @inner_kernel
 def _add_column(
-    tables: Tables, node: Node, lp: Covering, machine: int, members: Ints, count: int, checked: int
+    tables: ShopTables, node: Node, lp: Covering, machine: int, members: Ints, count: int, checked: int
 ) -> None:
     """A column lists only the free options of its set."""
     number = lp.state[0].columns
@@ -145,41 +146,40 @@ def _add_column(
     column.machine, column.size, column.checked = machine, 0, checked
     for place in range(count):
         row = lp.row_of[tables.options[members[place]].operation]
-        if row != NOBODY and is_open(node, members[place]) and column.size < _LARGEST_SET:
+        if row != NONE and is_open(node, members[place]) and column.size < _LARGEST_SET:
             lp.column_options[number, column.size], lp.column_rows[number, column.size] = members[place], row
             column.size += 1
 
 
 @inner_kernel
-def _members(tables: Tables, node: Node, desk: Desk, lp: Covering, number: int) -> int:
-    """List a column's whole set in `desk.members`."""
-    settled = list_settled(tables, node, lp.columns[number].machine, desk.members)
+def _members(tables: ShopTables, node: Node, work: Workspace, lp: Covering, number: int) -> int:
+    """List a column's whole set in `work.members`."""
+    settled = list_settled(tables, node, lp.columns[number].machine, work.members)
     for place in range(lp.columns[number].size):
-        desk.members[settled + place] = lp.column_options[number, place]
+        work.members[settled + place] = lp.column_options[number, place]
     return int(settled + lp.columns[number].size)
 
 
 @inner_kernel
-def _pivot(tables: Tables, node: Node, desk: Desk, scales: Scales, lp: Covering) -> bool:
+def _pivot(tables: ShopTables, node: Node, work: Workspace, pricer: Pricer, lp: Covering) -> bool:
     """Let the most profitable column enter. Returns False if there is none."""
     state = lp.state[0]
-    desk.counts[0].tries += state.rows * state.rows // 8 + state.columns
-    entering, slack_row = (wide(_COVER), wide(0)) if state.cover_row == NOBODY else _most_profitable(lp)
-    if entering == _NONE:
+    work.counts[0].tries += state.rows * state.rows // 8 + state.columns
+    entering, slack_row = (wide(_COVER), wide(0)) if state.cover_row == NONE else _most_profitable(lp)
+    if entering == _NO_COLUMN:
         return False
     if entering >= 0 and lp.columns[entering].checked == 0:
-        count = _members(tables, node, desk, lp, entering)
-        lp.columns[entering].checked = (
-            1 if known_to_fit(tables, node, desk, scales, desk.members, count) else -1
-        )
-        if lp.columns[entering].checked < 0:
+        count = _members(tables, node, work, lp, entering)
+        does_fit = known_to_fit(tables, node, work, pricer, work.members, count)
+        lp.columns[entering].checked = 1 if does_fit else -1
+        if not does_fit:
             return True
     _fill_direction(lp, entering, slack_row)
-    leaving, step = NOBODY, np.inf
+    leaving, step = NONE, np.inf
     for row in range(state.rows):
         if row != state.cover_row and lp.direction[row] > 1e-7 and lp.values[row] < step * lp.direction[row]:
             leaving, step = row, lp.values[row] / lp.direction[row]
-    if leaving == NOBODY:
+    if leaving == NONE:
         return False
     for other in range(state.rows):
         lp.duals[other] = lp.inverse[leaving, other] / lp.direction[leaving]
@@ -199,7 +199,7 @@ def _pivot(tables: Tables, node: Node, desk: Desk, scales: Scales, lp: Covering)
 @inner_kernel
 def _most_profitable(lp: Covering) -> tuple[int, int]:
     state = lp.state[0]
-    best, entering, slack_row = _TINY, _NONE, 0
+    best, entering, slack_row = _TINY, _NO_COLUMN, 0
     for row in range(state.rows):
         lp.duals[row] = lp.inverse[state.cover_row, row]
         if -lp.duals[row] > best:
@@ -233,24 +233,24 @@ def _fill_direction(lp: Covering, entering: int, slack_row: int) -> None:
 
 
 @inner_kernel
-def _add_columns(tables: Tables, node: Node, desk: Desk, scales: Scales, lp: Covering) -> bool:
-    """Weigh by the duals, and add each machine's heaviest set. Returns whether any of them is profitable."""
+def _add_columns(tables: ShopTables, node: Node, work: Workspace, pricer: Pricer, lp: Covering) -> bool:
+    """Pricing: add each machine's heaviest set under the duals. Returns whether any of them is profitable."""
     state, scale = lp.state[0], MEAN_WEIGHT * lp.state[0].free
     state.rounds += 1
     total = held = 0
     for operation in range(len(node.choices)):
         row = lp.row_of[operation]
-        lp.trial_weights[operation] = 0 if row == NOBODY else int(scale * min(1.0, max(0.0, lp.duals[row])))
+        lp.trial_weights[operation] = 0 if row == NONE else int(scale * min(1.0, max(0.0, lp.duals[row])))
         total += lp.trial_weights[operation]
     before = state.columns
     for machine in range(len(tables.capacity)):
         least = int(scale * min(100.0, max(0.0, lp.duals[state.free + machine]))) + 1
         lp.trial_caps[machine] = heaviest(
-            tables, node, desk, scales, lp.trial_weights, machine, wide(NOBODY), least
+            tables, node, work, pricer, lp.trial_weights, machine, wide(NONE), least
         )
         held += lp.trial_caps[machine]
-        if scales.state[0].heaviest > 0 and state.columns < len(lp.columns):
-            _add_column(tables, node, lp, machine, scales.heaviest, scales.state[0].heaviest, wide(1))
+        if pricer.state[0].heaviest > 0 and state.columns < len(lp.columns):
+            _add_column(tables, node, lp, machine, pricer.heaviest, pricer.state[0].heaviest, wide(1))
     if held < state.cover * total:
         state.cover = held / total
         for operation in range(len(lp.weights)):
@@ -261,26 +261,23 @@ def _add_columns(tables: Tables, node: Node, desk: Desk, scales: Scales, lp: Cov
 
 
 @inner_kernel
-def _keep_solution(tables: Tables, node: Node, desk: Desk, lp: Covering) -> None:
+def _keep_solution(tables: ShopTables, node: Node, work: Workspace, lp: Covering) -> None:
     for option in range(len(lp.usage)):
         lp.usage[option] = 0.0
     for row in range(lp.state[0].rows):
         if lp.basic[row] < 0:
             continue
-        machine, count, code = (
-            lp.columns[lp.basic[row]].machine,
-            _members(tables, node, desk, lp, lp.basic[row]),
-            wide(0),
-        )
+        machine, code = lp.columns[lp.basic[row]].machine, wide(0)
+        count = _members(tables, node, work, lp, lp.basic[row])
         for place in range(count):
-            lp.usage[desk.members[place]] += lp.values[row]
-            code += (desk.members[place] + 1) ** 3
+            lp.usage[work.members[place]] += lp.values[row]
+            code += (work.members[place] + 1) ** 3
         if count <= _LARGEST_SET and not _is_pooled(lp, machine, count, code):
             slot = lp.pooled[machine] % _POOL
             lp.pooled[machine] += 1
             lp.pool_size[machine, slot] = count
             for place in range(count):
-                lp.pool[machine, slot, place] = desk.members[place]
+                lp.pool[machine, slot, place] = work.members[place]
 
 
 @inner_kernel

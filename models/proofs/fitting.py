@@ -2,19 +2,19 @@
 
 from ...engine.arrays import Ints
 from ...engine.compiled import inner_kernel
-from .node import MEMO_SIZE, Desk, Node, gap_between, may_precede
-from .tables import Tables
+from .node import MEMO_SIZE, Node, Workspace, gap_between, may_precede
+from .tables import ShopTables
 
 # A set that is past one of these counts as fitting. They keep each step well within the checker's limits.
 _MOST_TRIES = 4000
 _MOST_SEQUENCED = 24
 _MOST_MEMBERS = 1000
-_FEW = 10  # So few are sequenced sooner than they are searched for an overload.
-_NO_GAP = 2**61
+_FEW = 10  # For so few, searching for a sequence is quicker than an overload check.
+_INFINITY = 2**62
 
 
 @inner_kernel
-def fits(tables: Tables, node: Node, desk: Desk, members: Ints, count: int) -> bool:
+def fits(tables: ShopTables, node: Node, work: Workspace, members: Ints, count: int) -> bool:
     """False only if no sequence of the first `count` members keeps their windows and the capacity."""
     load = 0
     for place in range(count):
@@ -24,15 +24,15 @@ def fits(tables: Tables, node: Node, desk: Desk, members: Ints, count: int) -> b
     if count < 2 or count > _MOST_MEMBERS:
         return True
     for place in range(count):
-        insert_by_end(tables, node, desk.by_end, place, members[place])
-    fill_entries(tables, desk.by_end, count, desk.entry)
-    if count > _FEW and _overloaded(tables, node, desk, count):
+        insert_by_end(tables, node, work.by_end, place, members[place])
+    fill_entries(tables, work.by_end, count, work.entry)
+    if count > _FEW and _overloaded(tables, node, work, count):
         return False
-    return count > _MOST_SEQUENCED or _has_sequence(tables, node, desk, count)
+    return count > _MOST_SEQUENCED or _has_sequence(tables, node, work, count)
 
 
 @inner_kernel
-def insert_by_end(tables: Tables, node: Node, listed: Ints, count: int, option: int) -> None:
+def insert_by_end(tables: ShopTables, node: Node, listed: Ints, count: int, option: int) -> None:
     """Add an option to a list that rises by latest end."""
     end, place = node.late[option] + tables.options[option].duration, count
     while place > 0 and node.late[listed[place - 1]] + tables.options[listed[place - 1]].duration > end:
@@ -42,10 +42,10 @@ def insert_by_end(tables: Tables, node: Node, listed: Ints, count: int, option: 
 
 
 @inner_kernel
-def fill_entries(tables: Tables, members: Ints, count: int, entry: Ints) -> None:
+def fill_entries(tables: ShopTables, members: Ints, count: int, entry: Ints) -> None:
     """For each member, the least gap into it from another."""
     for place in range(count):
-        least = _NO_GAP if count > 1 else 0
+        least = _INFINITY if count > 1 else 0
         for other in range(count):
             if other != place:
                 least = min(least, gap_between(tables, members[other], members[place]))
@@ -55,40 +55,40 @@ def fill_entries(tables: Tables, members: Ints, count: int, entry: Ints) -> None
 
 
 @inner_kernel
-def _overloaded(tables: Tables, node: Node, desk: Desk, count: int) -> bool:
+def _overloaded(tables: ShopTables, node: Node, work: Workspace, count: int) -> bool:
     for first in range(count):
-        since = end = node.early[desk.by_end[first]] - desk.entry[first]
+        since = end = node.early[work.by_end[first]] - work.entry[first]
         for place in range(count):
-            option = desk.by_end[place]
-            if node.early[option] - desk.entry[place] >= since:
-                if end + desk.entry[place] > node.late[option]:
+            option = work.by_end[place]
+            if node.early[option] - work.entry[place] >= since:
+                if end + work.entry[place] > node.late[option]:
                     return True
-                end += desk.entry[place] + tables.options[option].duration
+                end += work.entry[place] + tables.options[option].duration
     return False
 
 
 @inner_kernel
-def _has_sequence(tables: Tables, node: Node, desk: Desk, count: int) -> bool:
-    """Depth first, the most urgent first. A frame holds the members that are left, as bits."""
+def _has_sequence(tables: ShopTables, node: Node, work: Workspace, count: int) -> bool:
+    """A depth-first search, earliest deadline first. A frame holds the members that are left, as bits."""
     for place in range(count):
-        desk.blockers[place] = 0
+        work.blockers[place] = 0
         for other in range(count):
-            if other != place and not may_precede(tables, node, desk.by_end[place], desk.by_end[other]):
-                desk.blockers[place] |= 1 << other
-    desk.counts[0].stamp += 1
-    top = desk.frames[0]
+            if other != place and not may_precede(tables, node, work.by_end[place], work.by_end[other]):
+                work.blockers[place] |= 1 << other
+    work.counts[0].stamp += 1
+    top = work.frames[0]
     top.left, top.next = (1 << count) - 1, 0
     depth = tries = 0
     while depth >= 0 and tries < _MOST_TRIES:
-        frame = desk.frames[depth]
+        frame = work.frames[depth]
         place = frame.next
-        while place < count and (not frame.left >> place & 1 or desk.blockers[place] & frame.left):
+        while place < count and (not frame.left >> place & 1 or work.blockers[place] & frame.left):
             place += 1
         if place == count:
             depth -= 1
             continue
         frame.next = place + 1
-        option = desk.by_end[place]
+        option = work.by_end[place]
         start = node.early[option]
         if depth > 0:
             start = max(start, frame.time + gap_between(tables, frame.last, option))
@@ -98,27 +98,27 @@ def _has_sequence(tables: Tables, node: Node, desk: Desk, count: int) -> bool:
         if left == 0:
             break
         tries += 1
-        if _worth_going_on(tables, node, desk, count, left, place, end):
+        if _worth_going_on(tables, node, work, count, left, place, end):
             depth += 1
-            deeper = desk.frames[depth]
+            deeper = work.frames[depth]
             deeper.left, deeper.last, deeper.time, deeper.next = left, option, end, 0
-    desk.counts[0].tries += count * (tries + count)
+    work.counts[0].tries += count * (tries + count)
     return depth >= 0
 
 
 @inner_kernel
 def _worth_going_on(
-    tables: Tables, node: Node, desk: Desk, count: int, left: int, last: int, time: int
+    tables: ShopTables, node: Node, work: Workspace, count: int, left: int, last: int, time: int
 ) -> bool:
     end = time
     for place in range(count):
         if left >> place & 1:
-            end += desk.entry[place]
-            if end > node.late[desk.by_end[place]]:
+            end += work.entry[place]
+            if end > node.late[work.by_end[place]]:
                 return False
-            end += tables.options[desk.by_end[place]].duration
-    seen = desk.memo[((left * 31 + last) * 2654435761 >> 7) & (MEMO_SIZE - 1)]
-    if seen.stamp == desk.counts[0].stamp and seen.left == left and seen.last == last and seen.time <= time:
+            end += tables.options[work.by_end[place]].duration
+    seen = work.memo[((left * 31 + last) * 2654435761 >> 7) & (MEMO_SIZE - 1)]
+    if seen.stamp == work.counts[0].stamp and seen.left == left and seen.last == last and seen.time <= time:
         return False
-    seen.stamp, seen.left, seen.last, seen.time = desk.counts[0].stamp, left, last, time
+    seen.stamp, seen.left, seen.last, seen.time = work.counts[0].stamp, left, last, time
     return True

@@ -1,4 +1,4 @@
-"""One case of a proof, the desk at which cases are worked on, and the log of the steps taken."""
+"""One case of a proof, the workspace that the kernels share, and the log of the steps taken."""
 
 from typing import NamedTuple
 
@@ -6,12 +6,12 @@ import numpy as np
 
 from ...engine.arrays import Ints, Records, records
 from ...engine.compiled import inline_kernel, inner_kernel, kernel
-from .tables import Tables, words_for
+from .tables import ShopTables, words_for
 
 # The kinds of step, in the order of their letters in a proof. The first three are splits.
 LETTERS = "UDBlqnfc"
 USE, DISUSE, BEFORE, LINK, QUEUE, NEIGHBOUR, FULL, CAP, END = range(9)
-NOBODY = -1
+NONE = -1
 MEMO_SIZE = 2**13
 MOST_SPLITS = 600
 LOG_ROUNDS = 8  # The log has room for so many rounds of propagation.
@@ -28,12 +28,12 @@ class Node(NamedTuple):
     earlier: Ints  # a row of bits for each operation
 
 
-class Desk(NamedTuple):
-    counts: Records  # one row
+class Workspace(NamedTuple):
+    counts: Records  # one row; `stuck` is an operation that has no option left
     log: Records  # `changed` is the operation that a step changed; a link may change `also` too
-    stale_operations: Ints  # a stack of those whose links are to be looked at
+    stale_operations: Ints  # a stack of those whose links must be propagated again
     is_stale: Ints
-    machine_state: Ints  # 0 if seen to, 1 if only the costly rule is due, 2 if all are
+    machine_state: Ints  # 0 if up to date, 1 if only the rule `full` must run again, 2 if all rules must
     marks: Ints  # by operation
     members: Ints  # this and the next three are scratch, each as long as the options
     by_end: Ints
@@ -44,7 +44,7 @@ class Desk(NamedTuple):
     splits: Records
 
 
-def node_of(tables: Tables, cells: Ints) -> Node:
+def node_of(tables: ShopTables, cells: Ints) -> Node:
     options, operations = len(tables.options), len(tables.order_first)
     choices = 3 * options
     return Node(
@@ -57,7 +57,7 @@ def node_of(tables: Tables, cells: Ints) -> Node:
     )
 
 
-def open_node(tables: Tables) -> Node:
+def open_node(tables: ShopTables) -> Node:
     """The case in which nothing is known yet, not even a ceiling."""
     options, operations = len(tables.options), len(tables.order_first)
     node = node_of(tables, np.zeros(3 * options + operations * (1 + words_for(operations)), np.int64))
@@ -67,9 +67,9 @@ def open_node(tables: Tables) -> Node:
     return node
 
 
-def new_desk(tables: Tables) -> Desk:
+def new_workspace(tables: ShopTables) -> Workspace:
     options, operations, whole = len(tables.options), len(tables.order_first), np.int64
-    return Desk(
+    return Workspace(
         counts=records(1, logged=whole, stale=whole, stuck=whole, stamp=whole, tries=whole),
         log=records(
             LOG_ROUNDS * steps_allowed(tables), kind=whole, a=whole, b=whole, changed=whole, also=whole
@@ -83,16 +83,16 @@ def new_desk(tables: Tables) -> Desk:
     )
 
 
-def steps_allowed(tables: Tables) -> int:
-    """For one round of propagation, which on huge windows could otherwise creep on tick by tick."""
+def steps_allowed(tables: ShopTables) -> int:
+    """The limit for one round of propagation, which could otherwise shrink huge windows tick by tick."""
     return 1000 + 5 * (len(tables.options) + len(tables.links))
 
 
 @inline_kernel
-def record(desk: Desk, kind: int, a: int, b: int, changed: int, also: int) -> None:
-    step = desk.log[desk.counts[0].logged]
+def record(work: Workspace, kind: int, a: int, b: int, changed: int, also: int) -> None:
+    step = work.log[work.counts[0].logged]
     step.kind, step.a, step.b, step.changed, step.also = kind, a, b, changed, also
-    desk.counts[0].logged += 1
+    work.counts[0].logged += 1
 
 
 @inline_kernel
@@ -101,7 +101,7 @@ def is_open(node: Node, option: int) -> bool:
 
 
 @inline_kernel
-def is_settled(tables: Tables, node: Node, option: int) -> bool:
+def is_settled(tables: ShopTables, node: Node, option: int) -> bool:
     return is_open(node, option) and node.choices[tables.options[option].operation] == 1
 
 
@@ -111,80 +111,77 @@ def is_before(node: Node, first: int, second: int) -> bool:
 
 
 @inline_kernel
-def gap_between(tables: Tables, first: int, second: int) -> int:
+def gap_between(tables: ShopTables, first: int, second: int) -> int:
     return int(tables.gaps[tables.options[first].row + tables.options[second].column])
 
 
 @inline_kernel
-def may_precede(tables: Tables, node: Node, first: int, second: int) -> bool:
+def may_precede(tables: ShopTables, node: Node, first: int, second: int) -> bool:
     soonest = node.early[first] + tables.options[first].duration + gap_between(tables, first, second)
-    return soonest <= node.late[second] and not is_before(
-        node, tables.options[second].operation, tables.options[first].operation
-    )
+    one, other = tables.options[first].operation, tables.options[second].operation
+    return soonest <= node.late[second] and not is_before(node, other, one)
 
 
 @inner_kernel
-def touch(tables: Tables, node: Node, desk: Desk, operation: int) -> None:
-    """Have the rules look at an operation again."""
-    if not desk.is_stale[operation]:
-        desk.is_stale[operation] = 1
-        desk.stale_operations[desk.counts[0].stale] = operation
-        desk.counts[0].stale += 1
+def mark_stale(tables: ShopTables, node: Node, work: Workspace, operation: int) -> None:
+    """Mark an operation as changed, so that the rules run on it again."""
+    if not work.is_stale[operation]:
+        work.is_stale[operation] = 1
+        work.stale_operations[work.counts[0].stale] = operation
+        work.counts[0].stale += 1
     if node.choices[operation] == 0:
-        desk.counts[0].stuck = operation
+        work.counts[0].stuck = operation
     elif node.choices[operation] == 1:
         for option in range(tables.option_start[operation], tables.option_start[operation + 1]):
             if is_open(node, option):
-                desk.machine_state[tables.options[option].machine] = 2
+                work.machine_state[tables.options[option].machine] = 2
 
 
 @inner_kernel
-def narrow(tables: Tables, node: Node, desk: Desk, option: int, early: int, late: int) -> bool:
+def narrow(tables: ShopTables, node: Node, work: Workspace, option: int, early: int, late: int) -> bool:
     """Shrink the window of an open option. Returns whether that changed it."""
     if early <= node.early[option] and late >= node.late[option]:
         return False
     node.early[option], node.late[option] = max(early, node.early[option]), min(late, node.late[option])
+    own = tables.options[option]
     if is_open(node, option):
-        desk.machine_state[tables.options[option].machine] = 2
+        work.machine_state[own.machine] = 2
     else:
-        node.choices[tables.options[option].operation] -= 1
-        desk.machine_state[tables.options[option].machine] |= (
-            2 * tables.needs_neighbours[tables.options[option].machine]
-        )
-    touch(tables, node, desk, tables.options[option].operation)
+        node.choices[own.operation] -= 1
+        work.machine_state[own.machine] |= 2 * tables.needs_neighbours[own.machine]
+    mark_stale(tables, node, work, own.operation)
     return True
 
 
 @inline_kernel
-def drop(tables: Tables, node: Node, desk: Desk, option: int) -> None:
-    narrow(tables, node, desk, option, node.late[option] + 1, node.late[option])
+def drop(tables: ShopTables, node: Node, work: Workspace, option: int) -> None:
+    narrow(tables, node, work, option, node.late[option] + 1, node.late[option])
 
 
 @inner_kernel
-def assume(tables: Tables, node: Node, desk: Desk, kind: int, a: int, b: int) -> None:
+def assume(tables: ShopTables, node: Node, work: Workspace, kind: int, a: int, b: int) -> None:
     """Enter the first case of a split."""
     if kind == BEFORE:
-        _put_before(tables, node, desk, a, b)
+        _put_before(tables, node, work, a, b)
         return
     operation = tables.options[a].operation
     for option in range(tables.option_start[operation], tables.option_start[operation + 1]):
         if is_open(node, option) and (option == a) == (kind == DISUSE):
-            drop(tables, node, desk, option)
+            drop(tables, node, work, option)
 
 
 @inner_kernel
-def _put_before(tables: Tables, node: Node, desk: Desk, first: int, second: int) -> None:
+def _put_before(tables: ShopTables, node: Node, work: Workspace, first: int, second: int) -> None:
     words = (len(node.choices) + 63) >> 6
     for operation in range(len(node.choices)):
-        if (operation == second or is_before(node, second, operation)) and not is_before(
-            node, first, operation
-        ):
+        follows = operation == second or is_before(node, second, operation)
+        if follows and not is_before(node, first, operation):
             for word in range(words):
                 node.earlier[operation * words + word] |= node.earlier[first * words + word]
             node.earlier[operation * words + (first >> 6)] |= 1 << (first & 63)
-            for mate in range(tables.order_first[operation], tables.order_end[operation]):
-                if tables.serial or mate == operation:
-                    touch(tables, node, desk, mate)
+            for sibling in range(tables.order_first[operation], tables.order_end[operation]):
+                if tables.serial or sibling == operation:
+                    mark_stale(tables, node, work, sibling)
 
 
 @inline_kernel
@@ -194,11 +191,11 @@ def opposite(kind: int, a: int, b: int) -> tuple[int, int, int]:
 
 
 @kernel
-def enter(tables: Tables, node: Node, desk: Desk, kind: int, a: int, b: int, ceiling: int) -> None:
-    """Take up a case: under a split, unless `kind` is END, and a ceiling that may have fallen meanwhile."""
-    desk.counts[0].stuck = NOBODY
+def enter(tables: ShopTables, node: Node, work: Workspace, kind: int, a: int, b: int, ceiling: int) -> None:
+    """Begin work on a case: apply its split, unless `kind` is END, and the ceiling, which may have fallen."""
+    work.counts[0].stuck = NONE
     if kind != END:
-        assume(tables, node, desk, kind, a, b)
+        assume(tables, node, work, kind, a, b)
     for option in range(len(tables.options)):
         if is_open(node, option):
-            narrow(tables, node, desk, option, node.early[option], ceiling - tables.options[option].duration)
+            narrow(tables, node, work, option, node.early[option], ceiling - tables.options[option].duration)

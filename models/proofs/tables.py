@@ -1,4 +1,4 @@
-"""A shop's setups and lags, worked out beforehand for the pairs of options that can meet."""
+"""A shop's setups and lags, computed beforehand for the pairs of options that share a machine or an order."""
 
 from typing import NamedTuple
 
@@ -17,23 +17,23 @@ _MOST_LAGS = 2_000_000
 _MOST_IN_A_FREE_CHAIN = 300
 
 
-class Tables(NamedTuple):
-    """Two options of one machine meet at `setups[earlier.row + later.column]`, and likewise in `gaps`."""
+class ShopTables(NamedTuple):
+    """The setup between two options of a machine is `setups[earlier.row + later.column]`; `gaps` alike."""
 
     attached: bool
     serial: bool
     options: Records
     option_start: Ints
-    order_first: Ints  # by operation: its order's run of operations
+    order_first: Ints  # by operation: the first of its order, and one past the last
     order_end: Ints
-    on_start: Ints  # cuts `on` into each machine's options
+    on_start: Ints  # where each machine's options start in `on`
     on: Ints
     capacity: Ints
-    needs_neighbours: Ints  # by machine: whether the gaps alone do not give its times
+    needs_neighbours: Ints  # by machine: whether the rule `neighbour` can deduce more than the gaps do
     setups: Ints
-    gaps: Ints  # the least times in between, with any others in between
+    gaps: Ints  # the least time between two options, whatever runs in between
     links: Records  # two operations of an order, and the first of their rows in `lags`
-    link_start: Ints  # cuts `links_of` into each operation's links
+    link_start: Ints  # where each operation's links start in `links_of`
     links_of: Ints
     lags: Records
     ancestors: Ints  # a row of bits for each operation
@@ -43,7 +43,7 @@ def words_for(operations: int) -> int:
     return (operations + 63) // 64
 
 
-def build_tables(shop: Shop) -> Tables:
+def build_tables(shop: Shop) -> ShopTables:
     """Raises `LimitError` for a shop that is too large for a proof."""
     _check("operations", len(shop.order), _MOST_OPERATIONS)
     structure = Structure(shop)
@@ -51,11 +51,8 @@ def build_tables(shop: Shop) -> Tables:
         len(shop.machine),
         **dict.fromkeys(("operation", "machine", "duration", "row", "column", "entry"), np.int64),
     )
-    options["operation"], options["machine"], options["duration"] = (
-        structure.operation,
-        shop.machine,
-        shop.duration,
-    )
+    options["operation"] = structure.operation
+    options["machine"], options["duration"] = shop.machine, shop.duration
     setups, gaps, needs_neighbours = _setups(structure, options)
     pairs = _linked_pairs(structure)
     links = records(len(pairs), first=np.int64, second=np.int64, row=np.int64)
@@ -64,7 +61,7 @@ def build_tables(shop: Shop) -> Tables:
     _check("pairs of options within orders", int(sizes.sum()), _MOST_LAGS)
     links["row"] = np.cumsum(sizes) - sizes
     ends = np.concatenate([links["first"], links["second"]])
-    return Tables(
+    return ShopTables(
         attached=shop.attached,
         serial=shop.serial,
         options=options,
@@ -128,7 +125,7 @@ def _setup_matrix(shop: Shop, machine: int, families: Ints) -> Ints:
 
 
 def _linked_pairs(structure: Structure) -> list[Pair]:
-    """The arcs, and in a chain that is to be chosen all that can be neighbours."""
+    """The arcs, and under serial flow all pairs of an order that can follow each other directly."""
     pairs = set(structure.arcs())
     for order in structure.orders:
         if structure.free_chain[order.start]:
@@ -140,16 +137,14 @@ def _linked_pairs(structure: Structure) -> list[Pair]:
 def _lags(structure: Structure, pairs: list[Pair], options: Records, gaps: Ints) -> Records:
     """`arrival` and `other` hold if the first feeds the second, and `chained` if it is earlier in a chain."""
     shop = structure.shop
-    meetings = [(a, b) for i, j in pairs for a in structure.options[i] for b in structure.options[j]]
-    source, target = np.array(meetings, np.int64).reshape(-1, 2).T
+    option_pairs = [(a, b) for i, j in pairs for a in structure.options[i] for b in structure.options[j]]
+    source, target = np.array(option_pairs, np.int64).reshape(-1, 2).T
     first, second = options[source], options[target]
     same_machine = first["machine"] == second["machine"]
     gap = gaps[np.where(same_machine, first["row"] + second["column"], 0)]
     in_turn = same_machine * (first["duration"] + gap)
-    lags = records(len(meetings), arrival=np.int64, other=np.int64, chained=np.int64)
-    arrival, last_load = (
-        np.array([structure.lags(*meeting) for meeting in meetings], np.int64).reshape(-1, 2).T
-    )
+    lags = records(len(option_pairs), arrival=np.int64, other=np.int64, chained=np.int64)
+    arrival, last_load = np.array([structure.lags(*pair) for pair in option_pairs], np.int64).reshape(-1, 2).T
     lags["arrival"], lags["other"] = arrival, np.maximum(last_load, in_turn)
     load = least_loads(shop)[first["operation"]]
     ends_apart = first["duration"] + load * shop.unit_time[target] - second["duration"]

@@ -1,4 +1,4 @@
-"""The tree of cases that refutes a ceiling, searched depth first and in instalments."""
+"""The tree of cases that refutes a ceiling, searched depth first, in short slices of time."""
 
 import time
 from typing import Any, NamedTuple
@@ -10,13 +10,13 @@ from ...engine.plan import earliest_plan
 from ...engine.search import Search
 from ...engine.shop import Shop
 from . import branching
-from .node import END, Node, enter, new_desk, node_of, open_node, opposite
-from .propagation import settle
-from .script import Script
-from .tables import Tables
-from .weighing import Weigher
+from .node import END, Node, enter, new_workspace, node_of, open_node, opposite
+from .propagation import propagate_all
+from .tables import ShopTables
+from .weights import WeightBound
+from .writer import ProofWriter
 
-# Past this size, trying every split takes too long, and only the root is looked at.
+# Past this size, trying every split takes too long, so there is no branching.
 _MOST_OPERATIONS_TO_SPLIT = 500
 _DEEPEST = 900  # Within the checker's limit.
 
@@ -36,16 +36,17 @@ class Tree:
     The steps taken until then still hold, since a lower ceiling only makes each rule stronger.
     """
 
-    def __init__(self, shop: Shop, tables: Tables, weigher: Weigher, search: Search, ceiling: int) -> None:
-        self._shop, self._tables, self._weigher, self._search = shop, tables, weigher, search
+    def __init__(
+        self, shop: Shop, tables: ShopTables, weights: WeightBound, search: Search, ceiling: int
+    ) -> None:
+        self._shop, self._tables, self._weights, self._search = shop, tables, weights, search
         self.ceiling = ceiling
-        self.done = self.seconds = 0.0
-        """The share of the tree that is closed, and the time that it took."""
-        self.stuck = False
-        self._desk, self._trial = new_desk(tables), open_node(tables)
-        self._script = Script(tables, self._desk)
+        self.done = self.seconds = 0.0  # the share of the tree that is closed, and the time that it took
+        self.stuck = False  # whether an open case cannot be split, or lies too deep
+        self._work, self._trial = new_workspace(tables), open_node(tables)
+        self._writer = ProofWriter(tables, self._work)
         self._waiting = [_Waiting(open_node(tables), _NO_SPLIT, 1.0)]
-        self._cushion = 1 + float(np.mean(shop.duration)) / 4
+        self._padding = 1 + float(np.mean(shop.duration)) / 4
 
     @property
     def refuted(self) -> bool:
@@ -56,7 +57,7 @@ class Tree:
         return len(self._shop.order) <= _MOST_OPERATIONS_TO_SPLIT
 
     def proof(self) -> dict[str, Any] | None:
-        return self._script.proof(self._shop.scale, self.ceiling)
+        return self._writer.proof(self._shop.scale, self.ceiling)
 
     def grow(self, seconds: float) -> None:
         """Go on for about so long, and for at least one step."""
@@ -65,7 +66,7 @@ class Tree:
             if (best := self._search.best) is not None:
                 self.ceiling = min(self.ceiling, best.makespan - 1)
             self._take_step()
-            self._script.collect()
+            self._writer.collect()
             if time.monotonic() - began >= seconds:
                 break
         self.seconds += time.monotonic() - began
@@ -74,16 +75,18 @@ class Tree:
         """Close, narrow or split the case on top."""
         node, split, share = self._waiting[-1]
         self._waiting[-1] = _Waiting(node, _NO_SPLIT, share)
-        tables, desk = self._tables, self._desk
-        enter(tables, node, desk, *split, self.ceiling)
-        is_open = settle(tables, node, desk) and self._weigher.narrow(node, desk, self._script, self._search)
+        tables, work = self._tables, self._work
+        enter(tables, node, work, *split, self.ceiling)
+        is_open = propagate_all(tables, node, work) and self._weights.narrow(
+            node, work, self._writer, self._search
+        )
         outcome = self._look_ahead(node) if is_open else branching.CLOSED
-        self._script.collect()
+        self._writer.collect()
         if outcome == branching.CLOSED:
             self.done += self._waiting.pop().share
         elif outcome >= 0:
-            first = self._weigher.likelier(*desk.splits[outcome].item())
-            self._script.add_split(*first)
+            first = self._weights.likelier(*work.splits[outcome].item())
+            self._writer.add_split(*first)
             twin = node_of(tables, node.cells.copy())
             self._waiting[-1:] = [
                 _Waiting(twin, opposite(*first), share / 2),
@@ -92,14 +95,11 @@ class Tree:
             self.stuck = len(self._waiting) > _DEEPEST
 
     def _look_ahead(self, node: Node) -> int:
-        if not self.may_split:
-            self.stuck = True
-            return branching.NO_SPLIT
-        for pairs in (branching.CLASHING, branching.EITHER_WAY, branching.UNRECORDED):
-            self._script.collect()
-            appeal = self._weigher.appeal
+        for pairs in branching.KINDS_OF_PAIR if self.may_split else ():
+            self._writer.collect()
+            priority = self._weights.priority
             outcome = branching.look_ahead(
-                self._tables, node, self._trial, self._desk, pairs, appeal, self._cushion
+                self._tables, node, self._trial, self._work, pairs, priority, self._padding
             )
             if outcome != branching.NO_SPLIT:
                 return outcome

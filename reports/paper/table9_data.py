@@ -74,7 +74,7 @@ class Table9:
             "(anticipatory, parallel). Size: orders × operations × plants × machines. "
             "The precedence graph of zg17 is reconstructed from the printed schedule.",
             f"Optimum: proved within {certify_seconds:g} s, or else the lower bound to the best schedule. "
-            "‡ The bound's proof was replayed; certificates/ holds it. Any other bound is a solver's word.",
+            "‡ The bound's proof was replayed; certificates/ holds it. Any other bound is unverified.",
             f"mkg, mkg-load, moga: best / median of {counted(seeds, 'seed')} at the largest setting of "
             "Table 8. mkg-load is this project's reading of Moon-Kim-Gen (MKG). "
             "Hits: the runs that reach the optimum, or else the best schedule. "

@@ -21,7 +21,7 @@ from apsbench.problem.fingerprint import fingerprint
 from apsbench.problem.instance import unchecked_copy
 from apsbench.runner.methods import METHODS
 from apsbench.verify import checker
-from apsbench.verify.obstacles import obstacles
+from apsbench.verify.infeasibility import infeasibility_reasons
 from tests.support.paths import DATA
 
 CLASSES = {
@@ -193,9 +193,9 @@ def test_a_new_feature_is_unsupported_by_pyjobshop(with_new_key):
 
 def test_bounds_that_do_not_know_a_feature_are_skipped(with_new_key):
     hopeless = shop("order", deadline=1)
-    assert lower_bound(build_shop(hopeless)) >= 12 and obstacles(hopeless)
+    assert lower_bound(build_shop(hopeless)) >= 12 and infeasibility_reasons(hopeless)
     assert lower_bound(build_shop(with_new_key(hopeless))) == 0
-    assert not obstacles(with_new_key(hopeless))
+    assert not infeasibility_reasons(with_new_key(hopeless))
 
 
 def test_a_new_value_of_a_choice_is_refused_too():

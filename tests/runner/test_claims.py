@@ -1,4 +1,4 @@
-"""A bound on the late orders, where the verifier may have forgiven all that keeps an order on time."""
+"""A bound on the late orders, where only the tolerance may keep an order on time."""
 
 from dataclasses import replace
 from decimal import Decimal
@@ -52,7 +52,7 @@ def one_order_must_be_late(instance):
         ("2.33333367", "2.333333", "-0.000001", 1e-6, False),
     ],
 )
-def test_only_a_schedule_that_is_on_time_unforgiven_refutes_it(
+def test_only_a_schedule_that_is_on_time_without_tolerance_refutes_it(
     tmp_path, length, due, start, tolerance, is_refuted
 ):
     instance, paths = two_orders(length, due), [tmp_path / "claim.json", tmp_path / "rival.csv"]

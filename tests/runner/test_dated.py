@@ -1,4 +1,4 @@
-"""The gate and the commands on instances with dates and objectives."""
+"""`solve` and the commands on instances with dates and objectives."""
 
 import json
 

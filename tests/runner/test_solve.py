@@ -1,4 +1,4 @@
-"""The gate lets nothing through that the verifier has not passed."""
+"""`solve` returns nothing that the verifier has not passed."""
 
 import _thread
 import pickle

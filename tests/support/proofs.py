@@ -1,4 +1,4 @@
-"""Proofs from the tree search alone, without the ladder or a solver."""
+"""Proofs from the tree search alone, without destructive bounding or a solver."""
 
 import random
 
@@ -6,7 +6,7 @@ from apsbench.engine.search import Search
 from apsbench.engine.shop import build_shop
 from apsbench.models.proofs.tables import build_tables
 from apsbench.models.proofs.tree import Tree
-from apsbench.models.proofs.weighing import Weigher
+from apsbench.models.proofs.weights import WeightBound
 from apsbench.problem import Budget, Instance, Machine, Operation, Order
 
 
@@ -15,7 +15,7 @@ def tree_proof(instance, ceiling=None):
     shop = build_shop(instance)
     tables = build_tables(shop)
     ceiling = shop.horizon if ceiling is None else ceiling
-    tree = Tree(shop, tables, Weigher(shop, tables, 0), Search(Budget()), ceiling)
+    tree = Tree(shop, tables, WeightBound(shop, tables, 0), Search(Budget()), ceiling)
     tree.grow(600)
     assert tree.refuted
     return tree.proof()

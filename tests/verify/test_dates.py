@@ -8,7 +8,7 @@ import pytest
 
 from apsbench import Instance, Machine, Operation, Order, Rules, Schedule, check, load
 from apsbench.problem import ALL_RULES, OBJECTIVES
-from apsbench.verify.obstacles import obstacles
+from apsbench.verify.infeasibility import infeasibility_reasons
 from tests.support.paths import DATA
 from tests.support.tiny import brute_force, tiny_dated_instance
 
@@ -115,7 +115,7 @@ def test_a_reason_is_given_only_where_there_is_no_schedule_and_always_for_a_sing
     named = 0
     for seed in range(300):
         instance = tiny_dated_instance(seed, ALL_RULES[seed % 4], operations=4)
-        reasons, is_infeasible = obstacles(instance), brute_force(instance) is None
+        reasons, is_infeasible = infeasibility_reasons(instance), brute_force(instance) is None
         assert (
             bool(reasons) == is_infeasible if len(instance.orders) == 1 else bool(reasons) <= is_infeasible
         ), seed
@@ -124,14 +124,16 @@ def test_a_reason_is_given_only_where_there_is_no_schedule_and_always_for_a_sing
 
 
 def test_reasons_name_the_order_or_the_fixed_operations():
-    assert obstacles(shop(release_date=3, deadline=12)) == (
+    assert infeasibility_reasons(shop(release_date=3, deadline=12)) == (
         "order K cannot keep its deadline of 12, even if it were the only one: a cannot end before 13",
     )
     assert (
         "a runs from 0 to 10, but the machine has a break"
-        in obstacles(shop(fixed=("M", 0), breaks=[(5, 6)]))[0]
+        in infeasibility_reasons(shop(fixed=("M", 0), breaks=[(5, 6)]))[0]
     )
-    assert obstacles(load(DATA / "cases/dated/dated-9.json", flow="serial"))[0].startswith("order K1 ")
+    assert infeasibility_reasons(load(DATA / "cases/dated/dated-9.json", flow="serial"))[0].startswith(
+        "order K1 "
+    )
 
 
 @pytest.mark.parametrize(
@@ -149,7 +151,9 @@ def test_a_rush_order_is_named_with_the_fixed_work_in_its_way(deadline, capacity
         Order("rush", [Operation("r", {"M": 5})], deadline=deadline),
     ]
     instance = Instance([Machine("M", capacity=capacity)], orders, setups={"a": {"r": 3}}, now=10)
-    assert obstacles(instance) == (() if reason is None else (f"order rush cannot keep {reason}",))
+    assert infeasibility_reasons(instance) == (
+        () if reason is None else (f"order rush cannot keep {reason}",)
+    )
 
 
 def test_a_setup_between_fixed_operations_is_a_reason_unless_a_free_one_can_shorten_it():
@@ -159,7 +163,7 @@ def test_a_setup_between_fixed_operations_is_a_reason_unless_a_free_one_can_shor
             Order(name, [Operation(name, {"M": length if at is None else 1}, fixed=at)])
             for name, at in places.items()
         ]
-        return obstacles(Instance([Machine("M")], orders, setups={"a": {"b": 9}}))
+        return infeasibility_reasons(Instance([Machine("M")], orders, setups={"a": {"b": 9}}))
 
     assert reasons(4) == ()
     assert "b starts at 5, but a ends at 1 and the setup takes 9" in reasons(5)[0]

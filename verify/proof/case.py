@@ -6,7 +6,7 @@ from .facts import Facts, Option, entries
 from .limits import Cache, ProofError, TryCounter
 
 
-class Case:
+class ProofCase:
     """A schedule that uses an option starts it from `early` to `late`, after a setup of `wait` or more."""
 
     def __init__(self, facts: Facts, ceiling: int, effort: TryCounter) -> None:
@@ -18,27 +18,27 @@ class Case:
         self.earlier = list(facts.ancestors)  # by operation: the bits of those known to come before it
         self.weights: tuple[int, ...] = ()  # by operation
         self.caps: dict[int, int] = {}  # by machine: the most weight that it can hold
-        self.root: Case | None = None  # an earlier state, within which this and all later cases lie
+        self.root: ProofCase | None = None  # an earlier state, within which this and all later cases lie
         # All cases share these two. By set of operations: windows in which it does not fit.
-        self.misfits = Cache()
+        self.unfitting = Cache()
         # By machine, and by the bits of a set: False if it does not fit in the root, and so in no case.
         self.may_fit = [Cache(1 / len(facts.options_on)) for _ in facts.options_on]
 
     def copy(self) -> Self:
         self.effort.spend(len(self.early) // 16)
-        twin = object.__new__(type(self))
-        vars(twin).update(vars(self), caps=dict(self.caps))
-        twin.early, twin.late, twin.wait = self.early[:], self.late[:], self.wait[:]
-        twin.open, twin.earlier = self.open[:], self.earlier[:]
-        return twin
+        duplicate = object.__new__(type(self))
+        vars(duplicate).update(vars(self), caps=dict(self.caps))
+        duplicate.early, duplicate.late, duplicate.wait = self.early[:], self.late[:], self.wait[:]
+        duplicate.open, duplicate.earlier = self.open[:], self.earlier[:]
+        return duplicate
 
     def become_root(self, effort: TryCounter) -> None:
-        """Only while no other case waits."""
+        """Keep a copy of this case as the root. That is valid only while no other case is on the stack."""
         self.root = self.copy()
         self.root.effort, self.root.root = effort, None
 
     def narrow(self, option: Option, early: int, late: int) -> None:
-        """Shrink an option's window. With an empty one it falls, and with its last option a case closes."""
+        """Shrink an option's window. An empty window closes it, and an operation's last option the case."""
         number = option.number
         if early > self.early[number]:
             self.early[number] = early
@@ -88,7 +88,7 @@ class Case:
                 self.earlier[operation] = known | gained
 
 
-def split_on_use(case: Case, option: Option) -> tuple[Case, Case]:
+def split_on_use(case: ProofCase, option: Option) -> tuple[ProofCase, ProofCase]:
     """The operation runs on this machine, or it does not."""
     unused = case.copy()
     unused.drop(option)
@@ -98,12 +98,12 @@ def split_on_use(case: Case, option: Option) -> tuple[Case, Case]:
     return case, unused
 
 
-def split_on_disuse(case: Case, option: Option) -> tuple[Case, Case]:
+def split_on_disuse(case: ProofCase, option: Option) -> tuple[ProofCase, ProofCase]:
     return split_on_use(case, option)[::-1]
 
 
-def split_on_order(case: Case, first: int, second: int) -> tuple[Case, Case]:
-    """One operation comes before the other in the schedule's one ordering, or after it."""
+def split_on_order(case: ProofCase, first: int, second: int) -> tuple[ProofCase, ProofCase]:
+    """One operation comes before the other in the schedule's ordering, or after it."""
     if first == second:
         raise ProofError("an operation comes neither before nor after itself")
     reverse = case.copy()

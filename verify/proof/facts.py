@@ -33,7 +33,7 @@ class Facts:
         self._order: list[Order] = [order for order in instance.orders for _ in order.operations]
         number = {operation.id: index for index, operation in enumerate(instance.operations)}
         self.predecessors = [[number[name] for name in op.after] for op in instance.operations]
-        self.mates: list[range] = []  # by operation: those of its order
+        self.siblings: list[range] = []  # by operation: those of its order
         self._least_load: list[int] = []
         self.ancestors = [0] * len(number)  # by operation, as bits
         for order in instance.orders:
@@ -52,7 +52,7 @@ class Facts:
 
     def _add_order(self, order: Order, number: dict[str, int]) -> None:
         size = len(order.operations)
-        self.mates += [range(len(self.mates), len(self.mates) + size)] * size
+        self.siblings += [range(len(self.siblings), len(self.siblings) + size)] * size
         loads = [load for operation in order.operations for load in operation.unit_load_from.values()]
         self._least_load += [min(order.lot_size, order.unit_load or order.lot_size, *loads)] * size
         for operation in topological_order(order.operations):
@@ -114,7 +114,7 @@ class Facts:
         return work + (len(self.options_of) - 1) * pause
 
     def lags(self, first: Option, second: Option, feeds: bool) -> tuple[int, int]:
-        """From start to start within an order: the lag to which an attached setup adds, and the other."""
+        """Two least times from start to start within an order. An attached setup adds to the first only."""
         key = first, second, feeds
         lags: tuple[int, int] = self._lags.get(key) or self._lags.keep(key, self._work_out_lags(*key), 300)
         return lags

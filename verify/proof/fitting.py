@@ -4,17 +4,17 @@ from contextlib import suppress
 from operator import add, attrgetter, itemgetter, le, sub
 
 from ...problem import LimitError
-from .case import Case
+from .case import ProofCase
 from .facts import Option
 from .limits import MAX_CACHE_BYTES, MAX_SET, check_limit
 
-_FEW = 10  # So few are sequenced sooner than they are searched for an overload.
+_FEW = 10  # For so few, searching for a sequence is quicker than an overload check.
 _MOST_IN_ROOT = 14  # Larger sets take too long to search in its wide windows.
-_NEVER = 1 << 80
+_INFINITY = 1 << 80
 _BY_NUMBER = attrgetter("number")
 
 
-def fits(case: Case, options: list[Option]) -> bool:
+def fits(case: ProofCase, options: list[Option]) -> bool:
     """A set that did not fit does not fit in narrower windows either, which spares most searches."""
     members = sum([1 << o.operation for o in options])
     if not _may_fit_in_root(case, options, members):
@@ -22,19 +22,19 @@ def fits(case: Case, options: list[Option]) -> bool:
     options = sorted(options, key=_BY_NUMBER)
     ahead = [case.earlier[o.operation] & members for o in options]
     early, late = [case.early[o.number] for o in options], [case.late[o.number] for o in options]
-    refuted = case.misfits.get(key := (options[0].machine, members, *ahead), [])
+    refuted = case.unfitting.get(key := (options[0].machine, members, *ahead), [])
     for known_early, known_late in refuted:
         if all(map(le, known_early, early)) and all(map(le, late, known_late)):
             return False
     if _search(case, options):
         return True
     size = 300 + 60 * len(options) + sum([bits.bit_length() for bits in key]) // 7
-    case.misfits.keep(key, [(early, late), *refuted[:7]], size)
+    case.unfitting.keep(key, [(early, late), *refuted[:7]], size)
     return False
 
 
-def _may_fit_in_root(case: Case, options: list[Option], members: int) -> bool:
-    """The root has an effort of its own, so that this short cut never takes a proof past a limit."""
+def _may_fit_in_root(case: ProofCase, options: list[Option], members: int) -> bool:
+    """The root's tries are counted apart, so that this short cut never takes a proof past a limit."""
     root, may_fit = case.root, case.may_fit[options[0].machine]
     if root is not None and len(options) <= _MOST_IN_ROOT and members not in may_fit:
         root.effort.begin_step()
@@ -43,14 +43,14 @@ def _may_fit_in_root(case: Case, options: list[Option], members: int) -> bool:
     return bool(may_fit.get(members, True))
 
 
-def _search(case: Case, options: list[Option]) -> bool:
+def _search(case: ProofCase, options: list[Option]) -> bool:
     capacity = case.facts.capacity[options[0].machine]
     if capacity is not None and sum([option.duration for option in options]) > capacity:
         return False
     return not (len(options) > _FEW and _overloaded(case, options)) and _has_sequence(case, options)
 
 
-def _overloaded(case: Case, options: list[Option]) -> bool:
+def _overloaded(case: ProofCase, options: list[Option]) -> bool:
     """Whether the options that lie between two moments, each with its entry, take longer than that."""
     blocks = sorted(
         (case.late[o.number] + o.duration, case.early[o.number] - entry, entry + o.duration)
@@ -67,10 +67,11 @@ def _overloaded(case: Case, options: list[Option]) -> bool:
     return False
 
 
-def _has_sequence(case: Case, options: list[Option]) -> bool:
-    """A sequence is a round trip from a depot, numbered last. Each leg costs the time without work on it.
+def _has_sequence(case: ProofCase, options: list[Option]) -> bool:
+    """Branch and bound, as for a travelling salesman with time windows. The depot is numbered last.
 
-    Every stop is left once and entered once, so the cheapest ways out and in are paid in any case.
+    A leg costs the time between two stops. Every stop is left once and entered once, so the cheapest ways
+    out and in give a lower bound.
     """
     count = len(options)
     check_limit("operations in a set", count, MAX_SET)
@@ -81,8 +82,8 @@ def _has_sequence(case: Case, options: list[Option]) -> bool:
     close, gaps_of = max(ends), itemgetter(*[o.family for o in options], 0)
     legs = [list(gaps_of(o.gap_to)) for o in options]
     for stop, row in enumerate(legs):
-        row[stop], row[count] = _NEVER, close - ends[stop]
-    legs.append([*early, _NEVER])
+        row[stop], row[count] = _INFINITY, close - ends[stop]
+    legs.append([*early, _INFINITY])
     out = list(map(min, legs))
     into = [min(map(sub, column, out)) for column in zip(*legs, strict=True)]
     failed: dict[
@@ -91,7 +92,7 @@ def _has_sequence(case: Case, options: list[Option]) -> bool:
     most_failed = MAX_CACHE_BYTES // (150 + max(bit).bit_length() // 7)
 
     def goes_on(left: list[int], bits: int, last: int, time: int, spare: int) -> bool:
-        """`left` rises by latest start. `spare` is the time that is not yet spoken for."""
+        """`left` is sorted by latest start. `spare` is the time that the lower bound leaves over."""
         case.effort.spend(len(left))
         row, last_moment = legs[last], time + out[last] + spare
         for stop in left:
@@ -103,7 +104,7 @@ def _has_sequence(case: Case, options: list[Option]) -> bool:
             if len(left) == 1:
                 return True
             end, rest = start + duration[stop], bits ^ bit[stop]
-            if end <= late[left[left[0] == stop]] and end < failed.get((rest, stop), _NEVER):
+            if end <= late[left[left[0] == stop]] and end < failed.get((rest, stop), _INFINITY):
                 if len(failed) >= most_failed:
                     failed.clear()
                 failed[rest, stop] = end

@@ -8,7 +8,7 @@ from ...problem import InputError, Instance, LimitError
 from ...problem.features import PAPER, require_support
 from ...problem.rounding import widened
 from ...problem.times import from_ticks
-from .case import Case, split_on_disuse, split_on_order, split_on_use
+from .case import ProofCase, split_on_disuse, split_on_order, split_on_use
 from .claim import Proved
 from .facts import Facts
 from .limits import MAX_CHARACTERS, MAX_DEPTH, MAX_WAITING_SIZE, Cache, ProofError, TryCounter, check_limit
@@ -43,7 +43,7 @@ def replay(instance: Instance, proof: object, checkpoint: Callable[[], None] = l
     size = len(facts.options) + len(facts.options_of) ** 2 // 64  # Each pair of operations takes a bit.
     deepest = min(MAX_DEPTH, MAX_WAITING_SIZE // size)
     effort, roots_effort = TryCounter(), TryCounter()
-    waiting = [Case(facts, ceiling, effort)]
+    waiting = [ProofCase(facts, ceiling, effort)]
     parsed = Cache()
     for number, line in enumerate(lines, 1):
         if not waiting:

@@ -3,26 +3,26 @@
 from bisect import bisect_right
 from itertools import accumulate
 
-from .case import Case
+from .case import ProofCase
 from .facts import Option
 from .fitting import fits
 from .limits import MAX_SET, ProofError, check_limit
 
 
-def full(case: Case, option: Option) -> None:
-    """An option falls if it does not fit beside the operations that are settled on its machine."""
+def full(case: ProofCase, option: Option) -> None:
+    """An option is closed if it does not fit beside the operations that are settled on its machine."""
     if case.is_open(option):
         if fits(case, [option, *(o for o in case.settled_on(option.machine) if o is not option)]):
             raise ProofError("the operation does fit on the machine")
         case.drop(option)
 
 
-def weigh(case: Case, *weights: int) -> None:
-    """Any weights will do. They prove nothing until every machine has a cap."""
+def weigh(case: ProofCase, *weights: int) -> None:
+    """Any weights are allowed. They prove nothing until every machine has a cap."""
     case.weights, case.caps = weights, {}
 
 
-def cap(case: Case, machine: int, most: int) -> None:
+def cap(case: ProofCase, machine: int, most: int) -> None:
     """No set that fits on the machine weighs more. All machines together must hold all the weight."""
     if not case.weights:
         raise ProofError("no weights have been given")
@@ -33,8 +33,8 @@ def cap(case: Case, machine: int, most: int) -> None:
         case.closed = True
 
 
-def _holds_more(case: Case, machine: int, most: int) -> bool:
-    """Branch and bound over the sets, as for a knapsack. Only a set that is too heavy is sequenced."""
+def _holds_more(case: ProofCase, machine: int, most: int) -> bool:
+    """Branch and bound over the sets, as for a knapsack. A sequence is sought only for too heavy a set."""
     weights, chosen = case.weights, case.settled_on(machine)
     free = [o for o in case.open_on(machine) if len(case.open[o.operation]) > 1 and weights[o.operation]]
     if not chosen and not free:
@@ -55,7 +55,7 @@ def _holds_more(case: Case, machine: int, most: int) -> bool:
             if (left := room - size[place]) < 0:
                 continue
             edge = sizes[place] + room
-            last = bisect_right(sizes, edge) - 1  # Filling the room in turn takes a part of this one.
+            last = bisect_right(sizes, edge) - 1  # The fractional knapsack bound takes a part of this one.
             if sums[last] - sums[place] + (edge - sizes[last]) * weight[last] // size[last] <= spare:
                 break
             rest, more = spare - weight[place], bits | bit[place]
@@ -71,8 +71,8 @@ def _holds_more(case: Case, machine: int, most: int) -> bool:
     return room >= 0 and (fits(case, chosen) if spare < 0 else grows(0, spare, room, bits))
 
 
-def _knapsack(case: Case, machine: int, options: list[Option]) -> tuple[dict[Option, int], int]:
-    """Sizes, and a room that every set of these options which fits stays within."""
+def _knapsack(case: ProofCase, machine: int, options: list[Option]) -> tuple[dict[Option, int], int]:
+    """A size for each option, and a limit on the total size of any set of them that fits."""
     entry = case.entries(options)
     opens = min([case.early[o.number] - gap for o, gap in zip(options, entry, strict=True)])
     span = max([case.late[o.number] + o.duration for o in options]) - opens

@@ -1,11 +1,11 @@
 """The rules that shrink the windows of options."""
 
-from .case import Case
+from .case import ProofCase
 from .facts import Option
 from .limits import ProofError
 
 
-def link(case: Case, first: int, second: int) -> None:
+def link(case: ProofCase, first: int, second: int) -> None:
     """Two operations of an order lie a lag apart, which depends on the options of both."""
     facts, early, late = case.facts, case.early, case.late
     feeds = _feeds(case, first, second)
@@ -25,21 +25,21 @@ def link(case: Case, first: int, second: int) -> None:
         case.narrow(target, soonest.get(target, late[target.number] + 1), late[target.number])
 
 
-def _feeds(case: Case, first: int, second: int) -> bool:
+def _feeds(case: ProofCase, first: int, second: int) -> bool:
     """Whether the first is known to feed the second. Else it is known to come earlier in a chain."""
     if not case.facts.serial:
         if first not in case.facts.predecessors[second]:
             raise ProofError("no arc leads from the first operation to the second")
         return True
-    mates = case.facts.mates[first]
-    if second not in mates or not case.is_before(first, second):
+    siblings = case.facts.siblings[first]
+    if second not in siblings or not case.is_before(first, second):
         raise ProofError("the first operation is not known to come before the second in one order")
-    case.effort.spend(len(mates))
-    others = (other for other in mates if other not in (first, second))
+    case.effort.spend(len(siblings))
+    others = (other for other in siblings if other not in (first, second))
     return all(case.is_before(other, first) or case.is_before(second, other) for other in others)
 
 
-def queue(case: Case, option: Option) -> None:
+def queue(case: ProofCase, option: Option) -> None:
     """An option comes after all that must precede it on its machine, and before all that must follow."""
     early, late = case.early, case.late
     others = [other for other in case.settled_on(option.machine) if other is not option]
@@ -60,8 +60,8 @@ def queue(case: Case, option: Option) -> None:
     case.narrow(option, start, latest)
 
 
-def neighbour(case: Case, option: Option) -> None:
-    """An option that is not the first on its machine pays the real setup from some direct neighbour."""
+def neighbour(case: ProofCase, option: Option) -> None:
+    """An option that is not the first on its machine needs the real setup from some direct predecessor."""
     ahead = [
         o for o in case.settled_on(option.machine) if o is not option and not case.may_precede(option, o)
     ]

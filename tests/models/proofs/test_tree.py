@@ -18,8 +18,8 @@ def test_edge_cases_are_proved(path, rules, optimum):
 
 @pytest.mark.parametrize("rules", ALL_RULES, ids=str)
 def test_proofs_by_weights_agree_with_enumeration_and_cpsat(rules, monkeypatch):
-    monkeypatch.setattr("apsbench.models.proofs.weighing._MOST_OPERATIONS_UNWEIGHED", 0)
-    monkeypatch.setattr("apsbench.models.proofs.weighing._LEAST_DROPS", 1)
+    monkeypatch.setattr("apsbench.models.proofs.weights._MOST_OPERATIONS_UNWEIGHED", 0)
+    monkeypatch.setattr("apsbench.models.proofs.weights._LEAST_DROPS", 1)
     letters = Counter()
     for seed in range(16):
         small = seed < 12

@@ -12,9 +12,9 @@ from apsbench.engine.plan import earliest_plan
 from apsbench.engine.shop import build_shop
 from apsbench.problem import ALL_RULES, Instance
 from apsbench.verify.proof import ProofError, replay, sets, windows
-from apsbench.verify.proof.case import Case, split_on_order, split_on_use
+from apsbench.verify.proof.case import ProofCase, split_on_order, split_on_use
 from apsbench.verify.proof.facts import Facts
-from apsbench.verify.proof.limits import Effort
+from apsbench.verify.proof.limits import TryCounter
 from tests.support.proofs import crowded_instance, tree_proof
 from tests.support.tiny import brute_force, tiny_instance, tiny_optimum
 
@@ -51,9 +51,9 @@ def test_no_rule_cuts_off_a_real_schedule(rules):
         plan = random_plan(shop, rng)
         if overload_of(shop, plan.option):
             continue
-        facts, effort = Facts(instance), Effort(10**9)
+        facts, effort = Facts(instance), TryCounter()
         effort.begin_step()
-        case = Case(facts, plan.makespan, effort)
+        case = ProofCase(facts, plan.makespan, effort)
         used = [facts.options_of[j][machine] for j, machine in enumerate(shop.machine[plan.option])]
         place = np.argsort(plan.sequence)
         for _ in range(6 * len(used)):
@@ -63,8 +63,8 @@ def test_no_rule_cuts_off_a_real_schedule(rules):
             first, second = sorted(rng.sample(range(len(used)), 2), key=place.__getitem__)
             case = split_on_order(case, first, second)[0]
             second = option.operation
-            mates = [j for j in facts.mates[second] if case.is_before(j, second)]
-            for first in mates if facts.serial else facts.predecessors[second]:
+            siblings = [j for j in facts.siblings[second] if case.is_before(j, second)]
+            for first in siblings if facts.serial else facts.predecessors[second]:
                 windows.link(case, first, second)
             windows.queue(case, rng.choice(facts.options))
             windows.neighbour(case, rng.choice(facts.options))
@@ -140,7 +140,7 @@ def eased(instance, rng):
 
 
 def test_a_proof_says_nothing_false_of_a_changed_instance(monkeypatch):
-    monkeypatch.setattr("apsbench.models.proofs.weighing._MOST_OPERATIONS_UNWEIGHED", 0)
+    monkeypatch.setattr("apsbench.models.proofs.weights._MOST_OPERATIONS_UNWEIGHED", 0)
     held = failed = 0
     for seed in range(400):
         rng = random.Random(seed)

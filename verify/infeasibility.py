@@ -1,7 +1,7 @@
 """Why an instance has no schedule, where one order or the fixed operations are the cause by themselves.
 
-The one order must make way for the fixed operations of the others. Each reason is a proof. Finding none
-proves nothing.
+An order is tested together with the fixed operations of the others. Each reason that is found proves
+infeasibility, but finding none proves nothing.
 """
 
 import functools
@@ -19,7 +19,7 @@ from ..problem.times import exact_arithmetic, time_text
 from .dates import Breaks
 from .equations import material, setup_time
 from .fixed import fixed_faults, fixed_placements
-from .runs import Run, checked, in_order, runs_of
+from .runs import OperationRun, Runs, as_time, in_order, runs_of
 from .tolerance import DEFAULT_TOLERANCE
 
 _MOST_REASONS = 10
@@ -30,7 +30,7 @@ SUPPORTED = PAPER | DATES | OTHER_OBJECTIVES
 
 
 @exact_arithmetic()
-def obstacles(
+def infeasibility_reasons(
     instance: Instance, stopped: Callable[[], bool] = lambda: False, *, infeasible: bool = False
 ) -> tuple[str, ...]:
     """The first few reasons, in words. The search for them ends once `stopped` says so.
@@ -44,7 +44,7 @@ def obstacles(
     placements = fixed_placements(instance)
     if placements and (faults := fixed_faults(instance, placements, DEFAULT_TOLERANCE if rounding else 0)):
         return tuple(f"the fixed operations break a rule: {fault}" for fault in faults[:_MOST_REASONS])
-    alone = _Alone(widened(instance), rounding, shortcuts=not infeasible)
+    alone = _SingleOrder(widened(instance), rounding, shortcuts=not infeasible)
     pairs = zip(instance.orders, alone.instance.orders, strict=True)
     reasons = (alone.reason(enforced, stated) for stated, enforced in pairs if not stopped())
     return tuple(islice(filter(None, reasons), _MOST_REASONS))
@@ -57,24 +57,23 @@ class _State(NamedTuple):
     free: Time
 
 
-class _Alone:
-    """Times one order between the fixed operations. Other free ones count only as `shortcuts` for setups."""
+class _SingleOrder:
+    """Times one order between the fixed operations. With `shortcuts`, other free ones may shorten setups."""
 
     def __init__(self, instance: Instance, rounding: Time, *, shortcuts: bool) -> None:
         self.instance, self._rounding, self._shortcuts = instance, rounding, shortcuts
         self._machines = {machine.id: machine for machine in instance.machines}
-        self._now = checked(instance.now or 0)
-        self._fixed: dict[str, list[Run]] = {name: [] for name in self._machines}
+        self._now = as_time(instance.now or 0)
+        self._fixed: dict[str, list[OperationRun]] = {name: [] for name in self._machines}
         self._loads: dict[str, Time] = dict.fromkeys(self._machines, 0)
         self._states = {machine.id: _State(machine.initial_family, 0) for machine in instance.machines}
         for run in in_order(list(runs_of(instance, Schedule(fixed_placements(instance))))):
             name = run.machine.id
             self._fixed[name].append(run)
             self._loads[name] += run.end - run.start
-            if self._is_past(run):  # Which of several that take no time comes last is open.
-                self._states[name] = _State(
-                    run.operation.setup_family if run.end > run.start else None, run.end
-                )
+            if self._is_past(run):  # Among operations that take no time, it is not known which comes last.
+                family = run.operation.setup_family if run.end > run.start else None
+                self._states[name] = _State(family, run.end)
         self._breaks = {machine.id: Breaks(machine) for machine in instance.machines}
         self._taken = {machine.id: self._with_fixed_work(machine) for machine in instance.machines}
         self._steps = 0
@@ -105,27 +104,24 @@ class _Alone:
         )
         others = [run for name in machines for run in self._fixed[name] if run.order is not order]
         others.sort(key=lambda run: (run.end < self._now, abs(run.start - self._now)))
-        company = (
-            f"beside the fixed {listed(run.id for run in others)}"
-            if others
-            else "even if it were the only one"
-        )
-        return f"order {order.id} cannot keep {' and '.join(limits)}, {company}"
+        fixed = listed(run.id for run in others)
+        condition = f"beside the fixed {fixed}" if others else "even if it were the only one"
+        return f"order {order.id} cannot keep {' and '.join(limits)}, {condition}"
 
     def _with_fixed_work(self, machine: Machine) -> Breaks:
         """To a free operation, a fixed one is a break."""
         work = [(run.start + self._rounding, run.end) for run in self._fixed[machine.id]]
         return Breaks(replace(machine, breaks=[*machine.breaks, *work]))
 
-    def _is_past(self, run: Run) -> bool:
+    def _is_past(self, run: OperationRun) -> bool:
         """Whether it is fixed before every free operation."""
-        return run.operation.fixed is not None and checked(run.operation.fixed.start) < self._now
+        return run.operation.fixed is not None and as_time(run.operation.fixed.start) < self._now
 
     def _too_late(self, order: Order, operations: Sequence[Operation]) -> str | None:
         """The earliest start of each operation on each machine, along the arcs and without setups."""
         chain = is_chain(operations)
         feeds = self.instance.rules.flow == "parallel" or chain
-        heads: dict[str, list[Run]] = {}
+        heads: dict[str, list[OperationRun]] = {}
         for place, operation in enumerate(operations):
             in_chain = self.instance.rules.flow == "serial" and chain and place
             before = [operations[place - 1].id] if in_chain else operation.after
@@ -134,18 +130,18 @@ class _Alone:
                 ready = [min(self._after(other, run, feeds) for other in heads[name]) for name in before]
                 self._place(run, max(ready, default=0), 0)
             if not any(map(self._is_in_time, runs)):
-                if operation.fixed is not None and runs[0].start > checked(operation.fixed.start):
+                if operation.fixed is not None and runs[0].start > as_time(operation.fixed.start):
                     fixed, start = time_text(operation.fixed.start), time_text(runs[0].start)
                     return f"{operation.id} is fixed at {fixed}, but cannot start before {start}"
                 return f"{operation.id} cannot end before {time_text(min(run.end for run in runs))}"
         return None
 
-    def _after(self, other: Run, run: Run, feeds: bool) -> Time:
+    def _after(self, other: OperationRun, run: OperationRun, feeds: bool) -> Time:
         free = other.end if other.machine is run.machine else other.start
         return max([free, *(earliest for _, _, earliest in material(self.instance, other, run, 0) if feeds)])
 
-    def _may_fit(self, order: Order, waiting: Sequence[Operation], placed: list[Run]) -> bool:
-        """Try every sequence and choice of machines. Out of steps, the answer is yes."""
+    def _may_fit(self, order: Order, waiting: Sequence[Operation], placed: list[OperationRun]) -> bool:
+        """Try every sequence and choice of machines. Past the limit of steps, the answer is yes."""
         if not waiting or self._steps > _MOST_STEPS:
             return True
         names, rules = {operation.id for operation in waiting}, self.instance.rules
@@ -158,31 +154,26 @@ class _Alone:
                 self._steps += 1
                 machine, earlier = run.machine, [other for other in placed if other.machine is run.machine]
                 load = sum(each.end - each.start for each in (*earlier, run) if each.operation.fixed is None)
-                if machine.capacity is not None and load + self._loads[machine.id] > checked(
-                    machine.capacity
-                ):
+                load += self._loads[machine.id]
+                if machine.capacity is not None and load > as_time(machine.capacity):
                     continue
                 family, free = self._state_before(run, earlier)
                 setup = self._least_setup(family, run)
                 wait = setup if rules.setup == "attached" else 0
-                fed = [
-                    earliest
-                    for other in feeders
-                    for _, _, earliest in material(self.instance, other, run, wait)
-                ]
-                self._place(run, max([free + setup, *fed]), wait)
+                demands = (each for other in feeders for each in material(self.instance, other, run, wait))
+                self._place(run, max([free + setup, *(earliest for _, _, earliest in demands)]), wait)
                 if self._is_in_time(run) and self._may_fit(order, rest, [*placed, run]):
                     return True
         return False
 
-    def _state_before(self, run: Run, earlier: Sequence[Run]) -> _State:
+    def _state_before(self, run: OperationRun, earlier: Runs) -> _State:
         if self._is_past(run):  # Its setup has been judged with the other fixed operations.
             return _State(None, earlier[-1].end if earlier else 0)
         if earlier and not self._is_past(earlier[-1]):
             return _State(earlier[-1].operation.setup_family, earlier[-1].end)
         return self._states[run.machine.id]
 
-    def _least_setup(self, family: str | None, run: Run) -> Time:
+    def _least_setup(self, family: str | None, run: OperationRun) -> Time:
         if family is None or not (direct := setup_time(self.instance, family, run)):
             return 0
         others = [name for name, owners in self._families[run.machine.id].items() if owners != {run.order.id}]
@@ -200,22 +191,22 @@ class _Alone:
                         families[run.machine.id].setdefault(operation.setup_family, set()).add(order.id)
         return families
 
-    def _options(self, order: Order, operation: Operation) -> Iterator[Run]:
+    def _options(self, order: Order, operation: Operation) -> Iterator[OperationRun]:
         for name in operation.unit_times if operation.fixed is None else [operation.fixed.machine]:
-            machine, unit_time = self._machines[name], checked(operation.unit_times[name])
+            machine, unit_time = self._machines[name], as_time(operation.unit_times[name])
             length = order.lot_size * unit_time
-            if machine.capacity is None or length <= checked(machine.capacity):
-                yield Run(operation, order, machine, unit_time, 0, length, None, 0)
+            if machine.capacity is None or length <= as_time(machine.capacity):
+                yield OperationRun(operation, order, machine, unit_time, 0, length, None, 0)
 
-    def _place(self, run: Run, ready: Time, wait: Time) -> None:
+    def _place(self, run: OperationRun, ready: Time, wait: Time) -> None:
         fixed, length = run.operation.fixed, run.end - run.start
         own, breaks = (self._now, self._taken) if fixed is None else (fixed.start, self._breaks)
-        start = max(ready, checked(run.order.release_date) + wait, checked(own))
+        start = max(ready, as_time(run.order.release_date) + wait, as_time(own))
         start = breaks[run.machine.id].clear_start(start, length)
         run.start, run.end = start, start + length
 
-    def _is_in_time(self, run: Run) -> bool:
+    def _is_in_time(self, run: OperationRun) -> bool:
         fixed, deadline = run.operation.fixed, run.order.deadline
-        if fixed is not None and run.start > checked(fixed.start) + self._rounding:
+        if fixed is not None and run.start > as_time(fixed.start) + self._rounding:
             return False
-        return deadline is None or run.end <= checked(deadline)
+        return deadline is None or run.end <= as_time(deadline)

@@ -5,31 +5,31 @@ from typing import Any
 import numpy as np
 
 from ...engine.arrays import Ints
-from .node import BEFORE, CAP, END, LETTERS, LINK, Desk
-from .tables import Tables
+from .node import BEFORE, CAP, END, LETTERS, LINK, Workspace
+from .tables import ShopTables
 
 # A step takes about seven characters, and the checker reads 50 million.
 MOST_STEPS = 6_000_000
 
 
-class Script:
-    def __init__(self, tables: Tables, desk: Desk) -> None:
-        self._tables, self._desk = tables, desk
+class ProofWriter:
+    def __init__(self, tables: ShopTables, work: Workspace) -> None:
+        self._tables, self._work = tables, work
         self._parts: list[Ints | str] = []
         self.steps = 0
-        desk.counts["logged"] = 0
+        work.counts["logged"] = 0
 
     def collect(self) -> None:
-        """Take over what the kernels have logged."""
-        if logged := self._desk.counts.item()[0]:
-            self._add(self._desk.log[:logged].view(np.int64).reshape(logged, -1)[:, :3].copy(), logged)
-            self._desk.counts["logged"] = 0
+        """Move the steps that the kernels have logged into the proof."""
+        if logged := self._work.counts.item()[0]:
+            self._add(self._work.log[:logged].view(np.int64).reshape(logged, -1)[:, :3].copy(), logged)
+            self._work.counts["logged"] = 0
 
     def add_split(self, kind: int, a: int, b: int) -> None:
         self._add(np.array([[kind, a, b]]), 1)
 
     def add_weights(self, weights: Ints, caps: Ints, *, closing: bool) -> None:
-        """They go before whatever is logged but not yet collected."""
+        """These steps precede any that are logged but not yet collected. `closing` ends the line."""
         steps = [
             f"w{','.join(map(str, weights.tolist()))}",
             *(f"c{m},{c}" for m, c in enumerate(caps.tolist())),
@@ -44,7 +44,7 @@ class Script:
             self._parts.clear()
 
     def proof(self, scale: int, ceiling: int) -> dict[str, Any] | None:
-        """As a certificate holds it. None if it has grown too long."""
+        """The proof in the form that a certificate holds. None if it has grown too long."""
         if self.steps > MOST_STEPS:
             return None
         names = [f"{j},{m}" for j, m in self._tables.options[["operation", "machine"]].tolist()]
