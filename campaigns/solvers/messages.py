@@ -17,7 +17,7 @@ class Surroundings(NamedTuple):
     import_path: tuple[str, ...]
 
 
-class Request(NamedTuple):
+class RunRequest(NamedTuple):
     """The instance is pickled: every run gets a copy of its own, which it may spoil as it likes."""
 
     instance: bytes

@@ -18,7 +18,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from ...problem import InputError
-from ..solvers.messages import Answer, Request, Surroundings
+from ..solvers.messages import Answer, RunRequest, Surroundings
 from ..solvers.solver import Solver
 from .pool import Slot, core_shares
 
@@ -35,7 +35,7 @@ class Order:
     folder: str
     solver: Solver
     threads: int
-    request: Request | None
+    request: RunRequest | None
 
 
 def run(order: Order) -> Answer | None:

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from ...problem import InputError
 from ...problem.budget import available_cores, core_numbers
-from ..solvers.messages import Answer, Request, Surroundings
+from ..solvers.messages import Answer, RunRequest, Surroundings
 from ..solvers.solver import Solver
 from ..task import Job
 from .worker_process import WorkerProcess
@@ -41,7 +41,7 @@ class Slot:
                 self._processes[tenant] = self._start()
             return self._processes[tenant]
 
-    def run(self, solver: Solver, request: Request) -> Answer:
+    def run(self, solver: Solver, request: RunRequest) -> Answer:
         return self.process_for(solver).run(solver, request)
 
     def close(self) -> None:
@@ -66,17 +66,17 @@ def core_shares(threads: int, most: int | None = None) -> list[tuple[int, ...]]:
     return [tuple(cores[n * width :][:width]) for n in range(count)]
 
 
-def request_maker(kill_after: float | None) -> Callable[[Job], Request]:
+def request_maker(kill_after: float | None) -> Callable[[Job], RunRequest]:
     """Turns jobs into requests, and pickles each instance only once."""
     pickled: dict[str, bytes] = {}
 
-    def request(job: Job) -> Request:
+    def request(job: Job) -> RunRequest:
         if job.key.instance not in pickled:
             pickled[job.key.instance] = pickle.dumps(job.instance)
         patience, limit = kill_after, job.budget.time_limit
         if patience is None and limit is not None:
             patience = 1.5 * limit + 10 + len(job.instance.operations) // 1000
-        return Request(pickled[job.key.instance], job.budget, patience)
+        return RunRequest(pickled[job.key.instance], job.budget, patience)
 
     return request
 

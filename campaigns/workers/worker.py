@@ -17,7 +17,7 @@ from pathlib import Path
 from ...problem import Budget, InputError, Instance
 from ...runner.methods import METHODS
 from ...runner.solve import RejectedScheduleError, run_method, warm_up
-from ..solvers.messages import Answer, Attempt, Request, Surroundings
+from ..solvers.messages import Answer, Attempt, RunRequest, Surroundings
 from ..solvers.own_function import load_function
 from ..solvers.own_program import load_program
 from ..solvers.solver import Solver
@@ -110,7 +110,7 @@ def _run_built_in(name: str, instance: Instance, budget: Budget) -> Answer:
     )
 
 
-def _answer(solver: Solver, attempt: Attempt, request: Request, send: Callable[..., None]) -> Answer:
+def _answer(solver: Solver, attempt: Attempt, request: RunRequest, send: Callable[..., None]) -> Answer:
     instance = pickle.loads(request.instance)
     me = os.getpid()
     threads, processes = set(threading.enumerate()), family(me) if solver.is_own else None

@@ -19,7 +19,7 @@ from pathlib import Path
 from typing import Any
 
 from ...problem import InputError
-from ..solvers.messages import Answer, Request, Surroundings, exit_text
+from ..solvers.messages import Answer, RunRequest, Surroundings, exit_text
 from ..solvers.solver import Solver
 from ..versions import hardware, versions_for
 from .process_tree import kill_family
@@ -79,7 +79,7 @@ class WorkerProcess:
     def alive(self) -> bool:
         return not self._closed and self._process.poll() is None
 
-    def load(self, solver: Solver, request: Request | None = None) -> None:
+    def load(self, solver: Solver, request: RunRequest | None = None) -> None:
         """Have the method imported and compiled, and the run begun. Raises `InputError` if that fails."""
         assert self._process.stdin is not None
         with suppress(OSError, ValueError):  # A dead process shows in the answer.
@@ -94,7 +94,7 @@ class WorkerProcess:
             content = f"{self._ending()}: {self._take_output()[-300:].strip()}".removesuffix(": ")
         raise InputError(f"the method {solver.name} cannot be loaded: {content}")
 
-    def run(self, solver: Solver, request: Request) -> Answer:
+    def run(self, solver: Solver, request: RunRequest) -> Answer:
         """The clock for a hang starts only when the run does."""
         self.load(solver, request)
         began = time.monotonic()

@@ -1,6 +1,7 @@
 """Downloading public sets into a folder that `bench` takes as it is."""
 
 import hashlib
+import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from numbers import Real
@@ -9,6 +10,7 @@ from pathlib import Path
 from ...problem import InputError, InputWarning
 from ...problem.errors import did_you_mean
 from ..files.output import PathLike, check_output, prepare_folder, write_file
+from ..files.text_file import read_bytes
 from .public_bounds import bounds_csv, merged_bounds
 from .public_sets import BOUNDS, PublicSet, RemoteFile, list_sets, remote_files
 
@@ -96,7 +98,7 @@ def _fetch_missing(
 
     report = on_progress or (lambda done, total: None)
     missing: dict[Path, str | None] = {
-        path: None for path, file in files.items() if not is_intact(file, _content(path) or b"")
+        path: None for path, file in files.items() if not is_intact(file, _content(path))
     }
     report(len(files) - len(missing), len(files))
     for path in list(missing):
@@ -112,11 +114,8 @@ def _fetch_missing(
     return missing
 
 
-def _content(path: Path) -> bytes | None:
-    try:
-        return path.read_bytes() if path.is_file() else None
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+def _content(path: Path) -> bytes:
+    return read_bytes(path) if os.path.isfile(path) else b""  # noqa: PTH113
 
 
 def _write_keeping_a_copy(path: Path, data: bytes, folder: Path) -> None:

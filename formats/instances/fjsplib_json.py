@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from ...problem import InputError, Instance, Machine
+from ...problem import InputError, Instance
 from ...problem.limits import check_size
 from ..files.json_fields import as_index, as_list, describing_keys, fields, number_if_text
 from ..files.text_file import naming
-from .numbered import Options, graph_orders, machine_ids
+from .numbered import Options, graph_shop, machine_ids
 
 
 def instance_from_fjsplib(document: dict[str, Any], *, name: str) -> Instance:
@@ -21,13 +21,9 @@ def instance_from_fjsplib(document: dict[str, Any], *, name: str) -> Instance:
         _read_arc(entry, f"precedences[{index}]", options)
         for index, entry in enumerate(as_list(document["precedences"], "precedences"))
     ]
-    used = {machine for times in options.values() for machine in times}
-    first_machine = 0 if 0 in used else first
-    ids = machine_ids(max(used) + 1 - first_machine, first_machine)
     operations = [options[number] for number in sorted(options)]
-    orders = graph_orders(operations, [(earlier - first, later - first) for earlier, later in arcs], ids)
-    machines = [Machine(machine) for machine in ids.values()]
-    return Instance(machines, orders, name=name)
+    ids = machine_ids(operations, None, usual_first=first)
+    return graph_shop(operations, [(earlier - first, later - first) for earlier, later in arcs], ids, name)
 
 
 def _read_options(entries: list[Any]) -> dict[int, Options]:
@@ -38,10 +34,7 @@ def _read_options(entries: list[Any]) -> dict[int, Options]:
     for index, entry in enumerate(entries):
         place = f"operations[{index}]"
         found = fields(entry, place, ("operation", "machine", "duration"), ("option", "job"))
-        operation, machine = (
-            as_index(found["operation"], f"{place}.operation"),
-            as_index(found["machine"], f"{place}.machine"),
-        )
+        operation, machine = (as_index(found[key], f"{place}.{key}") for key in ("operation", "machine"))
         with naming(place):
             check_size(operations=operation, machines=machine)
         if "job" in found and jobs.setdefault(operation, job := number_if_text(found["job"])) != job:

@@ -104,9 +104,7 @@ class _Data:
                 position = match.end()
             if len(groups) != count or position < len(entries):
                 raise InputError(f"expected {count:,} sets such as 1..3")
-            if sum(map(len, groups)) != members or {n for each in groups for n in each} != set(
-                range(1, members + 1)
-            ):
+            if sum(map(len, groups)) != members or set().union(*groups) != set(range(1, members + 1)):
                 raise InputError(f"the sets must hold each number from 1 to {members:,} once")
             return groups
 

@@ -1,6 +1,7 @@
 """Building instances from the layouts of other tools, which have numbers where apsbench has ids."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 
 from ...problem import InputError, Instance, Machine, Operation, Order, Time
 from ...problem.limits import check_size
@@ -9,22 +10,22 @@ Options = dict[int, Time]
 """An operation's time on each eligible machine, by the file's own machine numbers."""
 
 
-def machine_ids(count: int, first: int) -> dict[int, str]:
-    """M1, M2, ... by the file's numbers."""
-    return {first + index: f"M{index + 1}" for index in range(count)}
+def machine_ids(operations: Iterable[Options], count: int | None, usual_first: int) -> dict[int, str]:
+    """M1, M2, ... by the file's numbers, which start at `usual_first` unless those that occur rule it out."""
+    used = {machine for options in operations for machine in options}
+    first = 0 if 0 in used else 1 if count in used else usual_first
+    needed = max(used, default=first) + 1 - first
+    if count is not None and needed > count:
+        raise InputError(f"machine {max(used)} is unknown: there are {count}, counted from {first}")
+    check_size(machines=count or needed)
+    return {first + index: f"M{index + 1}" for index in range(count or needed)}
 
 
 def chain_shop(
     jobs: Sequence[Sequence[Options]], name: str, machines: int | None = None, *, usual_first: int = 1
 ) -> Instance:
-    """Jobs that are chains. Machines count from `usual_first`, unless the numbers that occur rule it out."""
-    used = {machine for job in jobs for options in job for machine in options}
-    first = 0 if 0 in used else 1 if machines in used else usual_first
-    needed = max(used, default=first) + 1 - first
-    if machines is not None and needed > machines:
-        raise InputError(f"machine {max(used)} is unknown: there are {machines}, counted from {first}")
-    check_size(machines=machines or needed)
-    ids = machine_ids(machines or needed, first)
+    """An instance whose jobs are chains of operations."""
+    ids = machine_ids(chain.from_iterable(jobs), machines, usual_first)
     return Instance([Machine(machine) for machine in ids.values()], chain_orders(jobs, ids), name=name)
 
 
@@ -54,9 +55,9 @@ def chain_orders(
     return orders
 
 
-def graph_orders(
-    operations: Sequence[Options], arcs: Iterable[tuple[int, int]], machines: Mapping[int, str]
-) -> list[Order]:
+def graph_shop(
+    operations: Sequence[Options], arcs: Iterable[tuple[int, int]], machines: Mapping[int, str], name: str
+) -> Instance:
     """Operations O1, O2, ... in orders J1, J2, ...: the connected parts, by their lowest operation."""
     after: list[list[str]] = [[] for _ in operations]
     root = list(range(len(operations)))  # A union-find forest.
@@ -74,7 +75,8 @@ def graph_orders(
     for index, options in enumerate(operations):
         operation = Operation(f"O{index + 1}", _unit_times(options, machines), after=after[index])
         parts.setdefault(part_of(index), []).append(operation)
-    return [Order(f"J{number}", members) for number, members in enumerate(parts.values(), 1)]
+    orders = [Order(f"J{number}", members) for number, members in enumerate(parts.values(), 1)]
+    return Instance([Machine(machine) for machine in machines.values()], orders, name=name)
 
 
 def _unit_times(options: Options, machines: Mapping[int, str]) -> dict[str, Time]:

@@ -1,9 +1,10 @@
 """TextReading the precedence graph layout of Birgin and others."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
-from ....problem import Instance, Machine, Transport
-from ..numbered import graph_orders, machine_ids
+from ....problem import Transport
+from ..numbered import graph_shop, machine_ids
 from ..request import Request
 from .fit import Fit, TextReading
 from .number_stream import NumberStream
@@ -27,14 +28,15 @@ def read_dag(stream: NumberStream, request: Request) -> TextReading:
     for number in range(1, operation_count + 1):
         operations.append(reader.options(f"operation O{number}"))
         stream.end_record(f"operation O{number}")
-    ids = machine_ids(machine_count, reader.first_machine(usual=0))
-    machines = [Machine(machine) for machine in ids.values()]
+    ids = machine_ids(operations, machine_count, usual_first=0)
     transport = Transport()
     if stream.line_length() == machine_count and (stream.count_rest() > machine_count or machine_count == 1):
         transport = _read_trips(stream, list(ids.values()))
     stream.end_file("the travel times" if transport.times else f"the last operation, O{operation_count}")
-    orders = graph_orders(operations, arcs, ids)
-    return TextReading(Instance(machines, orders, transport=transport, name=request.name), fit, note=note)
+    instance = graph_shop(operations, arcs, ids, request.name)
+    return TextReading(
+        replace(instance, transport=transport) if transport.times else instance, fit, note=note
+    )
 
 
 def _read_trips(stream: NumberStream, machines: Sequence[str]) -> Transport:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from ....problem import Instance, Machine, Order, Time
-from ..numbered import Options, chain_orders, machine_ids
+from ..numbered import Options, chain_orders, chain_shop, machine_ids
 from ..request import Request
 from .fit import TextReading
 from .number_stream import NumberStream
@@ -17,14 +17,12 @@ def read_fjs(stream: NumberStream, request: Request) -> TextReading:
     for flexibility in stream.header[2:]:
         stream.as_time(flexibility, "the mean flexibility")
     stream.check_size(operations=job_count)
-    reader = OptionReader(stream, machine_count)
-    jobs = _read_jobs(stream, reader, job_count)
-    ids = machine_ids(machine_count, reader.first_machine(usual=1))
-    if stream.has_more():
-        orders = chain_orders(jobs, ids, job_families=_matrices_are_by_job(stream, jobs, machine_count))
-        machines = _machines_with_setups(stream, orders, ids.values())
-    else:
-        orders, machines = chain_orders(jobs, ids), [Machine(machine) for machine in ids.values()]
+    jobs = _read_jobs(stream, OptionReader(stream, machine_count), job_count)
+    if not stream.has_more():
+        return TextReading(chain_shop(jobs, request.name, machine_count))
+    ids = machine_ids((options for job in jobs for options in job), machine_count, usual_first=1)
+    orders = chain_orders(jobs, ids, job_families=_matrices_are_by_job(stream, jobs, machine_count))
+    machines = _machines_with_setups(stream, orders, ids.values())
     return TextReading(Instance(machines, orders, name=request.name))
 
 

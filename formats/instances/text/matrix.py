@@ -24,9 +24,8 @@ def read_matrix(stream: NumberStream, request: Request) -> TextReading:
     ]
     stream.end_file(f"the last job, job {job_count}")
     instance = chain_shop(jobs, request.name, machine_count)
-    return TextReading(
-        instance, fit, note=ineligible_mark_warning(instance.operations) if request.ineligible is None else ""
-    )
+    note = ineligible_mark_warning(instance.operations) if request.ineligible is None else ""
+    return TextReading(instance, fit, note=note)
 
 
 def _options(stream: NumberStream, machines: int, operation: str, request: Request) -> Options:

@@ -11,7 +11,7 @@ AFTER_THE_SIZES = "the header has numbers after the sizes, which are ignored"
 
 
 class OptionReader:
-    """Reads `machine time` pairs, and learns from them whether the machines count from 0 or from 1."""
+    """Reads `machine time` pairs, and checks that the machines count either from 0 or from 1."""
 
     def __init__(self, stream: NumberStream, machines: int) -> None:
         stream.check_size(machines=machines)
@@ -56,12 +56,6 @@ class OptionReader:
             return []
         self._stream.rest_of_line()
         return list(zip(machines, times, strict=True))
-
-    def first_machine(self, *, usual: int) -> int:
-        """The number of the first machine: `usual`, unless the numbers that occur rule it out."""
-        if not self._first_line:
-            return usual
-        return 0 if 0 in self._first_line else 1
 
     def _note_first_or_last(self, machine: int, operation: str) -> None:
         unknown = f"{operation} has the unknown machine {machine}: the header gives {self._machines} machines"
