@@ -16,7 +16,7 @@ from ..files.table_records import table_from_records
 from ..files.table_text import table_from_text
 from ..files.workbook import chosen_sheets, table_from_sheets
 from .arrays import refuse_another_order, with_operation_numbers
-from .blocks import CellBlock, block_in, block_of, sheet_blocks, text_rows
+from .blocks import CellBlock, block_in, block_of, places_of, sheet_blocks, text_rows
 from .columns import (
     COLUMNS,
     FEWER_COLUMNS,
@@ -211,4 +211,13 @@ def _from_block(block: CellBlock | None, instance: Instance, options: ReadOption
     if jobs is not None and options.sequence:
         with suppress(MismatchError):
             return _from_table(jobs, instance, options)
-    return read_matrix(block, instance, options)
+    noted = read_matrix(block, instance, options)
+    ids = [operation.id for operation in instance.operations]
+    if (
+        noted is None
+        and jobs
+        and not options.sequence
+        and places_of(jobs.columns.get("operation", ()), ids, "operation")
+    ):
+        raise InputError("it lists operations, and no times; if it is a plan without times, pass --sequence")
+    return noted

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import count, groupby, islice
+from itertools import count, islice
 from typing import Any
 
 from ...problem import InputError, Instance, Schedule
@@ -15,6 +15,7 @@ from .ambiguity import compare_alternatives
 from .blocks import CellBlock, places_of, with_and_without_index
 from .columns import require, table_of_rows
 from .matching.ids import cell_text
+from .matching.labels import are_grouped
 from .matching.numbering import MatchedRows, match_rows
 from .matching.stated_times import StatedTimes
 from .matrix import is_job_shop
@@ -27,7 +28,7 @@ def read_plan(table: Table, instance: Instance, options: ReadOptions) -> NotedSc
     key = next((name for name in ("priority", "position", "end") if name in table.columns), None)
     if key is not None:
         _sort(table, key, options)
-    grouped = key is None and _are_grouped(list(map(cell_text, table.columns.get("machine", ()))))
+    grouped = key is None and are_grouped(list(map(cell_text, table.columns.get("machine", ()))))
     by_machine = grouped or key == "position"
     found = match_rows(table, instance, StatedTimes(in_turn=not by_machine), options)
     if found.needs_jobs:
@@ -73,11 +74,6 @@ def _refuse_shared_positions(table: Table, machines: Sequence[str]) -> None:
                 f"{shown(place[1])} too; remove that column if the rows give the sequences"
             )
         taken.add(place)
-
-
-def _are_grouped(machines: Sequence[str]) -> bool:
-    """Whether the rows go machine by machine, and so give no order across machines."""
-    return sum(1 for _ in groupby(machines)) == len(set(machines)) < len(machines)
 
 
 def _has_branches(instance: Instance) -> bool:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 from .ids import cell_text
@@ -42,6 +43,11 @@ def mostly(holds: Callable[[object], bool], cells: Sequence[object]) -> bool:
     """Whether something holds for more than half of a column."""
     sample = sample_of(cells)
     return 2 * sum(map(holds, sample)) > len(sample)
+
+
+def are_grouped(machines: Sequence[str | None]) -> bool:
+    """Whether the rows go machine by machine, and so give no order across machines."""
+    return sum(1 for _ in groupby(machines)) == len(set(machines)) < len(machines)
 
 
 def usual_words(cells: Sequence[object]) -> tuple[str, ...]:

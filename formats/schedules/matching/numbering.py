@@ -8,7 +8,6 @@ import dataclasses
 import functools
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from itertools import count
 from typing import Literal, NamedTuple
 
 from ....problem import InputError, Instance
@@ -16,6 +15,7 @@ from ....problem.precedence import is_chain
 from ...files.table import Table, shown
 from ..options import ReadOptions
 from .ids import cell_text
+from .labels import are_grouped
 from .readings import FLAGS, JOBS, MACHINES, TASKS, WITHIN_JOB, ColumnReader, ColumnReading
 from .stated_times import Duration, Durations, StatedTimes
 from .visits import operations_in_turn, operations_visited
@@ -24,7 +24,7 @@ from .visits import operations_in_turn, operations_visited
 _ONE_ROW = 2
 _BY_JOB_OR_STEP = (
     "the operations may be numbered job by job, or step by step, all first steps before all second ones; "
-    "say which with --operations-by job or --operations-by step"
+    "say which with --operations-by job or --operations-by step, or write their ids"
 )
 
 Likelihood = Literal["remote", "possible", "likely", "likely if feasible"]
@@ -108,20 +108,28 @@ def _numbered_by_step(
     is_same = by_step.operations.ids == by_job.operations.ids
     if is_same or by_step.faults > by_job.faults or _fits_poorly(by_step):
         return
-    job_follows, step_follows = (_follows_routes(one, instance, stated) for one in (by_job, by_step))
-    if by_step.faults < by_job.faults or (step_follows and not job_follows):
+    against_job, against_step = (_arcs_out_of_order(one, instance, stated) for one in (by_job, by_step))
+    # Priorities make a feasible schedule under any numbering, and need not follow the routes.
+    has_priorities = "priority" in table.columns
+    # Where the file names no machines, rows that turn out to go machine by machine confirm a numbering.
+    names_machines = "machine" in table.columns
+    job_is_grouped, step_is_grouped = (are_grouped(one.machines.ids) for one in (by_job, by_step))
+    is_unconfirmed = not (names_machines or stated.lengths or job_is_grouped or has_priorities)
+    may_be_a_third_numbering = is_unconfirmed and against_job > _ONE_ROW
+    if by_step.faults < by_job.faults or (against_job and not against_step) or may_be_a_third_numbering:
         raise InputError(_BY_JOB_OR_STEP)
-    if step_follows or not job_follows:
-        # Priorities make a feasible schedule under any numbering, so that says nothing for this one.
-        is_arbitrary = "priority" in table.columns and not step_follows
-        yield _matched(table, by_step), _BY_JOB_OR_STEP, "possible" if is_arbitrary else "likely if feasible"
+    only_job_is_orderly = against_step and (not against_job or (job_is_grouped and not step_is_grouped))
+    if not only_job_is_orderly:
+        likelihood: Likelihood = "possible" if has_priorities and against_step else "likely if feasible"
+        yield _matched(table, by_step), _BY_JOB_OR_STEP, likelihood
 
 
-def _follows_routes(reading: _TableReading, instance: Instance, stated: StatedTimes) -> bool:
-    """Whether each operation comes after its predecessors: in time, or in the rows of a plan."""
-    place = dict(zip(reading.operations.ids, stated.moments() or zip(count()), strict=False))
+def _arcs_out_of_order(reading: _TableReading, instance: Instance, stated: StatedTimes) -> int:
+    """How often an operation comes before a predecessor: in time, or in the rows of a plan."""
+    moments = stated.moments() or [(row,) for row in range(len(reading.durations))]
+    place = dict(zip(reading.operations.ids, moments, strict=True))
     arcs = ((earlier, op.id) for op in instance.operations for earlier in op.after)
-    return all(place[one] <= place[other] for one, other in arcs if one in place and other in place)
+    return sum(place[one] > place[other] for one, other in arcs if one in place and other in place)
 
 
 def _pairs(
