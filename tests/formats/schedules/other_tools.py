@@ -128,6 +128,9 @@ TIMED = {
             }
         }
     ),
+    "parallel arrays": json.dumps({"machine": [row[2] for row in ROWS], "start": [row[3] for row in ROWS]}),
+    "names with machines": text("name,start,end", "J{0}O{1}M{2},{3},{4}", ROWS),
+    "minizinc": f"job_task_start = {[row[3] for row in ROWS]}\nt_end = 74\n----------\n",
     "or-tools": "Solution:\nOptimal Schedule Length: 74.0\n"
     + "".join(
         f"Machine {m}: {'   '.join(f'job_{j}_task_{s}' for j, s, *_ in rows)}\n"

@@ -2,6 +2,8 @@
 
 import json
 import random
+from collections import Counter
+from functools import partial
 
 import pytest
 
@@ -26,6 +28,7 @@ CERTIFICATE = {
     "lower_bound": 1,
     "operations": RECORDS[:1],
 }
+SHOP = FOLDER / "shop.jsp"
 NUMBERED = [
     text("job,op,resources,start,end", "{0[1]},{0[2]},[{1[1]}],{2},{3}"),
     text("job,op,machine,start", "J{0[1]},O{0[2]},{1},{2}"),
@@ -40,26 +43,33 @@ def damaged(sample, generator):
 
 
 def outcomes(path, contents, options=None, instance="zg17"):
-    """True for a feasible file, False for an infeasible one, and None for one that is refused."""
-    judge, seen = Judge(load(instance), 1e-6, options or ReadOptions()), set()
+    """How many files are feasible (True), infeasible (False) and refused (None)."""
+    judge, seen = Judge(load(instance), 1e-6, options or ReadOptions()), Counter()
     for content in contents:
-        path.write_bytes(content)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
         judged = judge.judge(path)
         if isinstance(judged, InputError):
             assert str(judged).startswith(f"{path}: "), content
-            seen.add(None)
+            seen[None] += 1
         else:
             assert list(judgement_lines(judged, summaries=True, everything=True))
-            seen.add(judged.to_dict()["feasible"])
+            seen[judged.to_dict()["feasible"]] += 1
     return seen
+
+
+def assert_many_are_judged(seen):
+    """Damage often spares the schedule or changes one value, so a reader cannot pass by refusing."""
+    assert set(seen) == {True, False, None}
+    assert seen[True] + seen[False] > 0.15 * seen.total(), seen
 
 
 @pytest.mark.parametrize("options", [None, ReadOptions(jobs_from=1, operations_from=1, machines_from=0)])
 def test_mutated_bytes(tmp_path, options):
-    generator = random.Random(repr(options))
-    samples = [*SAME_AS_CLEAN.values(), *NUMBERED, json.dumps(CERTIFICATE)] * 8
-    contents = (damaged(sample, generator) for sample in samples)
-    assert outcomes(tmp_path / "plan", contents, options) == {True, False, None}
+    generator, samples = random.Random(repr(options)), [*SAME_AS_CLEAN.values(), *NUMBERED]
+    if options is None:
+        assert outcomes(tmp_path / "plan", samples) == {True: len(samples)}
+    contents = (damaged(sample, generator) for sample in [*samples, json.dumps(CERTIFICATE)] * 8)
+    assert_many_are_judged(outcomes(tmp_path / "plan", contents, options))
 
 
 @pytest.mark.parametrize(
@@ -74,18 +84,17 @@ def test_mutated_bytes(tmp_path, options):
 )
 def test_every_json_value_replaced_by_every_kind(tmp_path, document):
     contents = (json.dumps(changed).encode() for changed in replacements(document))
-    assert outcomes(tmp_path / "plan", contents) == {False, None}
+    assert set(outcomes(tmp_path / "plan", contents)) == {False, None}
 
 
 @pytest.mark.parametrize("sequence", [False, True])
 def test_other_tools_layouts_mutated(tmp_path, sequence):
     generator = random.Random(sequence)
-    samples = (
-        [*PLANS.values(), (FOLDER / "plan-sequences.json").read_text()] * 3 if sequence else TIMED.values()
-    )
-    contents = (damaged(sample, generator) for sample in [*samples] * 5)
-    options = ReadOptions(sequence=sequence)
-    assert outcomes(tmp_path / "plan", contents, options, FOLDER / "shop.jsp") == {True, False, None}
+    plans = [*PLANS.values(), (FOLDER / "plan-sequences.json").read_text()]
+    samples = plans * 3 if sequence else [*TIMED.values()]
+    judged = partial(outcomes, tmp_path / "plan", options=ReadOptions(sequence=sequence), instance=SHOP)
+    assert judged(samples) == {True: len(samples)}
+    assert_many_are_judged(judged(damaged(sample, generator) for sample in samples * 5))
 
 
 @pytest.mark.parametrize(
@@ -103,7 +112,7 @@ def test_other_tools_layouts_mutated(tmp_path, sequence):
 )
 def test_every_value_of_other_tools_json_replaced(tmp_path, document):
     contents = (json.dumps(changed).encode() for changed in replacements(document))
-    assert outcomes(tmp_path / "plan", contents, None, FOLDER / "pair.jsp") >= {False, None}
+    assert set(outcomes(tmp_path / "plan", contents, None, FOLDER / "pair.jsp")) >= {False, None}
 
 
 def test_mutated_best_known_files(tmp_path):
