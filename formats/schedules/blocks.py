@@ -1,4 +1,4 @@
-"""A block of cells without a header of ours: a matrix of starts, or lists of jobs."""
+"""A block of cells without a known header: a matrix of starts, or lists of jobs."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -15,7 +15,7 @@ from .matching.ids import Ids, cell_text
 from .matching.labels import JOB_WORDS, MACHINE_WORDS, STEP_WORDS, label_in, numbers_in, usual_words
 from .remarks import MAKESPAN_KEYS
 
-Row = tuple[int, Sequence[object]]
+_NumberedCells = tuple[int, Sequence[object]]
 
 # A job need not visit every machine.
 _MOST_CELLS = 5 * MAX_OPERATIONS
@@ -30,14 +30,14 @@ class CellBlock(NamedTuple):
     """Rows of numbers or of jobs, with the labels that stand to their left and above them."""
 
     rows: list[list[object]]
-    numbers: list[int]
+    numbers: Sequence[int]
     unit: str
     row_labels: list[object] | None = None
     above: Sequence[object] = ()
     """The row directly above, which may be a header or a title."""
 
 
-def text_rows(text: str) -> Iterator[Row]:
+def text_rows(text: str) -> Iterator[_NumberedCells]:
     """The cells of each line, whatever separates them."""
     for number, line in enumerate(text_lines(text), 1):
         if line.lstrip().startswith("#"):
@@ -55,9 +55,9 @@ def text_rows(text: str) -> Iterator[Row]:
         yield number, cells if label is None else [label, *cells]
 
 
-def block_of(rows: Iterable[Row], unit: str) -> CellBlock | None:
+def block_of(rows: Iterable[_NumberedCells], unit: str) -> CellBlock | None:
     """The rows from the first to the last that holds only values after its first cell."""
-    body: list[Row] = []
+    body: list[_NumberedCells] = []
     above: Sequence[object] = ()
     cells = passed = 0
     for number, row in _under_jobs_and_machines(rows):
@@ -66,9 +66,7 @@ def block_of(rows: Iterable[Row], unit: str) -> CellBlock | None:
             return None
         if _holds_values(row):
             if (cells := cells + len(row)) > _MOST_CELLS:
-                raise LimitError(
-                    f"{unit} {number}: the numbers are past the limit of {MAX_OPERATIONS:,} operations"
-                )
+                raise LimitError(f"{unit} {number}: this is past the limit of {MAX_OPERATIONS:,} operations")
             body.append((number, row))
         elif row:
             passed += 1
@@ -86,7 +84,7 @@ def block_of(rows: Iterable[Row], unit: str) -> CellBlock | None:
     return CellBlock(values, numbers, unit, None, above)
 
 
-def _under_jobs_and_machines(rows: Iterable[Row]) -> Iterator[Row]:
+def _under_jobs_and_machines(rows: Iterable[_NumberedCells]) -> Iterator[_NumberedCells]:
     """Below a header such as `job,M1,M2,remarks`, only the columns of the job and of the machines."""
     kept: list[int] = []
     for position, (number, row) in enumerate(rows):
@@ -117,7 +115,7 @@ def _is_value(cell: object) -> bool:
 
 
 def _is_job(cell: object) -> bool:
-    """Or an operation, such as `J1-2` or `O12`."""
+    """Whether a cell is the label of a job or an operation, such as `J1`, `J1-2` or `O12`."""
     words = label_in(cell).words if isinstance(cell, str) else ()
     return len(words) in (2, 3) and (words[0] in JOB_WORDS or words[0] in STEP_WORDS)
 
@@ -152,22 +150,16 @@ def block_in(data: Any) -> CellBlock | None:
     """A DataFrame, lists by label, or a list of lists."""
     if hasattr(data, "itertuples"):
         rows = [list(row) for row in islice(data.itertuples(name=None), MAX_OPERATIONS)]
-        numbers = list(range(1, len(rows) + 1))
-        return CellBlock(
-            [row[1:] for row in rows], numbers, "row", [row[0] for row in rows], list(data.columns)
-        )
+        labels, values = [row[0] for row in rows], [row[1:] for row in rows]
+        return CellBlock(values, range(1, len(rows) + 1), "row", labels, list(data.columns))
     if isinstance(data, Mapping) and all(isinstance(row, list | tuple) for row in data.values()):
-        return CellBlock(list(map(list, data.values())), list(range(1, len(data) + 1)), "entry", list(data))
+        return CellBlock(list(map(list, data.values())), range(1, len(data) + 1), "entry", list(data))
     if isinstance(data, list | tuple) and all(isinstance(row, list | tuple) for row in data):
         return block_of(enumerate(data, 1), "entry")
     return None
 
 
-def sheet_blocks(sheets: Iterable[Sheet]) -> Iterator[CellBlock]:
-    """Of each sheet that has one."""
-    for sheet in sheets:
-        sheet.check_formulas()
-        if (
-            block := block_of(((row.number, row.as_list()) for row in sheet.rows), sheet.row_name)
-        ) is not None:
-            yield block
+def sheet_block(sheet: Sheet) -> CellBlock | None:
+    """The block on a workbook's sheet, if it has one."""
+    sheet.check_formulas()
+    return block_of(((row.number, row.as_list()) for row in sheet.rows), sheet.row_name)

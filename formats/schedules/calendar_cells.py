@@ -1,4 +1,4 @@
-"""Dates with times, and spans of time, as cells hold them."""
+"""Parsing a cell as a date, a time of day or a duration."""
 
 import datetime as dt
 import re

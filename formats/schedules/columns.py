@@ -59,7 +59,7 @@ _EXTRAS = ("duration", "start day", "end day", "makespan")
 
 class _ScheduleColumns(Columns):
     def find(self, header: Sequence[object]) -> dict[str, list[int]]:
-        """A column that a schedule can do without is passed over if two bear its title."""
+        """An optional column is ignored if two columns have its title."""
         found = super().find(header)
         return {name: places for name, places in found.items() if len(places) == 1 or name not in _EXTRAS}
 
@@ -77,7 +77,7 @@ class _AnyTwoColumns(_ScheduleColumns):
 
 COLUMNS = _ScheduleColumns(_TITLES, required=("machine", "start"), amid_prose=True)
 FEWER_COLUMNS = _AnyTwoColumns(_TITLES, required=("machine", "start"), amid_prose=True)
-"""For want of the usual header: a plan has no starts, and a job shop needs no machines."""
+"""Tried if the usual header is not found: a plan has no starts, and a job shop needs no machines."""
 NAMED_INTERVALS = _ScheduleColumns(_TITLES, required=("label", "start"))
 """A constraint solver's interval variables, whose names must then hold the machines."""
 
@@ -126,7 +126,7 @@ def split_names(table: Table, instance: Instance) -> list[str]:
 
 
 def assign_roles(table: Table, instance: Instance) -> list[str]:
-    """Put each column under the name of what it holds. Returns notes on that."""
+    """Rename each column after what it really holds. Returns notes on that."""
     notes = _supply_operations(table, instance) if "operation" not in table.columns else []
     if "present" in table.columns and "mode" in table.columns:
         table.drop(row for row, cell in enumerate(table.columns["present"]) if str(cell).lower() == "false")
@@ -180,12 +180,12 @@ def _swap(table: Table, one: str, other: str) -> None:
 
 
 def _supply_operations(table: Table, instance: Instance) -> list[str]:
-    """Without a column of operations, an index of ids serves, and PyJobShop's tasks go by their place."""
+    """Without a column of operations, use an index of ids, or the positions of PyJobShop's tasks."""
     labels = table.columns.get("label")
-    from_pyjobshop = "mode" in table.columns or _lists_resources(table, "resources")
+    from_pyjobshop = "mode" in table.columns or title_key(table.titles.get("machine", "")) == "resources"
     if labels is not None and not all(map(is_blank, labels)):
         named = any(Ids((op.id for op in instance.operations), "operation").column(table, "label"))
-        # Beside a column of jobs, bare numbers are no more than the rows' own.
+        # Beside a column of jobs, an index of bare numbers only counts the rows.
         bare = mostly(is_count, labels)
         if named or from_pyjobshop or not (bare or "job" in table.columns):
             table.columns["operation"], table.titles["operation"] = labels, table.titles["label"]
@@ -198,21 +198,16 @@ def _supply_operations(table: Table, instance: Instance) -> list[str]:
     if len(table) != len(instance.operations):
         raise InputError(
             f"no column names the operations, and the {len(table)} rows cannot be "
-            f"the instance's {len(instance.operations)} in turn; add a column 'task'"
+            f"the instance's {len(instance.operations)} in their order; add a column 'task'"
         )
     table.columns["operation"] = list(tasks_in_turn(instance))
     return ["no column names the operations, so the rows were taken as the instance's tasks in turn"]
 
 
-def _lists_resources(table: Table, *keys: str) -> bool:
-    return title_key(table.titles.get("machine", "")) in keys
-
-
 def unpack_machine_lists(table: Table) -> None:
     """PyJobShop lists the resources of a task, and a CSV file then holds the list as text."""
-    if "machine" in table.columns and (
-        "mode" in table.columns or _lists_resources(table, "resources", "machines")
-    ):
+    has_plural_title = title_key(table.titles.get("machine", "")) in ("resources", "machines")
+    if "machine" in table.columns and ("mode" in table.columns or has_plural_title):
         table.columns["machine"] = [_only_machine(table, row) for row in range(len(table))]
 
 

@@ -60,7 +60,7 @@ class CalendarTimes(NamedTuple):
         return columns, f"times are counted in {amount}{name}s from {self.origin}"
 
     def _unit_from_ends(self, durations: Durations) -> Time:
-        cause = "there are no ends to tell"
+        cause = "there are no ends from which to infer"
         if any(end is not None for end in self.seconds.get("end", ())):
             if unit := usual_unit(durations, lengths_between(self.seconds["start"], self.seconds["end"])):
                 return unit

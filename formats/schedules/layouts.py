@@ -16,7 +16,7 @@ from ..files.table_records import table_from_records
 from ..files.table_text import table_from_text
 from ..files.workbook import chosen_sheets, table_from_sheets
 from .arrays import refuse_another_order, with_operation_numbers
-from .blocks import CellBlock, block_in, block_of, places_of, sheet_blocks, text_rows
+from .blocks import CellBlock, block_in, block_of, places_of, sheet_block, text_rows
 from .columns import (
     COLUMNS,
     FEWER_COLUMNS,
@@ -42,7 +42,7 @@ _DEFAULT_COLUMNS = ("operation", "machine", "start", "end")
 
 
 def from_text(text: str, instance: Instance, options: ReadOptions) -> NotedSchedule:
-    """CSV and its kin."""
+    """Any text but JSON: a solver's output, a delimited table, or a block of numbers."""
     text = text if "\n" in text else text.replace("\r", "\n")
     claim = partial(claimed_makespan, text)
     if is_minizinc_output(text):
@@ -77,8 +77,8 @@ def from_workbook(data: bytes, instance: Instance, options: ReadOptions) -> Note
     try:
         return _from_table_with_header(partial(table_from_sheets, sheets), instance, options)
     except NoHeaderError as error:
-        blocks = sheet_blocks(sheets)
-        found = list(islice(filter(None, (_from_block(block, instance, options) for block in blocks)), 2))
+        schedules = (_from_block(sheet_block(sheet), instance, options) for sheet in sheets)
+        found = list(islice(filter(None, schedules), 2))
         if not found:
             raise _unrecognised(error) from None
     if len(found) > 1:
@@ -109,10 +109,10 @@ def from_records(data: Any, instance: Instance, options: ReadOptions) -> NotedSc
         block = block_in(rows)
     if (noted := _from_block(block, instance, options)) is not None:
         return noted
+    has_pairs = bool(rows) and isinstance(rows[0], list | tuple) and len(rows[0]) == 2
+    read = partial(table_from_records, data, untitled=_DEFAULT_COLUMNS[: 2 if has_pairs else None])
     try:
-        return _from_table_with_header(
-            lambda wanted: table_from_records(data, wanted, _default_columns(data)), instance, options
-        )
+        return _from_table_with_header(read, instance, options)
     except NoHeaderError as error:
         if (noted := _from_block(block_in(data), instance, options)) is None:
             raise _unrecognised(error) from None
@@ -120,18 +120,11 @@ def from_records(data: Any, instance: Instance, options: ReadOptions) -> NotedSc
 
 
 def as_written(records: Any) -> NotedSchedule:
-    """One of our own files, whatever instance it was made for."""
+    """A file that apsbench wrote, taken without matching it to an instance."""
     table = table_from_records(records, Columns(COLUMNS.titles, _DEFAULT_COLUMNS[:3]), _DEFAULT_COLUMNS)
     times = number_readings(table, ("start", "end"), "point")[0].columns
     ids = (map(cell_text, table.columns[name]) for name in _DEFAULT_COLUMNS[:2])
     return NotedSchedule(Schedule([Placement(*row) for row in zip(*ids, *times.values(), strict=True)]), [])
-
-
-def _default_columns(data: Any) -> tuple[str, ...]:
-    is_pair = (
-        isinstance(data, list | tuple) and data and isinstance(data[0], list | tuple) and len(data[0]) == 2
-    )
-    return _DEFAULT_COLUMNS[:2] if is_pair else _DEFAULT_COLUMNS
 
 
 def _from_table_with_header(
@@ -168,10 +161,15 @@ def _from_table(table: Table, instance: Instance, options: ReadOptions, refusal:
         if all(map(has_no_value, columns.get(name, ()))):
             columns.pop(name, None)
     if "start" not in columns and not options.sequence:
-        way = "to time the order of its ends anew" if "end" in columns else "if it is a plan without times"
+        way = (
+            "to time its operations again in the order of its ends"
+            if "end" in columns
+            else "if it is a plan without times"
+        )
         raise InputError(f"{refusal or 'there are no starts'}; {way}, pass --sequence")
-    if "machine" not in columns:
-        _require_implied_machines(table, instance, refusal)
+    has_only_jobs_and_starts = "operation" not in columns and "start" in columns
+    if "machine" not in columns and (has_only_jobs_and_starts or not is_job_shop(instance)):
+        raise InputError(refusal or "the file names no machines, and the instance leaves a choice of them")
     unpack_machine_lists(table)
     makespan, remarks = drop_remarks(table, instance, options.decimal)
     _refuse_empty(table)
@@ -188,15 +186,8 @@ def _refuse_empty(table: Table) -> None:
         raise InputError("the schedule is empty: it lists no operations")
 
 
-def _require_implied_machines(table: Table, instance: Instance, refusal: str) -> None:
-    if not is_job_shop(instance):
-        raise InputError(refusal or "the file names no machines, and the instance leaves a choice of them")
-    if "operation" not in table.columns and "start" in table.columns:
-        raise InputError(refusal)
-
-
 def _from_block(block: CellBlock | None, instance: Instance, options: ReadOptions) -> NotedSchedule | None:
-    """None unless it holds a cell for each operation, in a known way."""
+    """A plan or a matrix of starts. None if the block is neither."""
     if block is None or not block.rows:
         return None
     jobs = table_of_jobs(block, instance) if options.matrix is None else None

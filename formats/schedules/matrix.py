@@ -1,7 +1,7 @@
-"""A job shop's matrix of starts, which does not say which way it runs."""
+"""A job shop's matrix of starts, which does not say what its rows and columns are."""
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 from ...problem import InputError, Instance, Operation, Placement, Schedule, Time
@@ -23,7 +23,7 @@ _MEANS: dict[MatrixShape, str] = {
 }
 
 
-class _MatrixReading(NamedTuple):
+class _Matrix(NamedTuple):
     shape: MatrixShape
     noted: NotedSchedule
     early: int
@@ -36,31 +36,32 @@ def is_job_shop(instance: Instance) -> bool:
 
 
 def read_matrix(block: CellBlock, instance: Instance, options: ReadOptions) -> NotedSchedule | None:
-    """None if the block has not the size of such a matrix."""
+    """None if the block does not have the size of such a matrix."""
     if not is_job_shop(instance):
         return None
-    routes = [topological_order(order.operations) for order in instance.orders]
-    readings: list[_MatrixReading] = []
+    readings: list[_Matrix] = []
     for shape in _MEANS if options.matrix is None else (options.matrix,):
         for part in with_and_without_index(block):
-            if (table := _starts(part, shape, instance, routes)) is not None:
-                readings.append(_read(shape, table, instance, routes, options))
+            if (table := _starts(part, shape, instance)) is not None:
+                readings.append(_read(shape, table, instance, options))
                 break
     if not readings:
         return None
     best = min(readings, key=lambda reading: reading.early)
     if options.matrix is None:
-        _refuse_other_numbers(best, readings, instance, routes)
+        _refuse_other_numbers(best, readings, instance)
         best.noted.notes.extend(_compare_other_shapes(best, readings, instance))
     return best.noted
 
 
-def _starts(
-    block: CellBlock, shape: MatrixShape, instance: Instance, routes: Sequence[Sequence[Operation]]
-) -> Table | None:
+def _routes(instance: Instance) -> list[Sequence[Operation]]:
+    return [topological_order(order.operations) for order in instance.orders]
+
+
+def _starts(block: CellBlock, shape: MatrixShape, instance: Instance) -> Table | None:
     """Each operation's start, route by route, if the block's size and labels allow this shape."""
     jobs, machines = [order.id for order in instance.orders], [machine.id for machine in instance.machines]
-    steps = [str(step) for step in range(max(map(len, routes)))]
+    steps = [str(step) for step in range(max(len(order.operations) for order in instance.orders))]
     ids = {"job": jobs, "step": steps, "machine": machines}
     row_kind, column_kind = shape.split("-")
     down, across = ids[row_kind], ids[column_kind]
@@ -73,7 +74,7 @@ def _starts(
         return None
     number_of = {machine: number for number, machine in enumerate(machines)}
     cells = []
-    for job, route in enumerate(routes):
+    for job, route in enumerate(_routes(instance)):
         visited = [number_of[next(iter(operation.unit_times))] for operation in route]
         if shape != "job-step" and len(set(visited)) < len(visited):
             return None
@@ -108,59 +109,39 @@ def _kind_of(labels: Sequence[object], instance: Instance) -> str | None:
     return "step" if STEP_WORDS.intersection(usual_words(labels)[:1]) else None
 
 
-def _read(
-    shape: MatrixShape,
-    table: Table,
-    instance: Instance,
-    routes: Sequence[Sequence[Operation]],
-    options: ReadOptions,
-) -> _MatrixReading:
+def _read(shape: MatrixShape, table: Table, instance: Instance, options: ReadOptions) -> _Matrix:
     numbers, *others = times = number_readings(table, ["start"], options.decimal)
     notes = [f"read as a matrix of starts, with {_MEANS[shape]}"]
     if others:
         numbers, note = choose_decimal_mark(table, instance, times, (0, 0))
         notes += filter(None, [note])
     require(table, "start", numbers.columns["start"])
-    operations = [operation for route in routes for operation in route]
-    schedule = Schedule(
-        [
-            Placement(operation.id, next(iter(operation.unit_times)), start or 0)
-            for operation, start in zip(operations, numbers.columns["start"], strict=True)
-        ]
-    )
-    return _MatrixReading(
-        shape, NotedSchedule(schedule, notes), _early(schedule, instance, routes, as_ends=False)
-    )
+    rows = zip(chain(*_routes(instance)), numbers.columns["start"], strict=True)
+    schedule = Schedule([Placement(op.id, next(iter(op.unit_times)), start or 0) for op, start in rows])
+    return _Matrix(shape, NotedSchedule(schedule, notes), _early(schedule, instance, as_ends=False))
 
 
-def _early(
-    schedule: Schedule, instance: Instance, routes: Sequence[Sequence[Operation]], *, as_ends: bool
-) -> int:
-    """An overlap of one unit's time counts, whatever the loads and the rules. Noise does not."""
+def _early(schedule: Schedule, instance: Instance, *, as_ends: bool) -> int:
+    """How many operations follow their predecessor by less than one unit's time, which no rules allow."""
     times: dict[str, Time] = {placement.operation: placement.start for placement in schedule}  # type: ignore[misc]
     return sum(
         float(times[later.id] - times[earlier.id]) + 1e-4
         < float(*(later if as_ends else earlier).unit_times.values())
-        for route in routes
+        for route in _routes(instance)
         for earlier, later in pairwise(route)
         if earlier.id in later.after
     )
 
 
-def _refuse_other_numbers(
-    best: _MatrixReading,
-    readings: Sequence[_MatrixReading],
-    instance: Instance,
-    routes: Sequence[Sequence[Operation]],
-) -> None:
+def _refuse_other_numbers(best: _Matrix, readings: Sequence[_Matrix], instance: Instance) -> None:
     """A block of the right size may hold ends, jobs, or anything else."""
     schedule = best.noted.schedule
-    if best.early > 1 and not _early(schedule, instance, routes, as_ends=True):
+    if best.early > 1 and not _early(schedule, instance, as_ends=True):
         raise InputError(
             "the numbers fit the jobs as ends, not as starts; write the starts, "
             f"or if these are starts, pass --matrix {best.shape}"
         )
-    if best.early > 1 and 3 * best.early > len(instance.operations) - len(routes):
+    if best.early > 1 and 3 * best.early > len(instance.operations) - len(instance.orders):
         shapes = " or ".join(f"--matrix {reading.shape}" for reading in readings)
         raise InputError(
             "as a matrix of starts, these numbers do not follow the jobs' routes; if they are starts all "
@@ -168,10 +149,8 @@ def _refuse_other_numbers(
         )
 
 
-def _compare_other_shapes(
-    best: _MatrixReading, readings: Sequence[_MatrixReading], instance: Instance
-) -> Iterator[str]:
-    """Notes, or a question. One wrong start makes one operation early, so a shape with one may be meant."""
+def _compare_other_shapes(best: _Matrix, readings: Sequence[_Matrix], instance: Instance) -> Iterator[str]:
+    """Notes, or an error that asks for the flag. A shape in which one start is wrong may still be meant."""
     verdict = check(instance, best.noted.schedule)
     for alternative in readings:
         if alternative.noted.schedule == best.noted.schedule or alternative.early > max(best.early, 1):

@@ -1,4 +1,4 @@
-"""What settles a schedule file that can be read in two ways."""
+"""The options that say how to read an ambiguous schedule file."""
 
 import datetime
 from dataclasses import dataclass

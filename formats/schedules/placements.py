@@ -30,7 +30,7 @@ class NotedSchedule(NamedTuple):
     notes: list[str]
 
     def claiming(self, makespan: Time | None, rules: Rules | None = None) -> "NotedSchedule":
-        """With what its file says about it. A copy spares checking every placement again."""
+        """With the claims of its file. A shallow copy avoids validating every placement again."""
         schedule = copy.copy(self.schedule)
         if makespan is not None and schedule.makespan not in (None, makespan):
             raise conflicting_makespans(schedule.makespan, makespan)
@@ -41,7 +41,7 @@ class NotedSchedule(NamedTuple):
 
 
 def read_placements(table: Table, instance: Instance, options: ReadOptions) -> NotedSchedule:
-    """The table's columns stand under the names of what they hold."""
+    """Times that could be a spreadsheet's serial days are read so if, as numbers, they make no schedule."""
     serial = may_be_serial_days(table)
     if not serial or (options.time_unit is None and options.origin is None):
         try:
@@ -111,21 +111,13 @@ def _ends_from_durations(
 ) -> tuple[Lengths | None, str | None]:
     """A wrong duration is a wrong end, unless the column may mean something else, or be rounded."""
     lengths = min(readings, key=lambda one: wrong_lengths(durations, one))
-    wrong = [
-        row
-        for row, (duration, length) in enumerate(zip(durations, lengths, strict=True))
-        if duration is not None and length is not None and not duration.is_about(length)
-    ]
+    wrong = [row for row, own in enumerate(durations) if own and wrong_lengths([own], [lengths[row]])]
     if not wrong:
         return None, None
-    extras: list[object] = [
-        instance.setups,
-        instance.transport.times,
-        instance.transport.between_plants,
-        instance.scale > 1,
-    ]
-    extras += (machine.setups for machine in instance.machines)
-    if any(extras) or any(order.lot_size > 1 for order in instance.orders) or 2 * len(wrong) > len(table):
+    has_setups = instance.setups or any(machine.setups for machine in instance.machines)
+    has_transport = instance.transport.times or instance.transport.between_plants
+    has_lots_or_fractions = instance.scale > 1 or any(order.lot_size > 1 for order in instance.orders)
+    if has_setups or has_transport or has_lots_or_fractions or 2 * len(wrong) > len(table):
         return None, (
             f"the column {shown(table.titles['duration'])} differs from the instance's processing times in "
             f"{len(wrong):,} of {len(table):,} rows, first on {table.place(wrong[0])}, and was not used"
@@ -177,7 +169,7 @@ def _refuse_a_guessed_origin(instance: Instance, schedule: Schedule) -> None:
 def choose_decimal_mark(
     table: Table, instance: Instance, times: Sequence[Numbers], wrong_ends: Sequence[int]
 ) -> tuple[Numbers, str | None]:
-    """Whether 1,102 is a thousand or a fraction: the ends tell, or the delimiter and the instance agree."""
+    """Whether 1,102 is a thousand or a fraction. The ends decide, or else the delimiter and the instance."""
     cell, *values = first_difference(table, times)
     texts = [time_text(value or 0) for value in values]
     customary = 1 if table.delimiter == ";" else 0

@@ -24,7 +24,7 @@ from .placements import NotedSchedule
 
 
 def read_plan(table: Table, instance: Instance, options: ReadOptions) -> NotedSchedule:
-    """Time a table whose columns stand under the names of what they hold."""
+    """Give each operation of a table without starts its earliest start."""
     key = next((name for name in ("priority", "position", "end") if name in table.columns), None)
     if key is not None:
         _sort(table, key, options)
@@ -47,7 +47,8 @@ def read_plan(table: Table, instance: Instance, options: ReadOptions) -> NotedSc
     notes = [f"the plan has no times, so its operations {how} at the earliest, by {given}"]
     if key == "end":
         notes.append(f"the column {shown(table.titles[key])} gave the sequences, and was not checked")
-    if instance.rules.flow == "serial" and ordering == "machines" and _has_branches(instance):
+    has_branches = not all(is_chain(order.operations) for order in instance.orders)
+    if instance.rules.flow == "serial" and ordering == "machines" and has_branches:
         notes.append(
             "it is listed by machine, so each order's chain follows the rows only as far as its arcs allow"
         )
@@ -65,7 +66,7 @@ def _sort(table: Table, key: str, options: ReadOptions) -> None:
 
 
 def _refuse_shared_positions(table: Table, machines: Sequence[str]) -> None:
-    """Such a column may as well count the steps of a job."""
+    """A position that repeats on a machine shows that the column counts something else, such as steps."""
     taken = set()
     for row, place in enumerate(zip(machines, map(cell_text, table.columns["position"]), strict=True)):
         if place in taken:
@@ -74,10 +75,6 @@ def _refuse_shared_positions(table: Table, machines: Sequence[str]) -> None:
                 f"{shown(place[1])} too; remove that column if the rows give the sequences"
             )
         taken.add(place)
-
-
-def _has_branches(instance: Instance) -> bool:
-    return not all(is_chain(order.operations) for order in instance.orders)
 
 
 def _table_of_sequences(sequences: Iterable[tuple[Any, Any]], unit: str, numbers: Iterable[int]) -> Table:
@@ -127,7 +124,7 @@ def lists_jobs(table: Table, instance: Instance) -> bool:
 
 
 def table_of_job_sequences(jobs: Any, made_for: object, instance: Instance) -> Table:
-    """job_shop_lib's plan. A list has the instance's machines in turn."""
+    """job_shop_lib's plan: the jobs of each machine, by its name or in the instance's order of machines."""
     if not isinstance(jobs, Mapping) and len(jobs) > len(instance.machines):
         raise InputError(f"there are {len(jobs):,} sequences, but {len(instance.machines):,} machines")
     if isinstance(made_for, Mapping) and _differs(made_for.get("duration_matrix"), instance):

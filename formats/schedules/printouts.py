@@ -91,5 +91,4 @@ def _by_machine(text: str) -> Iterator[_Row]:
 
 
 def _by_job(text: str) -> Iterator[_Row]:
-    for match in _FLEXIBLE_LINE.finditer(text):
-        yield match.start(), match.group(1, 3, 2, 4)
+    return ((match.start(), match.group(1, 3, 2, 4)) for match in _FLEXIBLE_LINE.finditer(text))

@@ -25,7 +25,7 @@ _CLAIM = re.compile(
 
 
 def claimed_makespan(text: str) -> Time | None:
-    """The makespan on a line of its own, such as `# makespan: 74`. A log that states several claims none."""
+    """The makespan on a line of its own, such as `# makespan: 74`. None if a log states several."""
     claims = {number_in(match[1]) for match in _CLAIM.finditer(text)}
     return claims.pop() if len(claims) == 1 else None
 

@@ -21,7 +21,7 @@ class Duration(NamedTuple):
     lot: int = 1
 
     def is_about(self, length: Time) -> bool:
-        """Whether a stated length is this one, but for noise and rounding."""
+        """Whether a stated length is this one, apart from rounding error."""
         return length == self.time or abs(Decimal(length - self.time)) <= self.lot * _SLACK
 
 
@@ -33,11 +33,11 @@ class StatedTimes(NamedTuple):
 
     starts: Sequence[Time] | None = None
     lengths: Sequence[Lengths] = ()
-    """Under each reading of the numbers."""
+    """One list for each decimal mark that the numbers may have."""
     in_any_unit: bool = False
-    """Whether the lengths are seconds, of which one of the instance's units may have any number."""
+    """Whether the lengths are in seconds, while the instance's unit of time is still unknown."""
     in_turn: bool = False
-    """Whether a plan's rows may follow each job, as they do not if they go machine by machine."""
+    """Whether a plan's rows may be in the order of each job's steps. Not so if they go by machine."""
 
     def misfits(self, durations: Durations) -> int:
         """How many lengths contradict the instance, under the reading of the numbers that fits best."""
@@ -54,7 +54,7 @@ class StatedTimes(NamedTuple):
         return not stated or any(one is None or Duration(duration).is_about(one) for one in stated)
 
     def moments(self) -> list[tuple[Time, ...]] | None:
-        """What sorts the rows in time."""
+        """Each row's start and length, which sort the rows in time."""
         if self.starts is None:
             return None
         lengths = self.lengths[0] if self.lengths else [0] * len(self.starts)
@@ -69,7 +69,7 @@ def lengths_between(starts: Lengths, ends: Lengths) -> Lengths:
 
 
 def wrong_lengths(durations: Durations, lengths: Lengths) -> int:
-    """A row without a duration has no right length either."""
+    """How many lengths differ from the durations. A row without a duration counts as wrong."""
     return sum(
         duration is None or not duration.is_about(length)
         for duration, length in zip(durations, lengths, strict=True)

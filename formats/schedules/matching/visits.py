@@ -19,7 +19,7 @@ Fits = Callable[[int, Operation], bool]
 def operations_visited(
     instance: Instance, jobs: ColumnReading, machines: Sequence[str | None], stated: StatedTimes
 ) -> ColumnReading:
-    """The operation of each row. Where that stays open, the reading names the first such row."""
+    """The operation of each row. Where that is ambiguous, the reading names the first such row."""
     moments = stated.moments()
     rows_of: dict[str | None, list[int]] = defaultdict(list)
     for row, job in enumerate(jobs.ids):
@@ -66,7 +66,7 @@ def operations_in_turn(instance: Instance, jobs: ColumnReading) -> ColumnReading
 def _by_machine(
     route: Sequence[Operation], rows: Sequence[int], machines: Sequence[str | None]
 ) -> dict[int, Operation] | None:
-    """Where no two operations share a machine, or those that do have no other and follow each other."""
+    """Match by machine alone. Operations that share a machine must have no other, and be in one chain."""
     visits: dict[str | None, list[Operation]] = defaultdict(list)
     for operation in route:
         for machine in operation.unit_times:
@@ -97,7 +97,7 @@ def _along_chain(
     moments: Sequence[tuple[Time, ...]] | None,
     fits: Fits,
 ) -> dict[int, Operation] | None:
-    """A chain runs in the order of time. But a job's rows may list it, and then their times may be wrong."""
+    """Match a chain to its rows by their times, or by their order in the file if only that order fits."""
 
     def all_fit(rows: Sequence[int]) -> bool:
         return all(map(fits, rows, route))
@@ -125,7 +125,7 @@ def _first_fitting(route: Sequence[Operation], rows: Sequence[int], fits: Fits) 
 def _by_rows_per_machine(
     route: Sequence[Operation], rows: Sequence[int], machines: Sequence[str | None]
 ) -> dict[int, Operation] | None:
-    """A chain's operations, if the rows leave each of them one machine. There they come in their order."""
+    """Match a chain to rows without times, if the number of rows on each machine leaves no choice."""
     places = Counter(machines[row] for row in rows)
     chosen: dict[str, str] = {}
     while len(chosen) < len(route):
@@ -146,7 +146,7 @@ def _by_rows_per_machine(
 def _by_elimination(
     route: Sequence[Operation], rows: Sequence[int], machines: Sequence[str | None], fits: Fits
 ) -> dict[int, Operation] | None:
-    """Settle each row that one operation alone is left to fit. None if a row then still has a choice."""
+    """Repeatedly match a row that only one remaining operation fits. None if a row keeps a choice."""
     choices = {
         row: [operation for operation in route if fits(row, operation)]
         or [operation for operation in route if machines[row] in operation.unit_times]
