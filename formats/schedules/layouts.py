@@ -93,10 +93,10 @@ def from_records(data: Any, instance: Instance, options: ReadOptions) -> NotedSc
         if not (isinstance(data, list) and data and isinstance(data[0], Mapping)):
             return _from_table(table_of_job_sequences(data, made_for, instance), instance, options)
     if (arrays := with_operation_numbers(data, instance)) is not None:
-        noted = from_records(arrays, instance, dataclasses.replace(options, operations_from=0))
+        numbered = from_records(arrays, instance, dataclasses.replace(options, operations_from=0))
         if options.operations_by is None:
-            refuse_another_order(instance, noted.schedule)
-        return noted
+            refuse_another_order(instance, numbered.schedule)
+        return numbered
     data = data.tolist() if hasattr(data, "tolist") else data
     if isinstance(data, Iterator):
         data = list(islice(data, MAX_OPERATIONS + 1))
