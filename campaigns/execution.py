@@ -22,7 +22,7 @@ from .store import Campaign, Manifest, instance_path, read_manifest, read_runs, 
 from .task import Job, Task, checked_jobs
 
 
-class Pool(Protocol):
+class RunPool(Protocol):
     """Where runs are made: on this machine or on a cluster."""
 
     def prepare(self, jobs: Sequence[Job]) -> None: ...
@@ -77,19 +77,19 @@ def run_campaign(
         return _campaign(folder, manifest, stored)
 
 
-def _pool(jobs: int | None, scheduler: str | None, kill_after: object) -> Pool:
+def _pool(jobs: int | None, scheduler: str | None, kill_after: object) -> RunPool:
     if jobs is not None:
         check_whole("jobs", jobs, 1)
     if kill_after is not None and not (isinstance(kill_after, Real) and 0 < float(kill_after) < math.inf):
         raise InputError(f"the time before a run is killed must be positive seconds, not {kill_after!r}")
-    patience = None if kill_after is None else float(kill_after)
+    timeout = None if kill_after is None else float(kill_after)
     if scheduler is None:
         from .workers.pool import LocalPool
 
-        return LocalPool(jobs, patience)
+        return LocalPool(jobs, timeout)
     from .workers.cluster import ClusterPool
 
-    return ClusterPool(scheduler, jobs, patience)
+    return ClusterPool(scheduler, jobs, timeout)
 
 
 def _write_plan(folder: Path, manifest: Manifest, jobs: Sequence[Job]) -> None:

@@ -12,7 +12,7 @@ from .task import Job
 
 
 def judged(job: Job, answer: Answer) -> Run:
-    """The verifier works on the campaign's own instance, which no solver has had in its hands."""
+    """The verifier works on the campaign's own instance, which no solver can have changed."""
     run = Run(
         instance=job.key.instance,
         instance_hash=job.identity.hash,
@@ -69,16 +69,16 @@ def _rejected(run: Run, schedule: Schedule, error: str) -> Run:
 
 
 def _trace(instance: Instance, answer: Answer, last: Progress) -> tuple[Progress, ...]:
-    """The improvements down to the verified value: of the feasible drafts, or else of the solver's trace."""
+    """The improvements down to the verified value: from `on_schedule`, or else from the solver's trace."""
     assert last.makespan is not None
-    drafts: list[Progress] = []
-    for seconds, draft in answer.drafts:
+    intermediate: list[Progress] = []
+    for seconds, found in answer.intermediate:
         with suppress(InputError):
-            drafts.append(Progress(seconds, _value(_verified(instance, draft)), None))
+            intermediate.append(Progress(seconds, _value(_verified(instance, found)), None))
     points: list[Progress] = []
     best: Time | float = math.inf
-    for point in sorted(drafts or answer.trace, key=lambda point: point.seconds):
+    for point in sorted(intermediate or answer.trace, key=lambda point: point.seconds):
         if point.makespan is not None and last.makespan <= point.makespan < best:
             points.append(point)
             best = point.makespan
-    return tuple(points) if not drafts and best == last.makespan else (*points, last)
+    return tuple(points) if not intermediate and best == last.makespan else (*points, last)

@@ -60,17 +60,17 @@ def named_instances(
 ) -> dict[str, Instance]:
     """Each different instance once, under a name of its own. Those in `stored` keep theirs."""
     skipped = {path.resolve() for path in ignored}
-    namesakes: dict[str, dict[Identity, _Found]] = defaultdict(dict)
+    by_name: dict[str, dict[Identity, _Found]] = defaultdict(dict)
     for source in sources:
         for loaded, path in _instances(source, load, skipped):
             instance = loaded.with_objective(objective)
             identity = Identity(fingerprint(instance), instance.rules, instance.objective)
-            namesakes[instance.name].setdefault(identity, _Found(instance, identity, path))
+            by_name[instance.name].setdefault(identity, _Found(instance, identity, path))
     named: dict[str, Instance] = {}
-    for group in namesakes.values():
+    for group in by_name.values():
         for found in group.values():
             others = [other for other in group.values() if other is not found]
-            taken = {*named, *namesakes, *(name for other in others for name in other.qualified_names())}
+            taken = {*named, *by_name, *(name for other in others for name in other.qualified_names())}
             named[_name(found, taken, stored, alone=not others)] = found.instance
     return named
 
@@ -159,7 +159,7 @@ def _looks_like_an_instance(path: Path) -> bool:
 
 
 def best_known_for(instances: Mapping[str, Instance], known: Mapping[str, BestKnown]) -> dict[str, BestKnown]:
-    """The values by the campaign's names. Namesakes have had theirs lengthened, and so share no value."""
+    """The values by the campaign's names. Instances with equal names got longer ones, and share no value."""
     found = {name: value for name in instances if (value := find_best_known(known, name))}
     if absent := [name for name in instances if name not in found and not suite_values_of(instances[name])]:
         warnings.warn(f"there is no best-known value for {listed(absent)}", InputWarning, stacklevel=2)

@@ -5,7 +5,7 @@ import math
 from ..engine.plan import Plan
 from ..engine.search import Search
 from ..engine.shop import Shop
-from ..models.cp.at_bound import ask_at_bound, is_tight
+from ..models.cp.at_bound import is_tight, seek_plan_at_bound
 from ..models.cp.method import model_size, run_cpsat, secure_a_plan
 from ..search.effort import Effort
 
@@ -46,7 +46,7 @@ class Prover:
             return
         wanted = max(_FIRST_TURN_SECONDS, len(shop.order) / _INTERVALS_A_SECOND)
         seconds, deterministic_time = self._limits(wanted, at_most=_ASKING_SHARE * search.remaining)
-        ask_at_bound(
+        seek_plan_at_bound(
             shop,
             search,
             seconds=seconds,

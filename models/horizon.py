@@ -1,4 +1,4 @@
-"""How late and how costly the plans in a model can be. Smaller is better, for domains and for big-M."""
+"""Upper limits on the ends and the value of a model's plans. They give the variables' domains and big-M."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from .bounds.orders import charged_from
 
 
 def latest_ends(shop: Shop, ceiling: int | None) -> Ints:
-    """By order: its last end in any schedule of a value up to `ceiling` that never waits needlessly.
+    """By order: its latest end in any semi-active schedule with a value of at most `ceiling`.
 
     No objective gains by waiting, so these schedules include a best one.
     """
@@ -36,7 +36,7 @@ def highest_value(shop: Shop, latest: Ints, ceiling: int | None) -> int:
 
 
 def _horizon(shop: Shop) -> int:
-    """A break within reach delays the last end once at most, by its length and one operation."""
+    """A break that begins before the last end delays that by at most its own length and one operation."""
     dates = shop.dates
     if len(dates.break_to) == 0:
         return shop.horizon

@@ -1,4 +1,4 @@
-"""A part of a run, with a shorter clock of its own, and the notes that a run leaves."""
+"""A part of a run with a time limit of its own, and the notes that a run leaves."""
 
 from dataclasses import replace
 from typing import Any
@@ -7,19 +7,19 @@ from ..engine.plan import Plan
 from ..engine.search import Search
 from ..engine.shop import Shop
 
-# Where the objective is not the makespan, this part of the time is kept for shortening that.
-_TIE_SHARE = 1 / 10
-_LEAST_TIE_SECONDS = 1.0
+# Under another objective, this share of the time goes to a shorter makespan at the same value.
+_TIE_BREAK_SHARE = 1 / 10
+_LEAST_TIE_BREAK_SECONDS = 1.0
 
 
 def seconds_before_ties(shop: Shop, search: Search) -> float:
     """How long an exact method may work on the value."""
-    return search.remaining * (1 if shop.objective == "makespan" else 1 - _TIE_SHARE)
+    return search.remaining * (1 if shop.objective == "makespan" else 1 - _TIE_BREAK_SHARE)
 
 
 def seconds_for_ties(search: Search) -> float:
     """How long it may then seek a shorter makespan: about as long as the run has taken."""
-    return min(search.remaining, max(_LEAST_TIE_SECONDS, search.elapsed))
+    return min(search.remaining, max(_LEAST_TIE_BREAK_SECONDS, search.elapsed))
 
 
 def leave_note(search: Search, note: str) -> None:
@@ -28,8 +28,8 @@ def leave_note(search: Search, note: str) -> None:
         notes.append(note)
 
 
-class Trial(Search):
-    """It knows nothing that the run has found, and ends after `seconds` or when the run is stopped."""
+class IndependentStage(Search):
+    """A search that knows nothing of the run's results. It ends after `seconds`, or when the run stops."""
 
     def __init__(self, run: Search, seconds: float) -> None:
         super().__init__(run.budget)
@@ -44,8 +44,8 @@ class Trial(Search):
         return self.remaining == 0
 
 
-class Stage(Trial):
-    """It shares all findings with the run, also those of other threads. It may have fewer `workers`."""
+class Stage(IndependentStage):
+    """A search that shares its plans and bounds with the run and its other threads."""
 
     def __init__(self, run: Search, seconds: float, workers: int | None = None) -> None:
         super().__init__(run, seconds)
@@ -54,7 +54,7 @@ class Stage(Trial):
         del self.best, self.bound, self.infeasible
 
     def __getattr__(self, name: str) -> Any:
-        """The three findings are the run's own."""
+        """`best`, `bound` and `infeasible` are read from the run."""
         return getattr(self._run, name)
 
     def offer(self, plan: Plan) -> bool:

@@ -1,8 +1,9 @@
-"""What both exact models need to know of a shop: who can follow whom, and after how long."""
+"""What both exact models need to know of a shop: which operation can follow which, and after how long."""
 
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import permutations
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,18 @@ Pair = tuple[int, int]
 
 class Abandoned(Exception):
     """The run ended while its model was being built."""
+
+
+class MachineSetups(NamedTuple):
+    """The setups between a machine's options, from row to column in the order of `options_on`."""
+
+    direct: Ints
+    initial: Ints  # if the option is the first on the machine
+    least: Ints  # the least time between two options, with any others in between
+    least_initial: Ints  # the least start, whether the option is the first or not
+    pairs_suffice: (
+        bool  # whether a constraint for each pair is exact, so that direct neighbours do not matter
+    )
 
 
 class Structure:
@@ -33,7 +46,7 @@ class Structure:
         self.options_on: list[list[int]] = [[] for _ in shop.plant]
         for option, machine in enumerate(self.machine):
             self.options_on[machine].append(option)
-        self.has_setups: list[bool] = machines_with_setups(shop).tolist()
+        self._has_setups: list[bool] = machines_with_setups(shop).tolist()
         self.free_chain: list[bool] = in_free_chain(shop).tolist()
         self.instant = {self.operation[option] for option in np.flatnonzero(shop.duration == 0).tolist()}
         """The operations that may take no time. Only these can form a cycle that the times do not forbid."""
@@ -67,37 +80,37 @@ class Structure:
         arrival, last_load = feed_lags(self.shop, feeder, feeder_option, fed, fed_option)
         return int(arrival), int(last_load)
 
-    def setups(self, machine: int) -> Ints:
-        """From row to column, between the machine's options in the order of `options_on`."""
-        operations = np.array([self.operation[option] for option in self.options_on[machine]], np.int64)
+    def setups(self, machine: int) -> MachineSetups | None:
+        """None if no operation ever needs a setup on this machine."""
+        options = self.options_on[machine]
+        initial = self._initial_setups[options]
+        if not (self._has_setups[machine] or initial.any()):
+            return None
+        operations = np.array([self.operation[option] for option in options], np.int64)
         _, first, group = np.unique(self.shop.family[operations], return_index=True, return_inverse=True)
         members = operations[first].tolist()
         by_family = np.array([[setup_time(self.shop, machine, a, b) for b in members] for a in members])
-        table: Ints = by_family[np.ix_(group, group)]
-        np.fill_diagonal(table, 0)
-        return table
-
-    def setups_with_detours(self, machine: int, setups: Ints) -> Ints:
-        """The least time between two options, with any others in between (Floyd and Warshall).
-
-        Where this equals `setups`, charging every ordered pair is the same as charging only neighbours.
-        """
-        durations = self.shop.duration[self.options_on[machine]]
-        least = setups.copy()
-        for via in np.flatnonzero(durations < setups.max()):
+        direct = by_family[np.ix_(group, group)]
+        np.fill_diagonal(direct, 0)
+        if not (direct.any() or initial.any()):
+            return None
+        durations, least = self.shop.duration[options], direct.copy()
+        for via in np.flatnonzero(durations < direct.max()):  # Floyd and Warshall's shortest paths
             np.minimum(least, least[:, via, None] + durations[via] + least[via], out=least)
-        return least
+        least_initial = np.minimum(initial, ((initial + durations)[:, None] + least).min(axis=0))
+        triangle_inequality = np.array_equal(least, direct) and np.array_equal(least_initial, initial)
+        # An attached setup delays the material too, so the model must know exactly which setup is done.
+        pairs_suffice = triangle_inequality and not self.shop.attached
+        return MachineSetups(direct, initial, least, least_initial, pairs_suffice)
 
-    def initial_setups(self, machine: int) -> Ints:
-        """What each of the machine's options pays if it comes first."""
-        return self._initial_setups[self.options_on[machine]]
-
-    def initial_setups_with_detours(self, machine: int, least_setups: Ints) -> Ints:
-        """The least start of each option, whether it comes first or not, given `setups_with_detours`."""
-        initial = self.initial_setups(machine)
-        ends = initial + self.shop.duration[self.options_on[machine]]
-        least: Ints = np.minimum(initial, (ends[:, None] + least_setups).min(axis=0))
-        return least
+    def machine_steps(self, machine: int) -> list[Pair]:
+        """The pairs of operations that can be direct neighbours on a machine."""
+        operations = (self.operation[option] for option in self.options_on[machine])
+        return [
+            (first, second)
+            for first, second in permutations(operations, 2)
+            if not self.precedes(second, first)
+        ]
 
     def breaks(self, machine: int, horizon: int) -> list[Pair]:
         """Those that begin before the horizon, cut off just after it."""
@@ -137,7 +150,7 @@ def machines_with_setups(shop: Shop) -> np.typing.NDArray[np.bool_]:
 
 
 def in_free_chain(shop: Shop) -> np.typing.NDArray[np.bool_]:
-    """By operation: whether the model chooses its feeder."""
+    """By operation: whether the model chooses its direct predecessor in the chain."""
     return ~in_fixed_chain(shop) & shop.serial
 
 

@@ -12,25 +12,25 @@ from ..engine.ready import Ready, new_ready
 from ..engine.shop import Shop
 from ..engine.timing import Timeline, new_timeline, overload
 from .encoding import Genes
-from .sequence import Graph, new_graph, pop_sequence, sort_sequence
-from .tables import Clock, Tables, append, build_tables, clear, earliest_start, new_clock
+from .sequence import SortingGraph, new_graph, pop_sequence, sort_sequence
+from .tables import TableTimeline, TimeTables, append, build_tables, clear, earliest_start, new_clock
 
 Timer = Callable[[Any, Any, int, int], Any]
 
 
-class Decoder(NamedTuple):
-    """A shop with room to decode its chromosomes. The graph and the tables speed that up, unless empty."""
+class ShopDecoder(NamedTuple):
+    """A shop with the workspace to decode its chromosomes. The graph and the tables, if any, are faster."""
 
     shop: Shop
     ready: Ready
     timeline: Timeline
-    tables: Tables
-    graph: Graph
-    clock: Clock
+    tables: TimeTables
+    graph: SortingGraph
+    clock: TableTimeline
 
 
-def new_decoder(shop: Shop) -> Decoder:
-    return Decoder(
+def new_decoder(shop: Shop) -> ShopDecoder:
+    return ShopDecoder(
         shop, new_ready(shop), new_timeline(shop), build_tables(shop), new_graph(shop), new_clock(shop)
     )
 
@@ -44,7 +44,7 @@ def to_plan(shop: Shop, priority: Genes, option: Genes) -> Plan:
 
 
 @inline_kernel
-def find_sequence(decoder: Decoder, priority: Genes, sequence: Genes) -> None:
+def find_sequence(decoder: ShopDecoder, priority: Genes, sequence: Genes) -> None:
     """Phase 1."""
     if len(decoder.graph.operations):
         sort_sequence(decoder.graph, priority, sequence)
@@ -53,7 +53,7 @@ def find_sequence(decoder: Decoder, priority: Genes, sequence: Genes) -> None:
 
 
 @inline_kernel
-def evaluate(decoder: Decoder, sequence: Genes, option: Genes) -> tuple[int, int]:
+def evaluate(decoder: ShopDecoder, sequence: Genes, option: Genes) -> tuple[int, int]:
     """Phase 2: the makespan and the overload if each operation in turn starts as early as it can."""
     if len(decoder.tables.options):
         makespan, load = _look_up(decoder.tables, decoder.clock, sequence, option), decoder.clock.machine_load
@@ -83,7 +83,7 @@ def _lay_out(shop: Shop, timeline: Timeline, sequence: Genes, option: Genes) -> 
 
 
 @inner_kernel
-def _look_up(tables: Tables, clock: Clock, sequence: Genes, option: Genes) -> int:
+def _look_up(tables: TimeTables, clock: TableTimeline, sequence: Genes, option: Genes) -> int:
     clear(clock)
     for place in range(len(sequence)):
         clock.queue[place] = option[sequence[place]]
@@ -100,7 +100,7 @@ def _look_up(tables: Tables, clock: Clock, sequence: Genes, option: Genes) -> in
 
 
 @inline_kernel
-def choose_earliest_ends(decoder: Decoder, sequence: Genes, option: Genes) -> None:
+def choose_earliest_ends(decoder: ShopDecoder, sequence: Genes, option: Genes) -> None:
     """Give each operation in turn the machine where it ends first, among those with room if there is one."""
     shop = decoder.shop
     if len(decoder.tables.options):
@@ -114,8 +114,8 @@ def choose_earliest_ends(decoder: Decoder, sequence: Genes, option: Genes) -> No
 @inner_kernel
 def _choose(
     shop: Shop,
-    times: Shop | Tables,
-    state: Timeline | Clock,
+    times: Shop | TimeTables,
+    state: Timeline | TableTimeline,
     start_of: Timer,
     put: Timer,
     sequence: Genes,

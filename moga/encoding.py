@@ -17,7 +17,7 @@ _GENE_BYTES = 12  # a priority, an option and a place in the sequence
 _SLOT_BYTES = 64  # the other arrays of a pool and of the roulette wheel
 
 
-class Pool(NamedTuple):
+class GenePool(NamedTuple):
     """Parents and offspring. A chromosome stays in its slot, which several parents may share."""
 
     # By slot and operation.
@@ -31,8 +31,8 @@ class Pool(NamedTuple):
     members: Ints
 
 
-def new_pool(shop: Shop, population: int) -> Pool:
-    """Room for the parents, and for a child of each by each of the three operators, and for one on trial."""
+def new_pool(shop: Shop, population: int) -> GenePool:
+    """Room for the parents, for three children of each (one by each operator), and for one more neighbour."""
     slots, count = 4 * population + 1, len(shop.order)
     needed = slots * (count * _GENE_BYTES + _SLOT_BYTES)
     refusal = LimitError(
@@ -44,7 +44,7 @@ def new_pool(shop: Shop, population: int) -> Pool:
     try:
         priority, option, sequence = np.zeros((3, slots, count), np.uint32)
         makespan, overload = np.zeros((2, slots), np.int64)
-        return Pool(priority, option, sequence, makespan, overload, np.arange(slots, dtype=np.int64))
+        return GenePool(priority, option, sequence, makespan, overload, np.arange(slots, dtype=np.int64))
     except MemoryError:
         raise refusal from None
 

@@ -13,8 +13,8 @@ from ..engine.compiled import inline_kernel, inner_kernel, kernel
 from ..engine.randomness import Random, below, fraction, new_random
 from ..engine.shop import Ints, Shop
 from ..problem import Budget
-from .decoder import Decoder, choose_earliest_ends, evaluate, find_sequence
-from .encoding import Genes, Pool, copy_genes, draw_machines, draw_priorities, new_pool
+from .decoder import ShopDecoder, choose_earliest_ends, evaluate, find_sequence
+from .encoding import GenePool, Genes, copy_genes, draw_machines, draw_priorities, new_pool
 from .operators import cross, swap
 from .selection import Wheel, is_better, new_wheel, select
 
@@ -37,8 +37,8 @@ _CURSOR = np.dtype([(name, np.int64) for name in _FIELDS])
 _RECORD = np.dtype([("best", np.int64), ("mean", np.float64), ("feasible", np.int64)])
 
 
-class Breeding(NamedTuple):
-    """The settings of a run, and what the operators work with."""
+class Variation(NamedTuple):
+    """The settings and the workspace of crossover and mutation."""
 
     population: int
     crossover: float
@@ -50,25 +50,25 @@ class Breeding(NamedTuple):
     place_in_head: Genes
 
 
-class Run(NamedTuple):
-    """All that a run keeps between two slices."""
+class RunState(NamedTuple):
+    """All that a run keeps from one call of `advance` to the next."""
 
-    breeding: Breeding
-    pool: Pool
+    variation: Variation
+    pool: GenePool
     wheel: Wheel
     cursor: NDArray[Any]  # one record
     history: NDArray[Any]  # a record for each of the first generations
     least_flexible_first: Ints
 
 
-def new_run(shop: Shop, budget: Budget, machine_rule: int, fixed: Ints | None, history: int) -> Run:
+def new_run(shop: Shop, budget: Budget, machine_rule: int, fixed: Ints | None, history: int) -> RunState:
     """A run before its first step. `fixed` holds the options for the rule FIXED."""
     settings, options = budget.genetic, np.diff(shop.option_start)
     population = int(settings.population)
     pool = new_pool(shop, population)
     if fixed is not None:
         pool.option[:population] = fixed
-    breeding = Breeding(
+    variation = Variation(
         population,
         float(settings.crossover),
         float(settings.mutation),
@@ -78,8 +78,8 @@ def new_run(shop: Shop, budget: Budget, machine_rule: int, fixed: Ints | None, h
         np.flatnonzero((options > 1) & (machine_rule == EVOLVED)).astype(np.int64),
         np.zeros(len(options), np.uint32),
     )
-    return Run(
-        breeding,
+    return RunState(
+        variation,
         pool,
         new_wheel(pool, population, settings.fitness, shop.scale),
         np.zeros(1, _CURSOR),
@@ -89,27 +89,27 @@ def new_run(shop: Shop, budget: Budget, machine_rule: int, fixed: Ints | None, h
 
 
 @kernel
-def advance(decoder: Decoder, chooser: Decoder, run: Run, generations: int, work: int) -> None:
+def advance(decoder: ShopDecoder, chooser: ShopDecoder, run: RunState, generations: int, work: int) -> None:
     """Go on to the end of generation `generations`, or for about `work` steps and decoded operations.
 
     `chooser` is the shop in which the rule EARLIEST_END looks for the earliest end.
     """
-    breeding, pool, cursor = run.breeding, run.pool, run.cursor[0]
+    variation, pool, cursor = run.variation, run.pool, run.cursor[0]
     while work > 0 and cursor["generation"] <= generations:
         work -= 1
-        if cursor["step"] == breeding.population * (3 if cursor["generation"] else 1):
+        if cursor["step"] == variation.population * (3 if cursor["generation"] else 1):
             _end_generation(run, cursor)
             continue
         slot = pool.members[cursor["count"]]
         priority, option, sequence = pool.priority[slot], pool.option[slot], pool.sequence[slot]
         if cursor["generation"]:
-            made = _breed(breeding, pool, cursor, slot)
+            made = _make_offspring(variation, pool, cursor, slot)
         else:
             made = _CHILD
-            draw_priorities(breeding.random, priority)
-            if breeding.machine_rule == EVOLVED:
+            draw_priorities(variation.random, priority)
+            if variation.machine_rule == EVOLVED:
                 load = decoder.timeline.machine_load
-                draw_machines(decoder.shop, breeding.random, run.least_flexible_first, load, option)
+                draw_machines(decoder.shop, variation.random, run.least_flexible_first, load, option)
         cursor["step"] += cursor["neighbours_left"] == 0
         if made == _NOTHING:
             continue
@@ -117,51 +117,51 @@ def advance(decoder: Decoder, chooser: Decoder, run: Run, generations: int, work
         work -= len(priority)
         if made == _CHILD:
             find_sequence(decoder, priority, sequence)
-        if breeding.machine_rule == EARLIEST_END:
+        if variation.machine_rule == EARLIEST_END:
             choose_earliest_ends(chooser, sequence, option)
         pool.makespan[slot], pool.overload[slot] = evaluate(decoder, sequence, option)
-        _admit(pool, cursor, made)
+        _add_to_offspring(pool, cursor, made)
 
 
 @inline_kernel
-def _breed(breeding: Breeding, pool: Pool, cursor: Any, slot: int) -> int:
+def _make_offspring(variation: Variation, pool: GenePool, cursor: Any, slot: int) -> int:
     """Offer one parent to one operator, which writes its child, if any, into the slot."""
     priority, option = pool.priority[slot], pool.option[slot]
-    operator = int(cursor["step"] >= breeding.population) + int(cursor["step"] >= 2 * breeding.population)
-    member = cursor["step"] - operator * breeding.population
-    random, parent = breeding.random, pool.members[member]
+    operator = int(cursor["step"] >= variation.population) + int(cursor["step"] >= 2 * variation.population)
+    member = cursor["step"] - operator * variation.population
+    random, parent = variation.random, pool.members[member]
     if operator == 0:
         if member % 2 == 0:
-            crossing = fraction(random) < breeding.crossover and len(priority) > 1
+            crossing = fraction(random) < variation.crossover and len(priority) > 1
             cursor["cut"] = 1 + below(random, len(priority) - 1) if crossing else 0
         if cursor["cut"] == 0:
             return _NOTHING
     elif cursor["neighbours_left"] == 0:
-        possible = len(priority) > 1 if operator == 1 else len(breeding.flexible) > 0
-        if not (possible and fraction(random) < breeding.mutation):
+        possible = len(priority) > 1 if operator == 1 else len(variation.flexible) > 0
+        if not (possible and fraction(random) < variation.mutation):
             return _NOTHING
 
     copy_genes(pool.priority[parent], priority)
     copy_genes(pool.option[parent], option)
     if operator == 0:
-        mate = pool.members[(member ^ 1) % breeding.population]
-        cross(pool.priority[parent], pool.priority[mate], cursor["cut"], breeding.place_in_head, priority)
+        mate = pool.members[(member ^ 1) % variation.population]
+        cross(pool.priority[parent], pool.priority[mate], cursor["cut"], variation.place_in_head, priority)
     elif operator == 1:
         swap(random, priority)
     else:
         copy_genes(pool.sequence[parent], pool.sequence[slot])
-        return _next_neighbour(breeding, cursor, option)
+        return _next_neighbour(variation, cursor, option)
     return _CHILD
 
 
 @inline_kernel
-def _next_neighbour(breeding: Breeding, cursor: Any, option: Genes) -> int:
+def _next_neighbour(variation: Variation, cursor: Any, option: Genes) -> int:
     """Neighbour-search mutation: one random operation tries each of its other machines, one a step."""
     beginning = cursor["neighbours_left"] == 0
     if beginning:
-        cursor["gene"] = breeding.flexible[below(breeding.random, len(breeding.flexible))]
+        cursor["gene"] = variation.flexible[below(variation.random, len(variation.flexible))]
     gene = cursor["gene"]
-    first, end = breeding.option_start[gene], breeding.option_start[gene + 1]
+    first, end = variation.option_start[gene], variation.option_start[gene + 1]
     if beginning:
         cursor["neighbours_left"] = end - first - 1
     option[gene] = first + (option[gene] - first + cursor["neighbours_left"]) % (end - first)
@@ -170,7 +170,7 @@ def _next_neighbour(breeding: Breeding, cursor: Any, option: Genes) -> int:
 
 
 @inline_kernel
-def _admit(pool: Pool, cursor: Any, made: int) -> None:
+def _add_to_offspring(pool: GenePool, cursor: Any, made: int) -> None:
     """The evaluated chromosome joins the offspring. Of a parent's neighbours, only the best stays."""
     members, count = pool.members, cursor["count"]
     cursor["evaluations"] += 1
@@ -183,10 +183,10 @@ def _admit(pool: Pool, cursor: Any, made: int) -> None:
 
 
 @inner_kernel
-def _end_generation(run: Run, cursor: Any) -> None:
-    pool, population = run.pool, run.breeding.population
+def _end_generation(run: RunState, cursor: Any) -> None:
+    pool, population = run.pool, run.variation.population
     if cursor["generation"]:
-        select(run.breeding.random, pool, run.wheel, cursor["count"], cursor["best"])
+        select(run.variation.random, pool, run.wheel, cursor["count"], cursor["best"])
     if cursor["generation"] < len(run.history):
         total, feasible = 0.0, 0
         for member in range(population):

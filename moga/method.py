@@ -1,4 +1,4 @@
-"""Method `moga`: the paper's multistage operation-based genetic algorithm, run in slices."""
+"""Method `moga`: the paper's multistage operation-based genetic algorithm."""
 
 import time
 
@@ -8,7 +8,7 @@ from ..engine.warming import smallest_shop
 from ..problem import Budget, Generation, GeneticSettings
 from ..problem.times import from_ticks
 from .decoder import new_decoder, to_plan
-from .loop import EARLIEST_END, EVOLVED, FIXED, Run, advance, new_run
+from .loop import EARLIEST_END, EVOLVED, FIXED, RunState, advance, new_run
 
 PAPER_GENERATIONS = 200
 SLICE_SECONDS = 0.1
@@ -30,7 +30,7 @@ def warm_up() -> None:
 
 
 def evolve(shop: Shop, search: Search, *, fixed: Ints | None = None, chooser: Shop | None = None) -> None:
-    """Run until the generations are done or the search is stopped, even after meeting the lower bound.
+    """RunState until the generations are done or the search is stopped, even after meeting the lower bound.
 
     Machines evolve, unless they are `fixed` options, or those where operations end first in `chooser`.
     """
@@ -56,15 +56,15 @@ def evolve(shop: Shop, search: Search, *, fixed: Ints | None = None, chooser: Sh
         work = 1 + int(work * min(4.0, min(SLICE_SECONDS, search.remaining) / max(seconds, 1e-6)))
 
 
-def _report(shop: Shop, search: Search, run: Run) -> None:
-    cursor, pool, breeding = run.cursor[0], run.pool, run.breeding
+def _report(shop: Shop, search: Search, run: RunState) -> None:
+    cursor, pool, variation = run.cursor[0], run.pool, run.variation
     ended = int(cursor["generation"])
     search.evaluations = int(cursor["evaluations"])
     search.parameters.update(
         generations=max(0, ended - 1),
-        population=breeding.population,
-        crossover=breeding.crossover,
-        mutation=breeding.mutation,
+        population=variation.population,
+        crossover=variation.crossover,
+        mutation=variation.mutation,
         fitness=search.budget.genetic.fitness,
     )
     search.generations.extend(

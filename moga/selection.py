@@ -9,7 +9,7 @@ from ..engine.compiled import inline_kernel, inner_kernel
 from ..engine.randomness import Random, fraction
 from ..engine.shop import Ints
 from ..problem.budget import Fitness
-from .encoding import Pool
+from .encoding import GenePool
 
 _INVERSE, _WINDOW, _RANK, _EXCESS = map(get_args(Fitness).index, ("inverse", "window", "rank", "excess"))
 
@@ -23,7 +23,7 @@ class Wheel(NamedTuple):
     ranked: NDArray[np.float64]  # the members' costs, ascending, and then infinity
 
 
-def new_wheel(pool: Pool, population: int, fitness: Fitness = "inverse", unit: int = 1) -> Wheel:
+def new_wheel(pool: GenePool, population: int, fitness: Fitness = "inverse", unit: int = 1) -> Wheel:
     return Wheel(
         np.zeros(len(pool.members)),
         np.zeros(population, np.int64),
@@ -35,7 +35,7 @@ def new_wheel(pool: Pool, population: int, fitness: Fitness = "inverse", unit: i
 
 
 @inline_kernel
-def _cost(pool: Pool, member: int) -> float:
+def _cost(pool: GenePool, member: int) -> float:
     """The makespan. A chromosome that overloads a machine counts as twice as long, plus the overload."""
     makespan, overload = pool.makespan[pool.members[member]], pool.overload[pool.members[member]]
     return float(makespan if overload == 0 else 2 * makespan + overload)
@@ -51,12 +51,15 @@ def _fitness(wheel: Wheel, count: int, cost: float) -> float:
     if wheel.fitness == _EXCESS:
         return float(1 / (cost - best + wheel.unit))
     # The worst has the rank 1, and equals share the mean of their ranks. Costs are whole.
-    better, no_worse = _landing(wheel.ranked, count + 1, cost - 0.5), _landing(wheel.ranked, count + 1, cost)
+    better, no_worse = (
+        _first_above(wheel.ranked, count + 1, cost - 0.5),
+        _first_above(wheel.ranked, count + 1, cost),
+    )
     return count - (better + no_worse - 1) / 2
 
 
 @inline_kernel
-def _rank(pool: Pool, ranked: NDArray[np.float64], count: int) -> None:
+def _rank(pool: GenePool, ranked: NDArray[np.float64], count: int) -> None:
     """Shell's sort, since NumPy's sorts allocate."""
     for member in range(count):
         ranked[member] = _cost(pool, member)
@@ -73,7 +76,7 @@ def _rank(pool: Pool, ranked: NDArray[np.float64], count: int) -> None:
 
 
 @inline_kernel
-def is_better(pool: Pool, slot: int, other: int) -> bool:
+def is_better(pool: GenePool, slot: int, other: int) -> bool:
     """Less overload, or the same and a shorter makespan."""
     if pool.overload[slot] != pool.overload[other]:
         return bool(pool.overload[slot] < pool.overload[other])
@@ -81,7 +84,7 @@ def is_better(pool: Pool, slot: int, other: int) -> bool:
 
 
 @inner_kernel
-def select(random: Random, pool: Pool, wheel: Wheel, count: int, elite: int) -> None:
+def select(random: Random, pool: GenePool, wheel: Wheel, count: int, elite: int) -> None:
     """Make the elite slot and a draw from the first `count` members the parents, and free the other slots."""
     if wheel.fitness != _INVERSE:
         _rank(pool, wheel.ranked, count)
@@ -91,7 +94,7 @@ def select(random: Random, pool: Pool, wheel: Wheel, count: int, elite: int) -> 
         wheel.edges[member] = total
     wheel.winners[0] = elite
     for member in range(1, len(wheel.winners)):
-        wheel.winners[member] = pool.members[_landing(wheel.edges, count, total * fraction(random))]
+        wheel.winners[member] = pool.members[_first_above(wheel.edges, count, total * fraction(random))]
 
     for member, slot in enumerate(wheel.winners):
         pool.members[member] = slot
@@ -105,11 +108,11 @@ def select(random: Random, pool: Pool, wheel: Wheel, count: int, elite: int) -> 
 
 
 @inline_kernel
-def _landing(edges: NDArray[np.float64], count: int, ball: float) -> int:
-    """The first member whose edge is past the ball."""
+def _first_above(edges: NDArray[np.float64], count: int, value: float) -> int:
+    """The place of the first of these ascending edges that is above the value, by binary search."""
     low = 0
     while count > 1:
         half = count >> 1
-        low += half * int(edges[low + half - 1] <= ball)
+        low += half * int(edges[low + half - 1] <= value)
         count -= half
     return low

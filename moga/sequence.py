@@ -13,8 +13,8 @@ from .encoding import Genes, copy_genes
 _NODE = np.dtype([(name, np.uint32) for name in ("operation", "first", "second")], align=True)
 
 
-class Graph(NamedTuple):
-    """What `sort_sequence` works with. Without `operations` if an operation has over two predecessors."""
+class SortingGraph(NamedTuple):
+    """The workspace of `sort_sequence`. `operations` is empty if one has more than two predecessors."""
 
     operations: Genes  # in topological order
     # An operation and its predecessors, where the count of operations stands for none. In the same order.
@@ -25,11 +25,11 @@ class Graph(NamedTuple):
     after: Genes  # by operation: its place + 1; 0 for none
 
 
-def new_graph(shop: Shop) -> Graph:
+def new_graph(shop: Shop) -> SortingGraph:
     count, pairs = len(shop.order), predecessor_pairs(shop)
     room = np.zeros((3, count + 1), np.uint32)
     if pairs is None:
-        return Graph(np.zeros(0, np.uint32), np.zeros(0, _NODE), np.zeros(0, _NODE), *room)
+        return SortingGraph(np.zeros(0, np.uint32), np.zeros(0, _NODE), np.zeros(0, _NODE), *room)
     nodes = np.zeros(count, _NODE)
     nodes["operation"], nodes["first"], nodes["second"] = np.arange(count), *pairs
     forks = [*(np.diff(shop.successor_start) > 1).tolist(), False]
@@ -40,7 +40,7 @@ def new_graph(shop: Shop) -> Graph:
     # By depth, so that the processor seldom has to wait for the node before.
     by_depth = np.argsort(depth[:count], kind="stable")
     fed, below_fork = nodes["first"][by_depth] != count, np.array(forked)[by_depth]
-    return Graph(by_depth.astype(np.uint32), nodes[by_depth[fed]], nodes[by_depth[below_fork]], *room)
+    return SortingGraph(by_depth.astype(np.uint32), nodes[by_depth[fed]], nodes[by_depth[below_fork]], *room)
 
 
 def predecessor_pairs(shop: Shop) -> tuple[Ints, Ints] | None:
@@ -64,7 +64,7 @@ def pop_sequence(shop: Shop, ready: Ready, priority: Genes, sequence: Genes) -> 
 
 
 @inner_kernel
-def sort_sequence(graph: Graph, priority: Genes, sequence: Genes) -> None:
+def sort_sequence(graph: SortingGraph, priority: Genes, sequence: Genes) -> None:
     """The same sequence by a counting sort, which is several times faster.
 
     An operation's *turn* is the largest priority among itself and its ancestors, and the rule places

@@ -18,16 +18,16 @@ from .sequence import predecessor_pairs
 Records = NDArray[Any]
 
 MOST_CELLS = 2**22
-_LONG_AGO = -(2**61)
+_NO_FEEDER_START = -(2**61)
 
-# `machine`, `own`, `first` and `second` are entries of the `Clock`: the two that an option writes, and
-# those of its feeders.
+# `machine`, `own`, `first` and `second` are entries of the `TableTimeline`: the two that an option writes,
+# and those of its feeders.
 _INDICES = ("machine", "own", "first", "second", "setup_row", "setup_column", "lag_row", "lag_column")
 _OPTION = np.dtype([("duration", np.int64), *((name, np.uint32) for name in _INDICES)], align=True)
 
 
-class Tables(NamedTuple):
-    """Without `options` where the tables or their times would be too large, or feeders are more than two.
+class TimeTables(NamedTuple):
+    """`options` is empty if the tables or their times are too large, or an operation has three feeders.
 
     A cell is at the earlier option's row plus the later one's column. Row 0 is all zeros, for no option.
     A setup takes one cell. A feeder's lags take two: the larger of them, and the one to the arrival.
@@ -38,8 +38,8 @@ class Tables(NamedTuple):
     cells: NDArray[np.int32]
 
 
-class Clock(NamedTuple):
-    """What `Timeline` is to `engine.timing`."""
+class TableTimeline(NamedTuple):
+    """A partial schedule, like `engine.timing.Timeline`, in the form that the tables need."""
 
     # The end and the setup row of each machine's last operation. Then the start and the lag row of each
     # operation, or under serial flow of each order's last. Then an entry for no feeder.
@@ -50,14 +50,14 @@ class Clock(NamedTuple):
     chain_count: int
 
 
-def new_clock(shop: Shop) -> Clock:
+def new_clock(shop: Shop) -> TableTimeline:
     """Room for one schedule. Call `clear` before the first `append`."""
     entries, chains = len(shop.plant) + len(shop.order) + 1, len(shop.order_start) - 1 if shop.serial else 0
-    time, row = np.full(entries, _LONG_AGO, np.int64), np.zeros(entries, np.uint32)
-    return Clock(time, row, np.zeros_like(shop.plant), np.zeros(len(shop.order), np.uint32), chains)
+    time, row = np.full(entries, _NO_FEEDER_START, np.int64), np.zeros(entries, np.uint32)
+    return TableTimeline(time, row, np.zeros_like(shop.plant), np.zeros(len(shop.order), np.uint32), chains)
 
 
-def build_tables(shop: Shop) -> Tables:
+def build_tables(shop: Shop) -> TimeTables:
     """The tables for a shop, or empty ones."""
     count = len(shop.order)
     operation_of = np.repeat(np.arange(count, dtype=np.int64), np.diff(shop.option_start))
@@ -67,7 +67,7 @@ def build_tables(shop: Shop) -> Tables:
     cells = zeros + setup_cells + 2 * lag_pairs
     feeders = (shop.order, np.full(count, count)) if shop.serial else predecessor_pairs(shop)
     if cells > MOST_CELLS or feeders is None or _longest_cell(shop) >= 2**31:
-        return Tables(False, np.zeros(0, _OPTION), np.zeros(0, np.int32))
+        return TimeTables(False, np.zeros(0, _OPTION), np.zeros(0, np.int32))
 
     own = shop.order if shop.serial else np.arange(count)
     entries = (len(shop.plant) + each[operation_of] for each in (own, *feeders))
@@ -77,7 +77,7 @@ def build_tables(shop: Shop) -> Tables:
         ("duration", *_INDICES), (shop.duration, shop.machine, *entries, *places), strict=True
     ):
         options[name] = column
-    tables = Tables(shop.attached, options, np.zeros(cells, np.int32))
+    tables = TimeTables(shop.attached, options, np.zeros(cells, np.int32))
     _fill(shop, tables, operation_of, np.argsort(shop.machine, kind="stable").astype(np.int64))
     return tables
 
@@ -98,7 +98,7 @@ def _square_blocks(group: Ints) -> tuple[Ints, Ints, int]:
 
 
 @kernel
-def _fill(shop: Shop, tables: Tables, operation_of: Ints, by_machine: Ints) -> None:
+def _fill(shop: Shop, tables: TimeTables, operation_of: Ints, by_machine: Ints) -> None:
     for place in range(len(by_machine)):
         source = by_machine[place]
         rows, earlier, machine = tables.options[source], operation_of[source], shop.machine[source]
@@ -118,17 +118,17 @@ def _fill(shop: Shop, tables: Tables, operation_of: Ints, by_machine: Ints) -> N
 
 
 @inline_kernel
-def clear(clock: Clock) -> None:
+def clear(clock: TableTimeline) -> None:
     """Empty the clock."""
     machine_count = len(clock.machine_load)
     for machine in range(machine_count):
         clock.time[machine], clock.row[machine], clock.machine_load[machine] = 0, 0, 0
     for chain in range(machine_count, machine_count + clock.chain_count):
-        clock.time[chain], clock.row[chain] = _LONG_AGO, 0
+        clock.time[chain], clock.row[chain] = _NO_FEEDER_START, 0
 
 
 @inline_kernel
-def _fed_start(tables: Tables, clock: Clock, feeder: int, option: Any, setup: int) -> int:
+def _fed_start(tables: TimeTables, clock: TableTimeline, feeder: int, option: Any, setup: int) -> int:
     cell = clock.row[feeder] + option["lag_column"]
     lag = tables.cells[cell]
     if tables.attached:
@@ -137,7 +137,7 @@ def _fed_start(tables: Tables, clock: Clock, feeder: int, option: Any, setup: in
 
 
 @inline_kernel
-def earliest_start(tables: Tables, clock: Clock, _operation: int, option: int) -> tuple[int, int]:
+def earliest_start(tables: TimeTables, clock: TableTimeline, _operation: int, option: int) -> tuple[int, int]:
     """The start and the setup of the option's operation if it were appended now."""
     chosen = tables.options[option]
     machine = chosen["machine"]
@@ -149,10 +149,10 @@ def earliest_start(tables: Tables, clock: Clock, _operation: int, option: int) -
 
 
 @inline_kernel
-def append(tables: Tables, clock: Clock, operation: int, option: int) -> None:
+def append(tables: TimeTables, clock: TableTimeline, operation: int, option: int) -> None:
     """Put the operation last on its machine and in its order, as early as it can go."""
     start, chosen = earliest_start(tables, clock, operation, option)[0], tables.options[option]
-    # Read before anything is written, which for all that the compiler knows could change them.
+    # Read before anything is written, since the compiler must assume that a write could change them.
     duration, setup_row, lag_row = chosen["duration"], chosen["setup_row"], chosen["lag_row"]
     machine, own = chosen["machine"], chosen["own"]
     clock.machine_load[machine] += duration

@@ -18,9 +18,9 @@ if __name__ == "__main__":
     runpy.run_module("apsbench", run_name="__main__")
 
 # Absolute, since a script has no package.
-from apsbench.formats.files.output import PathLike, check_output, prepare_folder, write_file
+from apsbench.formats.files.output import PathLike, check_output, prepare_folder
 from apsbench.formats.schedules.loading import save_schedule
-from apsbench.reports.layout.tables import SUFFIXES, Table
+from apsbench.reports.layout.tables import SUFFIXES, write_table
 from apsbench.reports.paper.table9_data import Table9
 from apsbench.reports.paper.table9_runs import CASES, FULL, QUICK, OnProgress, gather
 
@@ -32,15 +32,12 @@ def table9(out: PathLike, *, quick: bool = False, on_progress: OnProgress | None
     fewer seeds and shorter limits. `on_progress` is called with the numbers of finished and of all steps.
     """
     folder, effort = prepare_folder(out), QUICK if quick else FULL
-    markdown, csv, latex = paths = [folder / f"table9{suffix}" for suffix in SUFFIXES]
-    for path in paths:
-        check_output(path)
+    for suffix in SUFFIXES:
+        check_output(folder / f"table9{suffix}")
     schedules = prepare_folder(folder / "schedules")
     result = Table9(gather(CASES, effort, folder, on_progress or (lambda done, total: None)), effort)
 
-    write_file(markdown, result.table.markdown())
-    write_file(csv, Table(result.frame).csv())
-    write_file(latex, result.table.latex())
+    write_table(result.table, folder, "table9")
     for (row, method), schedule in result.schedules.items():
         path = schedules / f"{row}-{method}.json"
         if schedule is None:

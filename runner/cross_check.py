@@ -6,7 +6,7 @@ from ..engine.search import Search
 from ..engine.shop import Shop
 from ..models.cp import method as cpsat
 from ..models.mip import method as milp
-from ..models.stage import Trial
+from ..models.stage import IndependentStage
 from ..problem import LimitError, SolverError
 from ..problem.times import from_ticks, time_text
 from .certificate import CrossCheck, CrossCheckAnswer
@@ -28,13 +28,13 @@ class CrossChecker:
 
     def __init__(self) -> None:
         milp.warm_up()
-        self._trials: dict[str, Trial] = {}
+        self._trials: dict[str, IndependentStage] = {}
         self._answered: dict[str, CrossCheck] = {}
 
     def run(self, shop: Shop, search: Search) -> None:
         """Share the time that is left. Raises `SolverError` if a solver refutes the claim."""
         for asked, name in enumerate(_SOLVERS):
-            self._trials[name] = trial = Trial(search, search.remaining / (len(_SOLVERS) - asked))
+            self._trials[name] = trial = IndependentStage(search, search.remaining / (len(_SOLVERS) - asked))
             answer = _ask(name, shop, trial, None if search.infeasible else search.bound)
             if answer != "timeout" or not search.stopped:
                 self._answered[name] = CrossCheck(name, answer, round(trial.elapsed, 3))
@@ -48,7 +48,7 @@ class CrossChecker:
         )
 
 
-def _ask(name: str, shop: Shop, trial: Trial, bound: int | None) -> CrossCheckAnswer:
+def _ask(name: str, shop: Shop, trial: IndependentStage, bound: int | None) -> CrossCheckAnswer:
     if bound == 0:  # No value is negative.
         return "confirmed"
     try:

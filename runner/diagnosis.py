@@ -58,13 +58,13 @@ class Diagnosis:
             return ()
         from ..engine.shop import build_shop
         from ..models.cp.method import secure_a_plan
-        from ..models.stage import Trial
+        from ..models.stage import IndependentStage
 
-        clock = Trial(self._search, max(_LEAST_SECONDS, self._search.elapsed))
+        clock = IndependentStage(self._search, max(_LEAST_SECONDS, self._search.elapsed))
         for order in sorted(held, key=lambda order: -len(order.operations)):
             if clock.stopped:
                 break
-            trial = Trial(clock, clock.remaining / 2)
+            trial = IndependentStage(clock, clock.remaining / 2)
             secure_a_plan(
                 build_shop(unchecked_copy(enforced, orders=(order,), operations=order.operations)), trial
             )

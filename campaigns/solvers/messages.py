@@ -10,7 +10,7 @@ from ...problem import Budget, Generation, Instance, Progress, Schedule, Time
 from ..run import Outcome
 
 
-class Surroundings(NamedTuple):
+class UserPaths(NamedTuple):
     """Where the user's code and files are looked for: as in the process that began the campaign."""
 
     folder: str
@@ -18,7 +18,7 @@ class Surroundings(NamedTuple):
 
 
 class RunRequest(NamedTuple):
-    """The instance is pickled: every run gets a copy of its own, which it may spoil as it likes."""
+    """The instance is pickled: every run gets a copy of its own, which it may change freely."""
 
     instance: bytes
     budget: Budget
@@ -29,8 +29,8 @@ class RunRequest(NamedTuple):
 class Answer:
     """What a run claims, before the campaign has verified it.
 
-    `drafts` are the schedules that a user's function handed in on the way, with the seconds at which
-    it did so. `spent` says that the run left something running, so that its process must go.
+    `intermediate` holds the schedules that a user's function passed to `on_schedule`, each with its seconds.
+    `must_restart` says that the run left something running, so that its process must be replaced.
     """
 
     outcome: Outcome
@@ -42,13 +42,13 @@ class Answer:
     parameters: Mapping[str, Any] = field(default_factory=dict)
     trace: tuple[Progress, ...] = ()
     generations: tuple[Generation, ...] = ()
-    drafts: tuple[tuple[float, Schedule], ...] = ()
+    intermediate: tuple[tuple[float, Schedule], ...] = ()
     versions: Mapping[str, str] = field(default_factory=dict)
     hardware: Mapping[str, Any] = field(default_factory=dict)
-    spent: bool = False
+    must_restart: bool = False
 
 
-Attempt = Callable[[Instance, Budget], Answer]
+LoadedMethod = Callable[[Instance, Budget], Answer]
 """A method that is loaded, compiled and ready to run."""
 
 

@@ -19,11 +19,11 @@ from ...problem import Budget, Generation, InputError, Instance, Placement, Prog
 from ...problem.times import exact
 from ..run import optional_time
 from .captured import OFFERED_KEYWORDS
-from .messages import Answer, Attempt
+from .messages import Answer, LoadedMethod
 from .solver import Solver, source_file
 
 
-def load_function(solver: Solver) -> Attempt:
+def load_function(solver: Solver) -> LoadedMethod:
     """Import or unpickle the function. Raises `InputError` if it cannot be called with an instance."""
     function = import_function(solver.name) if solver.pickled is None else pickle.loads(solver.pickled)
     return functools.partial(_call, function, _keywords(function))
@@ -86,13 +86,13 @@ def _call(function: Callable[..., Any], keywords: list[str], instance: Instance,
     random.seed(int(budget.seed))
     if "numpy" in sys.modules:
         sys.modules["numpy"].random.seed(budget.seed)
-    drafts: list[tuple[float, Schedule]] = []
+    intermediate: list[tuple[float, Schedule]] = []
     began = time.monotonic()
     offered = {
         "time_limit": budget.time_limit,
         "seed": budget.seed,
         "workers": budget.workers,
-        "on_schedule": lambda draft: drafts.append((time.monotonic() - began, _as_schedule(draft))),
+        "on_schedule": lambda found: intermediate.append((time.monotonic() - began, _as_schedule(found))),
     }
     returned = function(instance, **{name: offered[name] for name in keywords})
     records: dict[str, Any] = {}
@@ -105,7 +105,9 @@ def _call(function: Callable[..., Any], keywords: list[str], instance: Instance,
     except InputError as error:
         return Answer("invalid", time.monotonic() - began, str(error))
     # The clock stops only now, as a generator does its work while it is read.
-    return Answer("solved", time.monotonic() - began, schedule=schedule, drafts=tuple(drafts), **records)
+    return Answer(
+        "solved", time.monotonic() - began, schedule=schedule, intermediate=tuple(intermediate), **records
+    )
 
 
 def _records(result: Result, instance: Instance) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from ...problem.errors import did_you_mean
 from ...problem.features import PAPER, require_support
 from ...problem.precedence import topological_order
 from ...problem.times import time_text
-from .messages import Answer, Attempt, exit_text
+from .messages import Answer, LoadedMethod, exit_text
 
 PLACEHOLDERS = ("instance", "fjs", "schedule", "seed", "time_limit", "workers")
 _FILES = {"instance": "instance.json", "fjs": "instance.fjs", "schedule": "schedule.csv"}
@@ -54,7 +54,7 @@ class Program:
             raise InputError(f"the command {self.command!r} cannot be split into words: {error}") from None
 
 
-def load_program(command: str, scratch: Path) -> Attempt:
+def load_program(command: str, scratch: Path) -> LoadedMethod:
     """Raises `InputError` if there is no such program. Its files are made under `scratch`."""
     words = Program(command).arguments()
     if shutil.which(words[0]) is None:

@@ -10,7 +10,8 @@ from pyjobshop import MAX_VALUE, Model, SolveStatus, Task  # type: ignore[import
 from ...engine.dates import FREE
 from ...engine.plan import timed_plan, to_schedule
 from ...engine.shop import UNLIMITED, Shop, build_shop
-from ...engine.timing import NONE, feed_lags, setup_time
+from ...engine.timing import NONE, setup_time
+from ...models.structure import Structure
 from ...problem import Budget, Instance
 from ...problem.features import DATES, OTHER_OBJECTIVES, PAPER, used_features
 from ...problem.times import from_ticks
@@ -73,23 +74,24 @@ def attempt(instance: Instance, budget: Budget) -> Answer:
 
 
 def _model(shop: Shop) -> Model:
-    arcs, setups = _arcs(shop), _setups(shop)
+    structure = Structure(shop)
+    arcs, setups = _arcs(structure), _setups(structure)
     if shop.horizon > MAX_VALUE:
         raise _Inexpressible(f"times past {MAX_VALUE:,}")
     model = Model()
     machines = [model.add_machine(_breaks(shop, machine)) for machine in range(len(shop.plant))]
     tasks = _add_tasks(model, shop)
-    _add_modes(model, shop, tasks)
-    _add_arcs(model, shop, tasks, arcs)
+    _add_modes(model, structure, tasks)
+    _add_arcs(model, structure, tasks, arcs)
     # An initial family is a task that ends at 0.
     initial = {}
-    for machine in sorted({machine for machine, earlier, _ in setups if earlier is None}):
+    for machine in sorted({machine for machine, earlier, _ in setups if earlier == NONE}):
         if any(begin == 0 for begin, _ in machines[machine].breaks):
             raise _Inexpressible("an initial_family on a machine with a break from 0")
         initial[machine] = model.add_task(latest_end=0)
         model.add_mode(initial[machine], machines[machine], 0)
     for (machine, earlier, later), setup in setups.items():
-        before = initial[machine] if earlier is None else tasks[earlier]
+        before = initial[machine] if earlier == NONE else tasks[earlier]
         model.add_setup_time(machines[machine], before, tasks[later], setup)
     model.set_objective(**{_OBJECTIVES[shop.objective]: 1})
     return model
@@ -129,30 +131,22 @@ def _breaks(shop: Shop, machine: int) -> list[tuple[int, int]]:
     return breaks
 
 
-def _add_modes(model: Model, shop: Shop, tasks: list[Task]) -> None:
+def _add_modes(model: Model, structure: Structure, tasks: list[Task]) -> None:
     """A capacity is a consumable resource, of which an operation uses up its duration."""
-    limits = enumerate(shop.capacity.tolist())
+    limits = enumerate(structure.shop.capacity.tolist())
     stocks = {machine: model.add_consumable(limit) for machine, limit in limits if limit < UNLIMITED}
-    for operation, task in enumerate(tasks):
-        for option in _options(shop, operation):
-            machine, duration = int(shop.machine[option]), int(shop.duration[option])
+    for task, options in zip(tasks, structure.options, strict=True):
+        for option in options:
+            machine, duration = structure.machine[option], structure.duration[option]
             if machine in stocks:
                 model.add_mode(task, [model.resources[machine], stocks[machine]], duration, [0, duration])
             else:
                 model.add_mode(task, model.resources[machine], duration)
 
 
-def _options(shop: Shop, operation: int) -> range:
-    return range(shop.option_start[operation], shop.option_start[operation + 1])
-
-
-def _arcs(shop: Shop) -> list[tuple[int, int]]:
-    """(feeder, fed)."""
-    pairs = [
-        (int(feeder), fed)
-        for fed, (first, end) in enumerate(pairwise(shop.predecessor_start))
-        for feeder in shop.predecessors[first:end]
-    ]
+def _arcs(structure: Structure) -> list[tuple[int, int]]:
+    """The pairs of operations between which material moves."""
+    shop, pairs = structure.shop, list(structure.arcs())
     if shop.serial:
         chain = [(i, j) for i, j in pairwise(shop.topological.tolist()) if shop.order[i] == shop.order[j]]
         if not set(chain) <= set(pairs):
@@ -161,15 +155,15 @@ def _arcs(shop: Shop) -> list[tuple[int, int]]:
     return pairs
 
 
-def _add_arcs(model: Model, shop: Shop, tasks: list[Task], arcs: list[tuple[int, int]]) -> None:
+def _add_arcs(model: Model, structure: Structure, tasks: list[Task], arcs: list[tuple[int, int]]) -> None:
     """A delay that depends on the machines is a task between the two, with a mode for each pair of theirs."""
     modes = list(model.modes)
     for feeder, fed in arcs:
         lags = {
-            (source, target): int(max(feed_lags(shop, feeder, source, fed, target)))
-            for source, target in product(_options(shop, feeder), _options(shop, fed))
+            (source, target): max(structure.lags(source, target))
+            for source, target in product(structure.options[feeder], structure.options[fed])
         }
-        delays = {lag - int(shop.duration[source]) for (source, _), lag in lags.items()}
+        delays = {lag - structure.duration[source] for (source, _), lag in lags.items()}
         if len(delays) == 1:
             model.add_end_before_start(tasks[feeder], tasks[fed], delays.pop())
             continue
@@ -184,26 +178,19 @@ def _add_arcs(model: Model, shop: Shop, tasks: list[Task], arcs: list[tuple[int,
                 model.add_mode_dependency(mode, [modes[option]])
 
 
-def _setups(shop: Shop) -> dict[tuple[int, int | None, int], int]:
-    """The setups that take time, by (machine, earlier, later). None stands for the initial family."""
+def _setups(structure: Structure) -> dict[tuple[int, int, int], int]:
+    """The setups that take time, by (machine, earlier, later). NONE stands for the initial family."""
+    shop = structure.shop
     if not shop.setup_times.any():
         return {}
     if len(shop.plant) * len(shop.order) ** 2 > _MAX_SETUP_CELLS:
         raise _Inexpressible("setups among so many operations")
-    eligible: list[list[int]] = [[] for _ in shop.plant]
-    for operation in range(len(shop.order)):
-        for option in _options(shop, operation):
-            eligible[shop.machine[option]].append(operation)
-    setups: dict[tuple[int, int | None, int], int] = {
-        (machine, earlier, later): setup
-        for machine, operations in enumerate(eligible)
-        for earlier, later in permutations(operations, 2)
-        if (setup := setup_time(shop, machine, earlier, later))
-    }
-    for machine, operations in enumerate(eligible):
-        for later in operations:
-            if setup := setup_time(shop, machine, NONE, later):
-                setups[machine, None, later] = setup
+    setups = {}
+    for machine, options in enumerate(structure.options_on):
+        operations = [structure.operation[option] for option in options]
+        for earlier, later in [*permutations(operations, 2), *product([NONE], operations)]:
+            if setup := setup_time(shop, machine, earlier, later):
+                setups[machine, earlier, later] = setup
     if setups and shop.attached:
         raise _Inexpressible("attached setups")
     if setups and not shop.duration.all():

@@ -39,7 +39,7 @@ class Solver:
 
     @property
     def is_own(self) -> bool:
-        """Whether it is the user's, so that nothing it says is believed without a check."""
+        """Whether it is the user's, so that its claims of bounds and optimality are ignored."""
         return self.kind in ("function", "program")
 
 

@@ -31,7 +31,7 @@ _ASK_VERSION = (
     "next((each.version for each in __import__('importlib.metadata').metadata"
     ".distributions(name='apsbench')), None)"
 )
-# The Dask task. A worker may have joined since the last question, so each run asks again before it unpickles.
+# The Dask task. A worker may have joined since the last check, so each run checks again before it unpickles.
 _CHECK_AND_RUN = (
     f"(__import__('distributed').get_worker().address, found := {_ASK_VERSION},"
     " __import__('pickle').loads(call)() if found == ours else None)"
@@ -120,14 +120,14 @@ class ClusterPool:
             raise self._lost(error) from None
 
     def _submit(self, job: Job, trial: bool) -> Any:
-        order = cluster_node.Order(
+        task = cluster_node.NodeTask(
             self._token,
             str(Path.cwd()),
             self._portable[job.solver],
             job.budget.workers,
             None if trial else self._request(job),
         )
-        names = {"ours": self._version, "call": pickle.dumps(functools.partial(cluster_node.run, order))}
+        names = {"ours": self._version, "call": pickle.dumps(functools.partial(cluster_node.run, task))}
         return self._client.submit(eval, _CHECK_AND_RUN, names, key=f"apsbench-{secrets.token_hex(16)}")
 
     def _result(self, future: Any) -> Any:

@@ -18,7 +18,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from ...problem import InputError
-from ..solvers.messages import Answer, RunRequest, Surroundings
+from ..solvers.messages import Answer, RunRequest, UserPaths
 from ..solvers.solver import Solver
 from .pool import Slot, core_shares
 
@@ -28,7 +28,7 @@ _changing = threading.Lock()
 
 
 @dataclass(frozen=True)
-class Order:
+class NodeTask:
     """`campaign` is a token. Without a request, the method is only loaded."""
 
     campaign: str
@@ -38,13 +38,13 @@ class Order:
     request: RunRequest | None
 
 
-def run(order: Order) -> Answer | None:
+def run(task: NodeTask) -> Answer | None:
     """Make one run, as soon as cores are free for it."""
-    with _free_cores(order) as cores:
-        process = _slot(order, cores).process_for(order.solver)
-        if order.request is not None:
-            return process.run(order.solver, order.request)
-        process.load(order.solver)
+    with _free_cores(task) as cores:
+        process = _slot(task, cores).process_for(task.solver)
+        if task.request is not None:
+            return process.run(task.solver, task.request)
+        process.load(task.solver)
         return None
 
 
@@ -56,28 +56,28 @@ def leave(campaign: str) -> None:
             _slots.pop(cores)[1].close()
 
 
-def _slot(order: Order, cores: tuple[int, ...]) -> Slot:
+def _slot(task: NodeTask, cores: tuple[int, ...]) -> Slot:
     with _changing:
-        if order.campaign in _ended:
+        if task.campaign in _ended:
             raise CancelledError
-        if cores in _slots and _slots[cores][0] != order.campaign:
+        if cores in _slots and _slots[cores][0] != task.campaign:
             _slots.pop(cores)[1].close()
         if cores not in _slots:
-            _slots[cores] = order.campaign, Slot(Surroundings(order.folder, ()), order.threads, cores)
+            _slots[cores] = task.campaign, Slot(UserPaths(task.folder, ()), task.threads, cores)
         return _slots[cores][1]
 
 
 @contextmanager
-def _free_cores(order: Order) -> Iterator[tuple[int, ...]]:
+def _free_cores(task: NodeTask) -> Iterator[tuple[int, ...]]:
     try:
-        blocks = core_shares(order.threads)
+        blocks = core_shares(task.threads)
     except InputError as error:
         raise InputError(f"on a Dask worker, {error}") from None
     # Nodes may share their temporary folder, and one node's locks say nothing of another's cores.
     user = os.getuid() if os.name == "posix" else ""
     folder = Path(tempfile.gettempdir(), f"apsbench-cores-{platform.node()}-{user}")
     folder.mkdir(mode=0o700, exist_ok=True)
-    while order.campaign not in _ended:
+    while task.campaign not in _ended:
         # Cores on which this worker already has a process save starting another.
         for block in sorted(blocks, key=lambda block: block not in _slots):
             with ExitStack() as held:

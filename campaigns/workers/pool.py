@@ -11,35 +11,35 @@ from pathlib import Path
 
 from ...problem import InputError
 from ...problem.budget import available_cores, core_numbers
-from ..solvers.messages import Answer, RunRequest, Surroundings
+from ..solvers.messages import Answer, RunRequest, UserPaths
 from ..solvers.solver import Solver
 from ..task import Job
 from .worker_process import WorkerProcess
 
 
 class Slot:
-    """Room for one run at a time. Its processes live on from run to run.
+    """A set of cores for one run at a time. Its processes are reused from run to run.
 
     The built-in methods share one, and every other method has its own, so that no method's imports or
     leftovers can touch another's runs.
     """
 
-    def __init__(self, surroundings: Surroundings, threads: int, cores: Sequence[int]) -> None:
-        self._start = functools.partial(WorkerProcess, surroundings, threads, cores)
+    def __init__(self, user_paths: UserPaths, threads: int, cores: Sequence[int]) -> None:
+        self._start = functools.partial(WorkerProcess, user_paths, threads, cores)
         self._processes: dict[Solver | None, WorkerProcess] = {}
         self._lock = threading.Lock()
         self._closed = False
 
     def process_for(self, solver: Solver) -> WorkerProcess:
-        tenant = None if solver.kind == "built-in" else solver
+        owner = None if solver.kind == "built-in" else solver
         with self._lock:
             if self._closed:
                 raise CancelledError
-            if tenant in self._processes and not self._processes[tenant].alive:
-                self._processes.pop(tenant).close()
-            if tenant not in self._processes:
-                self._processes[tenant] = self._start()
-            return self._processes[tenant]
+            if owner in self._processes and not self._processes[owner].alive:
+                self._processes.pop(owner).close()
+            if owner not in self._processes:
+                self._processes[owner] = self._start()
+            return self._processes[owner]
 
     def run(self, solver: Solver, request: RunRequest) -> Answer:
         return self.process_for(solver).run(solver, request)
@@ -73,10 +73,10 @@ def request_maker(kill_after: float | None) -> Callable[[Job], RunRequest]:
     def request(job: Job) -> RunRequest:
         if job.key.instance not in pickled:
             pickled[job.key.instance] = pickle.dumps(job.instance)
-        patience, limit = kill_after, job.budget.time_limit
-        if patience is None and limit is not None:
-            patience = 1.5 * limit + 10 + len(job.instance.operations) // 1000
-        return RunRequest(pickled[job.key.instance], job.budget, patience)
+        timeout, limit = kill_after, job.budget.time_limit
+        if timeout is None and limit is not None:
+            timeout = 1.5 * limit + 10 + len(job.instance.operations) // 1000
+        return RunRequest(pickled[job.key.instance], job.budget, timeout)
 
     return request
 
@@ -87,23 +87,23 @@ class LocalPool:
     def __init__(self, most_at_once: int | None, kill_after: float | None) -> None:
         self._most_at_once = most_at_once
         self._request = request_maker(kill_after)
-        self._surroundings = Surroundings(str(Path.cwd()), tuple(entry for entry in sys.path if entry))
+        self._user_paths = UserPaths(str(Path.cwd()), tuple(entry for entry in sys.path if entry))
         self._slots: list[Slot] = []
         self._threads = 0
 
     def prepare(self, jobs: Sequence[Job]) -> None:
         """Refuse what cannot run. One process loads every method first, so each is compiled just once."""
-        widths = _widths(jobs)
-        if (self._most_at_once or 0) > (room := len(core_shares(widths[-1]))):
+        counts = _worker_counts(jobs)
+        if (self._most_at_once or 0) > (room := len(core_shares(counts[-1]))):
             cut = f"Jobs are cut from {self._most_at_once} to {room}"
             logging.getLogger("apsbench").warning(f"{cut}, which is all that the cores have room for.")
-        self._open_slots(widths[0])
+        self._open_slots(counts[0])
         for solver in dict.fromkeys(job.solver for job in jobs):
             self._slots[0].process_for(solver).load(solver)
 
     def answers(self, jobs: Sequence[Job]) -> Iterator[tuple[Job, Answer]]:
         """A slot stays idle while its answer is dealt with, so that verifying takes no run's core."""
-        for threads in _widths(jobs):
+        for threads in _worker_counts(jobs):
             self._open_slots(threads)
             yield from self._side_by_side(job for job in jobs if job.budget.workers == threads)
 
@@ -116,7 +116,7 @@ class LocalPool:
             return
         self.close()
         shares = core_shares(threads, self._most_at_once)
-        self._slots = [Slot(self._surroundings, threads, cores) for cores in shares]
+        self._slots = [Slot(self._user_paths, threads, cores) for cores in shares]
         self._threads = threads
 
     def _side_by_side(self, jobs: Iterable[Job]) -> Iterator[tuple[Job, Answer]]:
@@ -141,5 +141,5 @@ class LocalPool:
             executor.shutdown(wait=False)
 
 
-def _widths(jobs: Sequence[Job]) -> list[int]:
+def _worker_counts(jobs: Sequence[Job]) -> list[int]:
     return sorted({job.budget.workers for job in jobs})

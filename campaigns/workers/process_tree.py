@@ -9,7 +9,7 @@ from pathlib import Path
 import psutil
 
 
-def family(leader: int) -> set[int]:
+def process_tree(leader: int) -> set[int]:
     """The living descendants of a process and the members of its group, which orphans stay in."""
     members: set[int] = set()
     with suppress(psutil.Error):
@@ -29,9 +29,9 @@ def _is_alive(pid: int) -> bool:
         return False
 
 
-def kill_family(leader: int) -> None:
+def kill_tree(leader: int) -> None:
     """Kill a worker, its descendants and its group. If the caller is one of them, it goes last."""
-    for pid in family(leader) - {os.getpid()}:
+    for pid in process_tree(leader) - {os.getpid()}:
         with suppress(psutil.Error):
             psutil.Process(pid).kill()
     with suppress(OSError, psutil.Error):
@@ -41,21 +41,21 @@ def kill_family(leader: int) -> None:
             psutil.Process(leader).kill()
 
 
-def start_guard(lifeline: int, scratch: Path) -> None:
-    """Fork a process that kills this one's family once the campaign's end of `lifeline` closes.
+def start_watchdog(parent_pipe: int, scratch: Path) -> None:
+    """Fork a process that kills this one's process tree once the campaign's end of `parent_pipe` closes.
 
     That happens however the campaign ends, even by SIGKILL. A thread would not do: a solver that
     holds the GIL would keep it from running.
     """
     worker = os.getpid()
     if os.fork() != 0:
-        os.close(lifeline)
+        os.close(parent_pipe)
         return
     try:
         for inherited in (0, 1):
             os.close(inherited)
-        os.read(lifeline, 1)
+        os.read(parent_pipe, 1)
         shutil.rmtree(scratch, ignore_errors=True)
-        kill_family(worker)
+        kill_tree(worker)
     finally:
         os._exit(0)

@@ -17,21 +17,21 @@ from pathlib import Path
 from ...problem import Budget, InputError, Instance
 from ...runner.methods import METHODS
 from ...runner.solve import RejectedScheduleError, run_method, warm_up
-from ..solvers.messages import Answer, Attempt, RunRequest, Surroundings
+from ..solvers.messages import Answer, LoadedMethod, RunRequest, UserPaths
 from ..solvers.own_function import load_function
 from ..solvers.own_program import load_program
 from ..solvers.solver import Solver
 from ..versions import hardware, versions_for
-from .process_tree import family, start_guard
+from .process_tree import process_tree, start_watchdog
 
 # How long the threads of a finished run may take to end before the process is given up.
-_PARTING_SECONDS = 0.2
+_THREAD_EXIT_SECONDS = 0.2
 
 
-def main(scratch: str, lifeline: str) -> None:
-    """Serve (solver, surroundings, request) until the input ends. Without a request, only load."""
+def main(scratch: str, parent_pipe: str) -> None:
+    """Serve (solver, user_paths, request) until the input ends. Without a request, only load."""
     if os.name == "posix":
-        start_guard(int(lifeline), Path(scratch))
+        start_watchdog(int(parent_pipe), Path(scratch))
     # The streams are ours alone: what a solver prints goes to standard error, and it reads nothing.
     requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
@@ -42,13 +42,13 @@ def main(scratch: str, lifeline: str) -> None:
         answers.write(pickle.dumps((kind, content)))
         answers.flush()
 
-    loaded: dict[Solver, Attempt] = {}
+    loaded: dict[Solver, LoadedMethod] = {}
     with suppress(EOFError):
         while True:
-            solver, surroundings, request = pickle.load(requests)
+            solver, user_paths, request = pickle.load(requests)
             try:
                 if solver not in loaded:
-                    loaded[solver] = _load(solver, surroundings, Path(scratch), send)
+                    loaded[solver] = _load(solver, user_paths, Path(scratch), send)
             except BaseException as error:
                 send("refused", str(error) if isinstance(error, InputError) else _described(error))
                 continue
@@ -58,7 +58,7 @@ def main(scratch: str, lifeline: str) -> None:
                 send("answer", _answer(solver, loaded[solver], request, send))
 
 
-def _load(solver: Solver, surroundings: Surroundings, scratch: Path, send: Callable[..., None]) -> Attempt:
+def _load(solver: Solver, user_paths: UserPaths, scratch: Path, send: Callable[..., None]) -> LoadedMethod:
     if solver.kind == "built-in":
         return _load_built_in(solver, send)
     if solver.kind == "pyjobshop":
@@ -68,14 +68,14 @@ def _load(solver: Solver, surroundings: Surroundings, scratch: Path, send: Calla
     # Looked up now, before the user's folder can put another module in the place of a standard one.
     versions_for(solver)
     with suppress(OSError):  # A node of a cluster may not have the folder.
-        os.chdir(surroundings.folder)
+        os.chdir(user_paths.folder)
     if solver.kind == "program":
         return load_program(solver.name, scratch)
-    sys.path[:0] = [surroundings.folder, *surroundings.import_path]
+    sys.path[:0] = [user_paths.folder, *user_paths.import_path]
     return load_function(solver)
 
 
-def _load_built_in(solver: Solver, send: Callable[..., None]) -> Attempt:
+def _load_built_in(solver: Solver, send: Callable[..., None]) -> LoadedMethod:
     class Forward(logging.Handler):
         def emit(self, record: logging.LogRecord) -> None:
             send("log", record.getMessage())
@@ -110,10 +110,10 @@ def _run_built_in(name: str, instance: Instance, budget: Budget) -> Answer:
     )
 
 
-def _answer(solver: Solver, attempt: Attempt, request: RunRequest, send: Callable[..., None]) -> Answer:
+def _answer(solver: Solver, attempt: LoadedMethod, request: RunRequest, send: Callable[..., None]) -> Answer:
     instance = pickle.loads(request.instance)
     me = os.getpid()
-    threads, processes = set(threading.enumerate()), family(me) if solver.is_own else None
+    threads, processes = set(threading.enumerate()), process_tree(me) if solver.is_own else None
     send("started")
     began, cpu_before = time.monotonic(), _cpu_seconds()
     try:
@@ -124,8 +124,10 @@ def _answer(solver: Solver, attempt: Attempt, request: RunRequest, send: Callabl
     if os.getpid() != me:  # The solver forked, and its child came back here too.
         os._exit(0)
     used = {"cpu_seconds": round(_cpu_seconds() - cpu_before, 3)}
-    spent = _threads_remain(threads) or (processes is not None and not family(me) <= processes)
-    return dataclasses.replace(answer, hardware=hardware() | used, versions=versions_for(solver), spent=spent)
+    must_restart = _threads_remain(threads) or (processes is not None and not process_tree(me) <= processes)
+    return dataclasses.replace(
+        answer, hardware=hardware() | used, versions=versions_for(solver), must_restart=must_restart
+    )
 
 
 def _cpu_seconds() -> float:
@@ -133,7 +135,7 @@ def _cpu_seconds() -> float:
 
 
 def _threads_remain(before: set[threading.Thread]) -> bool:
-    deadline = time.monotonic() + _PARTING_SECONDS
+    deadline = time.monotonic() + _THREAD_EXIT_SECONDS
     while set(threading.enumerate()) - before:
         if time.monotonic() > deadline:
             return True

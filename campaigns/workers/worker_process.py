@@ -1,4 +1,4 @@
-"""A campaign's hold on one worker process, which may crash or hang at any moment."""
+"""A campaign's handle for one worker process, which may crash or hang at any moment."""
 
 import dataclasses
 import logging
@@ -19,10 +19,10 @@ from pathlib import Path
 from typing import Any
 
 from ...problem import InputError
-from ..solvers.messages import Answer, RunRequest, Surroundings, exit_text
+from ..solvers.messages import Answer, RunRequest, UserPaths, exit_text
 from ..solvers.solver import Solver
 from ..versions import hardware, versions_for
-from .process_tree import kill_family
+from .process_tree import kill_tree
 
 # -P keeps the current folder, which may hold a user's random.py, out of the import path. The campaign's
 # own path comes last, in case that is how it found apsbench.
@@ -51,14 +51,14 @@ class WorkerProcess:
     It is started by a command line and not by `multiprocessing`, which would run the user's script again.
     """
 
-    def __init__(self, surroundings: Surroundings, threads: int, cores: Sequence[int]) -> None:
-        self._surroundings = surroundings
+    def __init__(self, user_paths: UserPaths, threads: int, cores: Sequence[int]) -> None:
+        self._user_paths = user_paths
         self._scratch = Path(tempfile.mkdtemp(prefix="apsbench-"))
         self._output = (self._scratch / "output").open("a+b", buffering=0)
         self._messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
         self._closing = threading.Lock()
         self._closed = False
-        far_end, self._lifeline = os.pipe()
+        far_end, self._parent_pipe = os.pipe()
         paths = [entry for entry in sys.path if entry]
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-u", "-c", _START, str(self._scratch), str(far_end), *paths],
@@ -83,7 +83,7 @@ class WorkerProcess:
         """Have the method imported and compiled, and the run begun. Raises `InputError` if that fails."""
         assert self._process.stdin is not None
         with suppress(OSError, ValueError):  # A dead process shows in the answer.
-            self._process.stdin.write(pickle.dumps((solver, self._surroundings, request)))
+            self._process.stdin.write(pickle.dumps((solver, self._user_paths, request)))
             self._process.stdin.flush()
         kind, content = self._receive(_LOADING_SECONDS)
         if kind in ("ready", "started"):
@@ -103,11 +103,11 @@ class WorkerProcess:
             seconds, hung = time.monotonic() - began, kind == "silent"
             error = f"killed after {request.kill_after:g} s without an answer" if hung else self._ending()
             about: dict[str, Any] = {"versions": versions_for(solver), "hardware": hardware()}
-            answer = Answer("hung" if hung else "crashed", seconds, error, spent=True, **about)
+            answer = Answer("hung" if hung else "crashed", seconds, error, must_restart=True, **about)
         assert isinstance(answer, Answer)
         if output := self._take_output():
             answer = dataclasses.replace(answer, parameters={**answer.parameters, "output": output})
-        if answer.spent:
+        if answer.must_restart:
             self.close()
         return answer
 
@@ -117,9 +117,9 @@ class WorkerProcess:
             if self._closed:
                 return
             self._closed = True
-            kill_family(self._process.pid)
+            kill_tree(self._process.pid)
             self._process.wait()
-            os.close(self._lifeline)
+            os.close(self._parent_pipe)
             for stream in (self._process.stdin, self._output):
                 with suppress(OSError):
                     assert stream is not None
@@ -133,16 +133,16 @@ class WorkerProcess:
                 self._messages.put(pickle.load(answers))
         self._messages.put(("ended", None))
 
-    def _receive(self, patience: float) -> tuple[str, Any]:
+    def _receive(self, timeout: float) -> tuple[str, Any]:
         """The next message, or "silent" or "ended". A dead process's children may keep its pipe open."""
-        waited = 0.0  # Counted in polls, so that time spent suspended is not taken for a hang.
+        waited = 0.0  # Counted in polls, so that time must_restart suspended is not taken for a hang.
         while True:
             was_alive = self.alive
             try:
                 kind, content = self._messages.get(timeout=_POLL_SECONDS)
             except queue.Empty:
                 waited += _POLL_SECONDS
-                if not was_alive or waited >= patience:
+                if not was_alive or waited >= timeout:
                     return "silent" if was_alive else "ended", None
                 continue
             if kind != "log":

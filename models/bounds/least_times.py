@@ -1,4 +1,4 @@
-"""Times that every schedule must spend before, after and setting up for each option."""
+"""Heads, tails and least setups: the time that every schedule spends before and after each option."""
 
 from typing import NamedTuple
 
@@ -7,13 +7,11 @@ import numpy as np
 from ...engine.compiled import inner_kernel, kernel
 from ...engine.dates import FREE
 from ...engine.shop import Ints, Shop
-from ...engine.timing import NONE, feed_lags, setup_time
+from ...engine.timing import NONE, after_arrival, feed_lags, first_start, material_start, setup_time
 from ...problem.limits import MAX_HORIZON
 
-# Past this many pairs of options on one arc, trips are left out, which keeps the work linear.
+# Past this many pairs of options on one arc, transport times are left out, which keeps the work linear.
 _MOST_PAIRS = 400
-# A head that a break delays can push later heads into other breaks. Stopping early only weakens them.
-_BREAK_ROUNDS = 6
 
 
 class LeastTimes(NamedTuple):
@@ -37,13 +35,11 @@ def least_times(shop: Shop) -> LeastTimes:
         setup, changeover = np.zeros_like(groups), np.zeros_like(groups)
         _fill_setups(shop, group_start, operation_of_option(shop)[first], sizes, setup, changeover)
         times.setup[:], times.changeover[:] = setup[group_of], changeover[group_of]
-    if shop.is_dated:
-        times.head[:] = _calendar_heads(shop, times.setup)
+    operation, setup = operation_of_option(shop), np.minimum(initial_setups(shop), times.setup)
+    released = after_arrival(shop, shop.dates.release[shop.order[operation]], setup)  # type: ignore[arg-type]
+    times.head[:] = np.maximum(np.maximum(earliest_dates(shop)[operation], setup), released)
     arcs_feed = np.ones(len(shop.order), np.bool_) if not shop.serial else in_fixed_chain(shop)
-    for _ in range(_BREAK_ROUNDS):
-        _fill_paths(shop, arcs_feed, least_loads(shop), times.head, times.tail)
-        if not _pass_breaks(shop, times.head):
-            break
+    _fill_paths(shop, arcs_feed, least_loads(shop), times.head, times.tail)
     return times
 
 
@@ -53,7 +49,7 @@ def least_ends(shop: Shop, times: LeastTimes) -> Ints:
     ends = np.maximum.reduceat(least_by_operation(shop, times.head + shop.duration + times.tail), firsts)
     if not shop.serial:
         return ends
-    # A chain lasts for the whole lot at any one operation, and for one load at each of the others.
+    # A chain lasts for the whole lot at any one operation, and for one batch at each of the others.
     one_load = least_loads(shop) * least_by_operation(shop, shop.unit_time)
     rest = least_by_operation(shop, shop.duration) - one_load
     begin = np.minimum.reduceat(least_by_operation(shop, times.head), firsts)
@@ -79,28 +75,6 @@ def earliest_dates(shop: Shop) -> Ints:
     return np.maximum(dates.release[shop.order], own)
 
 
-def _calendar_heads(shop: Shop, later_setup: Ints) -> Ints:
-    operation = operation_of_option(shop)
-    setup = np.minimum(initial_setups(shop), later_setup)
-    set_up = setup + shop.dates.release[shop.order[operation]] * shop.attached
-    return np.maximum(earliest_dates(shop)[operation], set_up)
-
-
-def _pass_breaks(shop: Shop, head: Ints) -> bool:
-    """Move each head past the breaks that its option would meet. Returns whether any moved."""
-    dates, moved = shop.dates, False
-    options = np.flatnonzero(np.diff(dates.break_start)[shop.machine])
-    ahead, last = (dates.break_start[shop.machine[options] + side] for side in (0, 1))
-    while len(options):
-        reached = head[options] + shop.duration[options] > dates.break_from[ahead]
-        met = reached & (head[options] < dates.break_to[ahead])
-        head[options[met]] = dates.break_to[ahead[met]]
-        moved |= bool(met.any())
-        going_on = reached & (ahead + 1 < last)
-        options, ahead, last = options[going_on], ahead[going_on] + 1, last[going_on]
-    return moved
-
-
 def operation_of_option(shop: Shop) -> Ints:
     """By option: its operation."""
     return np.repeat(np.arange(len(shop.order), dtype=np.int64), np.diff(shop.option_start))
@@ -112,7 +86,7 @@ def least_by_operation(shop: Shop, by_option: Ints) -> Ints:
 
 
 def least_loads(shop: Shop) -> Ints:
-    """By operation: the smallest unit load anywhere in its order."""
+    """By operation: the smallest transfer batch (unit load) anywhere in its order."""
     by_order = shop.unit_load[shop.order_start[:-1]]
     np.minimum.at(by_order, shop.order[shop.load_keys % len(shop.order)], shop.loads)
     return by_order[shop.order]
@@ -134,7 +108,7 @@ def _few_pairs(shop: Shop, earlier: int, later: int) -> bool:
 
 
 @inner_kernel
-def _pass_exactly(shop: Shop, known: int, other: int, forward: bool, times: Ints) -> None:
+def _propagate_with_transport(shop: Shop, known: int, other: int, forward: bool, times: Ints) -> None:
     """Carry heads forward, or tails backward, along an arc whose first operation feeds its second."""
     for option in range(shop.option_start[other], shop.option_start[other + 1]):
         least = MAX_HORIZON
@@ -142,13 +116,13 @@ def _pass_exactly(shop: Shop, known: int, other: int, forward: bool, times: Ints
             arc = (known, near, other, option) if forward else (other, option, known, near)
             arrival, last_load = feed_lags(shop, arc[0], arc[1], arc[2], arc[3])
             between_ends = 0 if forward else shop.duration[near] - shop.duration[option]
-            least = min(least, times[near] + max(arrival, last_load) + between_ends)
+            least = min(least, times[near] + material_start(shop, arrival, last_load, 0) + between_ends)
         times[option] = max(times[option], least)
 
 
 @inner_kernel
-def _pass_loosely(shop: Shop, known: int, other: int, load: int, times: Ints) -> None:
-    """The same without trips. That is symmetric in time, and holds whatever is chained in between."""
+def _propagate_without_transport(shop: Shop, known: int, other: int, load: int, times: Ints) -> None:
+    """The same for any arc, in either direction. It also holds if other operations come in between."""
     one_load = whole_lot = MAX_HORIZON
     for near in range(shop.option_start[known], shop.option_start[known + 1]):
         one_load = min(one_load, times[near] + load * shop.unit_time[near])
@@ -171,9 +145,12 @@ def _fill_paths(
         times = head if forward else tail
         for arc in range(starts[operation], starts[operation + 1]):
             if arcs_feed[operation] and _few_pairs(shop, neighbours[arc], operation):
-                _pass_exactly(shop, neighbours[arc], operation, forward, times)
+                _propagate_with_transport(shop, neighbours[arc], operation, forward, times)
             else:
-                _pass_loosely(shop, neighbours[arc], operation, load[operation], times)
+                _propagate_without_transport(shop, neighbours[arc], operation, load[operation], times)
+        if forward:
+            for option in range(shop.option_start[operation], shop.option_start[operation + 1]):
+                head[option] = first_start(shop, option, head[option])
 
 
 @kernel

@@ -1,7 +1,8 @@
 """Lower bounds on the objectives that weigh the orders' ends.
 
-Each order costs at least what it would with the shop to itself. Beyond that, a set of m machines is taken as
-one machine that is m times as fast, on which the orders' parts queue.
+Each order costs at least what it would if it were alone in the shop. More follows from a single-machine
+relaxation: a set of m machines is taken as one machine that is m times as fast, and the operations of an
+order that can run only there are taken as one job.
 """
 
 import math
@@ -14,28 +15,28 @@ import numpy as np
 
 from ...engine.dates import NEVER
 from ...engine.shop import Ints, Shop
-from .confinement import confined_operations
 from .least_times import LeastTimes, least_by_operation, least_ends
+from .machine_sets import machine_sets
 
-_MOST_QUEUES = 32
-_EFFORT = 100_000  # The parts in all queues together.
-_MARGIN = 1e-9  # Of the size of a sum in floating point. It outweighs all rounding.
+_MOST_SETS = 32
+_EFFORT = 100_000  # The most jobs in all relaxations together.
+_MARGIN = 1e-9  # Of the size of a sum in floating point. It exceeds any rounding error.
 
 
-class _Queue(NamedTuple):
-    """By order: its part on one set of machines."""
+class _Relaxation(NamedTuple):
+    """The jobs of the single-machine relaxation of one set of machines, one for each order."""
 
-    head: Ints  # before the part's first setup
+    head: Ints  # before the job's first setup
     work: Ints  # with setups
-    due: Ints  # the order's, less the part's tail
+    due: Ints  # the order's, less the job's tail
     weight: Ints
-    alone: Ints  # what the order costs with the shop to itself
+    alone: Ints  # what the order costs if it is alone in the shop
 
-    def only(self, chosen: Ints | np.typing.NDArray[np.bool_]) -> "_Queue":
-        return _Queue(*(column[chosen] for column in self))
+    def only(self, chosen: Ints | np.typing.NDArray[np.bool_]) -> "_Relaxation":
+        return _Relaxation(*(column[chosen] for column in self))
 
     def ends(self, machines: int) -> Ints:
-        """By place: when the parts up to it can all be done."""
+        """By place: when the jobs up to it can all be done."""
         ends: Ints = np.minimum.accumulate(self.head) - (-np.cumsum(self.work) // machines)
         return ends
 
@@ -50,38 +51,36 @@ def order_bound(shop: Shop, times: LeastTimes) -> int:
     """No plan has a lower tardiness, greatest tardiness, weight of late orders or flow time."""
     late_by = np.maximum(np.minimum(least_ends(shop, times), shop.horizon) - charged_from(shop), 0)
     alone = shop.dates.weight * (late_by > 0 if shop.objective == "tardy-orders" else late_by)
-    queues = _fullest_queues(shop, times, alone)
+    relaxations = _busiest_sets(shop, times, alone)
     if shop.objective == "max-tardiness":
         bound = int(alone.max())
-        for machines, queue in queues:
-            bound = _greatest_cost(queue, machines, bound, int(queue.weight.max()) * shop.horizon)
+        for machines, jobs in relaxations:
+            bound = _greatest_cost(jobs, machines, bound, int(jobs.weight.max()) * shop.horizon)
         return bound
     extra = _more_late_weight if shop.objective == "tardy-orders" else _more_tardiness
-    return int(alone.sum()) + max((extra(queue, machines) for machines, queue in queues), default=0)
+    return int(alone.sum()) + max((extra(jobs, machines) for machines, jobs in relaxations), default=0)
 
 
-def _fullest_queues(shop: Shop, times: LeastTimes, alone: Ints) -> Iterator[tuple[int, _Queue]]:
+def _busiest_sets(shop: Shop, times: LeastTimes, alone: Ints) -> Iterator[tuple[int, _Relaxation]]:
     head = least_by_operation(shop, times.head - times.setup)
     work = least_by_operation(shop, shop.duration + times.setup)
     tail, due = least_by_operation(shop, times.tail), charged_from(shop)
-    sets = [
-        (len(machines), held[due[shop.order[held]] < NEVER]) for machines, held in confined_operations(shop)
-    ]
+    sets = [(len(machines), held[due[shop.order[held]] < NEVER]) for machines, held in machine_sets(shop)]
     sets.sort(key=lambda each: -work[each[1]].sum() / each[0])
     effort = 0
-    for machines, held in sets[:_MOST_QUEUES]:
+    for machines, held in sets[:_MOST_SETS]:
         orders, firsts = np.unique(shop.order[held], return_index=True)
         if len(orders) == 0 or effort > _EFFORT:
             return
         effort += len(orders)
-        queue = _Queue(
+        jobs = _Relaxation(
             head=np.minimum.reduceat(head[held], firsts),
             work=np.add.reduceat(work[held], firsts),
             due=due[orders] - np.minimum.reduceat(tail[held], firsts),
             weight=shop.dates.weight[orders],
             alone=alone[orders],
         )
-        yield machines, queue
+        yield machines, jobs
 
 
 def _levels(values: Ints, count: int) -> list[int]:
@@ -89,38 +88,38 @@ def _levels(values: Ints, count: int) -> list[int]:
     return sorted(set(np.sort(values)[np.linspace(0, len(values) - 1, count).astype(np.int64)].tolist()))
 
 
-def _more_tardiness(queue: _Queue, machines: int) -> int:
-    """Tardiness is at least lateness, whose weighted sum is least in the order of work by weight (Smith)."""
-    queue, best = queue.only(np.argsort(queue.work / queue.weight)), 0.0
-    for head, due in product(_levels(queue.head, 5), _levels(queue.due, 9)):
-        part = queue.only((queue.head >= head) & (queue.due <= due))
-        ends, weight = head + np.cumsum(part.work) / machines, part.weight.astype(np.float64)
-        size = weight @ (np.abs(ends) + abs(head) + np.abs(part.due)) + part.alone.sum()
-        best = max(best, weight @ (ends - part.due) - part.alone.sum() - _MARGIN * size)
+def _more_tardiness(jobs: _Relaxation, machines: int) -> int:
+    """Tardiness is at least lateness, and Smith's rule gives the least weighted sum of that."""
+    jobs, best = jobs.only(np.argsort(jobs.work / jobs.weight)), 0.0
+    for head, due in product(_levels(jobs.head, 5), _levels(jobs.due, 9)):
+        subset = jobs.only((jobs.head >= head) & (jobs.due <= due))
+        ends, weight = head + np.cumsum(subset.work) / machines, subset.weight.astype(np.float64)
+        size = weight @ (np.abs(ends) + abs(head) + np.abs(subset.due)) + subset.alone.sum()
+        best = max(best, weight @ (ends - subset.due) - subset.alone.sum() - _MARGIN * size)
     return math.ceil(best)
 
 
-def _more_late_weight(queue: _Queue, machines: int) -> int:
-    """Work that cannot be done by a due date belongs to late orders: at best, the lightest for their work."""
-    queue = queue.only((queue.alone == 0) & (queue.work > 0))
-    if len(queue.work) == 0:
+def _more_late_weight(jobs: _Relaxation, machines: int) -> int:
+    """Work that does not fit before a due date makes orders late, at best those of least weight per work."""
+    jobs = jobs.only((jobs.alone == 0) & (jobs.work > 0))
+    if len(jobs.work) == 0:
         return 0
-    queue, best = queue.only(np.argsort(queue.weight / queue.work)), 0
-    for due in _levels(queue.due, 33):
-        part = queue.only(queue.due <= due)
-        excess = int(part.work.sum()) - machines * max(0, due - int(part.head.min()))
+    jobs, best = jobs.only(np.argsort(jobs.weight / jobs.work)), 0
+    for due in _levels(jobs.due, 33):
+        subset = jobs.only(jobs.due <= due)
+        excess = int(subset.work.sum()) - machines * max(0, due - int(subset.head.min()))
         if excess > 0:
-            shares = np.clip((excess - (np.cumsum(part.work) - part.work)) / part.work, 0, 1)
-            best = max(best, int(part.weight.min()), math.ceil(shares @ part.weight * (1 - _MARGIN)))
+            shares = np.clip((excess - (np.cumsum(subset.work) - subset.work)) / subset.work, 0, 1)
+            best = max(best, int(subset.weight.min()), math.ceil(shares @ subset.weight * (1 - _MARGIN)))
     return best
 
 
-def _greatest_cost(queue: _Queue, machines: int, least: int, most: int) -> int:
-    """A cost gives each part a deadline. If they can be met, then in their own order (Jackson)."""
+def _greatest_cost(jobs: _Relaxation, machines: int, least: int, most: int) -> int:
+    """A limit on the cost gives each job a deadline. Jackson's rule meets these if any sequence does."""
 
     def allows(cost: int) -> bool:
-        deadline = queue.due + cost // queue.weight
+        deadline = jobs.due + cost // jobs.weight
         rising = np.argsort(deadline)
-        return bool((queue.only(rising).ends(machines) <= deadline[rising]).all())
+        return bool((jobs.only(rising).ends(machines) <= deadline[rising]).all())
 
     return least if allows(least) else least + bisect_left(range(least, most), True, key=allows)

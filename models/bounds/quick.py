@@ -13,11 +13,11 @@ from ...engine.shop import Ints, Shop, build_shop
 from ...problem import Instance, Machine, Operation, Order
 from ...problem.features import DATES, OTHER_OBJECTIVES, PAPER
 from ...problem.limits import MAX_HORIZON
-from .confinement import confined_operations
 from .least_times import LeastTimes, least_by_operation, least_ends, least_times
+from .machine_sets import machine_sets
 from .orders import order_bound
 
-# How many array elements each of the costlier arguments may visit.
+# How many array elements each of the slower bounds may visit.
 _WEIGHT_EFFORT = 10_000_000
 _THRESHOLD_EFFORT = 4_000
 _MOST_WEIGHTINGS = 1000
@@ -56,12 +56,14 @@ def makespan_bound(shop: Shop, times: LeastTimes) -> int:
         family_extra=least_by_operation(shop, times.changeover - times.setup),
         saving=-least_by_operation(shop, -times.changeover),
     )
-    for machines, operations in confined_operations(shop):
+    for machines, operations in machine_sets(shop):
         confined = _Work(*(column[operations] for column in work))
         count = len(machines)
         bound = max(bound, _shared_load_bound(confined, count), _threshold_bound(confined, count))
         if len(shop.dates.break_from):
-            end = _open_hours_bound(shop, machines, int(confined.head.min()), int(duration[operations].sum()))
+            end = _availability_bound(
+                shop, machines, int(confined.head.min()), int(duration[operations].sum())
+            )
             bound = max(bound, end + int(confined.tail.min()))
     return max(bound, weighted_load(shop, times, bound)[0])
 
@@ -77,13 +79,13 @@ def warm_up() -> None:
 def _load_bound(shop: Shop) -> int:
     """No choice of machines leaves less work on the fullest."""
     work = least_by_operation(shop, shop.duration)
-    shares = (-(-int(work[held].sum()) // len(machines)) for machines, held in confined_operations(shop))
+    shares = (-(-int(work[held].sum()) // len(machines)) for machines, held in machine_sets(shop))
     bound = max(int(work.max()), *shares)
     nothing = LeastTimes(*(np.zeros_like(shop.duration) for _ in LeastTimes._fields))
     return max(bound, weighted_load(shop, nothing, bound)[0])
 
 
-def _open_hours_bound(shop: Shop, machines: list[int], head: int, work: int) -> int:
+def _availability_bound(shop: Shop, machines: list[int], head: int, work: int) -> int:
     """When these machines can have done this much work, from `head` on and between their breaks."""
     dates, time, running = shop.dates, head, len(machines)
     breaks = [index for m in machines for index in range(dates.break_start[m], dates.break_start[m + 1])]
@@ -97,7 +99,7 @@ def _open_hours_bound(shop: Shop, machines: list[int], head: int, work: int) -> 
 
 
 def _shared_load_bound(work: _Work, machines: int) -> int:
-    """Each machine in use waits for a head, does its share of the work, and leaves a tail."""
+    """Each machine in use is idle for one head and one tail, and the machines share the work in between."""
     families, family_of = np.unique(work.family, return_inverse=True)
     extra = np.full(len(families), MAX_HORIZON)
     np.minimum.at(extra, family_of, work.family_extra)
@@ -153,7 +155,7 @@ def _best_weighting(
     load: NDArray[np.float64],
     rounds: int,
 ) -> float:
-    """Multiplicative weights: each operation takes its cheapest machine, and full machines get dearer."""
+    """Multiplicative weights: each operation takes its cheapest machine, and full machines gain weight."""
     best = 0.0
     for step in range(rounds):
         mean = size = total = 0.0
@@ -170,7 +172,7 @@ def _best_weighting(
             size += weight[m] * (abs(load[m]) + abs(idle[m]))
         if size == 0:
             break
-        best = max(best, mean - 1e-9 * size)  # The margin outweighs all rounding.
+        best = max(best, mean - 1e-9 * size)  # The margin exceeds any rounding error.
         rate = 0.3 * 0.003 ** (step / rounds)
         for m in range(len(load)):
             weight[m] *= 1 + rate * max(-1.0, min(1.0, (load[m] - mean) / size))

@@ -1,9 +1,6 @@
-"""The choice of machines alone, without sequences: it decides on capacities, and bounds makespan and load."""
+"""The assignment of machines without sequences. It settles the capacities, and bounds makespan and load."""
 
-import time
-from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import numpy as np
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
@@ -15,11 +12,19 @@ from ...problem.features import DATES, OTHER_OBJECTIVES, PAPER
 from ...problem.objectives import WEIGHTED
 from ..bounds.least_times import least_by_operation, least_times
 from ..bounds.quick import machine_idle_times
-from ..stage import leave_note
+from ..stage import Stage, leave_note
 from ..structure import Structure
-from .solver import Values, run_solver
+from .solver import Values, run_limits, run_solver
 
 SUPPORTED = PAPER | DATES | OTHER_OBJECTIVES
+# The linear relaxation is nearly integral here, so it should guide the search. Probing only delays it.
+_PARAMETERS = {
+    "num_workers": 1,
+    "linearization_level": 2,
+    "add_lp_constraints_lazily": False,
+    "cp_model_probing_level": 0,
+    "symmetry_level": 0,
+}
 
 
 def assign_within_capacities(shop: Shop, search: Search) -> Ints | None:
@@ -35,16 +40,16 @@ def assign_within_capacities(shop: Shop, search: Search) -> Ints | None:
     if max(least_work) == UNLIMITED or sum(least_work) > sum(shop.capacity.tolist()):
         search.prove_infeasible()
         return None
-    if (built := _assignment_model(Structure(shop), lambda: search.finished)) is None:
+    if (built := _assignment_model(Structure(shop), search)) is None:
         return None
     model, chosen = built
     found: list[Ints] = []
     if run_solver(
         model,
-        _parameters(search) | {"stop_after_first_solution": True},
+        _PARAMETERS | run_limits(search, None) | {"stop_after_first_solution": True},
         ended=lambda: search.finished,
         on_solution=lambda value: found.append(np.flatnonzero([value(literal) for literal in chosen])),
-        on_doubt=partial(leave_note, search),
+        on_note=partial(leave_note, search),
     ):
         search.prove_infeasible()
     return found[0] if found else None
@@ -55,18 +60,13 @@ def raise_assignment_bound(
 ) -> None:
     """Raise the bound to the least load that the fullest machine can have, as far as one worker proves it.
 
-    That bounds the makespan, and no objective of the orders. For `max-load` it is the value, so each choice
-    is also offered as a plan.
+    This load bounds the makespan, but not the weighted objectives. For `max-load` it is the value itself, so
+    each assignment is also offered as a plan.
     """
-    if not shop.features <= SUPPORTED:
+    stage, structure = Stage(search, seconds), Structure(shop)
+    if shop.objective in WEIGHTED or not shop.features <= SUPPORTED:
         return
-    deadline = time.monotonic() + seconds
-
-    def ended() -> bool:
-        return search.finished or time.monotonic() >= deadline
-
-    structure = Structure(shop)
-    if shop.objective in WEIGHTED or (built := _assignment_model(structure, ended)) is None:
+    if (built := _assignment_model(structure, stage)) is None:
         return
     model, chosen = built
     bound, best = search.bound, search.best
@@ -86,22 +86,21 @@ def raise_assignment_bound(
             option = np.flatnonzero([value(literal) for literal in chosen])
             search.offer(earliest_plan(shop, shop.topological if best is None else best.sequence, option))
 
-    limit = {} if deterministic_time is None else {"max_deterministic_time": deterministic_time}
     if run_solver(
         model,
-        _parameters(search) | limit,
-        ended=ended,
+        _PARAMETERS | run_limits(stage, deterministic_time),
+        ended=lambda: stage.finished,
         on_solution=offer,
         on_bound=search.raise_bound,
-        on_doubt=partial(leave_note, search),
+        on_note=partial(leave_note, search),
     ):
         search.prove_infeasible()
 
 
-def _assignment_model(structure: Structure, ended: Callable[[], bool]) -> tuple[CpModel, list[IntVar]] | None:
+def _assignment_model(structure: Structure, search: Search) -> tuple[CpModel, list[IntVar]] | None:
     model, chosen = CpModel(), []
     for options in structure.options:
-        if ended():
+        if search.finished:
             return None
         chosen += [model.new_bool_var("") for _ in options]
         model.add_exactly_one(chosen[options.start :])
@@ -110,15 +109,3 @@ def _assignment_model(structure: Structure, ended: Callable[[], bool]) -> tuple[
             durations = [structure.duration[option] for option in held]
             model.add(LinearExpr.weighted_sum([chosen[option] for option in held], durations) <= capacity)
     return model, chosen
-
-
-def _parameters(search: Search) -> dict[str, Any]:
-    # The linear relaxation is nearly whole here, so it should lead. Probing only delays it.
-    return {
-        "num_workers": 1,
-        "random_seed": search.budget.seed,
-        "linearization_level": 2,
-        "add_lp_constraints_lazily": False,
-        "cp_model_probing_level": 0,
-        "symmetry_level": 0,
-    }

@@ -1,12 +1,10 @@
-"""Asking CP-SAT for a schedule that just meets the bound, with nothing but intervals.
+"""A feasibility test at the lower bound of the makespan, in a CP-SAT model of intervals alone.
 
-Where the machines are full, this tight question is far easier than a loose one: no machine may stand idle.
+Where the machines are nearly full, this is far easier than a test at a longer makespan: no machine may stand
+idle, so propagation leaves few choices.
 """
 
-import math
-import time
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from ortools.sat.python import cp_model
@@ -16,7 +14,8 @@ from ...engine.search import Search
 from ...engine.shop import Shop
 from ...engine.timing import feed_lags
 from ..bounds.least_times import in_fixed_chain
-from .solver import run_solver
+from ..stage import Stage
+from .solver import run_limits, run_solver
 
 _FULL = 0.98  # The machines' mean load, as a share of the bound.
 _PARAMETERS = {
@@ -37,7 +36,7 @@ def is_tight(shop: Shop, bound: int) -> bool:
     return is_full and (not shop.serial or bool(in_fixed_chain(shop).all()))
 
 
-def ask_at_bound(
+def seek_plan_at_bound(
     shop: Shop,
     search: Search,
     *,
@@ -45,26 +44,21 @@ def ask_at_bound(
     deterministic_time: float | None,
     should_stop: Callable[[], bool],
 ) -> None:
-    """Offer a plan that meets the bound of a tight shop, if one is found in time."""
-    deadline, bound = time.monotonic() + seconds, search.bound
+    """Offer a plan that meets the bound, if one is found in time. The shop must pass `is_tight`."""
+    stage = Stage(search, seconds)
 
     def ended() -> bool:
-        return search.finished or time.monotonic() >= deadline or should_stop()
+        return stage.finished or should_stop()
 
     model = cp_model.CpModel()
-    starts = _add_operations(model, shop, bound, ended)
+    starts = _add_operations(model, shop, search.bound, ended)
     if starts is None:
         return
-    parameters: dict[str, Any] = {**_PARAMETERS, "random_seed": search.budget.seed}
-    if deterministic_time is not None:
-        parameters["max_deterministic_time"] = deterministic_time
-    if math.isfinite(left := min(search.remaining, deadline - time.monotonic())):
-        parameters["max_time_in_seconds"] = max(0.0, left)
 
     def offer(value: Callable[[cp_model.IntVar], int]) -> None:
         search.offer(_plan(shop, list(map(value, starts))))
 
-    run_solver(model, parameters, ended=ended, on_solution=offer)
+    run_solver(model, _PARAMETERS | run_limits(stage, deterministic_time), ended=ended, on_solution=offer)
 
 
 def _add_operations(

@@ -1,4 +1,4 @@
-"""Closing the gap from both sides: one CP-SAT seeks a better plan while another lifts the bound."""
+"""Closing the gap from both sides: one CP-SAT seeks a better plan while another raises the bound."""
 
 from concurrent.futures import ThreadPoolExecutor
 
@@ -8,7 +8,7 @@ from ..stage import Stage, seconds_before_ties, seconds_for_ties
 from .assignment import raise_assignment_bound
 from .method import run_cpsat, secure_a_plan, shorten_makespan, solver_parameters
 
-# With a single worker, the part of the time that goes to the proof before the rest goes to the bound.
+# With a single worker, this share of the time goes to seeking a better plan, and the rest to the bound.
 _PROOF_SHARE = 3 / 4
 
 
@@ -24,32 +24,32 @@ def _close_gap(shop: Shop, search: Search) -> None:
     secure_a_plan(shop, search)
     if search.budget.workers == 1:
         run_cpsat(shop, search, workers=1, seconds=_PROOF_SHARE * search.remaining, improve_only=True)
-        lift_bound(shop, search)
+        destructive_lower_bounding(shop, search)
         return
     with ThreadPoolExecutor(1, thread_name_prefix="apsbench-bound") as pool:
-        lifting = pool.submit(lift_bound, shop, search)
+        bounding = pool.submit(destructive_lower_bounding, shop, search)
         try:
             run_cpsat(shop, search, workers=workers, seconds=search.remaining, improve_only=True)
         except BaseException:
             search.stop()  # Or else the fault would not show until the other thread's time is up.
             raise
-        lifting.result()
+        bounding.result()
 
 
-def lift_bound(shop: Shop, search: Search) -> None:
-    """Rule out ever higher values. Left to itself, CP-SAT reports no bound until its proof is whole.
+def destructive_lower_bounding(shop: Shop, search: Search) -> None:
+    """Refute ever higher trial values. On its own, CP-SAT raises no bound until its proof is complete.
 
     The cost of a refutation grows steeply with the value, so the steps shrink as they get slow.
     """
     raise_assignment_bound(shop, search, seconds=search.remaining / 20)
     share = 1 / 16
     while not search.finished and search.best is not None:
-        ceiling = search.bound + int(share * (search.best.value - search.bound))
+        trial = search.bound + int(share * (search.best.value - search.bound))
         began, allowed = search.elapsed, max(search.remaining / 2, search.elapsed / 4)
-        run_cpsat(shop, search, workers=1, seconds=allowed, ceiling=ceiling)
-        if search.bound <= ceiling < search.best.value and search.elapsed - began < allowed / 2:
-            return  # It has answered, and was not believed.
-        if search.bound <= ceiling:
+        run_cpsat(shop, search, workers=1, seconds=allowed, ceiling=trial)
+        if search.bound <= trial < search.best.value and search.elapsed - began < allowed / 2:
+            return  # CP-SAT finished, but its bound was withheld because the numbers are too large.
+        if search.bound <= trial:
             share /= 4
         elif search.elapsed - began < allowed / 8:
             share = min(2 * share, 1 / 3)

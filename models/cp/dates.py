@@ -6,7 +6,7 @@ from .variables import Variables
 
 
 def add_dates(v: Variables) -> None:
-    """After the equations, which make the variables for attached setups. Initial setups are among those."""
+    """Call it after `add_equations`, which makes the variables for attached setups."""
     _starts(v)
     _ends(v)
     for machine in range(len(v.shop.plant)):
@@ -18,11 +18,12 @@ def _starts(v: Variables) -> None:
     earliest, fixed = earliest_dates(v.shop).tolist(), dates.fixed_start.tolist()
     for operation, start in enumerate(v.start):
         v.checkpoint()
-        v.model.add(start >= earliest[operation])
+        if earliest[operation]:
+            v.model.add(start >= earliest[operation])
         if fixed[operation] != FREE:
             v.model.add(start <= fixed[operation])
-        if operation in v.wait:
-            v.model.add(start >= v.wait[operation] + int(dates.release[v.structure.order[operation]]))
+        if release := int(dates.release[v.structure.order[operation]]):
+            v.model.add(v.material_needed(operation) >= release)
 
 
 def _ends(v: Variables) -> None:
@@ -38,21 +39,21 @@ def _breaks(v: Variables, machine: int) -> None:
     if not (breaks := s.breaks(machine, v.horizon)):
         return
     v.checkpoint()
-    pauses = []
+    intervals = []
     for begin, end in breaks:
         if begin <= end:
-            pauses.append(v.model.new_fixed_size_interval_var(begin, end - begin, ""))
+            intervals.append(v.model.new_fixed_size_interval_var(begin, end - begin, ""))
         else:
-            _keep_clear(v, machine, begin, end)
+            _avoid_reversed_break(v, machine, begin, end)
     work = [
         v.model.new_optional_fixed_size_interval_var(v.start[s.operation[o]], s.duration[o], v.chosen[o], "")
         for o in s.options_on[machine]
     ]
-    v.model.add_no_overlap([*pauses, *work])
+    v.model.add_no_overlap([*intervals, *work])
 
 
-def _keep_clear(v: Variables, machine: int, begin: int, end: int) -> None:
-    """A break that was widened until it begins after its end is no interval."""
+def _avoid_reversed_break(v: Variables, machine: int, begin: int, end: int) -> None:
+    """Where times were rounded, a short break may begin after its end, and so cannot be an interval."""
     s = v.structure
     v.checkpoint()
     for option in s.options_on[machine]:

@@ -9,19 +9,19 @@ from ortools.sat.python.cp_model import IntVar, LinearExpr, LiteralT
 
 from ...engine.shop import UNLIMITED, Ints
 from ...engine.timing import NONE
-from ..structure import Pair
+from ..structure import MachineSetups, Pair
 from .variables import Variables
 
 Form = Literal["plain", "search", "proof"]
-"""How a machine with setups is stated. `plain`: intervals and a circuit. `search`: the paper's pairs in
-place of the circuit where they are equivalent. `proof`: pairs in place of the intervals, which only
-CP-SAT's neighbourhood searches miss."""
+"""How a machine with setups is modelled. `plain` has intervals and a circuit. `search` replaces the circuit
+by the paper's constraint for each pair, where that is equivalent. `proof` also drops the intervals, which
+only CP-SAT's large neighbourhood search needs."""
 
 _MOST_OPTIONS_WITHOUT_INTERVALS = 40
 
 
 def add_equations(v: Variables, least_setup: Sequence[int], form: Form) -> None:
-    """All of them. `least_setup` is by option, and may be all zeros."""
+    """Add every equation. `least_setup` is by option, and may be all zeros."""
     equation_1_makespan(v)
     equations_10_11_one_machine(v)
     equation_6_capacity(v)
@@ -57,23 +57,18 @@ def equation_2_machine(v: Variables, machine: int, least_setup: Sequence[int], f
     """A machine does one thing at a time, with a setup between neighbours, and from its initial family."""
     v.checkpoint()
     s = v.structure
-    initial = s.initial_setups(machine)
-    setups = s.setups(machine) if s.has_setups[machine] or initial.any() else None
-    if setups is None or not (setups.any() or initial.any()):
+    if (setups := s.setups(machine)) is None:
         _equation_2_for_intervals(v, machine, least_setup)
         return
-    least = s.setups_with_detours(machine, setups)
-    least_initial = s.initial_setups_with_detours(machine, least)
-    for option, setup in zip(s.options_on[machine], least_initial.tolist(), strict=True):
+    for option, setup in zip(s.options_on[machine], setups.least_initial.tolist(), strict=True):
         if setup:
             v.model.add(v.start[s.operation[option]] >= setup).only_enforce_if(v.chosen[option])
-    no_detours = np.array_equal(least, setups) and np.array_equal(least_initial, initial)
-    pairs_suffice = form != "plain" and not v.shop.attached and no_detours
-    pairs_lead = form == "proof" and len(setups) <= _MOST_OPTIONS_WITHOUT_INTERVALS
-    if not pairs_lead:
+    pairs_suffice = form != "plain" and setups.pairs_suffice
+    without_intervals = form == "proof" and len(setups.direct) <= _MOST_OPTIONS_WITHOUT_INTERVALS
+    if not without_intervals:
         _equation_2_for_intervals(v, machine, least_setup)
-    if pairs_lead or pairs_suffice:
-        _equation_2_for_pairs(v, machine, least)
+    if without_intervals or pairs_suffice:
+        _equation_2_for_pairs(v, machine, setups.least)
     if not pairs_suffice:
         _equation_2_for_neighbours(v, machine, setups)
 
@@ -100,11 +95,11 @@ def _equation_2_for_pairs(v: Variables, machine: int, setups: Ints) -> None:
             v.keep_ranks(earlier, later, conditions)
 
 
-def _equation_2_for_neighbours(v: Variables, machine: int, setups: Ints) -> None:
+def _equation_2_for_neighbours(v: Variables, machine: int, setups: MachineSetups) -> None:
     s = v.structure
     options = s.options_on[machine]
     place = {s.operation[option]: index for index, option in enumerate(options)}
-    pairs = [(earlier, later) for earlier, later in permutations(place, 2) if not s.precedes(later, earlier)]
+    pairs = s.machine_steps(machine)
     ends = [(NONE, NONE), *((NONE, j) for j in place), *((j, NONE) for j in place)]
     absent = {s.operation[option]: ~v.chosen[option] for option in options}
     steps = equations_8_9_sequence(v, [*pairs, *ends], v.incumbent.on_machine[machine], absent)
@@ -112,23 +107,16 @@ def _equation_2_for_neighbours(v: Variables, machine: int, setups: Ints) -> None
     for earlier, later in pairs:
         v.checkpoint()
         step = steps[earlier, later]
-        lag = s.duration[options[place[earlier]]] + int(setups[place[earlier], place[later]])
+        lag = s.duration[options[place[earlier]]] + int(setups.direct[place[earlier], place[later]])
         v.model.add(v.start[later] >= v.start[earlier] + lag).only_enforce_if(step)
-    for (later, column), initial in zip(place.items(), s.initial_setups(machine).tolist(), strict=True):
-        if initial:
+    for later, column in place.items():
+        incoming = [
+            (steps[j, later], setups.direct[row, column]) for j, row in place.items() if (j, later) in steps
+        ]
+        if initial := int(setups.initial[column]):
             v.model.add(v.start[later] >= initial).only_enforce_if(steps[NONE, later])
-        if v.shop.attached:
-            paid = [
-                (steps[j, later], int(setups[row, column])) for j, row in place.items() if (j, later) in steps
-            ]
-            _attach_setup(v, later, [*paid, (steps[NONE, later], initial)] if initial else paid)
-
-
-def _attach_setup(v: Variables, operation: int, paid: list[tuple[IntVar, int]]) -> None:
-    v.checkpoint()
-    if operation not in v.wait:
-        v.wait[operation] = v.integer(v.longest_setup, v.incumbent.setup[operation])
-    v.model.add(v.wait[operation] >= sum(step * setup for step, setup in paid))
+            incoming.append((steps[NONE, later], initial))
+        v.attach_setup(later, incoming)
 
 
 def equations_8_9_sequence(
@@ -149,7 +137,7 @@ def equations_8_9_sequence(
 
 
 def equation_7_precedence(v: Variables) -> None:
-    """An operation follows its predecessors. They feed it, unless its order's chain is to be chosen."""
+    """An operation follows its predecessors. Transport is from them, unless the model chooses the chain."""
     for earlier, later in v.structure.arcs():
         v.keep_ranks(earlier, later, [])
         if v.structure.free_chain[later]:
@@ -169,19 +157,19 @@ def _serial_chain(v: Variables, order: range) -> None:
 
 
 def equations_3_4_5_transport(v: Variables, feeder: int, fed: int, conditions: list[LiteralT]) -> None:
-    """The first load or the whole lot arrives before any attached setup, and the last load in time."""
+    """The first transfer batch, or the whole lot, arrives when it is needed, and so does the last batch."""
     v.checkpoint()
     s = v.structure
     lags = np.array([[s.lags(source, target) for target in s.options[fed]] for source in s.options[feeder]])
     _keep_apart(v, feeder, fed, v.start[fed] - v.start[feeder], lags.max(axis=2), conditions)
-    if fed in v.wait:
-        _keep_apart(v, feeder, fed, v.start[fed] - v.start[feeder] - v.wait[fed], lags[:, :, 0], conditions)
+    if fed in v.attached_setup:
+        _keep_apart(v, feeder, fed, v.material_needed(fed) - v.start[feeder], lags[:, :, 0], conditions)
 
 
 def _keep_apart(
     v: Variables, feeder: int, fed: int, gap: LinearExpr, lag: Ints, conditions: list[LiteralT]
 ) -> None:
-    """Hold `gap` to the lag of the chosen machines: a row for the feeder's, and a column for the other's."""
+    """`gap` is at least the lag of the chosen options. `lag` has a row for each option of the feeder."""
     sources, targets = v.structure.options[feeder], v.structure.options[fed]
     least = lag.min(axis=1)
     v.model.add(gap >= v.of_choice(sources, least.tolist())).only_enforce_if(conditions)

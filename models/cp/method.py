@@ -1,7 +1,6 @@
 """The method `cpsat`: the paper's model, solved by OR-Tools' CP-SAT."""
 
 import math
-import time
 from collections.abc import Callable
 from functools import partial
 from importlib.metadata import version
@@ -14,13 +13,13 @@ from ...engine.search import Search
 from ...engine.shop import Shop
 from ..bounds import quick as bounds
 from ..bounds.least_times import least_times
-from ..stage import leave_note, seconds_before_ties, seconds_for_ties
+from ..stage import Stage, leave_note, seconds_before_ties, seconds_for_ties
 from ..structure import Abandoned, check_terms, count_terms, machines_with_setups
 from .assignment import assign_within_capacities, raise_assignment_bound
 from .dates import add_dates
 from .equations import Form, add_equations
 from .objective import add_value
-from .solver import SAFE_PARAMETERS, run_solver
+from .solver import SAFE_PARAMETERS, run_limits, run_solver
 from .tightening import tighten
 from .variables import Variables
 
@@ -47,7 +46,7 @@ def secure_a_plan(
 ) -> None:
     """If there is no plan yet, find any that keeps the capacities and dates, or prove that there is none.
 
-    The limits are for the model of the sequences, which only deadlines and fixed operations call for.
+    The limits apply to the full model, which is needed only with deadlines or fixed operations.
     """
     if search.best is not None or search.finished:
         return
@@ -95,21 +94,22 @@ def run_cpsat(
     """Give `search` each plan and bound that CP-SAT finds in `seconds`, building the model included.
 
     `improve_only` asks only for plans of a lower value than the best so far, and `ceiling` for those of no
-    higher value than itself; a proof that there is none is a bound. `plain` is for second opinions: the bare
+    higher value than itself; a proof that there is none is a bound. `plain` is for cross-checks: only the
     equations, without presolve. With one worker and infinite `seconds`, `deterministic_time` makes the run
     repeatable.
     """
-    deadline = time.monotonic() + seconds
+    stage = Stage(search, seconds)
 
     def ended() -> bool:
-        return search.finished or time.monotonic() >= deadline or (should_stop is not None and should_stop())
+        return stage.finished or (should_stop is not None and should_stop())
 
     if ended():
         return
     check_size(shop)
     if shop.objective == "max-load" and not plain and ceiling is None:
-        share = min(seconds, search.remaining) / 2
-        raise_assignment_bound(shop, search, seconds=share, deterministic_time=deterministic_time)
+        raise_assignment_bound(
+            shop, search, seconds=stage.remaining / 2, deterministic_time=deterministic_time
+        )
     form: Form = "plain" if plain else "proof" if improve_only or ceiling is not None else "search"
     best = search.best
     if ceiling is None and best is not None:
@@ -122,11 +122,11 @@ def run_cpsat(
     variables.model.minimize(variables.value)
     nothing_fits = run_solver(
         variables.model,
-        _run_parameters(variables, search, workers, form, deadline, deterministic_time),
+        _run_parameters(variables, workers, form) | run_limits(stage, deterministic_time),
         ended=ended,
         on_solution=lambda value: search.offer(variables.plan(value)),
         on_bound=lambda bound: search.raise_bound(bound if ceiling is None else min(bound, ceiling + 1)),
-        on_doubt=partial(leave_note, search),
+        on_note=partial(leave_note, search),
     )
     if nothing_fits:
         search.prove_infeasible() if ceiling is None else search.raise_bound(ceiling + 1)
@@ -135,16 +135,12 @@ def run_cpsat(
 def shorten_makespan(
     shop: Shop, search: Search, *, workers: int, seconds: float, deterministic_time: float | None = None
 ) -> None:
-    """Seek a shorter plan of the best one's value, also if that value is proved. This claims nothing."""
-    best, deadline = search.best, time.monotonic() + seconds
-
-    def ended() -> bool:
-        return search.stopped or time.monotonic() >= deadline
-
-    if best is None or shop.objective == "makespan" or ended() or model_size(shop) > MOST_TERMS:
+    """Seek a shorter makespan at the best value, even if that value is proved. This gives no bound."""
+    best, stage = search.best, Stage(search, seconds)
+    if best is None or shop.objective == "makespan" or stage.stopped or model_size(shop) > MOST_TERMS:
         return
     try:
-        variables = Variables(shop, best.value, best, ended)
+        variables = Variables(shop, best.value, best, lambda: stage.stopped)
         _add_constraints(variables, 0, "search")
     except Abandoned:
         return
@@ -152,8 +148,8 @@ def shorten_makespan(
     variables.model.minimize(variables.makespan)
     run_solver(
         variables.model,
-        _run_parameters(variables, search, workers, "search", deadline, deterministic_time),
-        ended=ended,
+        _run_parameters(variables, workers, "search") | run_limits(stage, deterministic_time),
+        ended=lambda: stage.stopped,
         on_solution=lambda value: search.offer(variables.plan(value)),
     )
 
@@ -162,9 +158,8 @@ def _add_constraints(variables: Variables, bound: int, form: Form) -> None:
     shop = variables.shop
     times = None if form == "plain" else least_times(shop)
     add_equations(variables, [0] * len(variables.chosen) if times is None else times.setup.tolist(), form)
-    if shop.is_dated:
-        add_dates(variables)
-        add_value(variables)
+    add_dates(variables)
+    add_value(variables)
     if times is not None:
         if shop.objective != "makespan":
             variables.model.add(variables.value >= bound)
@@ -172,22 +167,10 @@ def _add_constraints(variables: Variables, bound: int, form: Form) -> None:
         tighten(variables, times, bound)
 
 
-def _run_parameters(
-    variables: Variables,
-    search: Search,
-    workers: int,
-    form: Form,
-    deadline: float,
-    deterministic_time: float | None,
-) -> dict[str, Any]:
+def _run_parameters(variables: Variables, workers: int, form: Form) -> dict[str, Any]:
     parameters = solver_parameters(workers, form)
-    parameters["random_seed"] = search.budget.seed
-    if deterministic_time is not None:
-        parameters["max_deterministic_time"] = deterministic_time
-    if math.isfinite(left := min(search.remaining, deadline - time.monotonic())):
-        parameters["max_time_in_seconds"] = max(0.0, left)
     if variables.horizon > _MOST_ROUNDS_OF_A_CYCLE * _shortest_time(variables.shop):
-        parameters["new_linear_propagation"] = True  # It sees every such cycle at once.
+        parameters["new_linear_propagation"] = True  # It detects such a cycle at once.
     if variables.shop.duration.max() >= _LONG_OPERATION:
         parameters["use_strong_propagation_in_disjunctive"] = True
     return parameters
@@ -201,7 +184,7 @@ def _shortest_time(shop: Shop) -> int:
 
 
 def solver_parameters(workers: int, form: Form) -> dict[str, Any]:
-    """Big-M rows relax so weakly that clause learning without the LP proves these models far sooner."""
+    """The linear relaxation is so weak that clause learning without it proves these models far sooner."""
     parameters: dict[str, Any] = {
         **SAFE_PARAMETERS,
         "num_workers": workers,

@@ -1,4 +1,4 @@
-"""The objectives other than the makespan, each as constraints that hold one variable above the value."""
+"""The objectives other than the makespan, each as lower limits on one variable."""
 
 from ortools.sat.python.cp_model import IntVar, LinearExpr
 
@@ -7,7 +7,7 @@ from .variables import Variables
 
 
 def add_value(v: Variables) -> None:
-    """Hold `v.value` at or above the objective. For the makespan, equation 1 does."""
+    """Make `v.value` at least the objective. For the makespan, equation 1 does that."""
     match v.shop.objective:
         case "max-load":
             for options in v.structure.options_on:
@@ -20,7 +20,7 @@ def add_value(v: Variables) -> None:
 
 
 def _costs(v: Variables) -> list[LinearExpr]:
-    """Of the orders that can have one."""
+    """The cost of each order that can have one."""
     measure = _is_late if v.shop.objective == "tardy-orders" else _tardiness
     due, weight = charged_from(v.shop).tolist(), v.shop.dates.weight.tolist()
     return [

@@ -1,4 +1,4 @@
-"""The one way to run CP-SAT: it stops when asked, leaves signals alone, and is believed only so far."""
+"""Every run of CP-SAT goes through here: its limits, its safe settings, and which of its bounds to accept."""
 
 import math
 import threading
@@ -7,6 +7,7 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
+from ...engine.search import Search
 from ...problem import SolverError
 
 _WATCH_SECONDS = 0.02
@@ -21,7 +22,7 @@ SAFE_PARAMETERS: Mapping[str, Any] = {
     "catch_sigint_signal": False,
     # With this step, presolve in OR-Tools 9.15 can cut off the optimum (or-tools issue 5293).
     "presolve_inclusion_work_limit": 0,
-    # With large numbers this one gives false optima, and bounds that creep up one tick at a time.
+    # With large numbers this one gives false optima, and bounds that rise one tick at a time.
     "auto_detect_greater_than_at_least_one_of": False,
     # OPTIMAL must mean that the whole numbers meet, not that two floats are close.
     "absolute_gap_limit": 0.0,
@@ -35,7 +36,7 @@ _NO_CLAIM = (
 )
 _UNCONFIRMED = (
     "counted in their finest decimal place, the numbers pass 2^30, where one run of CP-SAT can be wrong; "
-    "its bound stands only as far as a second run confirmed it, and a timeout leaves no time for that; "
+    "its bound is used only as far as a second run confirmed it, and a timeout leaves no time for that; "
     "use a coarser unit, fewer decimals, or dates that count from a nearer moment"
 )
 
@@ -51,6 +52,13 @@ class _Listener(cp_model.CpSolverSolutionCallback):
         self._on_solution(self.value)
 
 
+def run_limits(search: Search, deterministic_time: float | None) -> dict[str, Any]:
+    """The parameters for the seed and for the time that is left."""
+    limits = {"max_time_in_seconds": search.remaining, "max_deterministic_time": deterministic_time}
+    finite = {name: limit for name, limit in limits.items() if limit is not None and math.isfinite(limit)}
+    return {"random_seed": search.budget.seed, **finite}
+
+
 def run_solver(
     model: cp_model.CpModel,
     parameters: Mapping[str, Any],
@@ -58,32 +66,32 @@ def run_solver(
     ended: Callable[[], bool],
     on_solution: Callable[[Values], object],
     on_bound: Callable[[int], object] = lambda _: None,
-    on_doubt: Callable[[str], object] = lambda _: None,
+    on_note: Callable[[str], object] = lambda _: None,
 ) -> bool:
     """Minimise until done or `ended`. Returns whether the model was proved to have no solution.
 
-    Every solution is passed on, since the caller can check it. A claim, which it cannot, is passed on at once
-    if the model's numbers are small, and else as far as a second run in another configuration confirms it.
-    Where numbers are larger still, none is. `on_doubt` is told in a sentence why a claim was withheld.
+    Every solution is passed on, since the caller can check it. A bound cannot be checked. It is passed on at
+    once if the model's numbers are small; if they are large, only as far as a second run with other settings
+    confirms it; and if they are very large, never. `on_note` gets a sentence on why a bound was withheld.
     """
     largest, claim = _largest_number(model), -math.inf
     try:
         if largest < _SMALL_NUMBERS:
             claim = _solve(model, parameters, ended, on_solution, on_bound)
         elif largest < _TRUSTED_NUMBERS:
-            claim = _solve_twice(model, parameters, ended, on_solution, on_doubt)
+            claim = _solve_twice(model, parameters, ended, on_solution, on_note)
         else:
             _solve(model, parameters, ended, on_solution)
-            on_doubt(_NO_CLAIM.format("pass 2^50, beyond which it is not trusted"))
+            on_note(_NO_CLAIM.format("pass 2^50, beyond which it is not trusted"))
     except OverflowError:
-        on_doubt(_NO_CLAIM.format("are too large for its 64-bit sums, so it did not run"))
+        on_note(_NO_CLAIM.format("are too large for its 64-bit sums, so it did not run"))
     if math.isfinite(claim):
         on_bound(round(claim))
     return claim == math.inf
 
 
 def _largest_number(model: cp_model.CpModel) -> int:
-    """In the domains: a time beyond them only rules out its choice. Among literals alone, in the sums."""
+    """The largest bound of a variable or, if all variables are Boolean, the largest coefficient."""
     domains = (variable.domain for variable in model.proto.variables)
     largest = max((max(-domain[0], domain[len(domain) - 1]) for domain in domains), default=0)
     if largest > 1:
@@ -97,7 +105,7 @@ def _solve_twice(
     parameters: Mapping[str, Any],
     ended: Callable[[], bool],
     on_solution: Callable[[Values], object],
-    on_doubt: Callable[[str], object],
+    on_note: Callable[[str], object],
 ) -> float:
     """The lesser of two runs' claims. The second looks only for what the first has ruled out."""
     claim = _solve(model, parameters, ended, on_solution)
@@ -111,11 +119,11 @@ def _solve_twice(
         **parameters,
         "cp_model_presolve": not parameters.get("cp_model_presolve", True),
         "random_seed": parameters.get("random_seed", 0) ^ 1,
-        "new_linear_propagation": True,  # Without presolve, the older one creeps round cycles of short lags.
+        "new_linear_propagation": True,  # Without presolve, the older one is slow on cycles of short lags.
     }
     confirmed = -math.inf if ended() else _solve(model, second, ended, on_solution)
     if confirmed < claim:
-        on_doubt(_UNCONFIRMED)
+        on_note(_UNCONFIRMED)
     return min(claim, confirmed)
 
 
@@ -148,7 +156,7 @@ def _solve(
     def watch() -> None:
         while not done.wait(_WATCH_SECONDS):
             if ended():
-                solver.stop_search()  # Again and again, as one that comes before the solve starts is lost.
+                solver.stop_search()  # Repeated, since a call before the solve has started is lost.
 
     threading.Thread(target=watch, name="apsbench-cpsat-watch", daemon=True).start()
     try:

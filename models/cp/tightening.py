@@ -1,4 +1,4 @@
-"""Constraints that every schedule meets anyway, and that let CP-SAT prove its bound sooner."""
+"""Redundant constraints: every schedule meets them, and they let CP-SAT prove its bound sooner."""
 
 from itertools import permutations
 from operator import mul
@@ -15,7 +15,7 @@ _LARGEST_SUM = 2**60  # CP-SAT refuses a constraint whose terms could overflow 6
 
 
 def tighten(v: Variables, times: LeastTimes, bound: int) -> None:
-    """Add all of them. `bound` is a proved lower bound."""
+    """Add every redundant constraint. `bound` is a proved lower bound."""
     v.model.add(v.makespan >= bound)
     _heads_and_tails(v, times)
     _machine_loads(v, times, bound)
@@ -45,7 +45,7 @@ def _machine_loads(v: Variables, times: LeastTimes, bound: int) -> None:
 
 
 def _mean_load(v: Variables, times: LeastTimes, bound: int) -> None:
-    """The loads' weighted sum. It tells a solver without the LP how little room slow machines leave."""
+    """A weighted sum of the loads, which a search without the linear relaxation would not derive."""
     _, shares = weighted_load(v.shop, times, bound)
     weight = [round(_HEAVIEST_WEIGHT * share) for share in (shares / shares.max()).tolist()]
     busy = (v.shop.duration + times.setup).tolist()
@@ -58,7 +58,7 @@ def _mean_load(v: Variables, times: LeastTimes, bound: int) -> None:
 
 
 def _machine_sequence_length(v: Variables, times: LeastTimes, machine: int) -> None:
-    """The head of the first operation, all work, the setups that are really paid, and the last one's tail."""
+    """The head of the first operation, all work, the setups between neighbours, and the last one's tail."""
     s, steps = v.structure, v.neighbours[machine]
     options = s.options_on[machine]
     option_of = {s.operation[option]: option for option in options}

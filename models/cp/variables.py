@@ -49,7 +49,7 @@ class Variables:
         self.latest_ends: Ints = latest_ends(shop, ceiling)
         self.horizon = horizon = int(self.latest_ends.max())
         self.structure = structure = Structure(shop)
-        self.longest_setup = int(shop.setup_times.max())
+        self._longest_setup = int(shop.setup_times.max())
         self.incumbent = known = Incumbent(structure, hint)
         self._hinted = hint is not None
         self._ended = ended
@@ -60,7 +60,7 @@ class Variables:
         self.start = [self.integer(horizon, start) for start in known.start]
         self.chosen = [self.boolean(known.option[j] == o) for o, j in enumerate(structure.operation)]
         self.rank = {j: self.integer(len(self.start), known.place[j]) for j in sorted(structure.instant)}
-        self.wait: dict[int, IntVar] = {}
+        self.attached_setup: dict[int, IntVar] = {}
         """By operation: the attached setup that precedes it, where there can be one."""
         self.neighbours: dict[int, dict[Pair, IntVar]] = {}
         """By machine that has a circuit: its steps between operations, with NONE at both ends."""
@@ -100,6 +100,20 @@ class Variables:
         options = self.structure.options[operation]
         return self.start[operation] + self.of_choice(options, [self.structure.duration[o] for o in options])
 
+    def attach_setup(self, operation: int, incoming: Sequence[tuple[IntVar, int]]) -> None:
+        """Record which setup goes with each step into the operation, if setups are attached."""
+        if not self.shop.attached:
+            return
+        if operation not in self.attached_setup:
+            self.attached_setup[operation] = self.integer(
+                self._longest_setup, self.incumbent.setup[operation]
+            )
+        self.model.add(self.attached_setup[operation] >= sum(step * int(setup) for step, setup in incoming))
+
+    def material_needed(self, operation: int) -> LinearExpr:
+        """When the material must have been released and have arrived: before any attached setup."""
+        return self.start[operation] - self.attached_setup.get(operation, 0)
+
     def before(self, earlier: int, later: int) -> LiteralT:
         """The paper's y, with one literal for each pair, which is equations 8 and 9."""
         if self.structure.precedes(earlier, later) or self.structure.precedes(later, earlier):
@@ -121,7 +135,7 @@ class Variables:
             self.model.add(self.rank[earlier] < self.rank[later]).only_enforce_if(conditions)
 
     def plan(self, value: Callable[[IntVar], int]) -> Plan:
-        """A solution's sequence and machines, timed afresh."""
+        """The plan with a solution's sequence and machines, and the earliest starts that they allow."""
         option = np.flatnonzero([value(literal) for literal in self.chosen])
         start = np.array([value(start) for start in self.start], np.int64)
         rank = np.zeros_like(start)

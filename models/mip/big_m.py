@@ -45,7 +45,7 @@ class BigM:
         self.horizon = horizon // grid
         self._label, self._machine_label = labels or ([""] * len(shop.order), [""] * len(shop.plant))
         self.duration = self.steps(shop.duration).tolist()
-        self.longest_setup = int(self.steps(shop.setup_times).max())
+        self._longest_setup = int(self.steps(shop.setup_times).max())
         self.makespan = model.column("makespan", self.horizon, "time")
         self.start = [model.column(f"s_{label}", self.horizon, "time") for label in self._label]
         self.chosen = [
@@ -53,7 +53,7 @@ class BigM:
         ]
         instant = sorted({s.operation[option] for option in np.flatnonzero(shop.unit_time < grid).tolist()})
         self._rank = {j: model.column(self.name("r", j), len(instant) - 1, "rank") for j in instant}
-        self.wait: dict[int, int] = {}
+        self._setup: dict[int, int] = {}  # by operation: the column of its attached setup
         self._order_columns: dict[Pair, int] = {}
         self.precedences: list[tuple[int, int, list[Literal01]]] = []
         """Every way in which one operation can come before another, with its conditions."""
@@ -66,9 +66,8 @@ class BigM:
 
     def _sequences(self) -> None:
         s = self.structure
-        for machine, options in enumerate(s.options_on):
-            if len(options) > 1 or s.initial_setups(machine).any():
-                self._equation_2_machine(machine)
+        for machine in range(len(s.options_on)):
+            self._equation_2_machine(machine)
         self._equation_7_precedence()
         for order in s.orders:
             if s.free_chain[order.start]:
@@ -94,6 +93,11 @@ class BigM:
         """When the operation ends."""
         return [(self.start[operation], 1), *self.work(self.structure.options[operation])]
 
+    def material_needed(self, operation: int) -> list[Term]:
+        """When the material must have been released and have arrived: before any attached setup."""
+        setup = [(self._setup[operation], -1)] if operation in self._setup else []
+        return [(self.start[operation], 1), *setup]
+
     def _gap(self, earlier: int, later: int) -> list[Term]:
         return [(self.start[later], 1), (self.start[earlier], -1)]
 
@@ -116,24 +120,23 @@ class BigM:
                 self.model.row(self.name("eq6", on=machine), self.work(options), "<=", capacity // self.grid)
 
     def _equation_2_machine(self, machine: int) -> None:
-        """Every ordered pair keeps its distance. Where that is not enough, neighbours are chosen too."""
+        """A row for each ordered pair. Where that is not exact, the model also chooses direct neighbours."""
         s = self.structure
         options = s.options_on[machine]
         setups = s.setups(machine)
-        least = s.setups_with_detours(machine, setups)
-        gaps = self.steps(least)
+        gaps = np.zeros((len(options),) * 2, np.int64) if setups is None else self.steps(setups.least)
         for (row, first), (column, second) in permutations(enumerate(options), 2):
             earlier, later = s.operation[first], s.operation[second]
             if not s.precedes(later, earlier):
                 both = [Literal01(self.chosen[first]), Literal01(self.chosen[second])]
                 lag = self.duration[first] + int(gaps[row, column])
                 self._follow("eq2", earlier, later, machine, lag, [*self._before(earlier, later), *both])
-        initial, least_initial = s.initial_setups(machine), s.initial_setups_with_detours(machine, least)
-        for option, setup in zip(options, self.steps(least_initial).tolist(), strict=True):
+        if setups is None:
+            return
+        for option, setup in zip(options, self.steps(setups.least_initial).tolist(), strict=True):
             self._wait_for_initial_setup("eq2.initial", option, self.chosen[option], setup)
-        no_detours = np.array_equal(least, setups) and np.array_equal(least_initial, initial)
-        if (setups.any() or initial.any()) and (self.shop.attached or not no_detours):
-            self._equation_2_for_neighbours(machine, self.steps(setups), self.steps(initial))
+        if not setups.pairs_suffice:
+            self._equation_2_for_neighbours(machine, self.steps(setups.direct), self.steps(setups.initial))
 
     def _wait_for_initial_setup(self, prefix: str, option: int, condition: int, setup: int) -> None:
         j, machine = self.structure.operation[option], self.structure.machine[option]
@@ -172,27 +175,21 @@ class BigM:
         s = self.structure
         options = s.options_on[machine]
         place = {s.operation[option]: index for index, option in enumerate(options)}
-        pairs = [
-            (earlier, later) for earlier, later in permutations(place, 2) if not s.precedes(later, earlier)
-        ]
-        steps, first = self._equations_8_9_sequence(
-            pairs, {j: options[index] for j, index in place.items()}, machine
-        )
-        paid: dict[int, list[Term]] = {}
+        members = dict(zip(place, options, strict=True))
+        steps, first = self._equations_8_9_sequence(s.machine_steps(machine), members, machine)
+        incoming: dict[int, list[Term]] = {}
         for j, option, setup in zip(place, options, initial.tolist(), strict=True):
             self._wait_for_initial_setup("eq2.first", option, first[j], setup)
-            paid[j] = [(first[j], -setup)]
+            incoming[j] = [(first[j], -setup)]
         for (earlier, later), step in steps.items():
             setup = int(setups[place[earlier], place[later]])
             lag = self.duration[options[place[earlier]]] + setup
             self._follow("eq2.next", earlier, later, machine, lag, [Literal01(step)])
-            paid[later].append((step, -setup))
-        if not self.shop.attached:
-            return
-        for later, terms in paid.items():
-            if later not in self.wait:
-                self.wait[later] = self.model.column(self.name("w", later), self.longest_setup, "time")
-            self.model.row(self.name("setup", later, on=machine), [(self.wait[later], 1), *terms], ">=", 0)
+            incoming[later].append((step, -setup))
+        for later, terms in incoming.items() if self.shop.attached else ():
+            if later not in self._setup:
+                self._setup[later] = self.model.column(self.name("w", later), self._longest_setup, "time")
+            self.model.row(self.name("setup", later, on=machine), [(self._setup[later], 1), *terms], ">=", 0)
 
     def _equations_8_9_sequence(
         self, pairs: list[Pair], members: dict[int, int], machine: int | None
@@ -229,7 +226,7 @@ class BigM:
 
     def _equation_7_precedence(self) -> None:
         for earlier, later in self.structure.arcs():
-            # One that takes time holds up its successor for at least a step. The others have ranks.
+            # An operation that takes time delays its successor by at least a step. Ranks order the others.
             self._follow("eq7", earlier, later, None, int(earlier not in self._rank), [])
             if not self.structure.free_chain[later]:
                 self._equations_3_4_5_transport(earlier, later, [])
@@ -242,11 +239,11 @@ class BigM:
             self._equations_3_4_5_transport(feeder, fed, [Literal01(step)])
 
     def _equations_3_4_5_transport(self, feeder: int, fed: int, conditions: list[Literal01]) -> None:
-        """A row for each of the feeder's machines. It sums over the other's, of which one is chosen."""
+        """A row for each option of the feeder, which sums over the options of the operation that it feeds."""
         s = self.structure
         targets = s.options[fed]
         gap = self._gap(feeder, fed)
-        arrival_gap = [*gap, (self.wait[fed], -1)] if fed in self.wait else gap
+        arrival_gap = [*self.material_needed(fed), (self.start[feeder], -1)]
         for source in s.options[feeder]:
             arrival, last_load = self.steps(np.array([s.lags(source, target) for target in targets])).T
             local = self.shop.plant[self.shop.machine[targets]] == self.shop.plant[s.machine[source]]
@@ -255,7 +252,7 @@ class BigM:
                 ("eq4", gap, last_load * (local & (last_load > arrival))),
                 ("eq5", arrival_gap, arrival * ~local),
             ):
-                if not lags.any() and (prefix != "eq3" or fed not in self.wait):
+                if not lags.any() and (prefix != "eq3" or fed not in self._setup):
                     continue
                 longest = int(lags.max())
                 terms = [
@@ -263,6 +260,6 @@ class BigM:
                     *zip(self.chosen[targets.start : targets.stop], (-lags).tolist(), strict=True),
                 ]
                 terms.append((self.chosen[source], -longest))
-                big_m = self.horizon + longest + self.longest_setup
+                big_m = self.horizon + longest + self._longest_setup
                 name = self.name(prefix, feeder, fed, on=s.machine[source])
                 self.model.at_least_if(name, terms, -longest, conditions, big_m)

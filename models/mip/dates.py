@@ -26,9 +26,8 @@ def _starts(big_m: BigM) -> None:
     release = big_m.steps(dates.release[big_m.shop.order]).tolist()
     own = big_m.steps(np.where(dates.fixed_start == FREE, dates.now, dates.fixed_start)).tolist()
     for j, start in enumerate(big_m.start):
-        wait = [(big_m.wait[j], -1)] if j in big_m.wait else []
         if release[j]:
-            row(big_m.name("release", j), [(start, 1), *wait], ">=", release[j])
+            row(big_m.name("release", j), big_m.material_needed(j), ">=", release[j])
         if dates.fixed_start[j] != FREE:
             row(big_m.name("fixed", j), [(start, 1)], "=", own[j])
         elif own[j]:

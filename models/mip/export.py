@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from ...formats.files.output import PathLike, check_output, write_file
 from ...problem import InputError, Instance
 from ...problem.times import from_ticks, time_text
-from .linear import Kind, LinearModel, Row
+from .linear import Constraint, Kind, LinearModel
 
 if TYPE_CHECKING:
     from ...engine.shop import Shop
@@ -73,7 +73,7 @@ def _labels(ids: Sequence[str]) -> list[str]:
     return [str(number) for number in range(1, len(ids) + 1)]
 
 
-def _in_users_units(model: LinearModel, row: Row, units: Units) -> tuple[list[tuple[int, str]], str]:
+def _in_users_units(model: LinearModel, row: Constraint, units: Units) -> tuple[list[tuple[int, str]], str]:
     """A row's terms and its right side."""
     kinds = [model.columns[column].kind for column in row.terms]
     unit = units["value" if "value" in kinds else "time" if row.timed else "rank"]

@@ -21,7 +21,7 @@ from .linear import LinearModel
 _WATCH_SECONDS = 0.02
 
 
-class Answer(NamedTuple):
+class HighsResult(NamedTuple):
     """What HiGHS found and proved. A time-out leaves all of it empty."""
 
     infeasible: bool = False
@@ -36,15 +36,15 @@ class _Worker:
         command = [sys.executable, "-P", str(Path(__file__).with_name("highs_worker.py"))]
         pipe = subprocess.PIPE
         self.process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL)
-        self._greeted = False
+        self._ready = False
 
     def ask(self, request: dict[str, Any] | None) -> Any:
         """The answer to a request, or to None once the process is ready. Raises `EOFError` if it dies."""
         assert self.process.stdin is not None and self.process.stdout is not None
         try:
-            if not self._greeted:
+            if not self._ready:
                 pickle.load(self.process.stdout)
-                self._greeted = True
+                self._ready = True
             if request is None:
                 return None
             pickle.dump(request, self.process.stdin)
@@ -109,7 +109,7 @@ def warm_up() -> None:
     _ask(None, lambda: False)
 
 
-def run_highs(model: LinearModel, options: Mapping[str, Any], ended: Callable[[], bool]) -> Answer:
+def run_highs(model: LinearModel, options: Mapping[str, Any], ended: Callable[[], bool]) -> HighsResult:
     """Minimise the objective, which must be whole in some optimum."""
     rows, columns = model.rows, model.columns
     matrix = (
@@ -128,12 +128,12 @@ def run_highs(model: LinearModel, options: Mapping[str, Any], ended: Callable[[]
         "options": dict(options),
     }
     if (answer := _ask(request, ended)) is None:
-        return Answer()
+        return HighsResult()
     message, values, bound = answer
     # SciPy's status 2 also stands for a model that HiGHS refused, so only the message is proof.
     # Every column has bounds, so presolve's "unbounded or infeasible" can only mean the second.
     if message.startswith(("The problem is infeasible", "The problem is unbounded or infeasible")):
-        return Answer(infeasible=True)
+        return HighsResult(infeasible=True)
     if values is None and not message.startswith("Time limit reached"):
         raise SolverError(f"HiGHS failed: {message}")
-    return Answer(values=values, bound=bound if bound is not None and math.isfinite(bound) else 0.0)
+    return HighsResult(values=values, bound=bound if bound is not None and math.isfinite(bound) else 0.0)

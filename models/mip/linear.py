@@ -9,7 +9,7 @@ Sense = Literal[">=", "<=", "="]
 Kind = Literal["binary", "time", "rank", "value"]
 
 
-class Column(NamedTuple):
+class Variable(NamedTuple):
     """A variable from 0 to `most`."""
 
     name: str
@@ -17,8 +17,8 @@ class Column(NamedTuple):
     kind: Kind
 
 
-class Row(NamedTuple):
-    """A constraint. Its terms are values if the value is among them, and else times if it is `timed`."""
+class Constraint(NamedTuple):
+    """A row. Its unit is the objective's if it holds the column `value`, and else time if it is `timed`."""
 
     name: str
     terms: dict[int, int]
@@ -39,12 +39,12 @@ class LinearModel:
     """The column `objective` is minimised."""
 
     objective: int = 0
-    columns: list[Column] = field(default_factory=list)
-    rows: list[Row] = field(default_factory=list)
+    columns: list[Variable] = field(default_factory=list)
+    rows: list[Constraint] = field(default_factory=list)
 
     def column(self, name: str, most: int = 1, kind: Kind = "binary") -> int:
         """Add a variable, and return its number."""
-        self.columns.append(Column(name, most, kind))
+        self.columns.append(Variable(name, most, kind))
         return len(self.columns) - 1
 
     def row(self, name: str, terms: Iterable[Term], sense: Sense, right: int, *, timed: bool = True) -> None:
@@ -52,7 +52,9 @@ class LinearModel:
         merged: dict[int, int] = {}
         for column, coefficient in terms:
             merged[column] = merged.get(column, 0) + coefficient
-        self.rows.append(Row(name, {c: value for c, value in merged.items() if value}, sense, right, timed))
+        self.rows.append(
+            Constraint(name, {c: value for c, value in merged.items() if value}, sense, right, timed)
+        )
 
     def at_least_if(
         self,

@@ -12,6 +12,7 @@ from ...engine.objectives import machine_loads, overload_of
 from ...engine.plan import Plan, earliest_plan
 from ...engine.search import Search
 from ...engine.shop import Ints, Shop
+from ...problem.objectives import NEED_DUE_DATES
 from ..bounds import quick as bounds
 from ..bounds.least_times import earliest_dates
 from ..horizon import latest_ends
@@ -24,7 +25,7 @@ from .linear import Literal01
 from .objective import add_value
 
 MOST_TERMS = 400_000
-# HiGHS takes a binary within 1e-6 of 0 or 1 as whole. Times big-M, that must stay well below one step.
+# HiGHS takes a binary within 1e-6 of 0 or 1 as integral. That error times big-M must stay far below a step.
 _MOST_STEPS = 100_000
 _MOST_WEIGHTED_STEPS = 100 * _MOST_STEPS
 _BOUND_NOISE = 0.25
@@ -139,11 +140,12 @@ def _find_plan(shop: Shop, search: Search, ceiling: int | None, longest: int | N
 
 
 def _grid(shop: Shop, horizon: int) -> int:
-    """The times' common divisor, which loses nothing, times the power of ten that keeps big-M small."""
+    """The ticks in one step: the times' common divisor, times a power of ten if big-M is too large."""
     dates = shop.dates
     times = [shop.unit_time, shop.setup_times, shop.trip_times, np.array([shop.between_plants])]
-    if shop.is_dated:
-        times += [earliest_dates(shop), dates.release, dates.break_to, dates.due[dates.due < horizon]]
+    times += [earliest_dates(shop), dates.release, dates.break_to]
+    if shop.objective in NEED_DUE_DATES:
+        times.append(dates.due[dates.due < horizon])
     return _coarsened(np.concatenate(times), horizon, _MOST_STEPS)
 
 

@@ -1,4 +1,4 @@
-"""The objectives other than the makespan, each as rows that hold one column above the value."""
+"""The objectives other than the makespan, each as lower limits on one column."""
 
 from ...engine.shop import Ints
 from ..bounds.orders import charged_from
@@ -32,7 +32,7 @@ def add_value(big_m: BigM, latest_ends: Ints, ceiling: int | None, weight_grid: 
 
 
 def _costs(big_m: BigM, latest_ends: Ints, weight_grid: int) -> dict[int, Term]:
-    """Of the orders that can have one, by their first operations, after which their columns are named."""
+    """The cost of each order that can have one. The key is its first operation, which names its column."""
     shop = big_m.shop
     measure = _is_late if shop.objective == "tardy-orders" else _tardiness
     columns = (charged_from(shop).tolist(), latest_ends.tolist(), shop.dates.weight.tolist())

@@ -11,11 +11,11 @@ from .references import Reference
 
 
 def alerts(campaign: Campaign, references: Mapping[str, Reference]) -> tuple[str, ...]:
-    """Contradictions first, then what is lacking, then what makes figures unlike, then records."""
+    """Contradictions, missing runs, whatever makes figures hard to compare, and new best values, in turn."""
     return (
         *_contradictions(campaign, references),
         *_gaps_in_the_data(campaign, references),
-        *_unlike_instances(campaign, references),
+        *_mixed_instances(campaign, references),
         *_unfair_timings(campaign),
         *_records(campaign, references),
     )
@@ -79,7 +79,7 @@ def _gaps_in_the_data(campaign: Campaign, references: Mapping[str, Reference]) -
             yield f"Left out of the overall figures for all methods, being {why}: {listed(names)}."
 
 
-def _unlike_instances(campaign: Campaign, references: Mapping[str, Reference]) -> Iterator[str]:
+def _mixed_instances(campaign: Campaign, references: Mapping[str, Reference]) -> Iterator[str]:
     if campaign.objective is None:
         objectives = listed(identity.objective for identity in campaign.manifest.instances.values())
         yield (

@@ -1,4 +1,4 @@
-"""The figures of a campaign's report, which its tables and files are made from."""
+"""The numbers of a campaign's report, which its tables and files are made from."""
 
 from dataclasses import dataclass
 from pathlib import Path

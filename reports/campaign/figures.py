@@ -14,7 +14,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 from numpy.typing import NDArray
 
 from ..layout.page import Picture
-from ..layout.style import MUTED, house_style, line_style, new_figure, plot_text
+from ..layout.style import MUTED, figure_style, line_style, new_figure, plot_text
 from .curves import Convergence, Floats, performance_ratios, profile
 
 MOST_INSTANCES = 48
@@ -24,7 +24,7 @@ _ACROSS, _PANELS = 3, 12
 _PLAIN = FuncFormatter(lambda value, _: f"{value:.10g}")
 
 
-@house_style()
+@figure_style()
 def campaign_pictures(curves: Convergence, medians: pd.DataFrame, measure: str) -> dict[str, Picture]:
     """By file stem. `medians` has a row for each compared instance and a column for each method."""
     methods, instances = list(medians.columns), list(medians.index)

@@ -12,7 +12,7 @@ from ...formats.files.escape import markdown_text
 from ...formats.files.output import PathLike, check_output, prepare_folder, write_file
 from ...problem.phrases import counted, listed
 from ..layout.page import Alert, Picture, Section, render_page
-from ..layout.tables import Table
+from ..layout.tables import ReportTable
 from .contents import FRAMES, Contents, measure_name
 from .curves import convergence
 from .figures import campaign_pictures
@@ -20,7 +20,7 @@ from .measures import by_method
 from .references import Reference
 from .tables import campaign_tables
 
-Block = str | Alert | Table | Picture
+Block = str | Alert | ReportTable | Picture
 # The files that only some reports have. An earlier report's would pass for this one's.
 _OCCASIONAL = re.compile(r"(pairs|unsolved)\.tex|(profile|convergence(-\d)?)\.(png|svg|pdf)")
 
@@ -41,7 +41,7 @@ def write_report(
     contents: dict[str, str | bytes] = {
         "report.html": render_page(title, sections, lead=lead),
         "report.md": _markdown(title, lead, sections, pictures),
-        **{f"{name}.csv": Table(getattr(report, name)).csv() for name in FRAMES},
+        **{f"{name}.csv": ReportTable(getattr(report, name)).csv() for name in FRAMES},
         **{f"{stem}.tex": table.latex() for stem, table in tables.items()},
     }
     for stem, picture in pictures.items():
@@ -89,7 +89,7 @@ def _sections(report: Contents, parts: Mapping[str, Block]) -> list[Section]:
     return [section for section in sections if section.blocks]
 
 
-def _settings(campaign: Campaign) -> Table:
+def _settings(campaign: Campaign) -> ReportTable:
     given: dict[tuple[str, str], list[str]] = {}
     seeds: dict[str, set[int]] = {}
     for (name, method), series in campaign.manifest.series.items():
@@ -106,7 +106,7 @@ def _settings(campaign: Campaign) -> Table:
         *_distinct("Versions", (run.versions for run in campaign.runs)),
     ]
     frame = pd.DataFrame(rows, columns=["method", "instances", "seeds", "settings"])
-    return Table(frame, "What each method was given", notes)
+    return ReportTable(frame, "What each method was given", notes)
 
 
 def _distinct(title: str, records: Iterable[Mapping[str, Any]]) -> list[str]:
@@ -124,7 +124,7 @@ def _markdown(title: str, lead: str, sections: Sequence[Section], pictures: Mapp
     stems = {picture: stem for stem, picture in pictures.items()}
 
     def text(block: Block) -> str:
-        if isinstance(block, Table):
+        if isinstance(block, ReportTable):
             return block.markdown().rstrip()
         if isinstance(block, Picture):
             return f"![{stems[block]}]({stems[block]}.png)\n\n{markdown_text(block.caption)}"

@@ -96,7 +96,7 @@ def _untested(reason: str) -> Friedman:
 
 
 def instances_needed(pairs: int) -> int:
-    """So many must differ for a clean sweep to be significant even as the first of Holm's steps."""
+    """The fewest instances on which winning them all is significant even in Holm's strictest step."""
     return math.floor(math.log2(2 * pairs / ALPHA)) + 1
 
 

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from ...problem.phrases import counted, listed
-from ..layout.tables import Format, Table, paragraph
+from ..layout.tables import Format, ReportTable, paragraph
 from .contents import Contents, measure_name
 from .measures import COUNTS, GAPS, by_method
 from .significance import ALPHA, NOT_SIGNIFICANT, TOO_FEW, instances_needed, p_text
@@ -36,7 +36,7 @@ _FORMATS: dict[str, Format] = {
 }
 
 
-def campaign_tables(report: Contents) -> dict[str, Table]:
+def campaign_tables(report: Contents) -> dict[str, ReportTable]:
     """By file stem. Tables without rows are left out."""
     tables = {
         "methods": _methods(report),
@@ -58,7 +58,7 @@ def terminal_report(report: Contents) -> str:
     return "\n\n\n".join([*parts, "\n".join(notes)]).rstrip()
 
 
-def _methods(report: Contents) -> Table:
+def _methods(report: Contents) -> ReportTable:
     frame = report.methods
     unsolved = [name for name in COUNTS if name != "solved" and frame[name].any()]
     measures = [*GAPS, "hit_rate", "time_to_best", "mean_rank"]
@@ -75,7 +75,7 @@ def _methods(report: Contents) -> Table:
     return _table(shown, f"Methods over {compared}{_by(report)}", notes)
 
 
-def _pairs(report: Contents) -> Table:
+def _pairs(report: Contents) -> ReportTable:
     frame = report.pairs
     notes = [
         "Two-sided Wilcoxon signed-rank tests on the relative differences of the median "
@@ -87,7 +87,7 @@ def _pairs(report: Contents) -> Table:
     if (frame["verdict"] == TOO_FEW).any():
         notes.append(
             f"Too few data: with {counted(len(frame), 'comparison')}, two methods must differ on at least "
-            f"{instances_needed(len(frame))} instances for a clean sweep to be sure of significance. "
+            f"{instances_needed(len(frame))} instances, or even winning them all may not be significant. "
             "More seeds do not add to that number."
         )
     if (frame["verdict"] == NOT_SIGNIFICANT).any():
@@ -98,7 +98,7 @@ def _pairs(report: Contents) -> Table:
     return _table(shown[columns], f"Paired tests{_by(report)}", notes, keys=2)
 
 
-def _medians(report: Contents) -> Table:
+def _medians(report: Contents) -> ReportTable:
     medians = by_method(report.summary, "median", report.instances["instance"])
     lowest = medians.eq(medians.min(axis="columns"), axis="index") & medians.lt(float("inf"))
     bold = frozenset(
@@ -106,10 +106,10 @@ def _medians(report: Contents) -> Table:
     )
     frame = pd.concat([report.instances[["instance", "reference"]], medians.reset_index(drop=True)], axis=1)
     notes = ["The best median of each instance is in bold.", *_infinity_note(report)]
-    return Table(frame, f"Median {_measure(report)}{_by(report)}", notes, bold=bold)
+    return ReportTable(frame, f"Median {_measure(report)}{_by(report)}", notes, bold=bold)
 
 
-def _summary(report: Contents) -> Table:
+def _summary(report: Contents) -> ReportTable:
     measures = ["best", "median", "mean", "sd", "best_gap", "mean_gap", "hit_rate", "time_to_best"]
     notes = [
         f"{_measure(report).capitalize()}s over the seeds; sd is their sample standard deviation. Time to "
@@ -125,7 +125,7 @@ def _summary(report: Contents) -> Table:
     )
 
 
-def _instances(report: Contents) -> Table:
+def _instances(report: Contents) -> ReportTable:
     notes = ["Gaps are taken to the reference. A run that reaches the target is a hit."]
     shown = report.instances.drop(columns=["compared", "objective"])
     if report.objective is None:
@@ -133,14 +133,14 @@ def _instances(report: Contents) -> Table:
     return _table(shown, f"Instances and references{_by(report)}", notes)
 
 
-def _unsolved(report: Contents) -> Table:
+def _unsolved(report: Contents) -> ReportTable:
     runs = report.runs[report.runs["outcome"] != "solved"]
     rows = [
         (*key, len(group), listed(map(str, group["seed"])), _message(group["error"]))
         for key, group in runs.groupby(["instance", "method", "outcome"], sort=False)
     ]
     frame = pd.DataFrame(rows, columns=["instance", "method", "outcome", "runs", "seeds", "first message"])
-    return Table(frame, "Runs without a schedule", keys=2)
+    return ReportTable(frame, "Runs without a schedule", keys=2)
 
 
 def _message(errors: "pd.Series[str]") -> str | None:
@@ -191,8 +191,10 @@ def _header(column: str) -> str:
     return _HEADERS.get(column, column.replace("_", " "))
 
 
-def _table(frame: pd.DataFrame, caption: str, notes: list[str], *, keys: int = 1, **more: Format) -> Table:
+def _table(
+    frame: pd.DataFrame, caption: str, notes: list[str], *, keys: int = 1, **more: Format
+) -> ReportTable:
     formats = {_header(column): form for column, form in (_FORMATS | more).items()}
-    return Table(
+    return ReportTable(
         frame.rename(columns=_header), caption, notes, formats, keys, right=("solved", "win/tie/loss")
     )

@@ -1,4 +1,4 @@
-"""Gantt charts, drawn from the verifier's account of a schedule.
+"""Gantt charts, drawn from what the verifier computes for a schedule.
 
 May import problem, formats, verify and reports.layout.
 """

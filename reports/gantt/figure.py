@@ -14,7 +14,7 @@ from ...problem import Instance
 from ...problem.phrases import counted
 from ...problem.times import time_text
 from ..layout.style import INK, MUTED, plot_text
-from .layout import LABEL_SIZE, MARGIN, Layout, make_layout
+from .layout import LABEL_SIZE, MARGIN, ChartLayout, make_layout
 from .legend import make_keys
 from .marks import draw_marks
 from .panels import Panel
@@ -30,7 +30,7 @@ class Chart(NamedTuple):
     figure: Figure
     heading: str
     panels: Sequence[Panel]
-    layout: Layout
+    layout: ChartLayout
 
 
 @chart_style()
@@ -68,7 +68,9 @@ def draw_chart(instance: Instance, panels: Sequence[Panel], heading: str, width:
     return Chart(figure, heading, panels, layout)
 
 
-def _write(figure: Figure, layout: Layout, level: float, text: str, *, size: float, **style: Any) -> None:
+def _write(
+    figure: Figure, layout: ChartLayout, level: float, text: str, *, size: float, **style: Any
+) -> None:
     """One line that starts above the panels' left edge, cut to their width."""
     line, room = plot_text(text, 400), layout.panel_width / (1.15 if "weight" in style else 1)
     if (width := text_width(line, size)) > room:
@@ -77,7 +79,7 @@ def _write(figure: Figure, layout: Layout, level: float, text: str, *, size: flo
     figure.text(*place, line, size=size, va="top", **style)
 
 
-def _listing(panel: Panel, layout: Layout) -> list[tuple[str, str]]:
+def _listing(panel: Panel, layout: ChartLayout) -> list[tuple[str, str]]:
     """The first violations and the latest orders, as lines that fit, each with its colour."""
     letters = int(layout.panel_width * POINTS / (0.56 * LABEL_SIZE))
     lines = [
@@ -101,7 +103,7 @@ def _late_orders(panel: Panel) -> str:
     return f"{counted(len(panel.late), 'late order')}: {', '.join(listed)}" if listed else ""
 
 
-def _add_axes(figure: Figure, layout: Layout, level: float, panel: Panel) -> Axes:
+def _add_axes(figure: Figure, layout: ChartLayout, level: float, panel: Panel) -> Axes:
     width, height = figure.get_size_inches()
     place = layout.left / width, level / height, layout.panel_width / width, layout.panel_height / height
     axes = figure.add_axes(place, sharex=figure.axes[0] if figure.axes else None)
@@ -116,7 +118,7 @@ def _add_axes(figure: Figure, layout: Layout, level: float, panel: Panel) -> Axe
     return axes
 
 
-def _label_rows(figure: Figure, axes: Axes, layout: Layout) -> None:
+def _label_rows(figure: Figure, axes: Axes, layout: ChartLayout) -> None:
     """Name the machines and the plants, leaving out those for which the rows are too low."""
     inches_and_rows = blended_transform_factory(figure.dpi_scale_trans, axes.transData)
     style: dict[str, Any] = {"size": LABEL_SIZE, "ha": "right", "va": "center", "transform": inches_and_rows}

@@ -29,7 +29,7 @@ class Group(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Layout:
+class ChartLayout:
     """What all panels of a chart have in common."""
 
     rows: dict[str, float]
@@ -65,7 +65,7 @@ class Layout:
         return _name(text, self.width)
 
 
-def make_layout(instance: Instance, panels: Sequence[Panel], width: float | None) -> Layout:
+def make_layout(instance: Instance, panels: Sequence[Panel], width: float | None) -> ChartLayout:
     """Rows for the machines, plant by plant, and a size at which the bars can be told apart."""
     rows, groups = _rows(instance)
     if width is None:
@@ -86,7 +86,7 @@ def make_layout(instance: Instance, panels: Sequence[Panel], width: float | None
         for begins, ends in machine.breaks
         if begins < min(ends, times[1])
     ]
-    return Layout(rows, groups, row_height, width, left, machine_width, times, breaks, now)
+    return ChartLayout(rows, groups, row_height, width, left, machine_width, times, breaks, now)
 
 
 def _name(text: str, width: float) -> str:

@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 from ...problem import Instance
 from ...problem.times import time_text
 from ..layout.style import plot_text
-from .layout import LABEL_SIZE, Layout
+from .layout import LABEL_SIZE, ChartLayout
 from .marks import (
     ARRIVAL,
     ARRIVAL_SIZE,
@@ -66,7 +66,7 @@ class Key(NamedTuple):
         )
 
 
-def make_keys(instance: Instance, panels: Sequence[Panel], layout: Layout) -> list[Key]:
+def make_keys(instance: Instance, panels: Sequence[Panel], layout: ChartLayout) -> list[Key]:
     """The key to the orders, and below it the key to the marks."""
     groups = _orders(instance), _marks(instance, panels, layout)
     return [Key(entries, _columns(entries, layout.panel_width)) for entries in groups if entries]
@@ -94,7 +94,7 @@ def _swatch(number: int) -> Any:
     return (patch, _marker(symbol_style(look), symbol_size(look))) if look.symbol else patch
 
 
-def _marks(instance: Instance, panels: Sequence[Panel], layout: Layout) -> list[tuple[Any, str]]:
+def _marks(instance: Instance, panels: Sequence[Panel], layout: ChartLayout) -> list[tuple[Any, str]]:
     bars = [bar for panel in panels for bar in panel.bars]
     initial = {bar.initial_family is not None for bar in bars if bar.setup}
     marks = (

@@ -10,7 +10,7 @@ from matplotlib.collections import LineCollection, PathCollection, PolyCollectio
 from matplotlib.path import Path
 
 from ..layout.style import INK, MUTED, plot_text
-from .layout import Layout
+from .layout import ChartLayout
 from .panels import Bar, Panel
 from .style import POINTS, PURPLE, RED, Look, order_look, text_width
 
@@ -55,14 +55,14 @@ class Box(NamedTuple):
         return [(left, top), (right, top), (right, bottom), (left, bottom)]
 
 
-def bar_box(bar: Bar, layout: Layout) -> Box:
+def bar_box(bar: Bar, layout: ChartLayout) -> Box:
     """Operations that overlap on a machine share the height of its row, so that none hides another."""
     height = _BAR_HEIGHT / bar.lanes
     top = layout.rows[bar.row.machine] - _BAR_HEIGHT / 2 + bar.lane * height
     return Box(bar.start, bar.end, top, top + height)
 
 
-def draw_marks(axes: Axes, panel: Panel, layout: Layout) -> None:
+def draw_marks(axes: Axes, panel: Panel, layout: ChartLayout) -> None:
     """Draw a schedule on axes whose limits are the layout's."""
     boxed = [(bar, bar_box(bar, layout)) for bar in panel.bars]
     lasting = [(bar, box) for bar, box in boxed if bar.end > bar.start]
@@ -114,7 +114,7 @@ def _hatched(axes: Axes, name: str, boxes: Iterable[Box], style: dict[str, Any],
         axes.add_collection(collection, autolim=False)
 
 
-def _dates(axes: Axes, layout: Layout) -> None:
+def _dates(axes: Axes, layout: ChartLayout) -> None:
     """A break is taller than a bar, so it shows behind one that runs into it."""
     rows, half = layout.rows, _BREAK_HEIGHT / 2
     breaks = (Box(begins, ends, rows[on] - half, rows[on] + half) for on, begins, ends in layout.breaks)
@@ -124,7 +124,7 @@ def _dates(axes: Axes, layout: Layout) -> None:
         axes.axvline(layout.now, label="now", zorder=3, **NOW)
 
 
-def _past_due_dates(lasting: Sequence[tuple[Bar, Box]], layout: Layout) -> Iterator[Box]:
+def _past_due_dates(lasting: Sequence[tuple[Bar, Box]], layout: ChartLayout) -> Iterator[Box]:
     """A strip under the work that a late order does after its due date."""
     for bar, box in lasting:
         if bar.late is not None and bar.row.end > bar.late.due_date:
@@ -163,7 +163,7 @@ def _instants(axes: Axes, instants: Sequence[tuple[Bar, Box]], scale: float) -> 
 
 
 def _symbols_and_labels(
-    axes: Axes, lasting: Sequence[tuple[Bar, Box]], layout: Layout, crossed: bool
+    axes: Axes, lasting: Sequence[tuple[Bar, Box]], layout: ChartLayout, crossed: bool
 ) -> None:
     """Write into each bar what fits: first its order's symbol, then its id, backed if lines may cross it."""
     symbols: dict[Look, list[tuple[float, float]]] = defaultdict(list)

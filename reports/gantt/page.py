@@ -1,4 +1,4 @@
-"""A Gantt chart as a page: the figure itself, under unseen boxes that show an operation's details."""
+"""A Gantt chart as a page: the figure itself, under invisible boxes that show an operation's details."""
 
 from typing import Any
 
@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from ...problem.times import time_text
 from ..layout.page import render_template
 from .figure import Chart
-from .layout import Layout
+from .layout import ChartLayout
 from .marks import bar_box
 from .panels import Bar, Panel
 from .style import POINTS
@@ -29,7 +29,7 @@ def chart_page(chart: Chart) -> str:
     )
 
 
-def _panel(panel: Panel, axes: Axes, layout: Layout, width: float, height: float) -> dict[str, Any]:
+def _panel(panel: Panel, axes: Axes, layout: ChartLayout, width: float, height: float) -> dict[str, Any]:
     share = axes.get_position()
     left, top, across, down = frame = [
         float(points)

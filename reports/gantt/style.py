@@ -11,7 +11,7 @@ from matplotlib.font_manager import FontProperties, fontManager
 from matplotlib.textpath import text_to_path
 from rich.cells import cell_len
 
-from ..layout.style import INK, PALETTE, figure_bytes, house_style
+from ..layout.style import INK, PALETTE, figure_bytes, figure_style
 
 RED, PURPLE = "#E00016", "#A3119B"
 # Red means a violation and black the critical path, so the palette's vermilion and black give way to a
@@ -47,10 +47,10 @@ class Look(NamedTuple):
 
 @contextmanager
 def chart_style() -> Iterator[None]:
-    """The house style, in which a letter that its font lacks is taken from another installed font."""
+    """Like `figure_style`, but a letter that the font lacks is taken from another installed font."""
     installed = {font.name for font in fontManager.ttflist}
     families = ["DejaVu Sans", *(name for name in _WIDER_FONTS if name in installed), "sans-serif"]
-    with house_style(), mpl.rc_context({"font.family": families}):
+    with figure_style(), mpl.rc_context({"font.family": families}):
         yield
 
 
@@ -79,7 +79,7 @@ def _letter_width(letter: str) -> float:
 
 
 class ShownFigure(Figure):
-    """A figure that a notebook shows, although pyplot never heard of it."""
+    """A figure that a notebook shows, although it was not made through pyplot."""
 
     def _repr_png_(self) -> bytes:
         return figure_bytes(self, "png", dpi=100)

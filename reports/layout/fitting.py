@@ -11,7 +11,7 @@ _TEXT_WIDTHS = (60, 45, 32, 24, 18, 14)
 
 
 @dataclass(frozen=True)
-class Column:
+class TextColumn:
     """The header and each cell are lists of lines."""
 
     head: list[str]
@@ -24,7 +24,7 @@ class Column:
         return max(cell_len(line) for cell in (self.head, *self.cells) for line in cell)
 
 
-def fit(columns: Sequence[Column], keys: int, width: int, gap: float) -> list[list[Column]]:
+def fit(columns: Sequence[TextColumn], keys: int, width: int, gap: float) -> list[list[TextColumn]]:
     """Panels no wider than `width`, with `gap` between columns. Each repeats the first `keys` columns."""
     if _width(columns, gap) <= width:
         return [list(columns)]
@@ -49,7 +49,7 @@ def wrap(text: str, width: int) -> list[str]:
     return [part for line in lines for part in chop_cells(line, width)] or [""]
 
 
-def _narrowed(column: Column, text_width: int, longest_word: int) -> Column:
+def _narrowed(column: TextColumn, text_width: int, longest_word: int) -> TextColumn:
     """Text breaks at `text_width`, but a word only past `longest_word`. The header follows the cells."""
 
     def broken(text: str, width: int) -> list[str]:
@@ -61,7 +61,7 @@ def _narrowed(column: Column, text_width: int, longest_word: int) -> Column:
     return replace(column, head=broken(column.head[0], filled), cells=cells)
 
 
-def _panels(columns: Sequence[Column], keys: int, width: int, gap: float) -> list[list[Column]]:
+def _panels(columns: Sequence[TextColumn], keys: int, width: int, gap: float) -> list[list[TextColumn]]:
     panels = [list(columns[:keys])]
     for column in columns[keys:]:
         if len(panels[-1]) > keys and _width([*panels[-1], column], gap) > width:
@@ -70,5 +70,5 @@ def _panels(columns: Sequence[Column], keys: int, width: int, gap: float) -> lis
     return panels
 
 
-def _width(columns: Sequence[Column], gap: float) -> float:
+def _width(columns: Sequence[TextColumn], gap: float) -> float:
     return sum(column.width + gap for column in columns) - gap

@@ -15,7 +15,7 @@ from ...formats.files.escape import xml_text
 from .style import FIGURE_FORMATS, figure_bytes
 
 if TYPE_CHECKING:
-    from .tables import Table
+    from .tables import ReportTable
 
 _TAG = re.compile(r"<[^<>]+>")
 _ID_OR_REFERENCE = re.compile(r'(\sid="|href="#|url\(#)')
@@ -45,7 +45,7 @@ class Section:
     """A heading and what stands under it. A string is a paragraph of plain text."""
 
     title: str
-    blocks: "Sequence[str | Alert | Table | Picture]"
+    blocks: "Sequence[str | Alert | ReportTable | Picture]"
 
 
 def render_page(title: str, sections: Sequence[Section], *, lead: str = "") -> str:

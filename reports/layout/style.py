@@ -1,4 +1,4 @@
-"""The look of every figure, and its way into a file. Nothing here uses pyplot or leaves a setting behind."""
+"""The style of every figure, and its output. Nothing here uses pyplot or leaves a setting changed."""
 
 import io
 import logging
@@ -50,10 +50,10 @@ _drawing = threading.RLock()
 
 
 @contextmanager
-def house_style() -> Iterator[None]:
-    """Draw inside this, as a `with` block or as the decorator `@house_style()`.
+def figure_style() -> Iterator[None]:
+    """Draw inside this, as a `with` block or as the decorator `@figure_style()`.
 
-    The user's own matplotlib settings are set aside, `$` starts no formula, and a missing glyph is no news.
+    The user's matplotlib settings are set aside, `$` starts no formula, and a missing glyph gives no warning.
     """
     defaults = {key: value for key, value in mpl.rcParamsDefault.items() if key != "backend"}
     fonts = logging.getLogger("matplotlib.font_manager")
@@ -68,14 +68,14 @@ def house_style() -> Iterator[None]:
 
 
 def new_figure(width: float, height: float) -> Figure:
-    """An empty figure, in inches, that lays itself out. Call it and draw on it inside `house_style`."""
+    """An empty figure, in inches, that lays itself out. Call it and draw on it inside `figure_style`."""
     return Figure(figsize=(width, height), layout="constrained")
 
 
 def figure_bytes(figure: Figure, format: str, *, dpi: float = 200) -> bytes:
     """The figure as "png", "svg" or "pdf". The same drawing gives the same bytes."""
     file = io.BytesIO()
-    with house_style():
+    with figure_style():
         figure.savefig(file, format=format, dpi=dpi, metadata=_NO_DATES[format])
     return file.getvalue()
 

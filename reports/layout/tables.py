@@ -19,7 +19,7 @@ from tabulate import tabulate
 from ...formats.files.escape import csv_cell, latex_text, markdown_text, terminal_text, xml_text
 from ...formats.files.output import PathLike, write_file
 from ...problem.times import time_text
-from .fitting import Column, fit, wrap
+from .fitting import TextColumn, fit, wrap
 
 MISSING = "-"
 SUFFIXES = (".md", ".csv", ".tex")
@@ -33,7 +33,7 @@ Escape = Callable[[str], str]
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class ReportTable:
     """A DataFrame as it is shown; its index is not. Strings are never read as numbers.
 
     `formats` gives a column a format such as ".2f", or a function; CSV keeps the plain values.
@@ -109,7 +109,7 @@ class Table:
         head, body = row("th", [c.head[0] for c in columns]), "".join(row("td", cells) for cells in rows)
         return f"<table>\n<thead>{head}</thead>\n<tbody>\n{body}</tbody>\n</table>"
 
-    def _columns(self, escape: Escape) -> list[Column]:
+    def _columns(self, escape: Escape) -> list[TextColumn]:
         columns = []
         for label, series in self.frame.items():
             name, values = str(label), series.tolist()
@@ -118,7 +118,7 @@ class Table:
             form = self.formats.get(name)
             cells = [[MISSING if pd.isna(value) else escape(_shown(value, form))] for value in values]
             bold = [(row, name) in self.bold for row in range(len(values))]
-            columns.append(Column([escape(name)], cells, bold, right))
+            columns.append(TextColumn([escape(name)], cells, bold, right))
         return columns
 
 
@@ -127,7 +127,7 @@ def paragraph(text: str, width: int | None = None) -> str:
     return "\n".join(wrap(terminal_text(text), width or _terminal_width()))
 
 
-def write_table(table: Table, folder: PathLike, stem: str) -> list[Path]:
+def write_table(table: ReportTable, folder: PathLike, stem: str) -> list[Path]:
     """Write `stem`.md, .csv and .tex into a folder that exists, and return their paths."""
     paths = [Path(folder) / f"{stem}{suffix}" for suffix in SUFFIXES]
     for path, text in zip(paths, (table.markdown(), table.csv(), table.latex()), strict=True):
@@ -135,7 +135,7 @@ def write_table(table: Table, folder: PathLike, stem: str) -> list[Path]:
     return paths
 
 
-def _terminal_panel(panel: Sequence[Column]) -> str:
+def _terminal_panel(panel: Sequence[TextColumn]) -> str:
     # The header goes in as rows, since tabulate would give each of its own two more blanks.
     height = max(len(column.head) for column in panel)
     head = [_widened([*[""] * (height - len(c.head)), *c.head, "-" * c.width]).split("\n") for c in panel]
@@ -178,11 +178,13 @@ def _csv_value(value: Any) -> str:
     return "" if pd.isna(value) else _plain(value)
 
 
-def _rows(columns: Sequence[Column], show: Callable[[list[str], bool], str]) -> list[tuple[str, ...]]:
+def _rows(columns: Sequence[TextColumn], show: Callable[[list[str], bool], str]) -> list[tuple[str, ...]]:
     return list(zip(*(map(show, column.cells, column.bold) for column in columns), strict=True))
 
 
-def _tabulated(rows: Sequence[Sequence[str]], head: list[str], columns: Sequence[Column], form: str) -> str:
+def _tabulated(
+    rows: Sequence[Sequence[str]], head: list[str], columns: Sequence[TextColumn], form: str
+) -> str:
     align = ["right" if column.right else "left" for column in columns] if rows else None
     return tabulate(rows, head, tablefmt=form, colalign=align, disable_numparse=True)
 
@@ -193,7 +195,7 @@ def _as_set(text: str) -> str:
     return "".join(f"[U+{ord(each):04X}]" if "U+" in latex_text(each) else each for each in letters)
 
 
-def _latex_tabulars(panel: Sequence[Column]) -> list[str]:
+def _latex_tabulars(panel: Sequence[TextColumn]) -> list[str]:
     """The rows in runs that each fit a page."""
     runs: list[list[str]] = [[]]
     height = 0

@@ -10,17 +10,17 @@ import pandas as pd
 from ...problem import Result, Rules, Time
 from ...problem.budget import Fitness
 from ...verify import Verdict, check
-from ..layout.tables import Table
-from .findings import Findings, heaviest_forced_load
+from ..layout.tables import ReportTable
+from .findings import PaperFindings, heaviest_forced_load
+from .fitness_variants import BASELINES, DEFAULT_FITNESS, FitnessVariant, median_of, moga_beats
 from .published import CHROMOSOMES, SCHEDULE_RULES, TABLE_9
-from .readings import BASELINES, DEFAULT_FITNESS, Reading, median_of, moga_beats
 from .schedules import Decoding
-from .table8 import Trial
+from .table8 import SettingRuns
 
 Record = dict[str, Any]
 
 
-class Wording(NamedTuple):
+class VerdictWords(NamedTuple):
     """The verdicts on a claim of which all parts, some or none came true."""
 
     whole: str
@@ -28,9 +28,9 @@ class Wording(NamedTuple):
     not_at_all: str
 
 
-PROVED = Wording("holds", "holds in part", "does not hold")
-# Runs of this project's implementations can fail to bear the paper out, but they cannot refute it.
-OBSERVED = Wording("reproduced", "reproduced in part", "not reproduced")
+PROVED = VerdictWords("holds", "holds in part", "does not hold")
+# Runs of this project's implementations can fail to reproduce the paper, but they cannot refute it.
+OBSERVED = VerdictWords("reproduced", "reproduced in part", "not reproduced")
 OPEN = "not settled"
 DEPENDS = "depends on the reading"
 
@@ -44,15 +44,15 @@ class Claim(NamedTuple):
     verdict: str
 
 
-def claims(findings: Findings) -> list[Claim]:
+def claims(findings: PaperFindings) -> list[Claim]:
     """First what arithmetic and proofs settle, and then what rests on runs."""
-    on_runs: list[Callable[[Reading], Claim]] = [
-        lambda reading: _reaches_it([each for each in reading.table8 if not each.printed.size.stand_in]),
-        lambda reading: _more_is_better(reading.table8),
-        lambda reading: _stand_ins_reach_the_best(reading.table8),
+    on_runs: list[Callable[[FitnessVariant], Claim]] = [
+        lambda variant: _reaches_it([each for each in variant.table8 if not each.printed.size.stand_in]),
+        lambda variant: _more_is_better(variant.table8),
+        lambda variant: _stand_ins_reach_the_best(variant.table8),
         *(partial(_beats, method) for method in BASELINES),
-        lambda reading: _lead_grows(reading.rows),
-        lambda reading: _plant_changes(findings.decodings[SCHEDULE_RULES], reading),
+        lambda variant: _lead_grows(variant.rows),
+        lambda variant: _plant_changes(findings.decodings[SCHEDULE_RULES], variant),
     ]
     return [
         _decodes("Section 4.2", "The example's chromosome gives the printed schedule.", findings.example),
@@ -62,25 +62,25 @@ def claims(findings: Findings) -> list[Claim]:
         *_is_best(findings),
         _moon_kim_gen_value(findings),
         *(
-            over_readings({name: claim(each) for name, each in findings.readings.items()})
+            over_variants({name: claim(each) for name, each in findings.variants.items()})
             for claim in on_runs
         ),
     ]
 
 
-def over_readings(by_fitness: Mapping[Fitness, Claim]) -> Claim:
-    """One claim, with the figures of the default reading and a verdict on all."""
-    claim, readings = by_fitness[DEFAULT_FITNESS], defaultdict(list)
+def over_variants(by_fitness: Mapping[Fitness, Claim]) -> Claim:
+    """One claim, with the figures of the default fitness and a verdict on all four."""
+    claim, by_verdict = by_fitness[DEFAULT_FITNESS], defaultdict(list)
     for fitness, each in by_fitness.items():
-        readings[each.verdict].append(fitness)
-    if len(readings) == 1:
+        by_verdict[each.verdict].append(fitness)
+    if len(by_verdict) == 1:
         return claim._replace(computed=f"{claim.computed} The verdict is the same under every fitness.")
-    verdicts = "; ".join(f"{verdict} under {', '.join(names)}" for verdict, names in readings.items())
+    verdicts = "; ".join(f"{verdict} under {', '.join(names)}" for verdict, names in by_verdict.items())
     computed = f"{claim.computed} That is with the {DEFAULT_FITNESS} fitness. The claim is {verdicts}."
     return claim._replace(computed=computed, verdict=DEPENDS)
 
 
-def claims_table(listed: Sequence[Claim]) -> Table:
+def claims_table(listed: Sequence[Claim]) -> ReportTable:
     """The claims with their verdicts stressed."""
     bold = frozenset((row, "verdict") for row in range(len(listed)))
     notes = [
@@ -92,10 +92,10 @@ def claims_table(listed: Sequence[Claim]) -> Table:
         "the stand-ins its equations. A result on the stand-ins tests the claim on other instances of the "
         "same sizes, and says nothing about the published numbers.",
     ]
-    return Table(pd.DataFrame(listed), "The paper's claims, and what was computed", notes, bold=bold)
+    return ReportTable(pd.DataFrame(listed), "The paper's claims, and what was computed", notes, bold=bold)
 
 
-def judged(outcomes: Iterable[bool | None], wording: Wording = PROVED) -> str:
+def judged(outcomes: Iterable[bool | None], wording: VerdictWords = PROVED) -> str:
     """The verdict on a claim of several parts. None stands for a part that the computation left open."""
     found = set(outcomes)
     if found >= {True, False}:
@@ -141,7 +141,7 @@ def _decodes(source: str, claim: str, decoded: Decoding) -> Claim:
     return Claim(source, claim, " ".join(computed), judged(printed == ours for printed, ours in pairs))
 
 
-def _example_is_best(findings: Findings) -> Claim:
+def _example_is_best(findings: PaperFindings) -> Claim:
     makespan, result = CHROMOSOMES["zg10"].makespan, findings.example_optimum
     claim = f"The example's schedule of {makespan} is its best solution, as the caption has it."
     computed = f"The text draws this chromosome at random; {_optimum_text(result)}."
@@ -158,7 +158,7 @@ def _meets_the_model(decoded: Decoding) -> Claim:
     return Claim("Table 7", "The schedule meets equations 2 to 14.", computed, judged([verdict.feasible]))
 
 
-def _is_best(findings: Findings) -> Iterator[Claim]:
+def _is_best(findings: PaperFindings) -> Iterator[Claim]:
     makespan = CHROMOSOMES["zg17"].makespan
     as_run, by_equations = findings.optima[SCHEDULE_RULES], findings.optima[Rules()]
     claim = f"{makespan} is the best makespan for 17 operations, under"
@@ -177,7 +177,7 @@ def _is_best(findings: Findings) -> Iterator[Claim]:
     )
 
 
-def _reaches_it(trials: Sequence[Trial]) -> Claim:
+def _reaches_it(trials: Sequence[SettingRuns]) -> Claim:
     makespan = trials[0].printed.makespan
     hits = [sum(run.makespan == makespan for run in trial.runs) for trial in trials]
     counts = (f"{n} of {len(trial.runs)} at {trial.setting}" for n, trial in zip(hits, trials, strict=True))
@@ -186,7 +186,7 @@ def _reaches_it(trials: Sequence[Trial]) -> Claim:
     return Claim("Table 8", claim, computed, judged((count > 0 for count in hits), OBSERVED))
 
 
-def _more_is_better(trials: Sequence[Trial]) -> Claim:
+def _more_is_better(trials: Sequence[SettingRuns]) -> Claim:
     smallest = {trial.printed.size: trial for trial in reversed(trials)}
     largest = {trial.printed.size: trial for trial in trials}
     medians = {size.instance: (smallest[size].median, largest[size].median) for size in largest}
@@ -199,7 +199,7 @@ def _more_is_better(trials: Sequence[Trial]) -> Claim:
     )
 
 
-def _stand_ins_reach_the_best(trials: Sequence[Trial]) -> Claim:
+def _stand_ins_reach_the_best(trials: Sequence[SettingRuns]) -> Claim:
     largest = {trial.printed.size: trial for trial in trials if trial.printed.size.stand_in}
     gaps = (f"{size.instance} {_shown(each.best)} against {each.target}" for size, each in largest.items())
     return Claim(
@@ -211,7 +211,7 @@ def _stand_ins_reach_the_best(trials: Sequence[Trial]) -> Claim:
     )
 
 
-def _moon_kim_gen_value(findings: Findings) -> Claim:
+def _moon_kim_gen_value(findings: PaperFindings) -> Claim:
     printed, result = TABLE_9[0].moon_kim_gen, findings.fastest_optimum
     machine, load = heaviest_forced_load(findings.decodings[SCHEDULE_RULES].instance)
     refuted = printed < max(load, result.lower_bound or 0)
@@ -224,8 +224,8 @@ def _moon_kim_gen_value(findings: Findings) -> Claim:
     )
 
 
-def _beats(method: str, reading: Reading) -> Claim:
-    rows = reading.rows
+def _beats(method: str, variant: FitnessVariant) -> Claim:
+    rows = variant.rows
     version = "as the paper states it" if method == "mkg" else "in this project's load-aware reading"
     medians = (
         f"{row['instance']} {_shown(row['moga_median'])} against {_shown(median_of(row, method))}"
@@ -257,11 +257,11 @@ def _lead_grows(rows: Sequence[Record]) -> Claim:
     )
 
 
-def _plant_changes(decoded: Decoding, reading: Reading) -> Claim:
+def _plant_changes(decoded: Decoding, variant: FitnessVariant) -> Claim:
     def changes(verdict: Verdict) -> int:
         return verdict.orders[3].plant_changes
 
-    best = reading.table9.schedules["zg17", "mkg"]
+    best = variant.table9.schedules["zg17", "mkg"]
     ours, theirs = changes(decoded.verdict), None if best is None else changes(check(decoded.instance, best))
     return Claim(
         "Figure 17",

@@ -1,4 +1,4 @@
-"""Everything that is computed to set beside the paper."""
+"""Everything that is computed for comparison with the paper."""
 
 import dataclasses
 from collections import defaultdict
@@ -13,9 +13,9 @@ from ...problem.budget import Fitness
 from ...problem.times import exact
 from ...runner.certify import certify
 from ..table9 import table9
-from .readings import Reading, run_readings
+from .fitness_variants import FitnessVariant, run_variants
 from .schedules import Decoding, decoding, published_instance
-from .table8 import Trial, run_trials
+from .table8 import SettingRuns, run_trials
 from .table9_data import Table9
 from .table9_runs import FULL
 
@@ -23,8 +23,8 @@ _CERTIFY_SECONDS = 30
 
 
 @dataclass(frozen=True, kw_only=True)
-class Findings:
-    """Whatever names no rules is under those of the paper's schedules."""
+class PaperFindings:
+    """Unless other rules are named, all results are under the rules of the paper's schedules."""
 
     example: Decoding
     example_optimum: Result
@@ -35,17 +35,17 @@ class Findings:
     """That chromosome under the equations, with every arc that Table 7 leaves possible."""
     fastest_optimum: Result
     """zg17 with each operation held on its fastest machine."""
-    table8: Sequence[Trial]
+    table8: Sequence[SettingRuns]
     table9: Table9
-    readings: Mapping[Fitness, Reading]
+    variants: Mapping[Fitness, FitnessVariant]
 
     @property
     def failures(self) -> list[Run]:
         """The runs behind any table that crashed, hung or gave an invalid schedule, each once."""
-        ninth = (run for each in self.readings.values() for run in each.table9.failures)
-        trials = (trial for each in self.readings.values() for trial in each.table8)
-        eighth = (run for trial in trials for run in trial.runs if run.failed)
-        return list({run.key: run for run in (*ninth, *eighth)}.values())
+        of_table9 = (run for each in self.variants.values() for run in each.table9.failures)
+        trials = (trial for each in self.variants.values() for trial in each.table8)
+        of_table8 = (run for trial in trials for run in trial.runs if run.failed)
+        return list({run.key: run for run in (*of_table9, *of_table8)}.values())
 
     @property
     def alerts(self) -> list[str]:
@@ -61,25 +61,27 @@ class Findings:
         return alerts
 
 
-def find(folder: Path, quick: bool, on_progress: Callable[[str, int, int], None]) -> Findings:
+def find(folder: Path, quick: bool, on_progress: Callable[[str, int, int], None]) -> PaperFindings:
     """The runs behind Tables 8 and 9 are kept in the folder, and reused if it has them."""
-    ninth = table9(folder, quick=quick, on_progress=partial(on_progress, "Table 9"))
-    eighth = run_trials(ninth, folder / "campaign-table8", partial(on_progress, "Table 8"))
-    default = Reading(eighth, ninth)
-    readings = run_readings(default, folder / "campaign-fitness", partial(on_progress, "Other readings"))
+    of_table9 = table9(folder, quick=quick, on_progress=partial(on_progress, "Table 9"))
+    of_table8 = run_trials(of_table9, folder / "campaign-table8", partial(on_progress, "Table 8"))
+    default = FitnessVariant(of_table8, of_table9)
+    variants = run_variants(
+        default, folder / "campaign-fitness", partial(on_progress, "Other scalings of the fitness")
+    )
     example, zg17 = published_instance("zg10"), published_instance("zg17")
     decodings = {rules: decoding(zg17.with_rules(rules.setup, rules.flow)) for rules in ALL_RULES}
     by_equations = decodings[Rules()]
-    return Findings(
+    return PaperFindings(
         example=decoding(example),
         example_optimum=_optimum(example),
         decodings=decodings,
         optima={rules: _optimum(decoded.instance) for rules, decoded in decodings.items()},
         densest=decoding(with_every_arc(by_equations.instance, by_equations.printed)),
         fastest_optimum=_optimum(on_fastest_machines(zg17)),
-        table8=eighth,
-        table9=ninth,
-        readings=readings,
+        table8=of_table8,
+        table9=of_table9,
+        variants=variants,
     )
 
 

@@ -7,12 +7,12 @@ import pandas as pd
 from ...problem import Instance, Rules
 from ..gantt.chart import gantt
 from ..layout.page import Alert, Picture, Section, render_page
-from ..layout.tables import Table
+from ..layout.tables import ReportTable
 from .claims import Claim, claims_table
-from .findings import Findings
+from .findings import PaperFindings
+from .fitness_variants import fitness_table
 from .precedence_figure import precedence_figure
 from .published import SCHEDULE_RULES
-from .readings import readings_table
 from .schedules import table7
 from .table8 import table8
 from .utilisation_figure import utilisation_figure
@@ -34,18 +34,18 @@ _RECONSTRUCTED = (
 )
 
 
-def paper_tables(findings: Findings, listed: Sequence[Claim]) -> dict[str, Table]:
+def paper_tables(findings: PaperFindings, listed: Sequence[Claim]) -> dict[str, ReportTable]:
     """By the stems of their files. Table 9 writes its own."""
     return {
         "claims": claims_table(listed),
         "table7": table7(findings.decodings[SCHEDULE_RULES], findings.decodings[Rules()]),
         "rules": _rules_table(findings),
         "table8": table8(findings.table8),
-        "fitness": readings_table(findings.readings),
+        "fitness": fitness_table(findings.variants),
     }
 
 
-def _rules_table(findings: Findings) -> Table:
+def _rules_table(findings: PaperFindings) -> ReportTable:
     names = {SCHEDULE_RULES: "the paper's schedules", Rules(): "the paper's equations"}
     rows = [
         {
@@ -59,10 +59,10 @@ def _rules_table(findings: Findings) -> Table:
         for rules, result in reversed(list(findings.optima.items()))
     ]
     caption = "zg17 under each rule set: the makespan of the paper's chromosome, and the certified one"
-    return Table(pd.DataFrame(rows, dtype=object), caption, keys=2)
+    return ReportTable(pd.DataFrame(rows, dtype=object), caption, keys=2)
 
 
-def paper_pictures(findings: Findings) -> dict[str, Picture]:
+def paper_pictures(findings: PaperFindings) -> dict[str, Picture]:
     """By the stems of their files."""
     example, best = findings.example, findings.decodings[SCHEDULE_RULES]
     charts = {"Decoded from the chromosome": example.decoded, "As printed": example.printed}
@@ -100,7 +100,9 @@ def _graph(instance: Instance, number: int) -> Picture:
     return Picture(figure, f"A reconstruction of Figure {number}.")
 
 
-def paper_page(findings: Findings, tables: Mapping[str, Table], pictures: Mapping[str, Picture]) -> str:
+def paper_page(
+    findings: PaperFindings, tables: Mapping[str, ReportTable], pictures: Mapping[str, Picture]
+) -> str:
     """One page that needs no other file."""
     figures = [Section(f"Figure {number}", [pictures[f"figure{number}"]]) for number in (10, 16, 17)]
     sections = [

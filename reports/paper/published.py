@@ -1,6 +1,6 @@
 """The results that Zhang and Gen (2006) print, as printed. Nothing here is computed, and no solver reads it.
 
-Only the 17-operation instance is published. For the other sizes `Size.instance` names a generated
+Only the 17-operation instance is published. For the other sizes `ShopSize.instance` names a generated
 stand-in, whose makespans are not comparable with the values here.
 """
 
@@ -12,7 +12,7 @@ SCHEDULE_RULES = Rules("attached", "serial")
 """The rules that the paper's printed schedules follow. Its equations are `Rules()`."""
 
 
-class Size(NamedTuple):
+class ShopSize(NamedTuple):
     """One of the paper's five experiments."""
 
     orders: int
@@ -34,7 +34,7 @@ class Size(NamedTuple):
 class Table8Row(NamedTuple):
     """`starred` is the paper's mark for a best-known makespan."""
 
-    size: Size
+    size: ShopSize
     generations: int
     population: int
     makespan: int
@@ -44,7 +44,7 @@ class Table8Row(NamedTuple):
 class Table9Row(NamedTuple):
     """The paper stars every moGA value of this table as the best known."""
 
-    size: Size
+    size: ShopSize
     moon_kim_gen: int
     moga: int
 
@@ -57,7 +57,13 @@ class Chromosome(NamedTuple):
     makespan: int
 
 
-SIZES = (Size(4, 17, 2, 6), Size(5, 21, 2, 6), Size(8, 33, 3, 9), Size(15, 64, 3, 9), Size(29, 124, 5, 15))
+SIZES = (
+    ShopSize(4, 17, 2, 6),
+    ShopSize(5, 21, 2, 6),
+    ShopSize(8, 33, 3, 9),
+    ShopSize(15, 64, 3, 9),
+    ShopSize(29, 124, 5, 15),
+)
 
 TABLE_8 = (
     Table8Row(SIZES[0], 100, 20, 1102, starred=True),
@@ -116,6 +122,6 @@ PRINTED_EXAMPLE = Schedule(
 )
 
 
-def largest_setting(size: Size) -> Table8Row:
+def largest_setting(size: ShopSize) -> Table8Row:
     """The row of Table 8 that spends most evaluations on this size."""
     return max((row for row in TABLE_8 if row.size == size), key=lambda row: row.generations * row.population)

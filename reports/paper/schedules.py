@@ -11,7 +11,7 @@ from ...problem import Instance, Placement, Schedule, SolverError
 from ...problem.bundled import BUNDLED_FOLDER
 from ...verify import Verdict, check
 from ..frames import to_frame
-from ..layout.tables import Table
+from ..layout.tables import ReportTable
 from .published import CHROMOSOMES, PRINTED_EXAMPLE, SCHEDULE_RULES
 
 
@@ -54,7 +54,7 @@ def decoding(instance: Instance) -> Decoding:
     return Decoding(instance, printed, decoded, verdict)
 
 
-def table7(as_run: Decoding, by_equations: Decoding) -> Table:
+def table7(as_run: Decoding, by_equations: Decoding) -> ReportTable:
     """A row for each operation, machine by machine as in the paper."""
     frame = to_frame(as_run.instance, as_run.decoded).sort_values(["plant", "machine", "start"])
     shown, values = (frame[["plant", "machine", "operation"]].copy() for _ in range(2))
@@ -71,4 +71,4 @@ def table7(as_run: Decoding, by_equations: Decoding) -> Table:
         f"under its equations ({by_equations.instance.rules}), it gives {by_equations.verdict.makespan}."
     ]
     caption = "Table 7 of Zhang and Gen (2006), regenerated: starts and ends"
-    return Table(shown, caption, notes, keys=3, right=list(schedules), values=values)
+    return ReportTable(shown, caption, notes, keys=3, right=list(schedules), values=values)

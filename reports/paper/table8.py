@@ -10,13 +10,13 @@ from ...campaigns.run import Run, RunKey
 from ...campaigns.task import Task
 from ...problem import Time
 from ...problem.budget import Fitness
-from ..layout.tables import Table
+from ..layout.tables import ReportTable
 from .published import TABLE_8, Table8Row, largest_setting
 from .table9_data import Table9, median_makespan
-from .table9_runs import Evidence, OnProgress, key_of, verified_runs
+from .table9_runs import OnProgress, RowResults, key_of, verified_runs
 
 
-class Trial(NamedTuple):
+class SettingRuns(NamedTuple):
     """moGA's runs at one setting. `target` is the optimum if `proved`, and else the best makespan found."""
 
     printed: Table8Row
@@ -41,7 +41,7 @@ class Trial(NamedTuple):
         return f"{self.printed.generations} × {self.printed.population}"
 
 
-def run_trials(table9: Table9, folder: Path, on_progress: OnProgress) -> list[Trial]:
+def run_trials(table9: Table9, folder: Path, on_progress: OnProgress) -> list[SettingRuns]:
     """Each size's largest setting is Table 9's, whose runs are taken over; the others are a campaign."""
     tasks = trial_tasks(table9)
     made = verified_runs([task for series in tasks.values() for task in series], folder, on_progress)
@@ -61,7 +61,7 @@ def trial_tasks(table9: Table9, fitness: Fitness | None = None) -> dict[Table8Ro
 
 def trials_from(
     table9: Table9, tasks: Mapping[Table8Row, list[Task]], made: Mapping[RunKey, Run]
-) -> list[Trial]:
+) -> list[SettingRuns]:
     """For each size, from its smallest setting to its largest."""
     records = {record["instance"]: record for record in table9.to_dict()["rows"]}
     trials = []
@@ -72,16 +72,16 @@ def trials_from(
         found = (run.makespan for runs in series.values() for run in runs if run.makespan is not None)
         target = min([record["best"], *found])
         proved = target == record["lower_bound"]
-        trials += [Trial(setting, runs, target, proved) for setting, runs in series.items()]
+        trials += [SettingRuns(setting, runs, target, proved) for setting, runs in series.items()]
     return trials
 
 
-def _rows(table9: Table9) -> list[Evidence]:
+def _rows(table9: Table9) -> list[RowResults]:
     return [row for row in table9.evidence if row.case.comparable or row.case.published.size.stand_in]
 
 
 def genetic_tasks(
-    row: Evidence, method: str, setting: Table8Row, fitness: Fitness | None, seeds: int
+    row: RowResults, method: str, setting: Table8Row, fitness: Fitness | None, seeds: int
 ) -> list[Task]:
     """The label holds the setting and the fitness, so that all can lie in one campaign."""
     _, generations, population, *_ = setting
@@ -100,7 +100,7 @@ def genetic_tasks(
     ]
 
 
-def _values(trials: Sequence[Trial]) -> pd.DataFrame:
+def _values(trials: Sequence[SettingRuns]) -> pd.DataFrame:
     records = [
         {
             "instance": trial.printed.size.instance,
@@ -128,7 +128,7 @@ def _published(row: Table8Row) -> str:
     return f"[{value}]" if row.size.stand_in else value
 
 
-def table8(trials: Sequence[Trial]) -> Table:
+def table8(trials: Sequence[SettingRuns]) -> ReportTable:
     """A row for each setting. Published values that belong to another instance are marked."""
     rows = [
         {
@@ -155,7 +155,7 @@ def table8(trials: Sequence[Trial]) -> Table:
     if lost := sum(run.makespan is None for trial in trials for run in trial.runs):
         notes.append(f"Runs that gave no schedule, and count as worst: {lost}.")
     caption = "Table 8 of Zhang and Gen (2006), regenerated: moGA's makespans"
-    return Table(
+    return ReportTable(
         pd.DataFrame(rows, dtype=object),
         caption,
         notes,

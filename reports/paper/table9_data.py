@@ -13,9 +13,9 @@ from ...campaigns.run import Run
 from ...problem import Schedule, SolverError, Time
 from ...problem.phrases import counted
 from ...problem.times import exact, time_text
-from ..layout.tables import MISSING, Table
+from ..layout.tables import MISSING, ReportTable
 from .published import SCHEDULE_RULES, largest_setting
-from .table9_runs import FULL, METHODS, Effort, Evidence
+from .table9_runs import FULL, METHODS, RowResults, Table9Budget
 
 _ABOUT_THE_ROW = ["instance", "rules", "size", "paper MKG", "paper moGA", "optimum"]
 _ABOUT_THE_METHODS = ["instance", "mkg", "mkg-load", "moga", "moga hits", "hybrid"]
@@ -25,8 +25,8 @@ _ABOUT_THE_METHODS = ["instance", "mkg", "mkg-load", "moga", "moga hits", "hybri
 class Table9:
     """The regenerated table. `str` of it fits a terminal of 80 columns."""
 
-    evidence: Sequence[Evidence]
-    effort: Effort
+    evidence: Sequence[RowResults]
+    effort: Table9Budget
 
     @cached_property
     def frame(self) -> pd.DataFrame:
@@ -34,11 +34,11 @@ class Table9:
         return pd.DataFrame(self._records, dtype=object)
 
     @cached_property
-    def table(self) -> Table:
+    def table(self) -> ReportTable:
         """The table as it is shown, with its caption and notes."""
         frame = pd.DataFrame(map(_shown, self._records), columns=[*_ABOUT_THE_ROW, *_ABOUT_THE_METHODS[1:]])
         caption = "Table 9 of Zhang and Gen (2006), regenerated: makespans"
-        return Table(frame, caption, self._notes(), right=list(frame.columns[2:]))
+        return ReportTable(frame, caption, self._notes(), right=list(frame.columns[2:]), values=self.frame)
 
     @cached_property
     def schedules(self) -> dict[tuple[str, str], Schedule | None]:
@@ -56,8 +56,10 @@ class Table9:
 
     def __str__(self) -> str:
         whole = self.table
-        rows = Table(whole.frame[_ABOUT_THE_ROW], whole.caption, right=whole.right)
-        methods = Table(whole.frame[_ABOUT_THE_METHODS], "Best / median", whole.notes, right=whole.right)
+        rows = ReportTable(whole.frame[_ABOUT_THE_ROW], whole.caption, right=whole.right)
+        methods = ReportTable(
+            whole.frame[_ABOUT_THE_METHODS], "Best / median", whole.notes, right=whole.right
+        )
         return f"{rows.terminal(80)}\n\n{methods.terminal(80)}"
 
     @cached_property
@@ -71,7 +73,7 @@ class Table9:
             "[ ] Published for another instance or other rules: not comparable with the row.",
             "* The paper's mark for a best-known makespan.",
             "Rules: of the paper's schedules (attached setups, serial flow) or of its equations "
-            "(anticipatory, parallel). Size: orders × operations × plants × machines. "
+            "(anticipatory, parallel). ShopSize: orders × operations × plants × machines. "
             "The precedence graph of zg17 is reconstructed from the printed schedule.",
             f"Optimum: proved within {certify_seconds:g} s, or else the lower bound to the best schedule. "
             "‡ The bound's proof was replayed; certificates/ holds it. Any other bound is unverified.",
@@ -94,7 +96,7 @@ def _makespan(schedule: Schedule) -> Time:
     return exact(schedule.makespan)
 
 
-def _bests(row: Evidence) -> dict[str, Schedule | None]:
+def _bests(row: RowResults) -> dict[str, Schedule | None]:
     bests = {
         method: min((r.schedule for r in runs if r.schedule and not r.failed), key=_makespan, default=None)
         for method, runs in row.runs.items()
@@ -102,7 +104,7 @@ def _bests(row: Evidence) -> dict[str, Schedule | None]:
     return bests | {"best": min(filter(None, [row.certificate.schedule, *bests.values()]), key=_makespan)}
 
 
-def _record(row: Evidence) -> dict[str, Any]:
+def _record(row: RowResults) -> dict[str, Any]:
     case, setting = row.case, largest_setting(row.case.published.size)
     bests = {name: _makespan(schedule) for name, schedule in _bests(row).items() if schedule is not None}
     best, every_run = bests["best"], (run for runs in row.runs.values() for run in runs)

@@ -29,7 +29,7 @@ _ADVICE = "delete that file and run again"
 _log = logging.getLogger("apsbench")
 
 
-class Effort(NamedTuple):
+class Table9Budget(NamedTuple):
     """What a table spends on each row. The hybrid has one worker, a certificate all cores."""
 
     seeds: int
@@ -38,11 +38,11 @@ class Effort(NamedTuple):
     certify_seconds: float
 
 
-FULL = Effort(seeds=30, hybrid_seeds=5, hybrid_seconds=4, certify_seconds=60)
-QUICK = Effort(seeds=3, hybrid_seeds=1, hybrid_seconds=1, certify_seconds=2)
+FULL = Table9Budget(seeds=30, hybrid_seeds=5, hybrid_seconds=4, certify_seconds=60)
+QUICK = Table9Budget(seeds=3, hybrid_seeds=1, hybrid_seconds=1, certify_seconds=2)
 
 
-class Case(NamedTuple):
+class Table9Case(NamedTuple):
     """An instance under one rule set."""
 
     name: str
@@ -60,23 +60,25 @@ class Case(NamedTuple):
 
 
 CASES = (
-    Case("zg17", TABLE_9[0], SCHEDULE_RULES),
-    Case("zg17-eq", TABLE_9[0], Rules()),
-    *(Case(row.size.instance, row, Rules()) for row in TABLE_9[1:]),
+    Table9Case("zg17", TABLE_9[0], SCHEDULE_RULES),
+    Table9Case("zg17-eq", TABLE_9[0], Rules()),
+    *(Table9Case(row.size.instance, row, Rules()) for row in TABLE_9[1:]),
 )
 
 
 @dataclass(frozen=True)
-class Evidence:
+class RowResults:
     """All that was computed for one row. `runs` are by method, a run for each seed."""
 
-    case: Case
+    case: Table9Case
     instance: Instance
     runs: dict[str, list[Run]]
     certificate: Certificate
 
 
-def gather(cases: Sequence[Case], effort: Effort, folder: Path, on_progress: OnProgress) -> list[Evidence]:
+def gather(
+    cases: Sequence[Table9Case], effort: Table9Budget, folder: Path, on_progress: OnProgress
+) -> list[RowResults]:
     """Make the runs and the certificates that the folder lacks."""
     instances = {c: c.instance() for c in cases}
     tasks = {(c, method): _tasks(c, instances[c], method, effort) for c in cases for method in METHODS}
@@ -89,12 +91,12 @@ def gather(cases: Sequence[Case], effort: Effort, folder: Path, on_progress: OnP
         found = [run.schedule for run in by_method["hybrid"] if run.schedule and not run.failed]
         start = min(found, key=lambda schedule: schedule.makespan or 0, default=None)
         certificate = _certificate(case.name, instance, start, effort.certify_seconds, certificates)
-        evidence.append(Evidence(case, instance, by_method, certificate))
+        evidence.append(RowResults(case, instance, by_method, certificate))
         on_progress(done, total)
     return evidence
 
 
-def _tasks(case: Case, instance: Instance, method: str, effort: Effort) -> list[Task]:
+def _tasks(case: Table9Case, instance: Instance, method: str, effort: Table9Budget) -> list[Task]:
     if method == "hybrid":
         # The limit is in the label, so that quick and full runs can lie in one campaign.
         limit, label = effort.hybrid_seconds, f"hybrid-{effort.hybrid_seconds:g}s"

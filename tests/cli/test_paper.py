@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 
 from apsbench.cli.app import app
 from apsbench.problem import InputError
-from apsbench.reports.paper.table9_runs import CASES, Effort
+from apsbench.reports.paper.table9_runs import CASES, Table9Budget
 from tests.support.browser import open_page
 from tests.support.latex import compile_latex
 
@@ -21,7 +21,7 @@ def invoke(*arguments):
 @pytest.fixture(scope="module")
 def written(tmp_path_factory):
     folder = tmp_path_factory.mktemp("paper")
-    tiny = Effort(seeds=1, hybrid_seeds=1, hybrid_seconds=0.05, certify_seconds=0.2)
+    tiny = Table9Budget(seeds=1, hybrid_seeds=1, hybrid_seconds=0.05, certify_seconds=0.2)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("apsbench.reports.table9.QUICK", tiny)
         patch.setattr("apsbench.reports.table9.CASES", CASES[:4])

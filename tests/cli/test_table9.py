@@ -5,7 +5,7 @@ import sys
 from typer.testing import CliRunner
 
 from apsbench.cli.app import app
-from apsbench.reports.paper.table9_runs import CASES, Effort
+from apsbench.reports.paper.table9_runs import CASES, Table9Budget
 from tests.support.paths import ROOT
 
 
@@ -15,7 +15,7 @@ def script(*arguments, python=(sys.executable,)):
 
 
 def test_the_table_goes_to_standard_output_and_progress_to_standard_error(tmp_path, monkeypatch):
-    monkeypatch.setattr("apsbench.reports.table9.QUICK", Effort(1, 1, 0.05, 60))
+    monkeypatch.setattr("apsbench.reports.table9.QUICK", Table9Budget(1, 1, 0.05, 60))
     monkeypatch.setattr("apsbench.reports.table9.CASES", CASES[1:2])
     monkeypatch.chdir(tmp_path)
     done = CliRunner().invoke(app, ["table9", "--quick"], catch_exceptions=False)

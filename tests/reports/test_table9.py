@@ -9,11 +9,11 @@ import pytest
 
 from apsbench import InputError, SolverError, check, load, load_campaign, load_schedule
 from apsbench.reports.paper.table9_data import Table9
-from apsbench.reports.paper.table9_runs import CASES, FULL, METHODS, Effort
+from apsbench.reports.paper.table9_runs import CASES, FULL, METHODS, Table9Budget
 from apsbench.reports.table9 import table9
 from tests.support.latex import compile_latex
 
-TINY = Effort(seeds=3, hybrid_seeds=1, hybrid_seconds=0.1, certify_seconds=60)
+TINY = Table9Budget(seeds=3, hybrid_seeds=1, hybrid_seconds=0.1, certify_seconds=60)
 
 
 @pytest.fixture(scope="module", autouse=True)

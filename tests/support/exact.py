@@ -8,7 +8,7 @@ from apsbench.engine.search import Search
 from apsbench.engine.shop import build_shop
 from apsbench.formats.instances.loading import load
 from apsbench.models.cp import method as cpsat
-from apsbench.models.cp.closing import lift_bound
+from apsbench.models.cp.closing import destructive_lower_bounding
 from apsbench.models.mip import method as milp
 from apsbench.problem import OBJECTIVES, Budget
 from apsbench.problem.times import from_ticks
@@ -30,7 +30,7 @@ def for_proofs(shop, search):
 
 def from_below(shop, search):
     cpsat.secure_a_plan(shop, search)
-    lift_bound(shop, search)
+    destructive_lower_bounding(shop, search)
 
 
 MODELS = [tightened, for_proofs, from_below, plain, milp.solve]

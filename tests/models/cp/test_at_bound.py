@@ -5,7 +5,7 @@ import pytest
 from apsbench.engine.plan import to_schedule
 from apsbench.engine.search import Search
 from apsbench.engine.shop import build_shop
-from apsbench.models.cp.at_bound import ask_at_bound, is_tight
+from apsbench.models.cp.at_bound import is_tight, seek_plan_at_bound
 from apsbench.problem import Budget
 from apsbench.runner.solve import solve
 from apsbench.verify import check
@@ -17,7 +17,7 @@ def test_finds_a_schedule_without_idle_time_and_claims_nothing(bound, found):
     instance = full_shop(6, 10, 5000)
     shop, search = build_shop(instance), Search(Budget(time_limit=60))
     search.raise_bound(bound)
-    ask_at_bound(shop, search, seconds=60, deterministic_time=None, should_stop=lambda: False)
+    seek_plan_at_bound(shop, search, seconds=60, deterministic_time=None, should_stop=lambda: False)
     assert (search.best and search.best.makespan, search.bound) == (found, bound)
     assert found is None or check(instance, to_schedule(instance, shop, search.best)).feasible
 

@@ -7,7 +7,7 @@ import pytest
 from apsbench.reports.layout.style import (
     FIGURE_FORMATS,
     figure_bytes,
-    house_style,
+    figure_style,
     line_style,
     new_figure,
     plot_text,
@@ -16,7 +16,7 @@ from apsbench.reports.layout.style import (
 TITLE = "$\\frac{a$ 工場 <b>\x00"
 
 
-@house_style()
+@figure_style()
 def drawn():
     figure = new_figure(2, 1)
     figure.suptitle(plot_text(TITLE))

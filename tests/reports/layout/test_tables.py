@@ -6,11 +6,11 @@ import pytest
 from markdown_it import MarkdownIt
 from rich.cells import cell_len
 
-from apsbench.reports.layout.tables import Table, write_table
+from apsbench.reports.layout.tables import ReportTable, write_table
 from tests.support.latex import compile_latex
 from tests.support.made_campaign import HOSTILE
 
-SMALL = Table(
+SMALL = ReportTable(
     pd.DataFrame({"id": ["007", "1e3"], "time": [Decimal("0.3"), 12345678], "gap": [1 / 8, None]}),
     "Caption",
     ["A note."],
@@ -21,7 +21,9 @@ SMALL = Table(
 
 def wide(rows, columns):
     values = {f"method {c}": [10_000 + 100 * r + c for r in range(rows)] for c in range(columns)}
-    return Table(pd.DataFrame({"name": [HOSTILE[r % len(HOSTILE)] for r in range(rows)], **values}), "Wide")
+    return ReportTable(
+        pd.DataFrame({"name": [HOSTILE[r % len(HOSTILE)] for r in range(rows)], **values}), "Wide"
+    )
 
 
 def test_terminal_by_hand():
@@ -39,11 +41,11 @@ def test_terminal_by_hand():
 
 def test_csv_keeps_the_plain_values():
     assert SMALL.csv() == "id,time,gap\n007,0.3,0.125\n1e3,12345678,\n"
-    assert Table(pd.DataFrame({"=a": ["-1"], "b": [-1]})).csv() == "'=a,b\n'-1,-1\n"
+    assert ReportTable(pd.DataFrame({"=a": ["-1"], "b": [-1]})).csv() == "'=a,b\n'-1,-1\n"
 
 
 def test_csv_can_have_values_of_its_own():
-    table = Table(pd.DataFrame({"paper": ["[7]"]}), values=pd.DataFrame({"published": [7]}))
+    table = ReportTable(pd.DataFrame({"paper": ["[7]"]}), values=pd.DataFrame({"published": [7]}))
     assert table.csv() == "published\n7\n"
     assert "[7]" in table.terminal()
 
@@ -64,12 +66,12 @@ def test_the_terminal_table_fits_and_loses_no_value(width):
 
 
 def test_wide_characters_line_up():
-    lines = Table(pd.DataFrame({"id": ["工場", "abc"], "n": [1, 2]})).terminal(80).split("\n")
+    lines = ReportTable(pd.DataFrame({"id": ["工場", "abc"], "n": [1, 2]})).terminal(80).split("\n")
     assert lines[2:] == ["工場  1", "abc   2"]
 
 
 def test_markdown_renders_users_text_as_text():
-    table = Table(pd.DataFrame({name: [name] for name in HOSTILE}), HOSTILE[3], [HOSTILE[5]])
+    table = ReportTable(pd.DataFrame({name: [name] for name in HOSTILE}), HOSTILE[3], [HOSTILE[5]])
     page = MarkdownIt("commonmark").enable("table").render(table.markdown())
     assert set(re.findall(r"<(\w+)", page)) == {"p", "strong", "table", "thead", "tbody", "tr", "th", "td"}
     assert page.count("<td") == len(HOSTILE)
@@ -85,10 +87,10 @@ def test_a_long_and_wide_table_compiles_into_pages(tmp_path):
 
 
 def test_a_table_without_rows_keeps_its_header(tmp_path):
-    table = Table(pd.DataFrame(columns=["name", "value"]))
+    table = ReportTable(pd.DataFrame(columns=["name", "value"]))
     assert table.terminal().startswith("name  value")
     assert all("value" in path.read_text() for path in write_table(table, tmp_path, "empty"))
 
 
 def test_a_carriage_return_starts_no_row_of_csv():
-    assert Table(pd.DataFrame({"error": ["50%\r=1+1"], "n": [1]})).csv() == 'error,n\n"50%\r=1+1",1\n'
+    assert ReportTable(pd.DataFrame({"error": ["50%\r=1+1"], "n": [1]})).csv() == 'error,n\n"50%\r=1+1",1\n'

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from apsbench.problem import Result, Rules
-from apsbench.reports.paper.claims import OBSERVED, Claim, is_optimum, judged, over_readings
+from apsbench.reports.paper.claims import OBSERVED, Claim, is_optimum, judged, over_variants
 from apsbench.reports.paper.findings import heaviest_forced_load, on_fastest_machines, with_every_arc
 from apsbench.reports.paper.reproduction import Reproduction
 from tests.support.charts import table_7
@@ -35,7 +35,7 @@ def test_only_a_proof_makes_an_optimum(status, found, answer):
 def test_a_verdict_that_changes_with_the_fitness_depends_on_the_reading():
     def verdicts(*words):
         names = ("inverse", "window", "rank", "excess")
-        return over_readings({n: Claim("", "", n, word) for n, word in zip(names, words, strict=True)})
+        return over_variants({n: Claim("", "", n, word) for n, word in zip(names, words, strict=True)})
 
     assert verdicts(*["not reproduced"] * 4).verdict == "not reproduced"
     mixed = verdicts("not reproduced", "not reproduced", "reproduced", "reproduced")

@@ -13,8 +13,8 @@ _EFFORT = 1_000_000  # How many array elements the sets of several machines may 
 _MOST_SETS = 60
 
 
-def confined_operations(shop: Shop) -> Iterator[tuple[list[int], Ints]]:
-    """Promising sets of machines, each with the operations that can run nowhere else, in rising order."""
+def machine_sets(shop: Shop) -> Iterator[tuple[list[int], Ints]]:
+    """Sets of machines that may be bottlenecks, each with the sorted operations that can run nowhere else."""
     fixed = np.flatnonzero(np.diff(shop.option_start) == 1)
     fixed = fixed[np.argsort(shop.machine[shop.option_start[fixed]], kind="stable")]
     cuts = np.flatnonzero(np.diff(shop.machine[shop.option_start[fixed]])) + 1

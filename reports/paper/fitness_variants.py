@@ -10,9 +10,9 @@ import pandas as pd
 from ...campaigns.task import Task
 from ...problem import GeneticSettings
 from ...problem.budget import Fitness
-from ..layout.tables import Table
+from ..layout.tables import ReportTable
 from .published import largest_setting
-from .table8 import Trial, genetic_tasks, trial_tasks, trials_from
+from .table8 import SettingRuns, genetic_tasks, trial_tasks, trials_from
 from .table9_data import Table9
 from .table9_runs import GENETIC_METHODS, OnProgress, key_of, verified_runs
 
@@ -20,10 +20,10 @@ DEFAULT_FITNESS = GeneticSettings().fitness
 BASELINES = ("mkg", "mkg-load")
 
 
-class Reading(NamedTuple):
+class FitnessVariant(NamedTuple):
     """Tables 8 and 9 with one fitness for all three genetic methods."""
 
-    table8: Sequence[Trial]
+    table8: Sequence[SettingRuns]
     table9: Table9
 
     @property
@@ -32,11 +32,13 @@ class Reading(NamedTuple):
         return list(self.table9.to_dict()["rows"])
 
 
-def run_readings(default: Reading, folder: Path, on_progress: OnProgress) -> dict[Fitness, Reading]:
-    """The default reading first. The runs of the others are one campaign."""
+def run_variants(
+    default: FitnessVariant, folder: Path, on_progress: OnProgress
+) -> dict[Fitness, FitnessVariant]:
+    """The default fitness comes first. The runs of the others are one campaign."""
     table9, seeds = default.table9, default.table9.effort.seeds
     others: list[Fitness] = [each for each in get_args(Fitness) if each != DEFAULT_FITNESS]
-    ninth: dict[tuple[Fitness, str, str], list[Task]] = {
+    of_table9: dict[tuple[Fitness, str, str], list[Task]] = {
         (fitness, row.case.name, method): genetic_tasks(
             row, method, largest_setting(row.case.published.size), fitness, seeds
         )
@@ -44,21 +46,25 @@ def run_readings(default: Reading, folder: Path, on_progress: OnProgress) -> dic
         for row in table9.evidence
         for method in GENETIC_METHODS
     }
-    eighth = {fitness: trial_tasks(table9, fitness) for fitness in others}
-    series = [*ninth.values(), *(tasks for by_setting in eighth.values() for tasks in by_setting.values())]
+    of_table8 = {fitness: trial_tasks(table9, fitness) for fitness in others}
+    series = [
+        *of_table9.values(),
+        *(tasks for by_setting in of_table8.values() for tasks in by_setting.values()),
+    ]
     made = verified_runs([task for tasks in series for task in tasks], folder, on_progress)
 
-    readings = {DEFAULT_FITNESS: default}
+    variants = {DEFAULT_FITNESS: default}
     for fitness in others:
         evidence = []
         for row in table9.evidence:
             runs = {
-                m: [made[key_of(task)] for task in ninth[fitness, row.case.name, m]] for m in GENETIC_METHODS
+                m: [made[key_of(task)] for task in of_table9[fitness, row.case.name, m]]
+                for m in GENETIC_METHODS
             }
             evidence.append(replace(row, runs=row.runs | runs))
-        read = replace(table9, evidence=evidence)
-        readings[fitness] = Reading(trials_from(read, eighth[fitness], made), read)
-    return readings
+        rerun = replace(table9, evidence=evidence)
+        variants[fitness] = FitnessVariant(trials_from(rerun, of_table8[fitness], made), rerun)
+    return variants
 
 
 def median_of(row: Mapping[str, Any], method: str) -> Any:
@@ -71,7 +77,7 @@ def moga_beats(row: Mapping[str, Any], baseline: str) -> bool | None:
     return None if ours is None or theirs is None else bool(ours < theirs)
 
 
-def readings_table(readings: Mapping[Fitness, Reading]) -> Table:
+def fitness_table(variants: Mapping[Fitness, FitnessVariant]) -> ReportTable:
     """A row for each instance and fitness."""
     rows = [
         {
@@ -82,14 +88,14 @@ def readings_table(readings: Mapping[Fitness, Reading]) -> Table:
             "moga best": row["moga_best"],
             "moga hits": row["moga_hit_rate"],
         }
-        for same_instance in zip(*(reading.rows for reading in readings.values()), strict=True)
-        for fitness, row in zip(readings, same_instance, strict=True)
+        for same_instance in zip(*(variant.rows for variant in variants.values()), strict=True)
+        for fitness, row in zip(variants, same_instance, strict=True)
     ]
     notes = [
         "The roulette wheel's shares: inverse, 1 / makespan; window, worst − makespan; rank, from 1 for the "
         "worst upward; excess, 1 / (makespan − best + 1). In each row all three methods use the same one.",
-        f"Seeds in each cell: {readings[DEFAULT_FITNESS].table9.effort.seeds}, at the settings of Table 9. "
+        f"Seeds in each cell: {variants[DEFAULT_FITNESS].table9.effort.seeds}, at the settings of Table 9. "
         "moGA beats a baseline if its median is lower. Hits are as in Table 9.",
     ]
-    caption = "Table 9 under four readings of the fitness: median makespans"
-    return Table(pd.DataFrame(rows, dtype=object), caption, notes, {"moga hits": ".0%"}, keys=2)
+    caption = "Table 9 under four scalings of the fitness: median makespans"
+    return ReportTable(pd.DataFrame(rows, dtype=object), caption, notes, {"moga hits": ".0%"}, keys=2)
