@@ -97,7 +97,8 @@ def _call(function: Callable[..., Any], keywords: list[str], instance: Instance,
     returned = function(instance, **{name: offered[name] for name in keywords})
     records: dict[str, Any] = {}
     if isinstance(returned, Result):
-        returned, records = returned.schedule, _records(returned, instance)
+        records = _records(returned, instance)
+        returned = returned.schedule
     if returned is None:
         return Answer("no schedule", time.monotonic() - began, **records)
     try:
