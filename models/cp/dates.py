@@ -4,6 +4,8 @@ from ...engine.dates import FREE
 from ..bounds.least_times import earliest_dates
 from .variables import Variables
 
+_MOST_LITERALS = 5_000  # for the pairs of an operation and a break on one machine
+
 
 def add_dates(v: Variables) -> None:
     """Call it after `add_equations`, which makes the variables for attached setups."""
@@ -39,12 +41,17 @@ def _breaks(v: Variables, machine: int) -> None:
     if not (breaks := s.breaks(machine, v.horizon)):
         return
     v.checkpoint()
+    # CP-SAT makes order literals itself only among a few intervals, and a calendar of shifts has many.
+    with_literals = v.needs_order_literals and len(breaks) * len(s.options_on[machine]) <= _MOST_LITERALS
     intervals = []
     for begin, end in breaks:
-        if begin <= end:
-            intervals.append(v.model.new_fixed_size_interval_var(begin, end - begin, ""))
+        # Where times were rounded, a short break may begin after its end, and so cannot be an interval.
+        if with_literals or begin > end:
+            _before_or_after(v, machine, begin, end)
         else:
-            _avoid_reversed_break(v, machine, begin, end)
+            intervals.append(v.model.new_fixed_size_interval_var(begin, end - begin, ""))
+    if not intervals:
+        return
     work = [
         v.model.new_optional_fixed_size_interval_var(v.start[s.operation[o]], s.duration[o], v.chosen[o], "")
         for o in s.options_on[machine]
@@ -52,8 +59,8 @@ def _breaks(v: Variables, machine: int) -> None:
     v.model.add_no_overlap([*intervals, *work])
 
 
-def _avoid_reversed_break(v: Variables, machine: int, begin: int, end: int) -> None:
-    """Where times were rounded, a short break may begin after its end, and so cannot be an interval."""
+def _before_or_after(v: Variables, machine: int, begin: int, end: int) -> None:
+    """A literal for each operation says on which side of the break it runs."""
     s = v.structure
     v.checkpoint()
     for option in s.options_on[machine]:

@@ -26,9 +26,6 @@ from .variables import Variables
 MOST_TERMS = 1_000_000
 # A cycle of precedences raises its starts by at least the shortest time in each round.
 _MOST_ROUNDS_OF_A_CYCLE = 100_000
-# Unless a literal orders each pair of intervals, CP-SAT branches on start times, and may then refute a bad
-# start one tick at a time. The literals slow it down, so it gets them only if an operation is this long.
-_LONG_OPERATION = 2_000
 
 
 def solve(shop: Shop, search: Search) -> None:
@@ -171,7 +168,7 @@ def _run_parameters(variables: Variables, workers: int, form: Form) -> dict[str,
     parameters = solver_parameters(workers, form)
     if variables.horizon > _MOST_ROUNDS_OF_A_CYCLE * _shortest_time(variables.shop):
         parameters["new_linear_propagation"] = True  # It detects such a cycle at once.
-    if variables.shop.duration.max() >= _LONG_OPERATION:
+    if variables.needs_order_literals:
         parameters["use_strong_propagation_in_disjunctive"] = True
     return parameters
 

@@ -14,6 +14,9 @@ from ..horizon import highest_value, latest_ends
 from ..structure import Abandoned, Pair, Structure, running_order
 
 SUPPORTED = PAPER | DATES | OTHER_OBJECTIVES
+# Unless a literal orders each pair of intervals, CP-SAT branches on start times, and may then refute a bad
+# start one tick at a time. The literals slow it down, so it gets them only if an operation is this long.
+_LONG_OPERATION = 2_000
 
 
 class Incumbent:
@@ -50,6 +53,7 @@ class Variables:
         self.horizon = horizon = int(self.latest_ends.max())
         self.structure = structure = Structure(shop)
         self._longest_setup = int(shop.setup_times.max())
+        self.needs_order_literals = bool(shop.duration.max() >= _LONG_OPERATION)
         self.incumbent = known = Incumbent(structure, hint)
         self._hinted = hint is not None
         self._ended = ended

@@ -1,5 +1,7 @@
 """No method claims what is false, whatever the size of the times."""
 
+from dataclasses import replace
+
 import pytest
 
 from apsbench.formats.instances.loading import load
@@ -75,6 +77,16 @@ def test_times_in_coarse_units_are_proved_under_every_objective(few_conflicts, m
     for seed in range(12 if method in ("milp", "certify", "hybrid") else 120):
         unit, noise = [(60_000, 0), (60_000, 3), (3_600_000, 1), (86_400, 500), (10**7, 0)][seed % 5]
         instance = in_coarse_units(overlapping_lots(seed), unit, noise)
+        assert METHODS[method](instance, 30) == (brute_force(instance),) * 2, seed
+
+
+@pytest.mark.parametrize("method", ["cpsat", "proof model", "plain model"])
+def test_coarse_units_with_a_long_calendar_of_breaks_are_proved(few_conflicts, method):
+    nights = [(25 * day + 24, 25 * day + 25) for day in range(70)]
+    for seed in range(100, 124):
+        base = overlapping_lots(seed)
+        with_breaks = replace(base, machines=[replace(each, breaks=nights) for each in base.machines])
+        instance = in_coarse_units(with_breaks, 60_000, seed % 4)
         assert METHODS[method](instance, 30) == (brute_force(instance),) * 2, seed
 
 
