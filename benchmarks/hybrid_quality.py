@@ -14,12 +14,15 @@ from statistics import mean
 from typing import NamedTuple
 from unittest import mock
 
+from dated_variants import with_breaks, with_loose_limits, with_release_dates, with_waiting_operations
 from public_data import DEFAULT_FOLDER, named_files, set_files
 from tabulate import tabulate
 
 import apsbench
 from apsbench import Instance, Result
+from apsbench.engine.shop import Shop
 from apsbench.problem import ALL_RULES
+from apsbench.search.population.population import Solutions
 
 WORKERS = 2
 KEPT = Path("results/below-best-known")
@@ -34,10 +37,20 @@ GENERATED = {
 }
 # A part of the hybrid, the function that switches it off and its stand-in, and a shop that it is meant for.
 ABLATIONS: list[tuple[str, str, Callable[..., object], str]] = [
-    ("the tuned dispatch rule", "evolution.Evolution.tune_rule", lambda *_: None, "tai_1000_100_2"),
-    ("the question at the bound", "proofs.Prover.ask_at_bound", lambda _: None, "dct-long-100-10000-2"),
-    ("windows", "tabu.memory._window_width", lambda shop: len(shop.order), "tai_100_100_2"),
-    ("crossing two parents", "evolution.between", lambda _, one, *__: (one.sequence, one.option), "dmu57"),
+    (
+        "the tuned dispatch rule",
+        "search.population.tabu_memetic.TabuMemetic.tune_rule",
+        lambda *_: None,
+        "tai_1000_100_2",
+    ),
+    (
+        "the feasibility test at the bound",
+        "hybrid.exact_turns.ExactTurns.test_the_bound",
+        lambda _: None,
+        "dct-long-100-10000-2",
+    ),
+    ("windows", "search.tabu.memory._window_width", lambda shop: len(shop.order), "tai_100_100_2"),
+    ("crossover", "search.population.tabu_memetic.cross_pair", lambda *given: _copy_parent(*given), "dmu57"),
 ]
 # What the other release runs. It prints a list of makespans for each file.
 SOLVE = """import apsbench, json, sys
@@ -50,6 +63,7 @@ class Setting(NamedTuple):
     data: Path
     seeds: list[int]
     before: str | None  # the Python of another release
+    seconds: float
 
 
 def solved(setting: Setting, instance: Instance, seconds: float) -> list[Result]:
@@ -79,7 +93,7 @@ def keep(result: Result, name: str) -> None:
 
 
 def against_best_known(setting: Setting, files: list[Path], seconds: float) -> None:
-    """A run below the best known counts as a gap of 0."""
+    """Negative gaps are set to zero."""
     if not files:
         return
     known = apsbench.load_best_known(setting.data / "best-known.csv")
@@ -127,12 +141,39 @@ def solved_before(setting: Setting, instances: Sequence[Instance], seconds: floa
     return list(map(json.loads, lines))
 
 
+def _copy_parent(_: Shop, members: Solutions, mother: int, __: int, child: Solutions, *___: object) -> None:
+    child.start[0], child.option[0] = members.start[mother], members.option[mother]
+
+
+def with_dates(setting: Setting, seconds: float) -> None:
+    """Each shop with dates, beside a reference that has the same optimum or a shorter one but no dates."""
+    paths = named_files(setting.data, "ta42js", "dmu42", "mk10")
+    shops, rows = [*map(apsbench.load, paths), apsbench.load("aps124-base")], []
+    for shop in shops:
+        plain = makespans(solved(setting, shop, seconds))
+        length = int(min(plain))
+        delayed = makespans(solved(setting, with_waiting_operations(shop, length), seconds))
+        for kind, instance, reference in (
+            ("release dates", with_release_dates(shop, length), delayed),
+            ("a far break and a loose deadline", with_loose_limits(shop, length), plain),
+        ):
+            found = makespans(solved(setting, instance, seconds))
+            change = f"{mean(found) / mean(reference) - 1:+.2%}"
+            rows.append([shop.name, kind, listed(found), listed(reference), change])
+    show(["instance", "dates", "with them", "reference", "change"], rows)
+
+
+def with_binding_breaks(data: Path) -> list[Instance]:
+    shops = [*map(apsbench.load, named_files(data, "ta22js", "ta42js", "mk10")), apsbench.load("aps124-base")]
+    return [with_breaks(shop, int(apsbench.solve(shop, "dispatch").makespan or 0)) for shop in shops]
+
+
 def without_each_part(setting: Setting, seconds: float) -> None:
     rows = []
     for part, function, stand_in, name in ABLATIONS:
         for instance in map(apsbench.load, named_files(setting.data, name)):
             whole = makespans(solved(setting, instance, seconds))
-            with mock.patch(f"apsbench.hybrid.{function}", stand_in):
+            with mock.patch(f"apsbench.{function}", stand_in):
                 lacking = makespans(solved(setting, instance, seconds))
             change = f"{mean(lacking) / mean(whole) - 1:+.2%}"
             rows.append([part, name, listed(whole), listed(lacking), change])
@@ -156,15 +197,17 @@ def others(data: Path) -> list[Instance]:
 
 
 PARTS: dict[str, Callable[[Setting], None]] = {
-    "hard": lambda s: against_best_known(s, named_files(s.data, *HARD), 10),
+    "hard": lambda s: against_best_known(s, named_files(s.data, *HARD), s.seconds),
     "large": lambda s: against_best_known(s, named_files(s.data, *LOADED, *FULL), 30),
     "square": lambda s: against_best_known(s, named_files(s.data, "tai_100_100_2"), 60),
-    "flexible": lambda s: against_best_known(s, set_files(s.data, "brandimarte", "dauzere"), 10),
-    "small": lambda s: against_best_known(s, set_files(s.data, "kacem", "fattahi"), 10),
-    "others": lambda s: against_best_known(s, set_files(s.data, *OTHERS), 10),
-    "others-before": lambda s: against_release(s, others(s.data), 10),
-    "generated": lambda s: against_release(s, generated(), 10),
-    "parts": lambda s: without_each_part(s, 10),
+    "flexible": lambda s: against_best_known(s, set_files(s.data, "brandimarte", "dauzere"), s.seconds),
+    "small": lambda s: against_best_known(s, set_files(s.data, "kacem", "fattahi"), s.seconds),
+    "others": lambda s: against_best_known(s, set_files(s.data, *OTHERS), s.seconds),
+    "others-before": lambda s: against_release(s, others(s.data), s.seconds),
+    "generated": lambda s: against_release(s, generated(), s.seconds),
+    "dates": lambda s: with_dates(s, s.seconds),
+    "breaks": lambda s: against_release(s, with_binding_breaks(s.data), s.seconds),
+    "parts": lambda s: without_each_part(s, s.seconds),
 }
 
 
@@ -174,11 +217,12 @@ def main() -> None:
     parser.add_argument("--data", type=Path, default=DEFAULT_FOLDER, help="the public instances' folder")
     parser.add_argument("--seeds", type=int, nargs="+", default=[101, 102, 103])
     parser.add_argument(
-        "--before", metavar="PYTHON", help="another release's, for `others-before` and `generated`"
+        "--before", metavar="PYTHON", help="another release's, for `others-before`, `generated` and `breaks`"
     )
+    parser.add_argument("--seconds", type=float, default=10, help="for the parts that usually take 10")
     arguments = parser.parse_args()
     for name in arguments.parts:
-        PARTS[name](Setting(arguments.data, arguments.seeds, arguments.before))
+        PARTS[name](Setting(arguments.data, arguments.seeds, arguments.before, arguments.seconds))
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from ..problem import Budget, GeneticSettings, InputError, Instance
 from ..problem.budget import Fitness
+from ..problem.features import used_features
 from ..problem.fingerprint import fingerprint
 from ..problem.instance import require_instance
 from ..runner.methods import DEFAULT_TIME_LIMIT, METHODS
@@ -82,11 +83,9 @@ def settings_taken(solver: Solver) -> tuple[str, ...]:
 
 def checked_jobs(tasks: Iterable[Task]) -> list[Job]:
     """Raises `InputError` for a wrong task. Work that many tasks share is done once."""
-    from ..engine.shop import is_dated
-
     listed = list(tasks)  # Keeps every object alive, so that its id stays its own.
     hashes: dict[int, str] = {}
-    dated: dict[int, bool] = {}
+    features: dict[int, frozenset[str]] = {}
     solvers: dict[int, Solver] = {}
     jobs = []
     for task in listed:
@@ -102,10 +101,10 @@ def checked_jobs(tasks: Iterable[Task]) -> list[Job]:
         key = RunKey(task.name or instance.name, task.label or solver.label, int(budget.seed))
         if not isinstance(key.instance, str) or not isinstance(key.method, str):
             raise InputError(f"names and labels must be text, not {key.instance!r} and {key.method!r}")
-        if id(instance) not in dated:
-            dated[id(instance)] = is_dated(instance)
-        if solver.kind == "built-in" and dated[id(instance)]:
-            solver = dataclasses.replace(solver, dated=True)
+        if id(instance) not in features:
+            features[id(instance)] = frozenset(used_features(instance))
+        if solver.kind == "built-in":
+            solver = dataclasses.replace(solver, features=features[id(instance)])
         identity = Identity(hashes[id(instance.orders)], instance.rules, instance.objective)
         jobs.append(Job(key, instance, identity, solver, budget))
     return jobs

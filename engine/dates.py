@@ -62,6 +62,11 @@ def build_dates(instance: Instance, family_number: Mapping[str | None, int]) -> 
     )
 
 
+def has_limits(dates: Dates) -> bool:
+    """Whether there are deadlines or fixed starts, which some sequences miss."""
+    return bool((dates.deadline != NEVER).any() or (dates.fixed_start != FREE).any())
+
+
 def _whole_scale(numbers: Iterable[Number]) -> int:
     """The least power of ten that makes all these numbers whole."""
     scale = 1

@@ -21,6 +21,8 @@ class Search:
     def __init__(self, budget: Budget, scale: int = 1) -> None:
         self.budget = budget
         self.best: Plan | None = None
+        self.nearest: Plan | None = None
+        """While there is no schedule: a plan that misses its dates and capacities by little."""
         self.bound = 0
         self.infeasible = False
         self.trace: list[Progress] = []

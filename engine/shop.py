@@ -19,7 +19,7 @@ from ..problem.times import Number, to_ticks
 from .arrays import Ints, ints, run_starts, ticks
 from .dates import Dates, build_dates
 
-__all__ = ["UNLIMITED", "Ints", "Shop", "build_shop", "eligible", "is_dated"]
+__all__ = ["UNLIMITED", "Ints", "Shop", "build_shop", "eligible"]
 
 UNLIMITED = MAX_HORIZON  # The capacity of a machine that has none: no load can reach it.
 _SMALL_TABLE = 2**20
@@ -85,11 +85,6 @@ class Shop(NamedTuple):
     def features(self) -> set[str]:
         """Those that the instance uses. A bound or a model must support them all."""
         return {name for bit, name in enumerate(feature_names()) if self.feature_bits >> bit & 1}
-
-
-def is_dated(instance: Instance) -> bool:
-    """Whether there is more to it than the paper's equations and the makespan. Weights alone are nothing."""
-    return bool(used_features(instance, beyond=PAPER))
 
 
 def eligible(operation: Operation) -> Mapping[str, Number]:
@@ -190,7 +185,7 @@ def _build_arrays(instance: Instance, family_number: dict[str | None, int]) -> S
         objective_number=OBJECTIVES.index(instance.objective),
         value_scale=dates.weight_scale * (1 if instance.objective == "tardy-orders" else scale),
         feature_bits=sum(1 << feature_names().index(name) for name in used_features(instance)),
-        is_dated=is_dated(instance),
+        is_dated=bool(used_features(instance, beyond=PAPER)),
     )
 
 

@@ -140,6 +140,17 @@ def first_start(shop: Shop, option: int, ready: int) -> int:
 
 
 @inline_kernel
+def last_start(shop: Shop, option: int, latest: int) -> int:
+    """The mirror image: the last such moment up to `latest`, which may lie before 0."""
+    dates, machine = shop.dates, shop.machine[option]
+    for number in range(dates.break_start[machine + 1] - 1, dates.break_start[machine] - 1, -1):
+        if dates.break_to[number] <= latest:
+            break
+        latest = min(latest, dates.break_from[number] - shop.duration[option])
+    return latest
+
+
+@inline_kernel
 def end_of(shop: Shop, option: int, start: int) -> int:
     """When an operation ends that starts on this option at a time that `first_start` gave."""
     return int(start + shop.duration[option])

@@ -2,6 +2,7 @@
 
 import math
 
+from ..engine.dates import has_limits
 from ..engine.plan import Plan
 from ..engine.search import Search
 from ..engine.shop import Shop
@@ -18,13 +19,13 @@ _SMALL_SHOP = 30  # With fewer operations than this a proof is likely, so the fi
 # Building a model of this many literals takes about a second; a turn must be several times as long.
 _LITERALS_A_SECOND = 20_000
 _LARGEST_MODEL = 200_000
-# The question at the bound: the tabu search closes a smaller gap than this sooner.
+# A feasibility test at the bound does not pay for a smaller gap than this: the tabu search closes it sooner.
 _NEAR = 1.01
 _INTERVALS_A_SECOND = 1000
-_ASKING_SHARE = 0.7
+_TEST_SHARE = 0.7
 
 
-class Prover:
+class ExactTurns:
     """Used by one thread, between its searches. `rarity` multiplies the moves that earn a turn."""
 
     def __init__(self, shop: Shop, search: Search, effort: Effort, rarity: float = 1.0) -> None:
@@ -35,7 +36,7 @@ class Prover:
         self._last_turn_at = 0
         self._is_gaining = False
 
-    def ask_at_bound(self) -> None:
+    def test_the_bound(self) -> None:
         """Where the machines are full and the best plan is far off, ask once for one that meets the bound."""
         shop, search, effort = self._shop, self._search, self._effort
         if (
@@ -45,7 +46,7 @@ class Prover:
         ):
             return
         wanted = max(_FIRST_TURN_SECONDS, len(shop.order) / _INTERVALS_A_SECOND)
-        seconds, deterministic_time = self._limits(wanted, at_most=_ASKING_SHARE * search.remaining)
+        seconds, deterministic_time = self._limits(wanted, at_most=_TEST_SHARE * search.remaining)
         seek_plan_at_bound(
             shop,
             search,
@@ -60,7 +61,7 @@ class Prover:
         before = search.best
         if effort.finished:
             return None
-        if before is None and not self._shop.is_dated:
+        if before is None and not has_limits(self._shop.dates):
             secure_a_plan(self._shop, search)
         elif before is None and self._is_earned(1.0):
             self._seek_any_plan()
@@ -99,7 +100,7 @@ class Prover:
             seconds=seconds,
             deterministic_time=deterministic_time,
             improve_only=True,
-            # Once another thread has a better plan, the question is out of date.
+            # Once another thread has a better plan, this turn is out of date.
             should_stop=lambda: effort.improved_at != improved_at or effort.finished,
         )
         self._last_turn_at = effort.moves

@@ -1,7 +1,7 @@
 """The table of built-in methods."""
 
 import importlib
-from collections.abc import Callable
+from collections.abc import Callable, Set
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from ..problem import InputError, Instance
@@ -17,7 +17,10 @@ DEFAULT_TIME_LIMIT = 10.0
 
 
 class Method(NamedTuple):
-    """A module with `solve(shop, search)`, and `warm_up()` to compile its kernels. Imported when used."""
+    """A module with `solve(shop, search)`, and `warm_up()` to compile its kernels. Imported when used.
+
+    It may leave kernels that only some instances need to a `warm_up_for(features)`.
+    """
 
     module: str
     kind: Literal["search", "exact", "genetic", "greedy"]
@@ -30,10 +33,12 @@ class Method(NamedTuple):
         """Whether it begins from the dispatch rule's schedule, or from one that the user gives."""
         return self.kind in ("search", "exact")
 
-    def load(self, dated: bool = False) -> "Callable[[Shop, Search], None]":
-        """The method's function, compiled and ready. For dates a module may have a `warm_up_dated()`."""
+    def load(self, features: Set[str] = frozenset()) -> "Callable[[Shop, Search], None]":
+        """The method's function, compiled for an instance with these features."""
         module = importlib.import_module(self.module, __package__)
-        (getattr(module, "warm_up_dated", module.warm_up) if dated else module.warm_up)()
+        module.warm_up()
+        if hasattr(module, "warm_up_for"):
+            module.warm_up_for(features)
         solve: Callable[[Shop, Search], None] = module.solve
         return solve
 
@@ -47,6 +52,8 @@ METHODS = {
     "milp": Method("..models.mip.method", "exact", PAPER | DATES | OTHER_OBJECTIVES),
     "dispatch": Method("..baselines.dispatch", "greedy", PAPER | DATES | OTHER_OBJECTIVES),
 }
+# What improving methods start from: `dispatch`, with its two repairs in the order that is quickest.
+FIRST_SCHEDULE = METHODS["dispatch"]._replace(module="..search.annealing.repair")
 
 
 def method_named(name: str) -> Method:

@@ -1,7 +1,7 @@
 """Running a method. Every schedule goes through the verification step here before a user gets it."""
 
 import dataclasses
-from collections.abc import Callable
+from collections.abc import Callable, Set
 from typing import TYPE_CHECKING, Any
 
 from ..problem import (
@@ -19,12 +19,21 @@ from ..problem import (
     Time,
 )
 from ..problem.budget import Fitness, available_cores
+from ..problem.features import used_features
 from ..problem.instance import require_instance
 from ..problem.times import exact_arithmetic, from_ticks
 from ..verify import Verdict, check
 from ..verify.enforced import as_enforced, at_fixed_starts
 from .diagnosis import Diagnosis
-from .methods import DEFAULT_METHOD, DEFAULT_TIME_LIMIT, METHODS, Method, method_named, require_method_support
+from .methods import (
+    DEFAULT_METHOD,
+    DEFAULT_TIME_LIMIT,
+    FIRST_SCHEDULE,
+    METHODS,
+    Method,
+    method_named,
+    require_method_support,
+)
 from .watch import watch
 
 if TYPE_CHECKING:
@@ -122,13 +131,13 @@ def run_method(
     # These load NumPy and Numba, which commands that solve nothing must not wait for.
     from ..engine.plan import from_ordered
     from ..engine.search import Search
-    from ..engine.shop import build_shop, is_dated
+    from ..engine.shop import build_shop
     from ..models.bounds.quick import lower_bound
 
     method = method_named(name)
     require_method_support(name, instance)
     ordered_start = None if start is None else _ordered_start(instance, name, start)
-    solvers = warm_up(method, is_dated(instance), warm_up_solver)
+    solvers = warm_up(method, frozenset(used_features(instance)), warm_up_solver)
     if solver is not None:
         solvers[-1] = solver
     search = Search(budget)
@@ -164,7 +173,7 @@ def run_method(
 
 
 def warm_up(
-    method: Method, dated: bool = False, also: Callable[[], None] = lambda: None
+    method: Method, features: Set[str] = frozenset(), also: Callable[[], None] = lambda: None
 ) -> "list[Callable[[Shop, Search], None]]":
     """The functions that a run of this method calls in turn, compiled before any clock starts."""
     from ..engine.compiled import announcing_compilation
@@ -173,8 +182,8 @@ def warm_up(
     with announcing_compilation():
         bounds.warm_up()
         also()
-        in_turn = [METHODS["dispatch"], method] if method.improves_a_start else [method]
-        return [each.load(dated) for each in in_turn]
+        in_turn = [FIRST_SCHEDULE, method] if method.improves_a_start else [method]
+        return [each.load(features) for each in in_turn]
 
 
 def _ordered_start(instance: Instance, name: str, start: Schedule) -> list[tuple[str, str]]:

@@ -35,7 +35,7 @@ class Solver:
     source_digest: str | None = None
     globals_digest: str | None = None
     captured: tuple[tuple[str, str], ...] = ()
-    dated: bool = False  # A built-in method has other kernels for dates, to be compiled before any run.
+    features: frozenset[str] = frozenset()  # those of the instance, whose kernels are compiled before any run
 
     @property
     def is_own(self) -> bool:

@@ -84,7 +84,7 @@ def _load_built_in(solver: Solver, send: Callable[..., None]) -> LoadedMethod:
     logger.setLevel(logging.INFO)
     logger.addHandler(handler)
     try:
-        warm_up(METHODS[solver.name], solver.dated)
+        warm_up(METHODS[solver.name], solver.features)
     finally:
         logger.removeHandler(handler)
     return functools.partial(_run_built_in, solver.name)

@@ -10,7 +10,7 @@ from ...engine.dates import FREE
 from ...engine.plan import Plan, earliest_plan
 from ...engine.randomness import Random
 from ...engine.shop import Shop
-from .loop import Walk, begin_walk, cool, new_walk
+from .loop import Goal, Walk, begin_walk, cool, new_walk
 
 ANY_VALUE, NO_VALUE = 2**62, -1  # Targets that every schedule meets, and none.
 
@@ -28,10 +28,10 @@ class Annealer:
         self.slice_moves = max(1, int(moves_a_second(shop) / 50))
         self.walk = new_walk(shop, random)
 
-    def begin(self, plan: Plan, work_weight: float, *, shortens: bool = False) -> None:
-        """Start from a plan. With `shortens`, lower the makespan at no cost to the value."""
+    def begin(self, plan: Plan, work_weight: float, goal: Goal = Goal.VALUE) -> None:
+        """Start from a plan. `work_weight` is the price of a tick of processing or setup."""
         walk = self.walk
-        walk.state["shortens"] = shortens
+        walk.state["goal"] = goal
         by_start = plan.sequence[np.argsort(plan.start[plan.sequence], kind="stable")]
         _begin_walk(self._shop, walk, by_start, plan.option, float(work_weight))
 

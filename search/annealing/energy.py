@@ -23,7 +23,6 @@ MAKESPAN, TARDINESS, MAX_TARDINESS, TARDY_ORDERS, FLOW_TIME, MAX_LOAD = range(le
 # A tardy order costs this at once, and up to 1 more, of which half is reached after so many mean durations.
 _LATE_AT_ALL, _HALF_COST = 0.3, 2.0
 _PENALTY_STEP = 0.15  # what an order's penalty grows by in each stage in which it misses a date
-_PENALTY_DECAY = 0.995  # the share of that growth which is left after each stage
 
 
 class Energy(NamedTuple):
@@ -102,11 +101,11 @@ def set_thresholds(
 
 
 @inner_kernel
-def update_penalties(shop: Shop, network: Network, energy: Energy) -> None:
+def update_penalties(shop: Shop, network: Network, energy: Energy, decay: float) -> None:
     """Raise the penalty of each order that misses a date, so that in time it outweighs those in its way."""
     for number in range(len(energy.orders)):
         order = energy.orders[number]
-        order.penalty = 1 + _PENALTY_DECAY * (order.penalty - 1)
+        order.penalty = 1 + decay * (order.penalty - 1)
         order.penalty += _PENALTY_STEP * (order.end > shop.dates.deadline[number])
     for operation in energy.fixed:
         if network.start[operation] > shop.dates.fixed_start[operation]:

@@ -1,6 +1,7 @@
 """The annealing loop. Its moves come in stages, between which the prices and thresholds change."""
 
 import math
+from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
@@ -30,10 +31,17 @@ _MOVES_A_STAGE = 200
 _FIRST_PRICE, _LEAST_PRICE, _MOST_PRICE = 4.0, 1.0, 1e6
 # Past this price of a breach all else gets cheaper instead, or hardly any move would be accepted.
 _MOST_BREACH_PRICE = 3.0
+_PENALTY_DECAY, _QUICK_PENALTY_DECAY = 0.995, 0.95  # the share of a penalty's growth that outlasts a stage
 _MARGIN = 0.3  # mean durations by which a threshold lies below the best value
 _BREACH_SHARE = 0.7  # While a hard date is missed, this share of the moves is drawn for that alone.
 # Finding the critical operations takes longer than timing all, so it waits until that was done this often.
 _TIMINGS_A_REFRESH = 2
+
+
+class Goal(IntEnum):
+    VALUE = 0
+    MAKESPAN = 1  # at no cost to the value
+    FEASIBILITY = 2  # The objective is ignored, and work keeps its price however long a date is missed.
 
 
 class Walk(NamedTuple):
@@ -55,7 +63,7 @@ def new_walk(shop: Shop, random: Random) -> Walk:
     mover = new_mover(shop, network, random, energy.mean_duration)
     scores = records(2, breach=real, value=np.int64, makespan=np.int64)
     sequence, option, start = np.zeros((3, len(shop.order)), np.int64)
-    state = records(1, work_weight=real, breach_price=real, value_price=real, shortens=np.bool_)
+    state = records(1, work_weight=real, breach_price=real, value_price=real, goal=np.int64)
     return Walk(network, energy, mover, new_undo_log(network), scores, sequence, option, start, state)
 
 
@@ -103,9 +111,12 @@ def _begin_stage(shop: Shop, walk: Walk) -> None:
     prices.breach = min(state.breach_price, _MOST_BREACH_PRICE)
     rate = prices.breach / state.breach_price
     prices.work = rate * state.work_weight
-    update_penalties(shop, walk.network, walk.energy)
+    decay = _PENALTY_DECAY
+    if state.goal == Goal.FEASIBILITY.value:
+        rate, prices.work, decay = 0.0, state.work_weight, _QUICK_PENALTY_DECAY
+    update_penalties(shop, walk.network, walk.energy, decay)
     margin = 1 + _MARGIN * walk.energy.mean_duration
-    if state.shortens:
+    if state.goal == Goal.MAKESPAN.value:
         state.value_price = _adapted(state.value_price, present.value > best.value)
         prices.makespan, prices.makespan_threshold = rate, best.makespan - int(margin)
         set_thresholds(shop, walk.network, walk.energy, best.value, 0.0, rate * state.value_price)

@@ -30,7 +30,7 @@ class TunedWeights:
     def next_trial(self, rng: np.random.Generator) -> Reals:
         return self.weights if self.makespan == math.inf else _varied(self.weights, rng)
 
-    def for_founder(self, rng: np.random.Generator) -> Reals:
+    def for_initial_solution(self, rng: np.random.Generator) -> Reals:
         """The rule that is best by itself is not always the best start for a search."""
         return _varied(self.weights if rng.random() < 0.5 else _FIRST_WEIGHTS, rng)
 
@@ -59,7 +59,7 @@ class Dispatcher:
 
     def assign(self, sequence: Ints, option: Ints) -> None:
         """Take each operation's machine, and each order's chain, from this schedule."""
-        load(self._shop, self._graph, sequence, option)
+        load(self._shop, self._graph, sequence, option, self._shop.horizon)
         duration, loads = self._shop.duration[option], self._graph.machines["load"]
         traits = np.array(_traits(self._shop, option, loads), np.float64)
         self._traits = traits * (duration.mean() / (traits.std(axis=1, keepdims=True) + 1e-9))

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...engine.arrays import Ints, Record, Records, records
 from ...engine.compiled import inline_kernel, inner_kernel
-from ...engine.dates import FREE, NEVER, Dates
+from ...engine.dates import FREE, NEVER
 from ...engine.shop import Shop
 from ...engine.timing import NONE, Timeline, append_at, clear, earliest_start, new_timeline
 
@@ -28,13 +28,13 @@ def new_decoder(shop: Shop) -> Decoder:
 
 
 @inner_kernel
-def decode(shop: Shop, dates: Dates, decoder: Decoder, wanted: Ints, option: Ints, fidelity: float) -> None:
+def decode(shop: Shop, decoder: Decoder, wanted: Ints, option: Ints, fidelity: float) -> None:
     """Fill `decoder.sequence`. Of rivals for a machine, the least start + `fidelity` × wanted start wins."""
     candidates, count = decoder.candidates, 0
     clear(decoder.timeline)
     for operation in range(len(wanted)):
-        fixed = dates.fixed_start[operation]
-        wanted[operation] = max(wanted[operation], dates.now) if fixed == FREE else fixed
+        fixed = shop.dates.fixed_start[operation]
+        wanted[operation] = max(wanted[operation], shop.dates.now) if fixed == FREE else fixed
         decoder.waiting[operation] = shop.predecessor_start[operation + 1] - shop.predecessor_start[operation]
         if decoder.waiting[operation] == 0:
             candidates[count].operation, candidates[count].machine = operation, NONE
@@ -45,7 +45,7 @@ def decode(shop: Shop, dates: Dates, decoder: Decoder, wanted: Ints, option: Int
         for place in range(count):
             each = candidates[place]
             if (each.machine == NONE) | (each.machine == machine) | (shop.serial & (each.order == order)):
-                _time(shop, dates, decoder, each, option[each.operation])
+                _time(shop, decoder, each, option[each.operation])
             first, least_end = place if each.end < least_end else first, min(least_end, each.end)
         chosen = candidates[_best_rival(shop, candidates, count, first, wanted, fidelity)]
         operation, machine, order = chosen.operation, chosen.machine, chosen.order
@@ -63,12 +63,12 @@ def decode(shop: Shop, dates: Dates, decoder: Decoder, wanted: Ints, option: Int
 
 
 @inline_kernel
-def _time(shop: Shop, dates: Dates, decoder: Decoder, candidate: Record, option: int) -> None:
+def _time(shop: Shop, decoder: Decoder, candidate: Record, option: int) -> None:
     """A fixed operation has its turn as soon as it could start, or others would take its place."""
     operation = candidate.operation
     candidate.machine, candidate.order = shop.machine[option], shop.order[operation]
     candidate.start, _ = earliest_start(shop, decoder.timeline, operation, option)
-    candidate.end = candidate.start + shop.duration[option] * (dates.fixed_start[operation] == FREE)
+    candidate.end = candidate.start + shop.duration[option] * (shop.dates.fixed_start[operation] == FREE)
 
 
 @inline_kernel

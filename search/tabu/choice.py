@@ -51,7 +51,7 @@ def _propose_in_blocks(shop: Shop, graph: Graph, memory: Memory, length: int, be
             opener += 1
         first, last = wide(nodes[path[opener]].slot), wide(nodes[path[closer]].slot)
         low, high = first + max(0, opener + 1 - end), last - max(0, begin - closer)
-        if low <= high if graph.longest_setup > 0 else first < last:
+        if low <= high if graph.longest_setup > 0 or graph.calendar[0].heeds_breaks else first < last:
             propose_shifts(shop, graph, memory, first, last, low, high)
         closer = opener + 1
 

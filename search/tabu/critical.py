@@ -12,7 +12,7 @@ from .memory import Memory
 def draw_critical_path(graph: Graph, memory: Memory) -> int:
     """Write its part within the window into `memory.path`, from the end backwards. Returns its length."""
     operation = following = _draw_critical_operation(graph, memory)
-    while in_window(graph, following):
+    while in_window(graph, following) and not graph.calendar[0].heeds_breaks:
         operation, following = following, _draw_next(graph, memory, following)
     length = 0
     while in_window(graph, operation):
@@ -24,11 +24,17 @@ def draw_critical_path(graph: Graph, memory: Memory) -> int:
 
 @inline_kernel
 def _draw_critical_operation(graph: Graph, memory: Memory) -> int:
-    nodes, sequence, window = graph.nodes, graph.sequence, graph.window[0]
+    """With breaks only the heads are exact, so it is one that ends a longest path."""
+    window, heeds_breaks = graph.window[0], graph.calendar[0].heeds_breaks
     rank = window.low + below(memory.random, window.high - window.low)
-    while nodes[sequence[rank]].head + nodes[sequence[rank]].tail != graph.totals[0].makespan:
+    while True:
+        node = graph.nodes[graph.sequence[rank]]
+        if (
+            node.head + (node.duration + node.delivery if heeds_breaks else node.tail)
+            == graph.totals[0].makespan
+        ):
+            return int(graph.sequence[rank])
         rank = rank + 1 if rank + 1 < window.high else window.low
-    return int(sequence[rank])
 
 
 @inline_kernel
@@ -49,11 +55,12 @@ def _draw_previous(graph: Graph, memory: Memory, operation: int) -> int:
     """An operation that this one's head runs through, or NONE."""
     nodes, arcs, node = graph.nodes, graph.arcs, graph.nodes[operation]
     previous, arc, drawn, ties = nodes[node.previous], operation, wide(NONE), 0
-    if node.previous != NONE and previous.head + previous.duration + node.setup == node.head:
+    machine_free = previous.head + previous.duration + node.setup
+    if node.previous != NONE and machine_free >= node.ready:
         drawn, ties = wide(node.previous), 1
-    while arc != NONE and node.ready == node.head:
+    while arc != NONE and node.ready >= machine_free:
         feeder = wide(arcs[arc].source)
-        if feeder != NONE and nodes[feeder].head + arcs[arc].lag == node.head:
+        if feeder != NONE and nodes[feeder].head + arcs[arc].lag == node.ready:
             ties += 1
             if ties == 1 or below(memory.random, ties) == 0:
                 drawn = feeder

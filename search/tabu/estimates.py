@@ -3,10 +3,9 @@
 from ...engine.arrays import Record, wide
 from ...engine.compiled import inline_kernel, inner_kernel
 from ...engine.shop import Shop
-from ...engine.timing import NONE, feed_lags, setup_time
+from ...engine.timing import NONE, feed_lags, least_start, material_start, setup_time
 from .graph import Graph
 
-NEVER = -(2**60)  # The arrival time where there is no feeder: no attached setup waits for it.
 REACH = 64  # The most slots that a move spans, which bounds an iteration's work on crowded machines.
 
 
@@ -61,13 +60,15 @@ def may_follow_from(graph: Graph, feeder: int, further_arc: int, other: int) -> 
 
 @inline_kernel
 def ready_after_setup(shop: Shop, graph: Graph, operation: int, setup: int) -> int:
-    """The start that its feeders would allow an operation, if it stayed put but had another setup."""
+    """The start that its feeders and dates would allow an operation after another setup."""
     if not shop.attached or operation == NONE:
         return int(graph.nodes[operation].ready)
-    ready, number = 0, operation
+    ready, number = least_start(shop, operation, setup), operation
     while number != NONE and graph.arcs[number].source != NONE:
         arc = graph.arcs[number]
-        ready = max(ready, graph.nodes[arc.source].head + max(arc.arrival + setup, arc.last_load))
+        ready = max(
+            ready, graph.nodes[arc.source].head + material_start(shop, arc.arrival, arc.last_load, setup)
+        )
         number = arc.next_in
     return ready
 
@@ -83,12 +84,13 @@ def feed_window(
     arc: int,
     fed_tail: int,
 ) -> tuple[int, int, int]:
-    """(arrival, last load, onward) of an operation on an option: its head and tail by feed arcs alone.
+    """(arrival, last load, onward) on an option: the head and tail by feed arcs and dates alone.
 
     The first feeder and the first arc out come with their own head and tail, for a change of chain.
     """
     nodes, arcs = graph.nodes, graph.arcs
-    arrival, last_load, onward = NEVER, 0, int(shop.duration[option])
+    arrival, last_load = shop.dates.release[shop.order[operation]], least_start(shop, operation, wide(0))
+    onward = int(shop.duration[option] + nodes[operation].delivery)
     further = wide(arcs[operation].next_in)
     while feeder != NONE:
         lags = feed_lags(shop, feeder, wide(nodes[feeder].option), operation, option)
@@ -98,7 +100,7 @@ def feed_window(
     while arc != NONE:
         fed = wide(arcs[arc].target)
         lags = feed_lags(shop, operation, option, fed, wide(nodes[fed].option))
-        onward = max(onward, max(lags[0] + (nodes[fed].setup if shop.attached else 0), lags[1]) + fed_tail)
+        onward = max(onward, material_start(shop, lags[0], lags[1], nodes[fed].setup) + fed_tail)
         arc = wide(arcs[arc].next_out)
         fed_tail = nodes[arcs[arc].target].tail
     return arrival, last_load, onward

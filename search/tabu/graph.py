@@ -3,6 +3,12 @@
 A machine arc carries the earlier operation's duration and the setup. A feed arc carries the start-to-start
 lag of equations 3 to 5, which depends on both machines. A node's *head* is its start, and its *tail* the
 longest path from its start to the end of the schedule.
+
+A release date is a least head. Deadlines and fixed starts become delivery times, which are added to the
+tails: for a trial makespan T, an operation that is due at d is followed by T − d. So the longest path is at
+most T exactly if the schedule keeps all its dates and ends by T.
+
+Breaks delay the heads. The tails are then counted back from a reference end, around the same breaks.
 """
 
 from typing import NamedTuple
@@ -11,9 +17,19 @@ import numpy as np
 
 from ...engine.arrays import Ints, Records, records, wide
 from ...engine.compiled import inline_kernel, inner_kernel, kernel
+from ...engine.dates import FREE, NEVER, has_limits
 from ...engine.references import Table
 from ...engine.shop import Shop
-from ...engine.timing import NONE, feed_lags, setup_time
+from ...engine.timing import (
+    NONE,
+    ends_of,
+    feed_lags,
+    first_start,
+    last_start,
+    least_start,
+    material_start,
+    setup_time,
+)
 
 
 class Graph(NamedTuple):
@@ -23,6 +39,7 @@ class Graph(NamedTuple):
     arcs: Table  # Arc j is the first into operation j, and under serial flow the only one.
     machines: Table
     totals: Records  # Its makespan is the longest path through the window.
+    calendar: Records  # one row: the trial makespan, whether breaks matter below it, and the reference end
     window: Records  # the ranks whose heads and tails are up to date: from `low` to before `high`
     queues: Table  # each machine's operations in sequence, from `machines[m].first`
     sequence: Table  # all operations in a topological order
@@ -30,6 +47,9 @@ class Graph(NamedTuple):
     least_lag: Ints  # by option: no arc out of it is shorter
     plain: bool  # every feed arc's lag is the feeder's duration, as in a classic job shop
     longest_setup: int
+    latest_end: Ints  # by operation
+    has_limits: bool  # whether there are deadlines or fixed starts
+    first_break: int
 
 
 def new_graph(shop: Shop) -> Graph:
@@ -41,7 +61,9 @@ def new_graph(shop: Shop) -> Graph:
         tail=time,
         duration=time,
         setup=time,
-        ready=time,  # the head that the feeders alone would allow
+        floor=time,  # the head that the dates alone would allow
+        ready=time,  # the same with the feeders
+        delivery=time,
         onward=time,  # the tail through the feed arcs alone
         least_lag=time,
         previous=index,
@@ -64,11 +86,15 @@ def new_graph(shop: Shop) -> Graph:
     longest_setup = int(shop.setup_times.max(initial=0))
     has_trips = shop.trip_times.any() or (shop.between_plants > 0 and shop.plant.any())
     has_batches = (least_load < shop.lot).any()
+    dates = shop.dates
+    fixed_end = ends_of(shop, shop.option_start[:-1], dates.fixed_start)
+    latest_end = np.minimum(dates.deadline[shop.order], np.where(dates.fixed_start == FREE, NEVER, fixed_end))
     return Graph(
         nodes=nodes,
         arcs=_feed_arcs(shop, nodes),
         machines=machines,
         totals=records(1, makespan=time, work=time, overload=time),
+        calendar=records(1, trial_makespan=time, heeds_breaks=np.bool_, reference_end=time),
         window=records(1, low=time, high=time),
         queues=np.zeros(len(shop.machine), time),
         sequence=np.zeros(count, time),
@@ -76,6 +102,9 @@ def new_graph(shop: Shop) -> Graph:
         least_lag=least_lag,
         plain=not (has_trips or has_batches or (shop.attached and longest_setup > 0)),
         longest_setup=longest_setup,
+        latest_end=latest_end,
+        has_limits=has_limits(dates),
+        first_break=int(shop.dates.break_from.min(initial=NEVER)),
     )
 
 
@@ -110,8 +139,8 @@ def _feed_arcs(shop: Shop, nodes: Records) -> Records:
 
 
 @kernel
-def load(shop: Shop, graph: Graph, sequence: Ints, option: Ints) -> None:
-    """Make the graph that of a plan's sequence and options."""
+def load(shop: Shop, graph: Graph, sequence: Ints, option: Ints, trial_makespan: int) -> None:
+    """Make the graph that of a plan's sequence and options, to seek one that ends by `trial_makespan`."""
     nodes, totals, order_last = graph.nodes, graph.totals[0], graph.scratch
     totals.work = totals.overload = 0
     for machine in graph.machines:
@@ -132,16 +161,26 @@ def load(shop: Shop, graph: Graph, sequence: Ints, option: Ints) -> None:
             order_last[shop.order[operation]] = operation
         refresh_arcs_into(shop, graph, operation)
     graph.window[0].low, graph.window[0].high = 0, len(sequence)
-    update_paths(graph, wide(0), len(sequence) - 1)
+    graph.calendar[0].heeds_breaks = graph.first_break < trial_makespan
+    set_trial_makespan(shop, graph, trial_makespan)
 
 
 @inner_kernel
-def open_window(graph: Graph, low: int, high: int) -> None:
+def set_trial_makespan(shop: Shop, graph: Graph, makespan: int) -> None:
+    """Turn the deadlines and fixed starts into delivery times. The window must hold all ranks."""
+    graph.calendar[0].trial_makespan = makespan
+    for operation in range(len(graph.sequence)):
+        graph.nodes[operation].delivery = max(0, makespan - graph.latest_end[operation])
+    update_paths(shop, graph, wide(0), len(graph.sequence) - 1)
+
+
+@inner_kernel
+def open_window(shop: Shop, graph: Graph, low: int, high: int) -> None:
     """Move the window. Either the old one or the new one must hold all ranks."""
     window = graph.window[0]
     if (low, high) != (window.low, window.high):
         window.low, window.high = low, high
-        update_paths(graph, low, (high if high - low == len(graph.sequence) else low) - 1)
+        update_paths(shop, graph, low, (high if high - low == len(graph.sequence) else low) - 1)
 
 
 @inline_kernel
@@ -206,6 +245,7 @@ def link_machine(shop: Shop, graph: Graph, earlier: int, later: int) -> None:
 def refresh_arcs_into(shop: Shop, graph: Graph, operation: int) -> None:
     """Recompute the lags into an operation, after its machine, its setup or a feeder has changed."""
     node, number = graph.nodes[operation], operation
+    node.floor = least_start(shop, operation, node.setup)
     while number != NONE:
         arc = graph.arcs[number]
         if arc.source == NONE:
@@ -214,49 +254,104 @@ def refresh_arcs_into(shop: Shop, graph: Graph, operation: int) -> None:
             feeder = wide(arc.source)
             options = wide(graph.nodes[feeder].option), wide(node.option)
             arc.arrival, arc.last_load = feed_lags(shop, feeder, options[0], operation, options[1])
-            arc.lag = max(arc.arrival + (node.setup if shop.attached else 0), arc.last_load)
+            arc.lag = material_start(shop, arc.arrival, arc.last_load, node.setup)
         number = arc.next_in
 
 
 @inner_kernel
-def update_paths(graph: Graph, first_head: int, last_tail: int) -> None:
+def update_paths(shop: Shop, graph: Graph, first_head: int, last_tail: int) -> None:
     """Within the window, recompute heads from one rank on, tails from another back, and the longest path."""
-    window = graph.window[0]
+    window, calendar, totals = graph.window[0], graph.calendar[0], graph.totals[0]
+    if calendar.heeds_breaks:
+        _update_around_breaks(shop, graph, first_head, last_tail)
+        return
     _update_tails(graph, first_head, min(last_tail + 1, window.high))
     earlier = _update_tails(graph, window.low, first_head)
-    graph.totals[0].makespan = max(earlier, _update_heads(graph, first_head, window.high))
+    totals.makespan = max(earlier, _update_heads(graph, first_head, window.high))
 
 
 @inline_kernel
 def _update_heads(graph: Graph, low: int, high: int) -> int:
     """Returns the longest path through these ranks."""
-    nodes, arcs, longest = graph.nodes, graph.arcs, 0
+    longest = 0
     for rank in range(low, high):
-        operation = graph.sequence[rank]
-        node, arc = nodes[operation], arcs[operation]
-        ready = nodes[arc.source].head + arc.lag
-        while arc.next_in != NONE:
-            arc = arcs[arc.next_in]
-            ready = max(ready, nodes[arc.source].head + arc.lag)
-        previous = nodes[node.previous]
-        head = max(ready, previous.head + (previous.duration + node.setup))
-        node.ready, node.head, longest = ready, head, max(longest, head + node.tail)
+        node = graph.nodes[graph.sequence[rank]]
+        node.head = _head_without_breaks(graph, graph.sequence[rank])
+        longest = max(longest, node.head + node.tail)
     return longest
 
 
 @inline_kernel
 def _update_tails(graph: Graph, low: int, high: int) -> int:
     """Returns the longest path through these ranks."""
-    nodes, arcs, longest = graph.nodes, graph.arcs, 0
+    longest = 0
     while high > low:
         high -= 1
-        node = nodes[graph.sequence[high]]
-        arc = arcs[node.first_out]
-        onward = max(node.duration, arc.lag + nodes[arc.target].tail)
-        while arc.next_out != NONE:
-            arc = arcs[arc.next_out]
-            onward = max(onward, arc.lag + nodes[arc.target].tail)
-        following = nodes[node.next]
-        tail = max(onward, following.tail + (node.duration + following.setup))
-        node.onward, node.tail, longest = onward, tail, max(longest, node.head + tail)
+        node = graph.nodes[graph.sequence[high]]
+        node.tail = _tail_without_breaks(graph, graph.sequence[high])
+        longest = max(longest, node.head + node.tail)
     return longest
+
+
+@inline_kernel
+def _update_around_breaks(shop: Shop, graph: Graph, first_head: int, last_tail: int) -> None:
+    """A head and a tail no longer add up to a path, so the window must hold all ranks."""
+    nodes, calendar, count, makespan = graph.nodes, graph.calendar[0], len(graph.sequence), 0
+    for rank in range(first_head, count):
+        node = nodes[graph.sequence[rank]]
+        node.head = head_around_breaks(
+            shop, graph, wide(node.option), _head_without_breaks(graph, graph.sequence[rank])
+        )
+    for operation in range(count):
+        makespan = max(
+            makespan, nodes[operation].head + nodes[operation].duration + nodes[operation].delivery
+        )
+    graph.totals[0].makespan = makespan
+    # One tick less than the makespan shows which operations would have to jump a break to shorten it.
+    if calendar.reference_end != makespan - 1:
+        calendar.reference_end, last_tail = makespan - 1, count - 1
+    for rank in range(last_tail, -1, -1):
+        node = nodes[graph.sequence[rank]]
+        node.tail = tail_around_breaks(
+            shop, graph, wide(node.option), _tail_without_breaks(graph, graph.sequence[rank])
+        )
+
+
+@inner_kernel
+def head_around_breaks(shop: Shop, graph: Graph, option: int, head: int) -> int:
+    return first_start(shop, option, head) if graph.calendar[0].heeds_breaks else head
+
+
+@inner_kernel
+def tail_around_breaks(shop: Shop, graph: Graph, option: int, tail: int) -> int:
+    calendar = graph.calendar[0]
+    if not calendar.heeds_breaks:
+        return tail
+    return int(calendar.reference_end - last_start(shop, option, calendar.reference_end - tail))
+
+
+@inline_kernel
+def _head_without_breaks(graph: Graph, operation: int) -> int:
+    """Also updates the operation's `ready`."""
+    nodes, arcs = graph.nodes, graph.arcs
+    node, arc = nodes[operation], arcs[operation]
+    ready = max(node.floor, nodes[arc.source].head + arc.lag)
+    while arc.next_in != NONE:
+        arc = arcs[arc.next_in]
+        ready = max(ready, nodes[arc.source].head + arc.lag)
+    node.ready, previous = ready, nodes[node.previous]
+    return int(max(ready, previous.head + (previous.duration + node.setup)))
+
+
+@inline_kernel
+def _tail_without_breaks(graph: Graph, operation: int) -> int:
+    """Also updates the operation's `onward`."""
+    nodes, arcs = graph.nodes, graph.arcs
+    node = nodes[operation]
+    arc = arcs[node.first_out]
+    onward = max(node.duration + node.delivery, arc.lag + nodes[arc.target].tail)
+    while arc.next_out != NONE:
+        arc = arcs[arc.next_out]
+        onward = max(onward, arc.lag + nodes[arc.target].tail)
+    node.onward, following = onward, nodes[node.next]
+    return int(max(onward, following.tail + (node.duration + following.setup)))

@@ -35,7 +35,7 @@ def apply_move(shop: Shop, graph: Graph, operation: int, option: int, after: int
     while arc != NONE:
         refresh_arcs_into(shop, graph, wide(graph.arcs[arc].target))
         arc = graph.arcs[arc].next_out
-    update_paths(graph, first_head, last_tail)
+    update_paths(shop, graph, first_head, last_tail)
 
 
 @inline_kernel

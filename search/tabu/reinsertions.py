@@ -8,9 +8,8 @@ from typing import NamedTuple
 from ...engine.arrays import wide
 from ...engine.compiled import inline_kernel, inner_kernel
 from ...engine.shop import Shop
-from ...engine.timing import NONE
+from ...engine.timing import NONE, material_start
 from .estimates import (
-    NEVER,
     REACH,
     feed_window,
     gap_left,
@@ -19,7 +18,7 @@ from .estimates import (
     ready_after_setup,
     setup_between,
 )
-from .graph import Graph, added_overload
+from .graph import Graph, added_overload, head_around_breaks
 from .memory import FORBIDDEN, Memory, is_pair_tabu, propose
 
 
@@ -102,9 +101,11 @@ def _jumped_path(shop: Shop, graph: Graph, operation: int, jumped: int) -> tuple
     )
     if jumped == node.first_out:
         previous = nodes[node.previous if other.previous == operation else other.previous]
-        arrival += other.setup if shop.attached else 0
         following = nodes[other.next]
-        head = max(arrival, last_load, previous.head + previous.duration + other.setup)
+        head = max(
+            material_start(shop, arrival, last_load, other.setup),
+            previous.head + previous.duration + other.setup,
+        )
         return head, other.duration + following.setup + following.tail
     following = nodes[node.next if other.next == operation else other.next]
     previous = nodes[other.previous]
@@ -117,7 +118,7 @@ def _window(shop: Shop, graph: Graph, lifted: _Lifted, option: int) -> tuple[int
     """The result of `feed_window`, which a plain shop has at hand."""
     operation, node = lifted.operation, graph.nodes[lifted.operation]
     if graph.plain and lifted.jumped == NONE:
-        return NEVER, node.ready, node.onward - node.duration + shop.duration[option]
+        return 0, node.ready, node.onward - node.duration + shop.duration[option]
     return feed_window(
         shop, graph, operation, option, lifted.feeder, lifted.feeder_head, lifted.arc_out, lifted.fed_tail
     )
@@ -163,8 +164,8 @@ def _propose_slot(
     if max(free, max(target.arrival, target.last_load)) + rest + cost > state.score:
         return True
     setup_in = setup_between(shop, graph, machine, before, operation)
-    arrival = target.arrival + (setup_in if shop.attached else 0)
-    estimate = max(lifted.floor, max(max(free + setup_in, target.last_load), arrival) + rest)
+    head = max(free + setup_in, material_start(shop, target.arrival, target.last_load, setup_in))
+    estimate = max(lifted.floor, head_around_breaks(shop, graph, target.option, head) + rest)
     if shop.attached and behind != jumped:
         estimate = max(estimate, ready_after_setup(shop, graph, behind, setup_out) + tail)
     cost += state.work_weight * setup_in

@@ -11,19 +11,20 @@ from ...engine.compiled import inline_kernel, inner_kernel
 from ...engine.shop import Shop
 from ...engine.timing import NONE
 from .estimates import REACH, gap_left, may_follow_from, may_lead_to, ready_after_setup, setup_between
-from .graph import Graph, in_window
+from .graph import Graph, head_around_breaks, in_window, tail_around_breaks
 from .memory import Memory, is_pair_tabu, propose
 
 _OVERSHOOT = 2  # How many slots a shift may go past the end of its critical block.
 
 
 class _Block(NamedTuple):
-    """A move within a critical block that leaves both its ends alone cannot shorten it, but for setups."""
+    """Without setups and breaks, only a move that changes one of its ends can shorten a critical block."""
 
     first: int  # slot
     last: int
     waits: bool  # whether it waits for a feeder, so that another first operation may help
     is_followed: bool  # the same for its end
+    is_interrupted: bool  # whether one of its operations waits for the end of a break
 
 
 @inner_kernel
@@ -32,19 +33,30 @@ def propose_shifts(
 ) -> None:
     """A critical block fills slots `first` to `last`. With setups, only those from `low` to `high` move."""
     opener, closer = graph.nodes[graph.queues[first]], graph.nodes[graph.queues[last]]
-    block = _Block(
-        first, last, opener.ready == opener.head > 0, closer.onward == closer.tail > closer.duration
-    )
-    has_setups = graph.longest_setup > 0
-    if not has_setups:
+    heeds_breaks = graph.calendar[0].heeds_breaks
+    waits = opener.ready > 0 and (heeds_breaks or opener.ready == opener.head)
+    is_followed = closer.onward > closer.duration and (heeds_breaks or closer.onward == closer.tail)
+    block = _Block(first, last, waits, is_followed, heeds_breaks and _is_interrupted(graph, first, last))
+    moves_inside = graph.longest_setup > 0 or block.is_interrupted
+    if not moves_inside:
         low, high = first, last
     for slot in range(low, high + 1):
-        if has_setups or (slot == first and block.waits):
+        if moves_inside or (slot == first and block.waits):
             _propose_later(shop, graph, memory, graph.queues[slot], block)
-        if has_setups or (slot == last and block.is_followed):
+        if moves_inside or (slot == last and block.is_followed):
             _propose_earlier(shop, graph, memory, graph.queues[slot], block)
-    if not has_setups:
+    if not moves_inside:
         _propose_new_ends(graph, memory, block)
+
+
+@inline_kernel
+def _is_interrupted(graph: Graph, first: int, last: int) -> bool:
+    for slot in range(first, last + 1):
+        node = graph.nodes[graph.queues[slot]]
+        previous = graph.nodes[node.previous]
+        if node.head > max(node.ready, previous.head + previous.duration + node.setup):
+            return True
+    return False
 
 
 @inline_kernel
@@ -67,7 +79,7 @@ def _propose_later(shop: Shop, graph: Graph, memory: Memory, operation: int, blo
     end = nodes[node.previous].head + nodes[node.previous].duration
     while in_window(graph, passed) and not may_lead_to(graph, wide(node.first_out), passed):
         other, behind = nodes[passed], wide(nodes[passed].next)
-        head = max(end + setup, ready_after_setup(shop, graph, passed, setup))
+        head = _head_after(shop, graph, passed, end, setup)
         end, setup, longest = head + other.duration, nodes[behind].setup, max(longest, head + other.onward)
         if longest - state.work_weight * (saved + graph.longest_setup) > state.score:
             break
@@ -77,7 +89,7 @@ def _propose_later(shop: Shop, graph: Graph, memory: Memory, operation: int, blo
         changes_an_end = (node.slot == block.first and block.waits) or (
             block.is_followed and other.slot >= block.last
         )
-        if (changes_an_end and node.slot != block.last) or added < 0:
+        if (changes_an_end and node.slot != block.last) or added < 0 or block.is_interrupted:
             path = _path_between(shop, graph, operation, end, setup_in, setup_out, behind, nodes[behind].tail)
             _propose_shift(graph, memory, operation, passed, max(longest, path), state.work_weight * added)
         if other.slot >= min(block.last + _OVERSHOOT, node.slot + REACH):
@@ -98,14 +110,14 @@ def _propose_earlier(shop: Shop, graph: Graph, memory: Memory, operation: int, b
         if longest - state.work_weight * (saved + graph.longest_setup) > state.score:
             break
         other, before = nodes[passed], wide(nodes[passed].previous)
-        tail = max(other.onward, other.duration + rest)
+        tail = tail_around_breaks(shop, graph, wide(other.option), max(other.onward, other.duration + rest))
         setup_in = setup_between(shop, graph, machine, before, operation)
         setup_out = setup_between(shop, graph, machine, operation, passed)
         added = setup_in + setup_out - other.setup - saved
         changes_an_end = (node.slot == block.last and block.is_followed) or (
             block.waits and other.slot <= block.first
         )
-        if (changes_an_end and node.slot != block.first) or added < 0:
+        if (changes_an_end and node.slot != block.first) or added < 0 or block.is_interrupted:
             end = nodes[before].head + nodes[before].duration
             path = _path_between(shop, graph, operation, end, setup_in, setup_out, passed, tail)
             _propose_shift(graph, memory, operation, passed, max(longest, path), state.work_weight * added)
@@ -115,12 +127,19 @@ def _propose_earlier(shop: Shop, graph: Graph, memory: Memory, operation: int, b
 
 
 @inline_kernel
+def _head_after(shop: Shop, graph: Graph, operation: int, end: int, setup: int) -> int:
+    """The head of an operation with this setup, if its machine is free from `end`."""
+    head = max(end + setup, ready_after_setup(shop, graph, operation, setup))
+    return head_around_breaks(shop, graph, wide(graph.nodes[operation].option), head)
+
+
+@inline_kernel
 def _path_between(
     shop: Shop, graph: Graph, operation: int, end: int, setup_in: int, setup_out: int, behind: int, tail: int
 ) -> int:
     """The longest path through an operation or the one `behind` it, if the machine is free from `end`."""
     node = graph.nodes[operation]
-    head = max(end + setup_in, ready_after_setup(shop, graph, operation, setup_in))
+    head = _head_after(shop, graph, operation, end, setup_in)
     through = head + max(node.onward, node.duration + setup_out + tail)
     return int(max(through, ready_after_setup(shop, graph, behind, setup_out) + tail))
 

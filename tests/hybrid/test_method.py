@@ -6,7 +6,7 @@ from apsbench.models.bounds import quick as bounds
 from apsbench.problem import ALL_RULES, Instance, Machine, Operation, Order, Rules, Schedule
 from apsbench.problem.generator import generate
 from apsbench.runner.solve import solve
-from apsbench.search.tabu import walker
+from apsbench.search.tabu import tabu_search
 from tests.support.paths import edge_cases
 from tests.support.tiny import tiny_instance, tiny_optimum
 
@@ -21,7 +21,7 @@ PLENTY = 10_000_000  # Runs that can be proved end long before this many moves.
 
 @pytest.fixture
 def without_cpsat(monkeypatch):
-    monkeypatch.setattr(method.Prover, "take_turn", lambda self: None)
+    monkeypatch.setattr(method.ExactTurns, "take_turn", lambda self: None)
 
 
 @pytest.mark.parametrize("rules", ALL_RULES, ids=str)
@@ -92,13 +92,13 @@ def test_fills_capacities_that_leave_no_room(without_cpsat):
 
 
 def test_a_fault_in_one_thread_ends_the_run(monkeypatch):
-    advance = walker.Walker.advance
+    advance = tabu_search.TabuSearch.advance
 
     def failing(self, moves, target):
-        if moves > 1:  # Warming up makes one move.
+        if target > 0:  # Warming up has no bound.
             raise RuntimeError("broken")
         return advance(self, moves, target)
 
-    monkeypatch.setattr(walker.Walker, "advance", failing)
+    monkeypatch.setattr(tabu_search.TabuSearch, "advance", failing)
     with pytest.raises(RuntimeError, match="broken"):
         solve(load("standin64"), iterations=PLENTY, workers=2)

@@ -4,7 +4,7 @@ from decimal import Decimal
 import pytest
 
 from apsbench.engine.search import Search
-from apsbench.hybrid import dated_method as method
+from apsbench.hybrid import method
 from apsbench.models.bounds import quick as bounds
 from apsbench.problem import ALL_RULES, OBJECTIVES, Instance, LimitError, Machine, Operation, Order, Rules
 from apsbench.runner.freeze import freeze
@@ -19,7 +19,7 @@ PLENTY = 10_000_000  # Runs that can be proved end long before this many moves.
 @pytest.fixture
 def search_alone(monkeypatch):
     """The value that the search reaches without CP-SAT. As the bound, the optimum guides no move."""
-    monkeypatch.setattr(method.Prover, "take_turn", lambda self: None)
+    monkeypatch.setattr(method.ExactTurns, "take_turn", lambda self: None)
 
     def reach(instance, optimum):
         monkeypatch.setattr(bounds, "lower_bound", lambda shop: int(optimum * shop.value_scale))
@@ -128,7 +128,7 @@ def test_a_start_is_never_made_worse():
 @pytest.mark.parametrize("rules", ALL_RULES, ids=str)
 def test_finds_a_schedule_between_deadlines_and_fixed_operations(rules, monkeypatch):
     instance = hemmed_in(rules, slack=20)
-    monkeypatch.setattr("apsbench.baselines.dispatch.solve", lambda shop, search: None)
+    monkeypatch.setattr("apsbench.search.annealing.repair.solve", lambda shop, search: None)
     monkeypatch.setattr(Search, "proved", property(lambda self: self.best is not None))  # Any will do.
     monkeypatch.setattr(method, "_MOST_TIE_SECONDS", 0)
     assert solve(instance, iterations=PLENTY, workers=1).schedule is not None

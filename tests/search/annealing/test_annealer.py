@@ -7,6 +7,7 @@ from apsbench.engine.randomness import new_random
 from apsbench.engine.shop import build_shop
 from apsbench.problem import ALL_RULES, OBJECTIVES
 from apsbench.search.annealing.annealer import NO_VALUE, Annealer
+from apsbench.search.annealing.loop import Goal
 from tests.support.dated import monday
 from tests.support.tiny import tiny_dated_instance
 
@@ -19,7 +20,7 @@ def walk_and_compare(instance, seed):
     """Returns how many different plans the walk stood on."""
     shop, seen = build_shop(instance), set()
     annealer = Annealer(shop, new_random(seed))
-    annealer.begin(earliest_plan(shop, shop.topological, shop.option_start[:-1]), 0.1, shortens=seed % 4 == 0)
+    annealer.begin(earliest_plan(shop, shop.topological, shop.option_start[:-1]), 0.1, Goal(seed // 6 % 3))
     network, count = annealer.walk.network, len(shop.order)
     for moves in (1, 2, 3, 5, 10, 30, 100, 199, 500):
         annealer.cool(moves, 3.0, 0.3, NO_VALUE)

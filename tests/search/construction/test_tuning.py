@@ -6,7 +6,7 @@ from apsbench.engine.shop import build_shop
 from apsbench.problem import ALL_RULES
 from apsbench.runner.solve import solve
 from apsbench.search.construction.tuning import Dispatcher, TunedWeights
-from apsbench.search.population.starts import random_start
+from apsbench.search.population.tabu_memetic import random_start
 from apsbench.verify import check
 from tests.support.job_shops import job_shop
 from tests.support.tiny import tiny_instance

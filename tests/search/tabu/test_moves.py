@@ -13,14 +13,16 @@ from apsbench.search.tabu.loop import run_tabu
 from apsbench.search.tabu.memory import new_memory
 from apsbench.verify import check
 from tests.support.job_shops import job_shop
-from tests.support.tiny import tiny_instance
+from tests.support.tiny import tiny_dated_instance, tiny_instance
 
 
 def follow_moves(instance, moves):
     """Compare after each move, and return the kinds of move that were made."""
     shop = build_shop(instance)
     graph, fresh, memory = new_graph(shop), new_graph(shop), new_memory(shop, new_random(1))
-    load(shop, graph, shop.topological, shop.option_start[:-1])
+    load(shop, graph, shop.topological, shop.option_start[:-1], shop.horizon)
+    if graph.calendar[0]["heeds_breaks"]:  # It goes on doing so when its trial makespan falls.
+        fresh = fresh._replace(first_break=-1)
     state, nodes = memory.state[0], graph.nodes
     state["best_overload"], state["work_weight"], state["overload_weight"] = 2**62, 0.5, 1.0
     kinds = set()
@@ -34,15 +36,19 @@ def follow_moves(instance, moves):
         option = nodes["option"].astype(np.int64)
         plan = earliest_plan(shop, graph.sequence, option)
         assert nodes["head"].tolist() == plan.start.tolist()
-        load(shop, fresh, graph.sequence, option)
+        load(shop, fresh, graph.sequence, option, int(graph.calendar[0]["trial_makespan"]))
         assert graph.totals.tolist() == fresh.totals.tolist()
         for field in ("tail", "ready", "onward", "setup", "previous", "next", "rank", "slot", "first_out"):
             assert graph.nodes[field].tolist() == fresh.nodes[field].tolist(), field
 
         verdict = check(instance, to_schedule(instance, shop, plan), tolerance=0)
         overloaded = graph.totals[0]["overload"] > 0
-        assert {violation.equation for violation in verdict.violations} == ({6} if overloaded else set())
-        assert verdict.makespan == graph.totals[0]["makespan"] == (nodes["head"] + nodes["tail"]).max()
+        assert any(violation.equation == 6 for violation in verdict.violations) == overloaded
+        is_late = any(violation.equation != 6 for violation in verdict.violations)
+        longest_path, trial = graph.totals[0]["makespan"], graph.calendar[0]["trial_makespan"]
+        assert (longest_path > trial) == (is_late or plan.makespan > trial)
+        if not shop.is_dated:
+            assert verdict.makespan == longest_path == (nodes["head"] + nodes["tail"]).max()
     return kinds
 
 
@@ -54,6 +60,12 @@ def all_kinds(rules):
 def test_awkward_instances(rules):
     kinds = [follow_moves(tiny_instance(seed, rules, operations=6 + seed % 12), 60) for seed in range(40)]
     assert set().union(*kinds) == all_kinds(rules)
+
+
+@pytest.mark.parametrize("rules", ALL_RULES, ids=str)
+def test_dates_and_breaks(rules):
+    instances = (tiny_dated_instance(seed, rules).with_objective("makespan") for seed in range(60))
+    assert set().union(*(follow_moves(instance, 30) for instance in instances)) == all_kinds(rules)
 
 
 @pytest.mark.parametrize("rules", ALL_RULES, ids=str)
@@ -94,7 +106,7 @@ def test_moves_within_windows_leave_a_true_graph_and_a_true_best(rules, width):
     for instance in instances:
         shop = build_shop(instance)
         graph, memory = new_graph(shop), new_memory(shop, new_random(width))
-        load(shop, graph, shop.topological, shop.option_start[:-1])
+        load(shop, graph, shop.topological, shop.option_start[:-1], shop.horizon)
         state = memory.state[0]
         state["best_overload"], state["work_weight"], state["overload_weight"] = 2**62, 0.5, 1.0
         state["width"] = width

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from ...engine.plan import earliest_plan
-from ...engine.randomness import new_random
+from ...engine.plan import Plan, earliest_plan
+from ...engine.randomness import Random
 from ...engine.shop import Ints, Shop
-from ..population.members import Member
 from .graph import load, new_graph
 from .loop import run_tabu
 from .memory import new_memory
@@ -14,45 +13,46 @@ from .memory import new_memory
 _VISITS_A_SLICE = 2_000_000
 
 
-class Walker:
+class TabuSearch:
     """The arrays of a tabu search, used again from one start to the next."""
 
-    def __init__(self, shop: Shop, seed: int, stream: int) -> None:
+    def __init__(self, shop: Shop, random: Random) -> None:
         self._shop = shop
         self._graph = new_graph(shop)
-        self._memory = new_memory(shop, new_random(seed, stream))
+        self._memory = new_memory(shop, random)
         self._state = self._memory.state[0]
         self._patience = _patience(len(shop.order))
         options_in_window = len(shop.machine) * int(self._state["width"]) // len(shop.order)
         self.slice_moves = max(1, _VISITS_A_SLICE // (options_in_window + len(shop.order) // 10 + 200))
-        self.settled = False
+        self.has_stalled = False
 
-    def begin(self, sequence: Ints, option: Ints, work_weight: float) -> None:
-        """Start a new search. `work_weight` is what a tick of work or setup counts beside one of makespan."""
-        load(self._shop, self._graph, sequence, option)
+    def begin(self, sequence: Ints, option: Ints, work_weight: float, trial_makespan: int) -> None:
+        """Start a new search for a schedule that ends by `trial_makespan`, and then for shorter ones.
+
+        `work_weight` is what a tick of work or setup counts beside one of makespan.
+        """
+        load(self._shop, self._graph, sequence, option, trial_makespan)
         self._memory.option_free_at.fill(0)
         self._memory.pair_free_at.fill(0)
         self._state["leaves_at"] = 0
         self._state["best_overload"] = np.iinfo(np.int64).max
         self._state["work_weight"], self._state["overload_weight"] = work_weight, 1.0
-        self.settled = False
+        self.has_stalled = False
 
     def advance(self, moves: int, target: int) -> int:
         """Make up to this many moves, or fewer if the search stalls or meets `target`. Returns how many."""
         before = int(self._state["iteration"])
-        self.settled = run_tabu(self._shop, self._graph, self._memory, moves, self._patience, target)
+        self.has_stalled = run_tabu(self._shop, self._graph, self._memory, moves, self._patience, target)
         return int(self._state["iteration"]) - before
 
-    def beats(self, makespan: float) -> bool:
-        """Whether the best schedule of this search keeps the capacities and is shorter."""
-        return bool(self._state["best_overload"] == 0 and self._state["best_makespan"] < makespan)
-
-    def best(self) -> Member:
-        """The best schedule of this search."""
+    @property
+    def standing(self) -> tuple[int, int, int]:
+        """The best plan's overload, makespan and work. One that misses a date exceeds the trial makespan."""
         state = self._state
-        plan = earliest_plan(self._shop, self._memory.best_sequence, self._memory.best_option)
-        overload, work = int(state["best_overload"]), int(state["best_work"])
-        return Member(plan, overload, work, float(state["work_weight"]), self.settled)
+        return int(state["best_overload"]), int(state["best_makespan"]), int(state["best_work"])
+
+    def best(self) -> Plan:
+        return earliest_plan(self._shop, self._memory.best_sequence, self._memory.best_option)
 
 
 def _patience(operations: int) -> int:
