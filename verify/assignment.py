@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from ..problem import Instance, Schedule
+from ..problem import Instance, Schedule, Time
 from ..problem.errors import did_you_mean
 from ..problem.phrases import listed
 from ..problem.times import exact, time_text
@@ -43,7 +43,7 @@ def eligible_and_ended(runs: Runs, tolerance: Tolerance) -> Iterator[Violation]:
             choices = listed(run.operation.unit_times)
             yield Violation(11, (run.id,), f"{run.id} cannot run on {run.machine.id}, only on {choices}")
         elif run.stated_end is not None and run.stated_end != run.end:
-            error = abs(run.stated_end - run.end)
+            error = _distance(run.stated_end, run.end)
             if error > tolerance.noise + tolerance.length_error(run):
                 times = (run.stated_end, run.start, run.end - run.start, run.end)
                 stated, start, length, end = (time_text(tolerance.tidy(time)) for time in times)
@@ -85,10 +85,15 @@ def stated_makespan(
     if schedule.makespan is None:
         return
     claimed = as_time(schedule.makespan)
-    if (error := abs(claimed - last.end)) <= tolerance.noise:
+    if (error := _distance(claimed, last.end)) <= tolerance.noise:
         return
     margins = [(run.end, tolerance.noise + tolerance.length_error(run)) for run in runs]
     if not max(end - by for end, by in margins) <= claimed <= max(end + by for end, by in margins):
         stated, end = time_text(schedule.makespan), time_text(tolerance.tidy(last.end))
         message = f"the makespan is said to be {stated}, but the last operation, {last.id}, ends at {end}"
         yield Violation(None, (last.id,), message, tolerance.tidy(error))
+
+
+def _distance(one: Time, other: Time) -> Time:
+    """`abs` would do, but mypy cannot type it for a value that is an int or a Decimal."""
+    return one - other if one > other else other - one
