@@ -44,6 +44,20 @@ def test_the_cache_follows_what_a_kernel_can_use(tmp_path, monkeypatch, module, 
     assert (digests[0] != digests[1]) == is_stale
 
 
+@pytest.mark.parametrize("changed", ["processor", "numba", "llvmlite", "numpy"])
+def test_another_processor_or_compiler_gets_another_cache_folder(tmp_path, monkeypatch, changed):
+    monkeypatch.setattr("numba.config.CACHE_DIR", str(tmp_path))
+    find_root = compiled._cache_root.__wrapped__
+    before = find_root()
+    assert find_root() == before and before.is_relative_to(tmp_path)
+    if changed == "processor":
+        generator = type(compiled.cpu_target.target_context.codegen())
+        monkeypatch.setattr(generator, "magic_tuple", lambda _: ("x86_64-linux-gnu", "another", "-avx2"))
+    else:
+        monkeypatch.setattr(f"{changed}.__version__", "0.1")
+    assert find_root() != before
+
+
 class Inner(NamedTuple):
     table: np.ndarray
     factor: float
