@@ -69,7 +69,7 @@ class Loading(TypedDict):
     ]
     format: Annotated[
         Format | None,
-        typer.Option("--format", help="The layout of a text instance, where its numbers leave a doubt."),
+        typer.Option("--format", help="The layout of a text instance, where its numbers are ambiguous."),
     ]
     ineligible: Annotated[
         str | None,

@@ -30,7 +30,7 @@ def warm_up() -> None:
 
 
 def evolve(shop: Shop, search: Search, *, fixed: Ints | None = None, chooser: Shop | None = None) -> None:
-    """RunState until the generations are done or the search is stopped, even after meeting the lower bound.
+    """Run until the generations are done or the search is stopped, even after meeting the lower bound.
 
     Machines evolve, unless they are `fixed` options, or those where operations end first in `chooser`.
     """

@@ -135,7 +135,7 @@ class WorkerProcess:
 
     def _receive(self, timeout: float) -> tuple[str, Any]:
         """The next message, or "silent" or "ended". A dead process's children may keep its pipe open."""
-        waited = 0.0  # Counted in polls, so that time must_restart suspended is not taken for a hang.
+        waited = 0.0  # Counted in polls, so that time spent suspended is not taken for a hang.
         while True:
             was_alive = self.alive
             try:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ..entities import Machine, Order
 from .dice import Dice
-from .variation import Variation
+from .variation import ShopVariation
 
 # A fifth of the orders are important, and a fifth are not.
 WEIGHTS = (4, 2, 2, 2, 1)
@@ -15,7 +15,7 @@ _RELEASES, _DUE_DATES, _BREAKS = 1, 2, 3
 
 
 def dated_orders(
-    machines: Sequence[Machine], orders: Sequence[Order], seed: int, variation: Variation
+    machines: Sequence[Machine], orders: Sequence[Order], seed: int, variation: ShopVariation
 ) -> Sequence[Order]:
     """An order is due after its release, its least work, and a random slack."""
     if variation.releases is not None:
@@ -35,7 +35,7 @@ def dated_orders(
 
 
 def dated_machines(
-    machines: Sequence[Machine], orders: Sequence[Order], seed: int, variation: Variation
+    machines: Sequence[Machine], orders: Sequence[Order], seed: int, variation: ShopVariation
 ) -> Sequence[Machine]:
     """The horizon is cut into equal periods, and each machine has one break in each."""
     if not variation.breaks:

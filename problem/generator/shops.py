@@ -10,7 +10,7 @@ from ..instance import Instance
 from ..limits import MAX_FILE_BYTES, check_size
 from .dates import dated_machines, dated_orders
 from .dice import Dice
-from .variation import Variation
+from .variation import ShopVariation
 
 LOTS = (30, 40, 50, 60, 70)
 UNIT_TIMES = range(3, 13)
@@ -56,7 +56,7 @@ def generate(
     `due_dates` (with weights) and `releases` spread over that share of the estimated makespan, and each
     machine has `breaks` breaks. These three leave the shop as it is without them.
     """
-    variation = Variation(
+    variation = ShopVariation(
         max_setup, trip, depth, eligible, unit_load, spare_capacity, due_dates, releases, breaks
     )
     _check_arguments(orders, operations, plants, machines, seed, families)
@@ -123,7 +123,7 @@ def _check_arguments(
 
 
 def _check_file_size(
-    operations: int, setup_keys: Sequence[str], sites: Sequence[Sequence[str]], variation: Variation
+    operations: int, setup_keys: Sequence[str], sites: Sequence[Sequence[str]], variation: ShopVariation
 ) -> None:
     """Refuse an instance that could not be read back, before its tables are drawn."""
     machines = sum(map(len, sites))
@@ -164,7 +164,7 @@ def _order(
     ids: Sequence[str],
     machine_ids: Sequence[str],
     family_of: dict[str, str],
-    variation: Variation,
+    variation: ShopVariation,
 ) -> Order:
     """Stages of operations. Branches fork where a stage is wider than the last, and join where narrower."""
     operations: list[Operation] = []

@@ -12,7 +12,7 @@ _MOST_SHARE = 100
 
 
 @dataclass(frozen=True)
-class Variation:
+class ShopVariation:
     """The arguments of `generate` that have these names. None keeps the paper's value."""
 
     max_setup: int | None

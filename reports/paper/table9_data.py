@@ -73,7 +73,7 @@ class Table9:
             "[ ] Published for another instance or other rules: not comparable with the row.",
             "* The paper's mark for a best-known makespan.",
             "Rules: of the paper's schedules (attached setups, serial flow) or of its equations "
-            "(anticipatory, parallel). ShopSize: orders × operations × plants × machines. "
+            "(anticipatory, parallel). Size: orders × operations × plants × machines. "
             "The precedence graph of zg17 is reconstructed from the printed schedule.",
             f"Optimum: proved within {certify_seconds:g} s, or else the lower bound to the best schedule. "
             "‡ The bound's proof was replayed; certificates/ holds it. Any other bound is unverified.",

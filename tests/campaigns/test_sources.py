@@ -75,7 +75,7 @@ def test_objects_of_one_name_are_told_apart():
     assert len(named(pair(), pair(), pair(time=4), serial)) == 3
 
 
-def test_a_file_of_several_gives_all_and_a_table_in_doubt_is_not_skipped(tmp_path):
+def test_a_file_of_several_gives_all_and_an_ambiguous_table_is_not_skipped(tmp_path):
     write(tmp_path, {"all.txt": f"instance a\n{shop(1)}instance b\n{shop(2)}"})
     assert list(named(tmp_path)) == list(named(tmp_path / "all.txt")) == ["a", "b"]
     assert list(named(f"{tmp_path / 'all.txt'}#b")) == ["b"]

@@ -121,7 +121,7 @@ def test_beyond_its_trusted_numbers_cpsat_gives_schedules_and_a_note():
 def test_sums_that_overflow_give_a_note_and_no_claim():
     model, notes = solver.cp_model.CpModel(), []
     model.minimize(sum(model.new_int_var(1, 2**61, "") for _ in range(8)))
-    hooks = {"on_solution": pytest.fail, "on_bound": pytest.fail, "on_doubt": notes.append}
+    hooks = {"on_solution": pytest.fail, "on_bound": pytest.fail, "on_note": notes.append}
     assert not solver.run_solver(model, {"num_workers": 1}, ended=lambda: False, **hooks)
     assert "64-bit sums" in notes[0]
 

@@ -261,8 +261,8 @@ class OperationsTable:
             notes.append("there is no column `after`, so each order's rows form a chain")
         elif len(operations) > len(self.orders) and not any(each.after for each in operations):
             notes.append("the column `after` is empty, so no operation has a predecessor")
-        if self._ineligible is None and (doubt := ineligible_mark_warning(operations)):
-            notes.append(doubt)
+        if self._ineligible is None and (warning := ineligible_mark_warning(operations)):
+            notes.append(warning)
 
     def _note_totals(self, lots: Mapping[str, _OrderRows]) -> None:
         """A row `Total` that has an order's name may be an operation, or the sum of that order's rows."""

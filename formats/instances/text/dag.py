@@ -1,4 +1,4 @@
-"""TextReading the precedence graph layout of Birgin and others."""
+"""Reading the precedence graph layout of Birgin and others."""
 
 from collections.abc import Sequence
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""TextReading the flexible job shop layout, with or without setup matrices."""
+"""Reading the flexible job shop layout, with or without setup matrices."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence

@@ -1,4 +1,4 @@
-"""TextReading the job shop layout of OR-Library, and its forms for jobs of any length."""
+"""Reading the job shop layout of OR-Library, and its forms for jobs of any length."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""TextReading the layouts that are one matrix of times: the zero matrix, and the flow shop."""
+"""Reading the layouts that are one matrix of times: the zero matrix, and the flow shop."""
 
 from ..ineligible import ineligible_mark_warning
 from ..numbered import Options, chain_shop

@@ -1,4 +1,4 @@
-"""TextReading Taillard's job shop layout: a block of times and a block of machines."""
+"""Reading Taillard's job shop layout: a block of times and a block of machines."""
 
 import re
 from collections.abc import Sequence
