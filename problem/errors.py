@@ -1,8 +1,11 @@
 """The project's own exceptions and warning."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import islice, zip_longest
+from typing import TypeVar
+
+Word = TypeVar("Word", bound=str)
 
 
 class ApsbenchError(Exception):
@@ -32,6 +35,14 @@ def did_you_mean(name: str, known: Iterable[str]) -> str:
         if near := [word for word in words if resembles(name, word)]:
             return f"; did you mean {near[0]!r}?" if len(near) == 1 else ""
     return ""
+
+
+def check_choice(value: object, choices: Sequence[Word], place: str) -> Word:
+    """The one of the choices that the value is. Raises `InputError` for anything else."""
+    if not isinstance(value, str) or value not in choices:
+        hint = did_you_mean(str(value), choices)
+        raise InputError(f"{place}: expected one of {', '.join(choices)}, not {value!r}{hint}")
+    return choices[choices.index(value)]
 
 
 def nearly_spells(name: str, word: str) -> bool:

@@ -2,7 +2,7 @@
 
 from typing import Literal, get_args
 
-from .errors import InputError, did_you_mean
+from .errors import check_choice
 
 Objective = Literal["makespan", "tardiness", "max-tardiness", "tardy-orders", "flow-time", "max-load"]
 
@@ -13,8 +13,4 @@ WEIGHTED: tuple[Objective, ...] = (*NEED_DUE_DATES, "flow-time")
 
 def objective_named(name: object) -> Objective:
     """Raises `InputError` for anything but one of `OBJECTIVES`."""
-    for objective in OBJECTIVES:
-        if isinstance(name, str) and name == objective:
-            return objective
-    hint = did_you_mean(str(name), OBJECTIVES)
-    raise InputError(f"objective: expected one of {', '.join(OBJECTIVES)}, not {name!r}{hint}")
+    return check_choice(name, OBJECTIVES, "objective")

@@ -84,6 +84,14 @@ def exact(value: object) -> Time:
     return int(number) if number == number.to_integral_value(context=_EXACT) else number.normalize(_EXACT)
 
 
+def exact_at(value: object, place: str) -> Time:
+    """As `exact`, with the place of the value before any error's message."""
+    try:
+        return exact(value)
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
 def time_text(value: Number) -> str:
     """A time in plain digits, without an exponent or trailing zeros."""
     number = value if type(value) is int else exact(value)

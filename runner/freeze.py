@@ -10,7 +10,7 @@ from ..problem.errors import did_you_mean
 from ..problem.features import DATES, OTHER_OBJECTIVES, PAPER, require_support
 from ..problem.phrases import listed
 from ..problem.precedence import topological_order
-from ..problem.times import MAX_PLACES, exact, from_ticks, time_text, to_ticks
+from ..problem.times import MAX_PLACES, exact_at, from_ticks, time_text, to_ticks
 from ..verify import DEFAULT_TOLERANCE, Verdict, Violation, check
 from ..verify.checker import schedule_of
 from ..verify.fixed import fixed_faults, fixed_placements, with_fixed
@@ -49,7 +49,8 @@ def freeze(
         raise InputError("the schedule has no operations")
     if isinstance(given, Deadlocked):
         raise InputError(f"the plan has no times to freeze: {given.deadlock.message}")
-    now = _moment(at)
+    if (now := exact_at(at, "at")) < 0:
+        raise InputError(f"at: {time_text(now)} is negative")
     started = [placement for placement in given if _to_six_places(placement.start) < _to_six_places(now)]
     _check_ids(instance, given, started)
     free = _fed_by(instance, given, [redo] if isinstance(redo, str) else list(redo))
@@ -68,15 +69,6 @@ def freeze(
     for message in _differences(instance, verdict, past, now):
         warnings.warn(message, InputWarning, stacklevel=3)
     return frozen
-
-
-def _moment(at: Number) -> Time:
-    try:
-        if (now := exact(at)) < 0:
-            raise InputError(f"{time_text(now)} is negative")
-    except InputError as error:
-        raise InputError(f"at: {error}") from None
-    return now
 
 
 def _to_six_places(time: Number) -> Time:

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from ..problem import InputError, Instance, Number, Time
 from ..problem.rounding import rounding_error, widened
-from ..problem.times import MAX_PLACES, exact, exact_arithmetic
+from ..problem.times import MAX_PLACES, exact, exact_arithmetic, exact_at
 from .runs import OperationRun
 
 DEFAULT_TOLERANCE = 1e-6
@@ -17,10 +17,7 @@ class Tolerance:
 
     @exact_arithmetic()
     def __init__(self, instance: Instance, tolerance: Number) -> None:
-        try:
-            self.noise = exact(tolerance)
-        except InputError as error:
-            raise InputError(f"tolerance: {error}") from None
+        self.noise = exact_at(tolerance, "tolerance")
         if self.noise < 0:
             raise InputError(f"tolerance: {tolerance} is negative")
         self.rounding = instance.rounded and self.noise > 0

@@ -7,7 +7,7 @@ from typing import Any
 
 from ...problem import InputError, Time
 from ...problem.errors import did_you_mean
-from ...problem.times import exact
+from ...problem.times import exact, exact_at
 
 _NUMBER = re.compile(r"\s*+[-+]?(?:\d{1,100}(?:\.\d{0,100})?|\.\d{1,100})(?:[eE][-+]?\d{1,2})?\s*+", re.ASCII)
 
@@ -66,7 +66,7 @@ def number_if_text(value: Any) -> Any:
 
 def as_time(value: object, place: str) -> Time:
     """The value, if it is a number of 0 or more, also one kept as text."""
-    number = _number(value, place)
+    number = exact_at(number_if_text(value), place)
     if number < 0:
         raise InputError(f"{place}: {number} is negative")
     return number
@@ -74,17 +74,10 @@ def as_time(value: object, place: str) -> Time:
 
 def as_index(value: object, place: str) -> int:
     """The value, if it is a whole number of 0 or more, also one kept as text."""
-    number = _number(value, place)
+    number = exact_at(number_if_text(value), place)
     if not isinstance(number, int) or number < 0:
         raise InputError(f"{place}: expected a whole number of 0 or more, not {describe(number)}")
     return number
-
-
-def _number(value: object, place: str) -> Time:
-    try:
-        return exact(number_if_text(value))
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
 
 
 def describe(value: object) -> str:

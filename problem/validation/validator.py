@@ -7,13 +7,13 @@ from decimal import Decimal
 from typing import Any, TypeVar
 
 from ..entities import Fixed, Machine, Operation, Order, Transport
-from ..errors import InputError, LimitError, did_you_mean
+from ..errors import InputError, LimitError, check_choice, did_you_mean
 from ..features import Kind, Owner, features_of
 from ..limits import MAX_HORIZON, check_size
 from ..objectives import NEED_DUE_DATES
 from ..phrases import listed
 from ..precedence import topological_order
-from ..times import MAX_PLACES, Rounded, Time, exact, exact_arithmetic, marked, time_text
+from ..times import MAX_PLACES, Rounded, Time, exact, exact_arithmetic, exact_at, marked, time_text
 
 Part = TypeVar("Part", Machine, Order, Operation)
 
@@ -74,7 +74,7 @@ class Validator:
             if value is None:
                 value = copy(feature.default)
             elif feature.kind == "choice":
-                _check_choice(value, feature.choices, prefix + key)
+                check_choice(value, feature.choices, prefix + key)
             elif value is not feature.default and feature.kind in self._check_by_kind:
                 value = self._check_by_kind[feature.kind](value, prefix + key)
             values[key] = value
@@ -228,7 +228,7 @@ class Validator:
         if isinstance(value, Rounded) and isinstance(value, Time):
             self.rounded = True
             return value
-        time = _number(value, place)
+        time = exact_at(value, place)
         if time < 0:
             raise InputError(f"{place}: {time} is negative")
         if isinstance(time, Decimal) and time < MAX_HORIZON:
@@ -305,27 +305,14 @@ def _check_name(name: object, place: str) -> str:
     return name
 
 
-def _check_choice(value: object, choices: Collection[str], place: str) -> None:
-    if not isinstance(value, str) or value not in choices:
-        hint = did_you_mean(str(value), choices)
-        raise InputError(f"{place}: expected one of {', '.join(choices)}, not {value!r}{hint}")
-
-
 def _mapping(value: object, place: str) -> Mapping[str, Any]:
     if type(value) is not dict and not isinstance(value, Mapping):
         raise InputError(f"{place}: expected a mapping, not {type(value).__name__}")
     return value
 
 
-def _number(value: object, place: str) -> Time:
-    try:
-        return exact(value)
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
-
-
 def _count(value: object, place: str) -> int:
-    count = _number(value, place)
+    count = exact_at(value, place)
     if not isinstance(count, int) or count < 1:
         raise InputError(f"{place}: expected a whole number of at least 1, not {count}")
     if count >= MAX_HORIZON:
