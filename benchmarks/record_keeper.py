@@ -5,7 +5,7 @@ import lzma
 import math
 import tempfile
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,7 +19,6 @@ from apsbench.formats.catalogue.records import (
     read_record,
     read_schedule,
     record_path,
-    record_text,
 )
 from apsbench.formats.files.output import prepare_folder, write_file
 from apsbench.problem.fingerprint import fingerprint
@@ -172,3 +171,11 @@ def _changes(before: Record | None, after: Record) -> Iterator[str]:
         old, new = getattr(before, key, None), getattr(after, key)
         if old != new:
             yield f"{words} {'none' if old is None else old} -> {new}"
+
+
+def record_text(record: Record, instance: Instance, schedule: Schedule) -> str:
+    """What a record's file holds. The starts must be whole."""
+    by_operation = {placement.operation: placement for placement in schedule}
+    placements = [by_operation[operation.id] for operation in instance.operations]
+    lines = (asdict(record), [p.machine for p in placements], [p.start for p in placements])
+    return "".join(json.dumps(line, separators=(",", ":")) + "\n" for line in lines)

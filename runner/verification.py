@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 from ..formats.best_known import BestKnown, find_best_known, load_best_known
 from ..formats.catalogue.records import suite_values_of
 from ..formats.files.output import PathLike
-from ..formats.schedules.loading import ReadOptions, ScheduleFile, read_document, read_schedule
+from ..formats.schedules.loading import ScheduleFile, read_document, read_schedule
+from ..formats.schedules.options import ReadOptions
 from ..problem import InputError, Instance, Number, Time
 from ..problem.instance import require_instance
 from ..problem.result import relative_gap

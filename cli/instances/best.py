@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from ...formats.catalogue.records import best, record_of
+from ...formats.files.output import is_device
 from ...formats.schedules.loading import save_schedule
 from ...problem import InputError
 from ...runner.recorded import best_certificate
@@ -36,7 +37,7 @@ def command(
             record = replace(record, checked_bound=None)
     else:
         raise InputError(f"{output}: the name of a certificate must end in .json")
-    if output.is_char_device() or output.is_fifo():
+    if is_device(output):
         return  # Standard output may be the schedule itself.
     if as_json:
         say_json({**record.to_dict(), "output": output})

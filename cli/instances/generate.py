@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from ...formats.files.output import is_device
 from ...problem import InputError
 from .. import options
 from ..console import say, say_json
@@ -98,7 +99,7 @@ def command(
         breaks=breaks,
     ).with_rules(setup, flow)
     save_instance(instance, output)
-    if output.is_char_device() or output.is_fifo():
+    if is_device(output):
         return  # Standard output may be the instance itself.
     if as_json:
         say_json({"instance": instance.name, "rules": instance.rules.to_dict(), "output": output})

@@ -7,7 +7,8 @@ import typer
 
 from ...formats.files.output import check_output
 from ...formats.instances.loading import instance_path, load
-from ...formats.schedules.loading import ReadOptions, load_schedule
+from ...formats.schedules.loading import load_schedule
+from ...formats.schedules.options import ReadOptions
 from ...problem import InputError, Interrupted
 from ...reports.result_text import result_lines, schedule_lines, standing_lines
 from ...runner.certificate import Certificate

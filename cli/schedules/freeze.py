@@ -7,7 +7,8 @@ import typer
 
 from ...formats.files.output import check_output
 from ...formats.instances.loading import instance_path, load, save_instance
-from ...formats.schedules.loading import ReadOptions, read_schedule
+from ...formats.schedules.loading import read_schedule
+from ...formats.schedules.options import ReadOptions
 from ...problem.times import exact, time_text
 from ...runner.freeze import FreezeError, freeze
 from ...verify import DEFAULT_TOLERANCE

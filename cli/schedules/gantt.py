@@ -7,7 +7,8 @@ import typer
 
 from ...formats.files.output import check_output
 from ...formats.instances.loading import instance_path, load
-from ...formats.schedules.loading import ReadOptions, load_schedule
+from ...formats.schedules.loading import load_schedule
+from ...formats.schedules.options import ReadOptions
 from ...reports.gantt.chart import check_chart_suffix, gantt
 from ...verify import DEFAULT_TOLERANCE
 from .. import options, schedule_options

@@ -7,7 +7,8 @@ import typer
 
 from ...formats.files.output import check_output
 from ...formats.instances.loading import instance_path, load
-from ...formats.schedules.loading import ReadOptions, check_schedule_suffix, load_schedule
+from ...formats.schedules.loading import check_schedule_suffix, load_schedule
+from ...formats.schedules.options import ReadOptions
 from ...problem import Interrupted
 from ...reports.gantt.chart import check_chart_suffix, gantt
 from ...reports.result_text import result_lines, schedule_lines

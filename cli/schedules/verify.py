@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from ...formats.schedules.loading import ReadOptions
+from ...formats.schedules.options import ReadOptions
 from ...problem import InputError
 from ...verify import DEFAULT_TOLERANCE
 from .. import options, schedule_options

@@ -144,11 +144,3 @@ def read_schedule(path: Path, instance: Instance) -> Schedule:
     ]
     placements.sort(key=lambda placement: float(placement.start))
     return Schedule(placements, makespan=values["upper_bound"], rules=instance.rules)
-
-
-def record_text(record: Record, instance: Instance, schedule: Schedule) -> str:
-    """What a record's file holds. The starts must be whole."""
-    by_operation = {placement.operation: placement for placement in schedule}
-    placements = [by_operation[operation.id] for operation in instance.operations]
-    lines = (dataclasses.asdict(record), [p.machine for p in placements], [p.start for p in placements])
-    return "".join(json.dumps(line, separators=(",", ":")) + "\n" for line in lines)

@@ -15,13 +15,8 @@ _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
 
 
 def terminal_text(text: str) -> str:
-    """Control characters, line breaks and direction marks spelt out, as in `\\x1b` and `\\n`."""
+    """Control characters, line breaks and direction marks spelt out, as in `\\x1b`. XML can hold the rest."""
     return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text)
-
-
-def xml_text(text: str) -> str:
-    """Spell out what XML, SVG and HTML cannot hold or show. The writer still has to escape & and <."""
-    return terminal_text(text)
 
 
 def csv_cell(text: str) -> str:

@@ -23,7 +23,7 @@ def check_output(path: PathLike, inputs: Iterable[PathLike] = ()) -> None:
                 raise InputError(f"{target}: is an input and will not be overwritten; choose another name")
             if not os.access(target, os.W_OK):
                 raise InputError(f"{target}: cannot be written: it is read-only")
-        if not _is_device(target):
+        if not is_device(target):
             tempfile.TemporaryFile(dir=target.resolve().parent).close()
 
 
@@ -40,7 +40,7 @@ def write_file(path: PathLike, content: str | bytes) -> None:
     """Write beside the target and then rename, so that nobody ever sees half a file. Text is UTF-8."""
     data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
     with _explaining(Path(path)):
-        if _is_device(Path(path)):
+        if is_device(Path(path)):
             Path(path).write_bytes(data)
             return
         target = Path(path).resolve()
@@ -57,7 +57,7 @@ def write_file(path: PathLike, content: str | bytes) -> None:
             draft.unlink(missing_ok=True)
 
 
-def _is_device(path: Path) -> bool:
+def is_device(path: Path) -> bool:
     """Pipes and devices such as /dev/stdout are written to, not replaced."""
     return path.is_char_device() or path.is_fifo()
 

@@ -1,7 +1,7 @@
 """Reading a file within the size limit, and naming it in errors."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -45,11 +45,11 @@ def read_bytes(path: PathLike) -> bytes:
             raise InputError(f"cannot be read: {cause}") from None
 
 
-def read_text(path: PathLike, *, encoding: str | None = None, expected: Iterable[str] | None = None) -> str:
+def read_text(path: PathLike, *, encoding: str | None = None) -> str:
     """The text of a file, decoded as `decode` does. Errors name the file."""
     data = read_bytes(path)
     with naming(path):
-        return decode(data, encoding=encoding, expected=expected, source=path)
+        return decode(data, encoding=encoding, source=path)
 
 
 def _read_within_limit(path: Path) -> bytes:

@@ -71,8 +71,7 @@ def parse_schedule_json(text: str) -> Any:
         except InputError as error:
             number = text.count("\n", 0, line.start()) + 1
             raise type(error)(str(error).replace("line 1", f"line {number}", 1)) from None
-        if len(records) > MAX_OPERATIONS:
-            check_size(operations=len(records))
+        check_size(operations=len(records))
     if "operations" in records[0]:
         raise InputError(
             f"the file holds {len(records)} schedules, one a line; put each in a file of its own"

@@ -24,15 +24,6 @@ from .options import DateOrder, MatrixShape, OperationOrder, ReadOptions
 from .placements import NotedSchedule
 from .writers import WRITERS
 
-__all__ = [
-    "ReadOptions",
-    "ScheduleFile",
-    "check_schedule_suffix",
-    "load_schedule",
-    "read_schedule",
-    "save_schedule",
-]
-
 # PyJobShop's result holds a solution, which holds the tasks.
 _WRAPPERS = ("best", "tasks")
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from ...problem.limits import MAX_OPERATIONS, check_size
+from ...problem.limits import check_size
 from ..files.table import title_key
 from .columns import COLUMNS
 from .matching.labels import JOB_WORDS, MACHINE_WORDS, label_in
@@ -29,8 +29,7 @@ def flattened(value: Any, key: str = "") -> Any:
     for name, fields, found in members:
         shared = _shared(fields, own) or ({} if kind in own else {kind: _name(fields, name)})
         records += ({**shared, **record} for record in found or ())
-        if len(records) > MAX_OPERATIONS:
-            check_size(operations=len(records))
+        check_size(operations=len(records))
     return records
 
 

@@ -11,7 +11,7 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
-from ...formats.files.escape import xml_text
+from ...formats.files.escape import terminal_text
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 PALETTE = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000", "#F0E442")
@@ -85,7 +85,7 @@ def plot_text(text: str, longest: int = 60) -> str:
 
     Give legends their handles and labels outright: matplotlib drops labels it finds that start with `_`.
     """
-    shown = xml_text(text)
+    shown = terminal_text(text)
     if len(shown) <= longest:
         return shown
     tail = (longest - 1) // 2

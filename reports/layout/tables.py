@@ -16,7 +16,7 @@ import pandas as pd
 from rich.cells import cell_len
 from tabulate import tabulate
 
-from ...formats.files.escape import csv_cell, latex_text, markdown_text, terminal_text, xml_text
+from ...formats.files.escape import csv_cell, latex_text, markdown_text, terminal_text
 from ...formats.files.output import PathLike, write_file
 from ...problem.times import time_text
 from .fitting import TextColumn, fit, wrap
@@ -97,7 +97,7 @@ class ReportTable:
 
     def html(self) -> str:
         """A <table> element without the caption and the notes, which the page sets around it."""
-        columns = self._columns(lambda text: html.escape(xml_text(text)))
+        columns = self._columns(lambda text: html.escape(terminal_text(text)))
         rows = _rows(columns, lambda cell, bold: f"<strong>{cell[0]}</strong>" if bold else cell[0])
 
         classes = [' class="number"' if c.right else ' class="short"' * (c.width <= _SHORT) for c in columns]

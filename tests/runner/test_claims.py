@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 
 from apsbench import Instance, Machine, Operation, Order, Schedule, check_certificate, save_schedule
-from apsbench.formats.schedules.loading import ReadOptions
+from apsbench.formats.schedules.options import ReadOptions
 from apsbench.problem.fingerprint import fingerprint
 from apsbench.runner.certificate import Certificate
 from apsbench.runner.verification import Judge

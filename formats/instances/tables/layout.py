@@ -56,14 +56,9 @@ def incomplete_header(sheet: Sheet) -> InputError | None:
     return None
 
 
-def layout_of(
-    sheet: Sheet, header: SheetRow, listed: Collection[str] | None, request: Request
-) -> ColumnRoles:
+class HeaderReader:
     """`sheet` has the rows below the header. `listed` are the machines of the sheet Machines, if any."""
-    return _HeaderReader(sheet, header, listed, request).read()
 
-
-class _HeaderReader:
     def __init__(
         self, sheet: Sheet, header: SheetRow, listed: Collection[str] | None, request: Request
     ) -> None:

@@ -16,7 +16,7 @@ from ...files.workbook import read_sheets
 from ..own_json import warn_of_lookalikes
 from ..request import SWAPPED, Part, Request
 from .further_sheets import among, breaks_in, machines_in, notes_on_families, pairs_in, rules_in
-from .layout import incomplete_header, layout_of
+from .layout import HeaderReader, incomplete_header
 from .operations import OperationsTable
 from .titles import HEADER, REMARKS
 from .two_sheets import instance_from_two_sheets
@@ -130,7 +130,7 @@ def _instance(sheet: Sheet, header: SheetRow, further: Mapping[str, Sheet], requ
     sheet = replace(sheet, rows=rows)
     rules = rules_in(further["rules"]) if "rules" in further else {}
     listed = machines_in(further["machines"]) or None if "machines" in further else None
-    layout = layout_of(sheet, header, listed, request)
+    layout = HeaderReader(sheet, header, listed, request).read()
     check_units(sheet, header, layout, further.values(), listed is not None)
     if not rows:
         raise sheet.fault(header, None, "there is no operation below this header")

@@ -12,7 +12,6 @@ from apsbench.formats.files.escape import (
     latex_text,
     markdown_text,
     terminal_text,
-    xml_text,
 )
 from tests.support.programs import require_program
 
@@ -30,7 +29,7 @@ def test_terminal_text_shows_controls_and_keeps_every_script():
 
 
 def test_xml_holds_any_text():
-    parsed = ElementTree.fromstring(f"<a>{escape(xml_text(EVERY_CHARACTER))}</a>")
+    parsed = ElementTree.fromstring(f"<a>{escape(terminal_text(EVERY_CHARACTER))}</a>")
     assert parsed.text.startswith(r"\x00\x01") and "<=>" in parsed.text
 
 

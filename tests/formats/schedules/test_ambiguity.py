@@ -2,7 +2,8 @@
 
 import pytest
 
-from apsbench.formats.schedules.loading import ReadOptions, read_schedule
+from apsbench.formats.schedules.loading import read_schedule
+from apsbench.formats.schedules.options import ReadOptions
 from apsbench.problem import InputError
 from apsbench.verify import check
 

@@ -9,7 +9,7 @@ import pytest
 
 from apsbench.formats.best_known import load_best_known
 from apsbench.formats.instances.loading import load
-from apsbench.formats.schedules.loading import ReadOptions
+from apsbench.formats.schedules.options import ReadOptions
 from apsbench.problem import InputError
 from apsbench.reports.verdict_text import judgement_lines
 from apsbench.runner.verification import Judge
