@@ -41,22 +41,29 @@ Iterations = Annotated[
     int | None,
     typer.Option("--iterations", help="hybrid: stop after this many moves. Repeatable with --workers 1."),
 ]
-Generations = Annotated[
-    int | None, typer.Option("--generations", help="Genetic methods: generations.", show_default="200")
-]
-Population = Annotated[
-    int | None, typer.Option("--population", help="Genetic methods: population size.", show_default="100")
-]
-Crossover = Annotated[
-    float | None, typer.Option("--crossover", help="Genetic methods: crossover rate.", show_default="0.7")
-]
-Mutation = Annotated[
-    float | None, typer.Option("--mutation", help="Genetic methods: mutation rate.", show_default="0.3")
-]
-Fitness = Annotated[
-    budget.Fitness | None,
-    typer.Option("--fitness", help="Genetic methods: the roulette wheel's scaling.", show_default="inverse"),
-]
+
+
+class Genetic(TypedDict):
+    """The settings of the genetic methods, each with its flag."""
+
+    generations: Annotated[
+        int | None, typer.Option("--generations", help="Genetic methods: generations.", show_default="200")
+    ]
+    population: Annotated[
+        int | None, typer.Option("--population", help="Genetic methods: population size.", show_default="100")
+    ]
+    crossover: Annotated[
+        float | None, typer.Option("--crossover", help="Genetic methods: crossover rate.", show_default="0.7")
+    ]
+    mutation: Annotated[
+        float | None, typer.Option("--mutation", help="Genetic methods: mutation rate.", show_default="0.3")
+    ]
+    fitness: Annotated[
+        budget.Fitness | None,
+        typer.Option(
+            "--fitness", help="Genetic methods: the roulette wheel's scaling.", show_default="inverse"
+        ),
+    ]
 
 
 class Loading(TypedDict):
@@ -93,10 +100,13 @@ class Loading(TypedDict):
     ]
 
 
-def reads_instances(command: Command) -> Command:
-    """Give a command the flags that say how to read an instance, in place of its parameter `loading`."""
-    flags = get_type_hints(Loading, include_extras=True)
-    return with_flags(command, "loading", flags, None, lambda values, _: values)
+def flag_group(name: str, group: type) -> Callable[[Command], Command]:
+    """Give a command the flags of a `TypedDict`, in place of the parameter that gets their values."""
+    flags = get_type_hints(group, include_extras=True)
+    return lambda command: with_flags(command, name, flags, None, lambda values, _: values)
+
+
+reads_instances = flag_group("loading", Loading)
 
 
 def with_flags(

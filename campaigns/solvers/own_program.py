@@ -11,6 +11,8 @@ import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
+from ...formats.instances.loading import load, save_instance
+from ...formats.schedules.loading import load_schedule
 from ...problem import Budget, InputError, InputWarning, Instance, Placement, Schedule
 from ...problem.errors import did_you_mean
 from ...problem.features import PAPER, require_support
@@ -68,8 +70,6 @@ def load_program(command: str, scratch: Path) -> LoadedMethod:
 
 
 def _run(words: list[str], instance: Instance, budget: Budget, folder: Path) -> Answer:
-    from ...formats.instances.loading import load, save_instance
-    from ...formats.schedules.loading import load_schedule
 
     used = {name for word in words for name in _PLACEHOLDER.findall(word)}
     files = {name: folder / file for name, file in _FILES.items() if name in used}

@@ -9,6 +9,9 @@ from typing import Annotated
 
 import typer
 
+from ...campaigns.bench import bench, labelled
+from ...campaigns.summary import summary_lines
+from ...runner.methods import DEFAULT_METHOD
 from .. import options
 from ..console import counter, say, say_json, warn
 
@@ -23,6 +26,7 @@ _PROGRAM = (
 
 
 @options.reads_instances
+@options.flag_group("genetic", options.Genetic)
 def command(
     instances: Annotated[
         list[str],
@@ -61,19 +65,12 @@ def command(
         ),
     ] = None,
     iterations: options.Iterations = None,
-    generations: options.Generations = None,
-    population: options.Population = None,
-    crossover: options.Crossover = None,
-    mutation: options.Mutation = None,
-    fitness: options.Fitness = None,
     *,
+    genetic: options.Genetic,
     loading: options.Loading,
     as_json: options.Json = False,
 ) -> None:
     """Run instances x methods x seeds, and verify and store each run. The same command resumes."""
-    from ...campaigns.bench import bench, labelled
-    from ...campaigns.summary import summary_lines
-    from ...runner.methods import DEFAULT_METHOD
 
     try:
         with counter("runs") as on_progress:
@@ -90,11 +87,7 @@ def command(
                 retry_failed=retry_failed,
                 kill_after=kill_after,
                 iterations=iterations,
-                generations=generations,
-                population=population,
-                crossover=crossover,
-                mutation=mutation,
-                fitness=fitness,
+                **genetic,
                 **loading,
                 on_progress=on_progress,
             )

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from ...reports.campaign.report import report
 from .. import options
 from ..console import say, say_json, warn
 
@@ -19,7 +20,6 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Summarise a campaign, finished or not: tables, significance tests, figures and an HTML page."""
-    from ...reports.campaign.report import report
 
     result = report(folder, out or folder / "report", best_known=best_known)
     if as_json:

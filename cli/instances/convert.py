@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from ...formats.files.output import check_output
+from ...formats.instances.loading import instance_path, load, save_instance
 from ...problem import InputError
 from .. import options
 from ..console import say, say_json
@@ -26,8 +28,6 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Write an instance in another layout, or as a model for a MILP solver."""
-    from ...formats.files.output import check_output
-    from ...formats.instances.loading import instance_path, load, save_instance
 
     suffix = output.suffix.lower()
     if suffix not in (".json", ".xlsx", ".fjs", ".mps", ".lp"):

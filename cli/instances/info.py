@@ -1,6 +1,8 @@
 """`apsbench info`"""
 
 from ...formats.files.garbage import garbage_collection_paused
+from ...formats.instances.loading import load_all
+from ...formats.instances.summary import listing_lines, summarise, summary_lines
 from .. import options
 from ..console import say, say_json
 
@@ -14,8 +16,6 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Check an instance, and show its sizes, rules, features and fingerprint. List a file of several."""
-    from ...formats.instances.loading import load_all
-    from ...formats.instances.summary import listing_lines, summarise, summary_lines
 
     loaded = load_all(instance, **loading)
     if as_json:

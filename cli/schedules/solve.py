@@ -20,6 +20,7 @@ from ..console import exit_interrupted, say, say_json, search_status, warn
 
 
 @schedule_options.reads_schedules
+@options.flag_group("genetic", options.Genetic)
 def command(
     source: options.InstanceArgument,
     method: Annotated[str, typer.Option("--method", help=f"One of {', '.join(METHODS)}.")] = DEFAULT_METHOD,
@@ -39,12 +40,8 @@ def command(
     start: Annotated[
         Path | None, options.start(help="A feasible schedule to improve on (hybrid, cpsat, milp).")
     ] = None,
-    generations: options.Generations = None,
-    population: options.Population = None,
-    crossover: options.Crossover = None,
-    mutation: options.Mutation = None,
-    fitness: options.Fitness = None,
     *,
+    genetic: options.Genetic,
     reading: ReadOptions,
     loading: options.Loading,
     as_json: options.Json = False,
@@ -70,11 +67,7 @@ def command(
                 workers=workers,
                 iterations=iterations,
                 start=given,
-                generations=generations,
-                population=population,
-                crossover=crossover,
-                mutation=mutation,
-                fitness=fitness,
+                **genetic,
                 on_progress=on_progress,
             )
     except Interrupted as interruption:

@@ -4,8 +4,12 @@ from typing import Annotated
 
 import typer
 
+from ...formats.files.garbage import garbage_collection_paused
+from ...formats.instances.loading import load
 from ...formats.schedules.options import ReadOptions
 from ...problem import InputError
+from ...reports.verdict_text import judgement_lines
+from ...runner.verification import Judge, Judgement
 from ...verify import DEFAULT_TOLERANCE
 from .. import options, schedule_options
 from ..console import say, say_json, warn
@@ -29,10 +33,6 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Check schedules against every constraint, and replay the proofs of certificates."""
-    from ...formats.files.garbage import garbage_collection_paused
-    from ...formats.instances.loading import load
-    from ...reports.verdict_text import judgement_lines
-    from ...runner.verification import Judge, Judgement
 
     instance = load(source, **loading)
     judge = Judge(instance, tolerance, reading)

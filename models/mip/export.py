@@ -6,15 +6,22 @@ OR-Tools' writers round every number to six digits, which changes the optimum, s
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+import numpy as np
+
+from ...engine.objectives import overload_of
+from ...engine.plan import earliest_plan
+from ...engine.shop import Shop, build_shop
 from ...formats.files.output import PathLike, check_output, write_file
 from ...problem import InputError, Instance
 from ...problem.times import from_ticks, time_text
+from ..bounds.least_times import operation_of_option
+from ..horizon import latest_ends
+from ..structure import check_terms
+from .big_m import BigM, big_m_size
+from .dates import add_dates
 from .linear import Constraint, Kind, LinearModel
-
-if TYPE_CHECKING:
-    from ...engine.shop import Shop
+from .objective import add_value
 
 MOST_TERMS = 2_000_000
 _LONGEST_LABEL = 24
@@ -25,12 +32,6 @@ Units = Mapping[Kind, int]  # How many of the model's whole numbers make one of 
 
 def export_model(instance: Instance, path: PathLike) -> None:
     """Write the instance under its rules and objective, in its own units, to a .mps or .lp file."""
-    from ...engine.shop import build_shop
-    from ..horizon import latest_ends
-    from ..structure import check_terms
-    from .big_m import BigM, big_m_size
-    from .dates import add_dates
-    from .objective import add_value
 
     writer = {".mps": _mps_lines, ".lp": _lp_lines}.get(Path(path).suffix.lower())
     if writer is None:
@@ -50,13 +51,8 @@ def export_model(instance: Instance, path: PathLike) -> None:
     write_file(path, "\n".join(writer(big_m.model, units, title)) + "\n")
 
 
-def _ceiling(shop: "Shop") -> int | None:
+def _ceiling(shop: Shop) -> int | None:
     """Any one schedule's value will do, and gives a smaller big-M than the worst case."""
-    import numpy as np
-
-    from ...engine.objectives import overload_of
-    from ...engine.plan import earliest_plan
-    from ..bounds.least_times import operation_of_option
 
     fastest = np.lexsort((shop.duration, operation_of_option(shop)))
     option = fastest[shop.option_start[:-1]]
