@@ -16,7 +16,6 @@ from ..problem.budget import check_whole
 from .judging import judged
 from .locking import locked
 from .planning import joined, plan_of
-from .run import Run, RunKey
 from .solvers.messages import Answer
 from .store import Campaign, Manifest, instance_path, read_manifest, read_runs, write_manifest, write_run
 from .task import Job, Task, checked_jobs
@@ -74,7 +73,7 @@ def run_campaign(
             write_run(folder, run)
             watch.notice(run.method, run.versions)
             report(done, len(unique))
-        return _campaign(folder, manifest, stored)
+        return Campaign(folder, manifest, tuple(stored[key] for key in manifest.planned if key in stored))
 
 
 def _pool(jobs: int | None, scheduler: str | None, kill_after: object) -> RunPool:
@@ -102,7 +101,3 @@ def _write_plan(folder: Path, manifest: Manifest, jobs: Sequence[Job]) -> None:
         if name not in known or not instance_path(folder, name).exists():
             write_file(instance_path(folder, name), instance_to_json(instance))
     write_manifest(folder, manifest)
-
-
-def _campaign(folder: Path, manifest: Manifest, runs: Mapping[RunKey, Run]) -> Campaign:
-    return Campaign(folder, manifest, tuple(runs[key] for key in manifest.planned if key in runs))

@@ -26,9 +26,7 @@ class MachineSetups(NamedTuple):
     initial: Ints  # if the option is the first on the machine
     least: Ints  # the least time between two options, with any others in between
     least_initial: Ints  # the least start, whether the option is the first or not
-    pairs_suffice: (
-        bool  # whether a constraint for each pair is exact, so that direct neighbours do not matter
-    )
+    pairs_suffice: bool  # whether a constraint for each pair is exact, whatever the direct neighbours
 
 
 class Structure:
@@ -172,11 +170,6 @@ def check_terms(model: str, terms: int, most: int) -> None:
             f"the {model} model would hold about {terms:,} conditions, past the limit of {most:,}; "
             "the method hybrid solves an instance of this size, and gives a lower bound"
         )
-
-
-def running_order(shop: Shop, option: Ints, start: Ints, rank: Ints) -> Ints:
-    """A solution's operations by start, then end, then the rank that orders those that take no time."""
-    return np.lexsort((rank, shop.duration[option], start))
 
 
 def _runs(starts: Ints) -> list[range]:

@@ -1,7 +1,6 @@
 """The six values of a schedule."""
 
 from collections import Counter
-from collections.abc import Sequence
 from typing import Any
 
 from ..problem import Instance, LateOrder, Objective, Order, Time
@@ -14,13 +13,19 @@ def late_orders(instance: Instance, runs: Runs, tolerance: Tolerance) -> tuple[L
     """In the instance's order."""
     if all(order.due_date is None for order in instance.orders):
         return ()
-    return _late(_ends(instance, runs, tolerance))
+    ends = _ends(instance, runs, tolerance)
+    dated = ((order, end, exact(order.due_date)) for order, end in ends if order.due_date is not None)
+    return tuple(
+        LateOrder(order.id, end, due, exact(end - due), exact(order.weight))
+        for order, end, due in dated
+        if end > due
+    )
 
 
 def objective_values(instance: Instance, runs: Runs, tolerance: Tolerance) -> dict[Objective, Time]:
     """Each objective's value over the runs that there are."""
     ends = _ends(instance, runs, tolerance)
-    late = _late(ends)
+    late = late_orders(instance, runs, tolerance)
     loads: dict[str, Any] = Counter()
     for run in runs:
         loads[run.machine.id] += run.end - run.start
@@ -40,12 +45,3 @@ def _ends(instance: Instance, runs: Runs, tolerance: Tolerance) -> list[tuple[Or
     for run in runs:
         ends[run.order.id] = max(run.end, ends.get(run.order.id, run.end))
     return [(order, tolerance.tidy(ends[order.id])) for order in instance.orders if order.id in ends]
-
-
-def _late(ends: Sequence[tuple[Order, Time]]) -> tuple[LateOrder, ...]:
-    dated = ((order, end, exact(order.due_date)) for order, end in ends if order.due_date is not None)
-    return tuple(
-        LateOrder(order.id, end, due, exact(end - due), exact(order.weight))
-        for order, end, due in dated
-        if end > due
-    )

@@ -67,12 +67,9 @@ class ClusterPool:
         for worker, version in self._client.run(eval, _ASK_VERSION, {}, on_error="ignore").items():
             self._check_version(worker, version)
         trials = {job.solver: job for job in jobs}
-        for _, answer in self._answers(list(trials.values()), trial=True):
+        for _, answer in self.answers(list(trials.values()), trial=True):
             if answer is not None:
                 raise InputError(f"a method cannot be loaded on the cluster: {answer.error}")
-
-    def answers(self, jobs: Sequence[Job]) -> Iterator[tuple[Job, Answer]]:
-        return self._answers(jobs, trial=False)
 
     def close(self) -> None:
         """Cancelling a task does not stop one that has begun, so the workers are told to kill it."""
@@ -90,7 +87,7 @@ class ClusterPool:
             advice = f"install apsbench {self._version} there, and the same command resumes"
             raise InputError(f"the Dask worker {worker} has {found}; {advice}")
 
-    def _answers(self, jobs: Sequence[Job], *, trial: bool) -> Iterator[tuple[Job, Any]]:
+    def answers(self, jobs: Sequence[Job], *, trial: bool = False) -> Iterator[tuple[Job, Any]]:
         """Only a few tasks are out at a time, as each carries its instance."""
         waiting = list(reversed(jobs))
         running: dict[Any, Job] = {}

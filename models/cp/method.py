@@ -129,9 +129,7 @@ def run_cpsat(
         search.prove_infeasible() if ceiling is None else search.raise_bound(ceiling + 1)
 
 
-def shorten_makespan(
-    shop: Shop, search: Search, *, workers: int, seconds: float, deterministic_time: float | None = None
-) -> None:
+def shorten_makespan(shop: Shop, search: Search, *, workers: int, seconds: float) -> None:
     """Seek a shorter makespan at the best value, even if that value is proved. This gives no bound."""
     best, stage = search.best, Stage(search, seconds)
     if best is None or shop.objective == "makespan" or stage.stopped or model_size(shop) > MOST_TERMS:
@@ -145,7 +143,7 @@ def shorten_makespan(
     variables.model.minimize(variables.makespan)
     run_solver(
         variables.model,
-        _run_parameters(variables, workers, "search") | run_limits(stage, deterministic_time),
+        _run_parameters(variables, workers, "search") | run_limits(stage, None),
         ended=lambda: stage.stopped,
         on_solution=lambda value: search.offer(variables.plan(value)),
     )

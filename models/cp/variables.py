@@ -11,7 +11,7 @@ from ...engine.shop import Ints, Shop
 from ...engine.timing import NONE, setup_time
 from ...problem.features import DATES, OTHER_OBJECTIVES, PAPER, refuse_features
 from ..horizon import highest_value, latest_ends
-from ..structure import Abandoned, Pair, Structure, running_order
+from ..structure import Abandoned, Pair, Structure
 
 SUPPORTED = PAPER | DATES | OTHER_OBJECTIVES
 # Unless a literal orders each pair of intervals, CP-SAT branches on start times, and may then refute a bad
@@ -144,4 +144,5 @@ class Variables:
         start = np.array([value(start) for start in self.start], np.int64)
         rank = np.zeros_like(start)
         rank[list(self.rank)] = [value(variable) for variable in self.rank.values()]
-        return earliest_plan(self.shop, running_order(self.shop, option, start, rank), option)
+        # By start, then end, then the rank that orders operations that take no time.
+        return earliest_plan(self.shop, np.lexsort((rank, self.shop.duration[option], start)), option)

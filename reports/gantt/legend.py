@@ -98,9 +98,9 @@ def _marks(instance: Instance, panels: Sequence[Panel], layout: ChartLayout) -> 
     bars = [bar for panel in panels for bar in panel.bars]
     initial = {bar.initial_family is not None for bar in bars if bar.setup}
     marks = (
-        (False in initial, _hatched(SETUP), "setup"),
-        (True in initial, _hatched(INITIAL_SETUP), "initial setup"),
-        (bool(layout.breaks), _hatched(BREAK), "break"),
+        (False in initial, Patch(**SETUP, hatch_linewidth=HATCH_WIDTH), "setup"),
+        (True in initial, Patch(**INITIAL_SETUP, hatch_linewidth=HATCH_WIDTH), "initial setup"),
+        (bool(layout.breaks), Patch(**BREAK, hatch_linewidth=HATCH_WIDTH), "break"),
         (layout.now is not None, Line2D([], [], **NOW), f"now, {time_text(instance.now or 0)}"),
         (any(bar.fixed for bar in bars), _marker(PIN, PIN_SIZE), "fixed"),
         (any(panel.late for panel in panels), _strip(), "after its order's due date"),
@@ -110,12 +110,6 @@ def _marks(instance: Instance, panels: Sequence[Panel], layout: ChartLayout) -> 
         (any(bar.faults for bar in bars), Patch(**FAULT), "violation"),
     )
     return [(handle, label) for shown, handle, label in marks if shown]
-
-
-def _hatched(style: dict[str, Any]) -> Patch:
-    patch = Patch(**style)
-    patch.set_hatch_linewidth(HATCH_WIDTH)
-    return patch
 
 
 def _strip() -> Line2D:

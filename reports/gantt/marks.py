@@ -109,8 +109,7 @@ def _hatched(axes: Axes, name: str, boxes: Iterable[Box], style: dict[str, Any],
     """All in one path, since the hatching is rendered anew for each."""
     if corners := [box.corners for box in boxes]:
         path = Path.make_compound_path_from_polys(np.array(corners))
-        collection = PathCollection([path], label=name, zorder=level, **style)
-        collection.set_hatch_linewidth(HATCH_WIDTH)
+        collection = PathCollection([path], label=name, zorder=level, hatch_linewidth=HATCH_WIDTH, **style)
         axes.add_collection(collection, autolim=False)
 
 
