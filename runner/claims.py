@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from ..formats.files.garbage import garbage_collection_resumed
 from ..formats.schedules.json_parts import Claims
 from ..problem import InputError, Instance, LimitError, Objective, Schedule, Time
 from ..problem.fingerprint import fingerprint
@@ -154,7 +155,8 @@ class ClaimChecker:
             return None
         rules = claims.rules or self._instance.rules
         instance = self._instance.with_rules(rules.setup, rules.flow).with_objective(claims.objective)
-        return replay(instance, claims.certificate["proof"])
+        with garbage_collection_resumed():  # The checker's recursive searches leave reference cycles.
+            return replay(instance, claims.certificate["proof"])
 
 
 def _is_below(value: Time | None, bound: Time | None) -> bool:

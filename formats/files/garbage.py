@@ -15,3 +15,15 @@ def garbage_collection_paused() -> Iterator[None]:
     finally:
         if was_enabled:
             gc.enable()
+
+
+@contextmanager
+def garbage_collection_resumed() -> Iterator[None]:
+    """For work within a pause that does make garbage, which would otherwise pile up without a limit."""
+    was_enabled = gc.isenabled()
+    gc.enable()
+    try:
+        yield
+    finally:
+        if not was_enabled:
+            gc.disable()

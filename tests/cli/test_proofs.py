@@ -1,5 +1,6 @@
 """What `certify` and `verify` say of proofs, of unverified bounds, and of claims that do not hold."""
 
+import gc
 import json
 import subprocess
 import sys
@@ -8,6 +9,7 @@ import pytest
 
 from apsbench import InputError, check_certificate, load, load_certificate, save_schedule, solve
 from apsbench.formats.best_known import BestKnown
+from apsbench.verify.proof import replay
 from tests.support.command import invoke
 from tests.support.paths import DATA
 
@@ -91,6 +93,19 @@ def test_edited_numbers_do_not_pass(proved, tmp_path):
 def test_each_false_claim_fails(proved, tmp_path, keys, message):
     done = invoke("verify", "zg17", changed(proved, tmp_path, **keys))
     assert done.exit_code == 1 and message in done.stdout
+
+
+def test_garbage_is_collected_while_a_proof_is_replayed(proved, monkeypatch):
+    """`verify` pauses the collector for speed, but without it the memory grows with every step."""
+    collecting = []
+
+    def watched_replay(*arguments):
+        collecting.append(gc.isenabled())
+        return replay(*arguments)
+
+    monkeypatch.setattr("apsbench.runner.claims.replay", watched_replay)
+    assert invoke("verify", "zg17", proved, "--proof").exit_code == 0
+    assert collecting == [True] and gc.isenabled()
 
 
 def test_a_plain_schedule_has_no_proof_to_replay(proved, tmp_path):
