@@ -45,7 +45,7 @@ def with_due_dates(shop: Instance) -> Instance:
 
 
 def tardiness(options: argparse.Namespace) -> None:
-    """A run below the best known counts as a gap of 0."""
+    """Negative gaps are set to zero."""
     shops = [with_due_dates(apsbench.load(path)) for path in named_files(options.data, *LAWRENCE)]
     methods, out = ["hybrid", "pyjobshop"], options.out / "tardiness"
     for chosen, seeds in ((methods, 1), (["hybrid"], options.seeds)):

@@ -22,6 +22,7 @@ def result_lines(result: Result) -> list[str]:
         found = "infeasible: no schedule keeps all capacities, deadlines and fixed operations"
     else:
         found = "unknown: no schedule was found within the capacities, deadlines and fixed operations"
+        found += "; allow more time with --time-limit, or give hybrid a feasible schedule with --start"
     facts = [f"method {result.method}", f"seed {result.seed}", f"{result.seconds:.2f} s"]
     if result.status == "feasible" and result.lower_bound is not None:
         facts.append(f"lower bound {time_text(result.lower_bound)}")

@@ -1,14 +1,20 @@
 from dataclasses import replace
 from decimal import Decimal
+from itertools import permutations
 
+import numpy as np
 import pytest
 
+from apsbench.engine.randomness import new_random
 from apsbench.engine.search import Search
+from apsbench.engine.shop import build_shop
 from apsbench.hybrid import method
 from apsbench.models.bounds import quick as bounds
 from apsbench.problem import ALL_RULES, OBJECTIVES, Instance, LimitError, Machine, Operation, Order, Rules
 from apsbench.runner.freeze import freeze
 from apsbench.runner.solve import solve
+from apsbench.search.annealing.loop import new_walk
+from apsbench.search.population.local_search import improve_offspring, new_batch
 from tests.support.dated import hemmed_in, monday
 from tests.support.exact import dated_cases
 from tests.support.tiny import brute_force, tiny_dated_instance, tiny_dated_optimum
@@ -71,11 +77,35 @@ def job_shop(seed, objective):
 
 
 @pytest.mark.parametrize("objective", ["tardiness", "flow-time"])
-def test_swaps_reach_the_brute_force_optimum_of_job_shops(objective, search_alone):
-    for seed in range(6):
-        instance = job_shop(seed, objective)
-        optimum = brute_force(instance)
-        assert search_alone(instance, optimum) == optimum, seed
+def test_swaps_alone_reach_the_brute_force_optimum_of_job_shops(objective):
+    def from_each_job_order(shop, with_swaps):
+        """With no crossover and no move of annealing, only the swaps can improve on these six starts."""
+        batch = new_batch(shop, 6)
+        batch.offspring.option[:] = shop.option_start[:-1]
+        batch.offspring.start[:] = [1000 * np.repeat(turns, 3) for turns in permutations(range(3))]
+        if not with_swaps:
+            batch = batch._replace(swaps=batch.swaps._replace(width=0))
+        improve_offspring(shop, new_walk(shop, new_random(0)), batch, 0, -1)
+        return batch.offspring.scores["value"]
+
+    instances = [job_shop(seed, objective) for seed in range(9)]
+    optima = np.array(list(map(brute_force, instances)))[:, None]
+    swapped, unswapped = (
+        np.array([from_each_job_order(build_shop(each), with_swaps) for each in instances]) == optima
+        for with_swaps in (True, False)
+    )
+    assert swapped.any(axis=1).all()
+    assert swapped.sum() > 1.5 * unswapped.sum()
+
+
+@pytest.mark.parametrize("rules", ALL_RULES, ids=str)
+def test_one_long_annealing_reaches_the_brute_force_optimum(rules, search_alone, monkeypatch):
+    monkeypatch.setattr(method, "suits_population", lambda *_: False)
+    monkeypatch.setattr(method, "_FOR_TABU_SEARCH", frozenset())
+    for seed in range(200, 230):
+        arguments = seed, rules, OBJECTIVES[seed % 6]
+        if (optimum := tiny_dated_optimum(*arguments, operations=6)) is not None:
+            assert search_alone(tiny_dated_instance(*arguments, operations=6), optimum) == optimum, seed
 
 
 @pytest.mark.parametrize("objective", ["tardiness", "max-tardiness", "tardy-orders", "max-load"])
@@ -108,7 +138,7 @@ def test_a_sum_that_could_overflow_is_refused():
         solve(Instance([Machine("M")], orders, objective="flow-time"))
 
 
-@pytest.mark.parametrize("iterations", [3000, 100_000], ids=["cooling", "breeding"])
+@pytest.mark.parametrize("iterations", [3000, 100_000], ids=["cooling", "population"])
 def test_counted_iterations_repeat_exactly(iterations):
     instance = monday(Rules("attached", "serial"), orders=8)
     first, again, other = (solve(instance, iterations=iterations, workers=1, seed=seed) for seed in (1, 1, 2))
