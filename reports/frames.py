@@ -2,10 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-from ..problem import Instance, Result, Schedule, Time
+from ..problem import InputError, Instance, Result, Schedule, Time
 from ..problem.features import PAPER, used_features
 from ..verify.checker import check, schedule_of
 from ..verify.trace import trace
+from .transfers import transfer_frame
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -14,16 +15,23 @@ _TIMES = ("start", "end", "duration", "setup")
 _COLUMNS = ("operation", "order", "plant", "machine", *_TIMES, "lot_size", "feeders", "critical")
 
 
-def to_frame(instance: Instance, schedule: Schedule | Result) -> "pd.DataFrame":
+def to_frame(instance: Instance, schedule: Schedule | Result, *, kind: str = "operations") -> "pd.DataFrame":
     """A row for each operation that the schedule places, by start. The schedule need not be feasible.
 
     The columns are operation, order, plant, machine, start, end, duration, setup (the one before it),
     lot_size, feeders (a tuple of ids) and critical. Times are integers if all are whole, and else floats.
     An instance with dated keys adds fixed, and its order's release_date, due_date, deadline, weight and
     tardiness, as floats.
+
+    With `kind="transfers"`, a row for each feeder and operation instead: from, to, order, from_machine,
+    to_machine, and the paper's u, v, t and T as unit_load, trips, trip_time and transition_time.
     """
     import pandas as pd
 
+    if kind == "transfers":
+        return transfer_frame(instance, schedule)
+    if kind != "operations":
+        raise InputError(f"kind must be 'operations' or 'transfers', not {kind!r}")
     traced = trace(instance, schedule_of(schedule))
     lot_sizes = {order.id: order.lot_size for order in instance.orders}
     rows = [
