@@ -40,6 +40,7 @@ def bench(
     crossover: float | None = None,
     mutation: float | None = None,
     fitness: Fitness | None = None,
+    evaluations: int | None = None,
     setup: SetupRule | None = None,
     flow: FlowRule | None = None,
     objective: Objective | None = None,
@@ -66,6 +67,7 @@ def bench(
         "crossover": crossover,
         "mutation": mutation,
         "fitness": fitness,
+        "evaluations": evaluations,
     }
     entries, numbers = _entries(labelled(methods), special), _seed_numbers(seeds)
 

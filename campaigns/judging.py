@@ -4,7 +4,7 @@ import dataclasses
 import math
 from contextlib import suppress
 
-from ..problem import InputError, Instance, Progress, Schedule, Time
+from ..problem import Improvement, InputError, Instance, Progress, Schedule, Time
 from ..verify import Verdict, check
 from .run import Run
 from .solvers.messages import Answer
@@ -43,7 +43,15 @@ def judged(job: Job, answer: Answer) -> Run:
     if run.lower_bound is not None and run.lower_bound > value:
         return _rejected(run, schedule, f"its own schedule refutes its lower bound of {run.lower_bound}")
     trace = run.trace or _trace(job.instance, answer, Progress(run.seconds, value, run.lower_bound))
-    return dataclasses.replace(run, value=value, makespan=verdict.makespan, schedule=schedule, trace=trace)
+    return dataclasses.replace(
+        run,
+        value=value,
+        makespan=verdict.makespan,
+        schedule=schedule,
+        trace=trace,
+        convergence=_convergence(answer, value),
+        chromosome=answer.chromosome,
+    )
 
 
 def _verified(instance: Instance, schedule: Schedule) -> Verdict:
@@ -66,6 +74,15 @@ def _value(verdict: Verdict) -> Time:
 def _rejected(run: Run, schedule: Schedule, error: str) -> Run:
     kept = Schedule(schedule.operations, rules=run.rules)
     return dataclasses.replace(run, outcome="invalid", error=error, schedule=kept, lower_bound=None, trace=())
+
+
+def _convergence(answer: Answer, value: Time) -> tuple[Improvement, ...]:
+    """The improvements down to the verified value, which a function may have found without its decoder."""
+    points = tuple(point for point in answer.convergence if point.value >= value)
+    if not answer.convergence or not answer.evaluations or (points and points[-1].value == value):
+        return points
+    earlier = (point for point in points if point.evaluations < answer.evaluations)
+    return (*earlier, Improvement(answer.evaluations, value))
 
 
 def _trace(instance: Instance, answer: Answer, last: Progress) -> tuple[Progress, ...]:

@@ -5,7 +5,17 @@ from dataclasses import dataclass, field, fields
 from typing import Any, Literal, NamedTuple, Self, get_args
 
 from ..formats.files.json_text import with_floats
-from ..problem import Generation, Objective, Placement, Progress, Rules, Schedule, Time
+from ..problem import (
+    Chromosome,
+    Generation,
+    Improvement,
+    Objective,
+    Placement,
+    Progress,
+    Rules,
+    Schedule,
+    Time,
+)
 from ..problem.objectives import objective_named
 from ..problem.times import exact
 
@@ -28,7 +38,7 @@ class Run:
 
     `infeasible` means proved so. An `invalid` run keeps the schedule that the verifier rejected, if it
     could be read. `settings` are what the run was given, and `parameters` what the method put on record.
-    `value` is the schedule's under `objective`; `lower_bound` and the trace refer to it.
+    `value` is the schedule's under `objective`; `lower_bound`, the trace and `convergence` refer to it.
     """
 
     instance: str
@@ -51,6 +61,8 @@ class Run:
     schedule: Schedule | None = field(default=None, repr=False)
     objective: Objective = "makespan"
     value: Time | None = None
+    convergence: tuple[Improvement, ...] = field(default=(), repr=False)
+    chromosome: Chromosome | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         if self.objective == "makespan":
@@ -93,13 +105,15 @@ class Run:
             "rules": self.rules.to_dict(),
             "trace": [[round(seconds, 6), best, bound] for seconds, best, bound in self.trace],
             "generations": [list(generation) for generation in self.generations],
+            "convergence": [list(point) for point in self.convergence],
+            "chromosome": None if self.chromosome is None else self.chromosome.to_dict(),
             "operations": None if self.schedule is None else [each._asdict() for each in self.schedule],
         }
 
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> Self:
         """The inverse of `to_dict`. Raises KeyError, TypeError or ValueError for any other object."""
-        stored = _with_objective(stored)
+        stored = {"convergence": (), "chromosome": None, **_with_objective(stored)}
         values = {each.name: stored[each.name] for each in fields(cls) if each.name != "schedule"}
         rules, makespan = Rules(**stored["rules"]), optional_time(stored["makespan"])
         if stored["outcome"] not in OUTCOMES or (stored["outcome"] == "solved") != (makespan is not None):
@@ -109,7 +123,10 @@ class Run:
         if stored["operations"] is not None:
             placements = [Placement(**entry) for entry in stored["operations"]]
             values["schedule"] = Schedule(placements, makespan=makespan, rules=rules)
+        if (genes := stored["chromosome"]) is not None:
+            values["chromosome"] = Chromosome(tuple(genes["v1"]), tuple(genes["v2"]))
         values |= {
+            "convergence": tuple(Improvement(int(at), exact(value)) for at, value in stored["convergence"]),
             "rules": rules,
             "objective": objective_named(stored["objective"]),
             "value": optional_time(stored["value"]),

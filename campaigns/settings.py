@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 # These values are left out of the stored settings, so that a campaign older than a setting still matches.
-UNSTORED: dict[str, object] = {"fitness": "inverse"}
+UNSTORED: dict[str, object] = {"fitness": "inverse", "evaluations": None}
 # The values that a user's function carries with it. Releases 1.0 and 1.1 did not store them.
 CAPTURED = "captured"
 

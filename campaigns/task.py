@@ -43,6 +43,7 @@ class Task:
     crossover: float | None = None
     mutation: float | None = None
     fitness: Fitness | None = None
+    evaluations: int | None = None
 
 
 class Job(NamedTuple):

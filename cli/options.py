@@ -64,6 +64,14 @@ class Genetic(TypedDict):
             "--fitness", help="Genetic methods: the roulette wheel's scaling.", show_default="inverse"
         ),
     ]
+    evaluations: Annotated[
+        int | None,
+        typer.Option(
+            "--evaluations",
+            metavar="N",
+            help="Genetic methods, and in bench functions with a decoder: stop after this many evaluations.",
+        ),
+    ]
 
 
 class Loading(TypedDict):

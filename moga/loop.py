@@ -32,9 +32,13 @@ _FIELDS = (
     "neighbours_left",
     "best",  # the slot of the best chromosome so far
     "evaluations",
+    "improvements",  # those in `RunState.improvements` that the caller has not yet taken
+    "shortest",  # the makespan of the last improvement
 )
 _CURSOR = np.dtype([(name, np.int64) for name in _FIELDS])
 _RECORD = np.dtype([("best", np.int64), ("mean", np.float64), ("feasible", np.int64)])
+_IMPROVEMENTS_A_CALL = 256
+ENDLESS = 2**62
 
 
 class Variation(NamedTuple):
@@ -59,6 +63,8 @@ class RunState(NamedTuple):
     cursor: NDArray[Any]  # one record
     history: NDArray[Any]  # a record for each of the first generations
     least_flexible_first: Ints
+    most_evaluations: int
+    improvements: Ints  # rows of an evaluation's number and the shorter feasible makespan that it found
 
 
 def new_run(shop: Shop, budget: Budget, machine_rule: int, fixed: Ints | None, history: int) -> RunState:
@@ -78,13 +84,17 @@ def new_run(shop: Shop, budget: Budget, machine_rule: int, fixed: Ints | None, h
         np.flatnonzero((options > 1) & (machine_rule == EVOLVED)).astype(np.int64),
         np.zeros(len(options), np.uint32),
     )
+    cursor = np.zeros(1, _CURSOR)
+    cursor["shortest"] = ENDLESS
     return RunState(
         variation,
         pool,
         new_wheel(pool, population, settings.fitness, shop.scale),
-        np.zeros(1, _CURSOR),
+        cursor,
         np.zeros(history, _RECORD),
         np.argsort(options, kind="stable").astype(np.int64),
+        int(settings.evaluations or ENDLESS),
+        np.zeros((_IMPROVEMENTS_A_CALL, 2), np.int64),
     )
 
 
@@ -92,14 +102,18 @@ def new_run(shop: Shop, budget: Budget, machine_rule: int, fixed: Ints | None, h
 def advance(decoder: ShopDecoder, chooser: ShopDecoder, run: RunState, generations: int, work: int) -> None:
     """Go on to the end of generation `generations`, or for about `work` steps and decoded operations.
 
+    It also returns at the limit of evaluations, and when the list of improvements is full.
     `chooser` is the shop in which the rule EARLIEST_END looks for the earliest end.
     """
     variation, pool, cursor = run.variation, run.pool, run.cursor[0]
-    while work > 0 and cursor["generation"] <= generations:
+    # A generation that ends with the last evaluation is recorded, wherever the slices of work happen to end.
+    while (work > 0 or cursor["evaluations"] == run.most_evaluations) and cursor["generation"] <= generations:
         work -= 1
         if cursor["step"] == variation.population * (3 if cursor["generation"] else 1):
             _end_generation(run, cursor)
             continue
+        if cursor["evaluations"] == run.most_evaluations or cursor["improvements"] == len(run.improvements):
+            return
         slot = pool.members[cursor["count"]]
         priority, option, sequence = pool.priority[slot], pool.option[slot], pool.sequence[slot]
         if cursor["generation"]:
@@ -121,6 +135,11 @@ def advance(decoder: ShopDecoder, chooser: ShopDecoder, run: RunState, generatio
             choose_earliest_ends(chooser, sequence, option)
         pool.makespan[slot], pool.overload[slot] = evaluate(decoder, sequence, option)
         _add_to_offspring(pool, cursor, made)
+        if pool.makespan[slot] < cursor["shortest"] and pool.overload[slot] == 0:
+            point = run.improvements[cursor["improvements"]]
+            point[0], point[1] = cursor["evaluations"], pool.makespan[slot]
+            cursor["shortest"] = pool.makespan[slot]
+            cursor["improvements"] += 1
 
 
 @inline_kernel

@@ -5,10 +5,10 @@ Imports no other folder, and neither NumPy nor Numba.
 
 from .budget import Budget, GeneticSettings
 from .entities import Fixed, Machine, Operation, Order, SetupTable, Transport
-from .errors import ApsbenchError, InputError, InputWarning, LimitError, SolverError
+from .errors import ApsbenchError, BudgetExhausted, InputError, InputWarning, LimitError, SolverError
 from .instance import Instance
 from .objectives import OBJECTIVES, Objective
-from .result import Generation, Interrupted, LateOrder, Progress, Result, Status
+from .result import Chromosome, Generation, Improvement, Interrupted, LateOrder, Progress, Result, Status
 from .rules import ALL_RULES, FlowRule, Rules, SetupRule
 from .schedule import Placement, Schedule
 from .times import Number, Time
@@ -18,10 +18,13 @@ __all__ = [
     "OBJECTIVES",
     "ApsbenchError",
     "Budget",
+    "BudgetExhausted",
+    "Chromosome",
     "Fixed",
     "FlowRule",
     "Generation",
     "GeneticSettings",
+    "Improvement",
     "InputError",
     "InputWarning",
     "Instance",

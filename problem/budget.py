@@ -66,17 +66,20 @@ def _text(path: Path) -> str:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class GeneticSettings:
-    """The defaults are the paper's. Without `generations`: 200, or as many as a time limit allows."""
+    """The defaults are the paper's. Without `generations`: 200, or as many as another limit allows."""
 
     generations: int | None = None
     population: int = 100
     crossover: float = 0.7
     mutation: float = 0.3
     fitness: Fitness = "inverse"  # The paper leaves this one open.
+    evaluations: int | None = None  # A campaign holds a user's function with a decoder to this too.
 
     def __post_init__(self) -> None:
         if self.generations is not None:
             check_whole("generations", self.generations, 0)
+        if self.evaluations is not None:
+            check_whole("evaluations", self.evaluations, 1)
         check_whole("population", self.population, 2)
         for name in ("crossover", "mutation"):
             rate = getattr(self, name)

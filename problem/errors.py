@@ -24,6 +24,10 @@ class SolverError(ApsbenchError):
     """A solver failed, or its answer failed a check."""
 
 
+class BudgetExhausted(ApsbenchError):
+    """A campaign's decoder has reached the run's limit of time or evaluations. The run ends normally."""
+
+
 class InputWarning(UserWarning):
     """The input was read, but not exactly as written."""
 

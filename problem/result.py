@@ -27,6 +27,23 @@ class Generation(NamedTuple):
     mean: float | None
 
 
+class Improvement(NamedTuple):
+    """A better feasible value, and the number of the evaluation that found it, counted from 1."""
+
+    evaluations: int
+    value: Time
+
+
+class Chromosome(NamedTuple):
+    """As the paper prints it: each operation's priority and the number of its machine, both from 1."""
+
+    v1: tuple[int, ...]
+    v2: tuple[int, ...]
+
+    def to_dict(self) -> dict[str, list[int]]:
+        return {"v1": list(self.v1), "v2": list(self.v2)}
+
+
 class LateOrder(NamedTuple):
     """An order that ends `tardiness` after its due date."""
 
@@ -60,6 +77,8 @@ class Result:
     late_orders: tuple[LateOrder, ...] = field(default=(), repr=False)
     reasons: tuple[str, ...] = field(default=(), repr=False)
     """Why there is no schedule, where one order or a few fixed operations are the cause by themselves."""
+    convergence: tuple[Improvement, ...] = field(default=(), repr=False)
+    chromosome: Chromosome | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         if self.objective == "makespan":
@@ -96,6 +115,9 @@ class Result:
         if self.evaluations is not None:
             fields["evaluations"] = self.evaluations
             fields["generations"] = [generation._asdict() for generation in self.generations]
+            fields["convergence"] = [point._asdict() for point in self.convergence]
+        if self.chromosome is not None:
+            fields["chromosome"] = self.chromosome.to_dict()
         return fields
 
 

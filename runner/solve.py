@@ -65,12 +65,13 @@ def solve(
     crossover: float | None = None,
     mutation: float | None = None,
     fitness: Fitness | None = None,
+    evaluations: int | None = None,
     on_progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     """Solve an instance under its rules, and return a result whose schedule the verifier has passed.
 
     `objective` overrides the instance's.
-    Without `time_limit`, a run takes at most 10 s, unless it counts `iterations` or generations.
+    Without `time_limit`, a run takes at most 10 s, unless it counts iterations, generations or evaluations.
     `workers` defaults to all cores. The result is never worse than a feasible `start`. `on_progress` is
     called about ten times a second. Ctrl-C raises `Interrupted`, which holds the result so far.
     """
@@ -81,6 +82,7 @@ def solve(
         "crossover": crossover,
         "mutation": mutation,
         "fitness": fitness,
+        "evaluations": evaluations,
     }
     budget = make_budget(method, time_limit, seed, workers, iterations, genetic)
     return run_method(instance.with_objective(objective), method, budget, start, on_progress)
@@ -230,6 +232,7 @@ def _verified_result(
         search.parameters.setdefault("notes", []).append(note)
     trace = (each._replace(lower_bound=min(each.lower_bound or 0, lower_bound)) for each in search.trace)
     budget = search.budget
+    convergence, chromosome = (search.parameters.pop(key, None) for key in ("convergence", "chromosome"))
     return Result(
         instance=instance.name,
         method=name,
@@ -248,4 +251,6 @@ def _verified_result(
         parameters={"time_limit": budget.time_limit, "workers": budget.workers, **search.parameters},
         trace=tuple(trace),
         generations=tuple(search.generations),
+        convergence=tuple(convergence or ()),
+        chromosome=chromosome,
     )

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from ...problem import Budget, Generation, Instance, Progress, Schedule, Time
+from ...problem import Budget, Chromosome, Generation, Improvement, Instance, Progress, Schedule, Time
 from ..run import Outcome
 
 
@@ -42,6 +42,8 @@ class Answer:
     parameters: Mapping[str, Any] = field(default_factory=dict)
     trace: tuple[Progress, ...] = ()
     generations: tuple[Generation, ...] = ()
+    convergence: tuple[Improvement, ...] = ()
+    chromosome: Chromosome | None = None
     intermediate: tuple[tuple[float, Schedule], ...] = ()
     versions: Mapping[str, str] = field(default_factory=dict)
     hardware: Mapping[str, Any] = field(default_factory=dict)

@@ -107,6 +107,8 @@ def _run_built_in(name: str, instance: Instance, budget: Budget) -> Answer:
         parameters=result.parameters,
         trace=result.trace,
         generations=result.generations,
+        convergence=result.convergence,
+        chromosome=result.chromosome,
     )
 
 

@@ -25,7 +25,7 @@ RECORD = (
 )
 WRITTEN = "instance rules output"
 KEYS = {
-    "solve zg10 --method moga --generations 1": f"{RESULT} evaluations generations",
+    "solve zg10 --method moga --generations 1": f"{RESULT} evaluations generations convergence chromosome",
     "solve {data}/stored-dated.json --method dispatch": f"{RESULT} late_orders",
     "certify zg10": CERTIFICATE,
     "verify zg10 {data}/zg10-as-printed.csv": f"{VERDICT} feasible_under",

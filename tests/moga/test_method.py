@@ -1,4 +1,5 @@
 from decimal import Decimal
+from itertools import pairwise
 
 import pytest
 
@@ -9,6 +10,7 @@ from apsbench.formats.instances.loading import load
 from apsbench.moga import method, tables
 from apsbench.moga.decoder import new_decoder
 from apsbench.moga.loop import EVOLVED, advance, new_run
+from apsbench.moga.printed import decode
 from apsbench.problem import (
     ALL_RULES,
     Budget,
@@ -165,3 +167,27 @@ def test_each_fitness_takes_its_own_course_and_the_inverse_is_the_default(name):
 def test_a_wrong_fitness_is_refused(name, message):
     with pytest.raises(InputError, match=message):
         solve(load("zg10"), name, fitness="linear")
+
+
+@pytest.mark.parametrize("method", ["moga", "mkg-load"])
+def test_a_limit_of_evaluations_gives_the_beginning_of_the_longer_run(method):
+    instance = load("zg17")
+    long = solve(instance, method, seed=3, evaluations=40_000)  # more than 200 generations take
+    assert long.evaluations == 40_000 and long.parameters["generations"] > 200
+    assert long.convergence[-1].value == long.makespan
+    for (_, before), (count, value) in pairwise(long.convergence):
+        assert solve(instance, method, seed=3, evaluations=count - 1).makespan == before
+        cut = solve(instance, method, seed=3, evaluations=count)
+        assert (cut.evaluations, cut.makespan) == (count, value)
+
+
+def test_a_run_without_offspring_ends_below_its_limit_of_evaluations():
+    assert solve(load("zg10"), "moga", evaluations=500, crossover=0, mutation=0).evaluations == 100
+
+
+@pytest.mark.parametrize("method", ["moga", "mkg", "mkg-load"])
+def test_the_chromosome_decodes_to_the_schedule(method):
+    instance = load("zg10")
+    result = solve(instance, method, generations=5)
+    assert decode(instance, *result.chromosome) == result.schedule
+    assert list(result.to_dict()["chromosome"]) == ["v1", "v2"]
