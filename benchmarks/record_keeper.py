@@ -22,7 +22,8 @@ from apsbench.formats.catalogue.records import (
 )
 from apsbench.formats.files.output import prepare_folder, write_file
 from apsbench.problem.fingerprint import fingerprint
-from apsbench.verify.proof import ProofError, replay
+from apsbench.runner.replaying import replay
+from apsbench.verify.proof import ProofError
 
 ROOT = Path(__file__).parents[1]
 # Compressed. Even if every instance had a proof of the first size, the wheel would stay under 3 MB.

@@ -13,8 +13,9 @@ from ..problem.rounding import forgiven
 from ..problem.times import exact, exact_arithmetic, time_text
 from ..verify import Verdict, check
 from ..verify.enforced import as_enforced
-from ..verify.proof import ProofError, Proved, replay, why_unchecked
+from ..verify.proof import ProofError, Proved, why_unchecked
 from ..verify.timing import time_plan
+from .replaying import replay
 
 
 class Standing(NamedTuple):

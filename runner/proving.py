@@ -15,7 +15,8 @@ from ..models.stage import Stage, leave_note
 from ..problem import InputError, Instance, LimitError, SolverError
 from ..problem.features import PAPER, require_support
 from ..problem.times import exact_arithmetic
-from ..verify.proof import ProofError, Proved, replay
+from ..verify.proof import ProofError, Proved
+from .replaying import replay
 
 # Up to this size the exact searches find the optimum at once, and the hybrid need not be compiled.
 _MOST_OPERATIONS_WITHOUT_HYBRID = 20

@@ -9,7 +9,7 @@ import pytest
 
 from apsbench import InputError, check_certificate, load, load_certificate, save_schedule, solve
 from apsbench.formats.best_known import BestKnown
-from apsbench.verify.proof import replay
+from apsbench.runner.replaying import replay
 from tests.support.command import invoke
 from tests.support.paths import DATA
 

@@ -11,8 +11,9 @@ class ProofCase:
 
     def __init__(self, facts: Facts, ceiling: int, effort: TryCounter) -> None:
         self.facts, self.effort = facts, effort
-        self.early, self.wait = [0] * len(facts.options), [0] * len(facts.options)
-        self.late = [ceiling - option.duration for option in facts.options]
+        self.early = [facts.earliest[option.operation] for option in facts.options]
+        self.late = [facts.latest_start(option, ceiling) for option in facts.options]
+        self.wait = [0] * len(facts.options)
         self.open = [tuple(filter(self.is_open, each.values())) for each in facts.options_of]  # by operation
         self.closed = not all(self.open)  # No schedule is left.
         self.earlier = list(facts.ancestors)  # by operation: the bits of those known to come before it

@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 
-from ...problem import Instance, Number, Order
-from ...problem.precedence import topological_order
-from .limits import MAX_OPERATIONS, MAX_TABLE_EFFORT, Cache, check_limit
+from .instance import WEIGHTED_OBJECTIVES, Instance, Machine, Order
+from .limits import MAX_TABLE_EFFORT, Cache, check_limit
+from .reading import Number
 
 
 @dataclass(slots=True, eq=False)
@@ -19,6 +18,7 @@ class Option:
     unit_time: int
     duration: int
     family: int  # numbered within the machine
+    first_setup: int  # from the machine's initial family
     setup_to: Sequence[int] = ()  # if the other comes directly after it
     gap_to: Sequence[int] = ()  # the least time in between, whatever else runs there
     nearest: Sequence["Option"] = ()  # the machine's options, by their gap into this one
@@ -26,58 +26,97 @@ class Option:
 
 
 class Facts:
+    """A time is multiplied by `scale`, and a value of the objective by `value_scale`."""
+
     def __init__(self, instance: Instance) -> None:
-        check_limit("operations", len(instance.operations), MAX_OPERATIONS)
-        self._instance = instance
-        self.attached, self.serial = instance.rules.setup == "attached", instance.rules.flow == "serial"
-        self._order: list[Order] = [order for order in instance.orders for _ in order.operations]
-        number = {operation.id: index for index, operation in enumerate(instance.operations)}
-        self.predecessors = [[number[name] for name in op.after] for op in instance.operations]
-        self.siblings: list[range] = []  # by operation: those of its order
-        self._least_load: list[int] = []
+        self._instance, self.objective, self.scale = instance, instance.objective, instance.scale
+        self.attached, self.serial = instance.rules["setup"] == "attached", instance.rules["flow"] == "serial"
+        self._operations, self._machines = [*instance.operations.values()], [*instance.machines.values()]
+        number = {name: index for index, name in enumerate(instance.operations)}
+        self.predecessors = [[number[name] for name in operation.after] for operation in self._operations]
         self.ancestors = [0] * len(number)  # by operation, as bits
+        for later in map(number.__getitem__, instance.topological):
+            for earlier in self.predecessors[later]:
+                self.ancestors[later] |= self.ancestors[earlier] | 1 << earlier
+        self.members: list[range] = []  # by order: its operations
+        self.order_of: list[int] = []
+        self._least_load: list[int] = []  # by order
         for order in instance.orders:
-            self._add_order(order, number)
+            self._add_order(order)
+        self.siblings = [self.members[order] for order in self.order_of]  # by operation: those of its order
+        self._add_dates()
+        self._add_weights()
         self.options: list[Option] = []
         self.options_of: list[dict[int, Option]] = [{} for _ in number]
         self.options_on: list[list[Option]] = []
         self._table_effort = self._longest_setup = 0
         self._add_machines()
-        self.capacity = [None if m.capacity is None else self._ticks(m.capacity) for m in instance.machines]
+        self.capacity = [self._limit(machine.capacity) for machine in self._machines]
+        self.breaks = [self._merged_breaks(machine) for machine in self._machines]
         self._lags = Cache()
 
     def _ticks(self, time: Number) -> int:
-        """Exact for every time, and rounded down for a capacity."""
-        return (time if isinstance(time, int) else Fraction(time)) * self._instance.scale // 1
+        """Exact for every time that a start depends on. A limit on an end or a load is rounded down."""
+        return time * self.scale // 1
 
-    def _add_order(self, order: Order, number: dict[str, int]) -> None:
-        size = len(order.operations)
-        self.siblings += [range(len(self.siblings), len(self.siblings) + size)] * size
+    def _limit(self, time: Number | None) -> int | None:
+        return None if time is None else self._ticks(time)
+
+    def _add_order(self, order: Order) -> None:
+        first, size = len(self.order_of), len(order.operations)
+        self.order_of += [len(self.members)] * size
+        self.members.append(range(first, first + size))
         loads = [load for operation in order.operations for load in operation.unit_load_from.values()]
-        self._least_load += [min(order.lot_size, order.unit_load or order.lot_size, *loads)] * size
-        for operation in topological_order(order.operations):
-            for earlier in self.predecessors[number[operation.id]]:
-                self.ancestors[number[operation.id]] |= self.ancestors[earlier] | 1 << earlier
+        self._least_load.append(min(order.lot_size, order.unit_load, *loads))
+
+    def _add_dates(self) -> None:
+        orders, self.now = self._instance.orders, self._ticks(self._instance.now)
+        self.release = [self._ticks(order.release) for order in orders]
+        self.due = [self._limit(order.due) for order in orders]
+        self.deadline = [self._limit(order.deadline) for order in orders]
+        self.fixed_start = [self._limit(operation.fixed_start) for operation in self._operations]
+        self.earliest = [  # by operation
+            max(self.release[order], self.now if fixed is None else fixed)
+            for order, fixed in zip(self.order_of, self.fixed_start, strict=True)
+        ]
+
+    def _add_weights(self) -> None:
+        is_weighted, weight_scale = self.objective in WEIGHTED_OBJECTIVES, 1
+        weights = [order.weight if is_weighted else 1 for order in self._instance.orders]
+        while any(weight_scale % weight.denominator for weight in weights):
+            weight_scale *= 10
+        self.weight = [int(weight * weight_scale) for weight in weights]  # by order
+        self.value_scale = weight_scale * (1 if self.objective == "tardy-orders" else self.scale)
+
+    def _merged_breaks(self, machine: Machine) -> list[tuple[int, int]]:
+        """Breaks that only touch stay apart, since an operation that takes no time fits between them."""
+        merged: list[tuple[int, int]] = []
+        for begin, end in sorted((self._ticks(begin), self._ticks(end)) for begin, end in machine.breaks):
+            if merged and (begin < merged[-1][1] or end <= merged[-1][1]):
+                merged[-1] = merged[-1][0], max(merged[-1][1], end)
+            else:
+                merged.append((begin, end))
+        return merged
 
     def _add_machines(self) -> None:
-        instance = self._instance
-        eligible: dict[str, list[int]] = {machine.id: [] for machine in instance.machines}
-        for index, operation in enumerate(instance.operations):
+        eligible: dict[str, list[int]] = {machine.id: [] for machine in self._machines}
+        for index, operation in enumerate(self._operations):
             for name in operation.unit_times:
                 eligible[name].append(index)
-        for place, machine in enumerate(instance.machines):
-            table = instance.setups if machine.setups is None else machine.setups
+        for place, machine in enumerate(self._machines):
             families: dict[str, int] = {}
             for index in eligible[machine.id]:
-                operation = instance.operations[index]
+                operation = self._operations[index]
                 unit_time = self._ticks(operation.unit_times[machine.id])
-                family = families.setdefault(operation.setup_family if table else "", len(families))
-                duration = unit_time * self._order[index].lot_size
-                self.options.append(Option(len(self.options), index, place, unit_time, duration, family))
-                self.options_of[index][place] = self.options[-1]
+                duration = unit_time * operation.order.lot_size
+                family = families.setdefault(operation.family if machine.setups else "", len(families))
+                setup = self._ticks(machine.setup(machine.initial_family, operation.family))
+                option = Option(len(self.options), index, place, unit_time, duration, family, setup)
+                self.options.append(option)
+                self.options_of[index][place] = option
             self.options_on.append([self.options_of[index][place] for index in eligible[machine.id]])
             self._charge_table(len(families) * len(self.options_on[-1]))
-            setups = [[self._ticks(table.get(f, {}).get(g, 0)) for g in families] for f in families]
+            setups = [[self._ticks(machine.setup(f, g)) for g in families] for f in families]
             self._add_gaps(self.options_on[-1], setups)
 
     def _add_gaps(self, options: list[Option], setups: list[list[int]]) -> None:
@@ -106,12 +145,32 @@ class Facts:
         check_limit("cells of setup tables to visit", self._table_effort, MAX_TABLE_EFFORT)
 
     def horizon(self) -> int:
-        """Any choice of machines ends by then, if its operations run one at a time."""
-        transport = self._instance.transport
-        trips = [time for m, row in transport.times.items() for n, time in row.items() if m != n]
-        pause = self._longest_setup + self._ticks(max([transport.between_plants, *trips]))
+        """A plan without needless waiting ends by then, as if it ran one operation at a time at the end."""
+        instance = self._instance
+        last_date = max(self.now, *self.earliest, *(end for breaks in self.breaks for _, end in breaks))
+        trips = [time for m, row in instance.trips.items() for n, time in row.items() if m != n]
+        first_setup = max(option.first_setup for option in self.options)
+        pause = max(self._longest_setup, first_setup) + self._ticks(max([instance.between_plants, *trips]))
         work = sum(max(option.duration for option in options.values()) for options in self.options_of)
-        return work + (len(self.options_of) - 1) * pause
+        return last_date + first_setup + work + (len(self.options_of) - 1) * pause
+
+    def worst_value(self) -> int:
+        """No plan that ends by the horizon has a higher value. So if none has this or less, there is none."""
+        end = self.horizon()
+        if self.objective not in WEIGHTED_OBJECTIVES:
+            return end
+        dates = self.release if self.objective == "flow-time" else self.due
+        late = [
+            (w, end - at) for w, at in zip(self.weight, dates, strict=True) if at is not None and at < end
+        ]
+        costs = [weight * (1 if self.objective == "tardy-orders" else time) for weight, time in late]
+        return max(costs, default=0) if self.objective == "max-tardiness" else sum(costs)
+
+    def latest_start(self, option: Option, end: int) -> int:
+        """The last start that keeps the deadline and the fixed start, in a plan that is over by `end`."""
+        deadline, fixed = self.deadline[self.order_of[option.operation]], self.fixed_start[option.operation]
+        latest = (end if deadline is None else min(end, deadline)) - option.duration
+        return latest if fixed is None else min(latest, fixed)
 
     def lags(self, first: Option, second: Option, feeds: bool) -> tuple[int, int]:
         """Two least times from start to start within an order. An attached setup adds to the first only."""
@@ -120,16 +179,11 @@ class Facts:
         return lags
 
     def _work_out_lags(self, first: Option, second: Option, feeds: bool) -> tuple[int, int]:
-        instance, order = self._instance, self._order[first.operation]
-        source, target = instance.machines[first.machine], instance.machines[second.machine]
-        load, trip = self._least_load[first.operation], 0
+        source, target = self._machines[first.machine], self._machines[second.machine]
+        load, trip = self._least_load[self.order_of[first.operation]], 0
         if feeds:
-            loads = instance.operations[second.operation].unit_load_from
-            load = loads.get(instance.operations[first.operation].id, order.unit_load or order.lot_size)
-            load = min(load, order.lot_size)
-        if feeds and source is not target:
-            default = 0 if source.plant == target.plant else instance.transport.between_plants
-            trip = self._ticks(instance.transport.times.get(source.id, {}).get(target.id, default))
+            load = self._operations[second.operation].load_from(self._operations[first.operation])
+            trip = self._ticks(self._instance.trip(source, target))
         if source.plant != target.plant:
             return first.duration + trip, 0  # Equation 5.
         last_load = first.duration + trip + load * second.unit_time - second.duration  # Equation 4.

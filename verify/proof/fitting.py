@@ -3,10 +3,9 @@
 from contextlib import suppress
 from operator import add, attrgetter, itemgetter, le, sub
 
-from ...problem import LimitError
 from .case import ProofCase
 from .facts import Option
-from .limits import MAX_CACHE_BYTES, MAX_SET, check_limit
+from .limits import MAX_CACHE_BYTES, MAX_SET, ProofLimitError, check_limit
 
 _FEW = 10  # For so few, searching for a sequence is quicker than an overload check.
 _MOST_IN_ROOT = 14  # Larger sets take too long to search in its wide windows.
@@ -38,7 +37,7 @@ def _may_fit_in_root(case: ProofCase, options: list[Option], members: int) -> bo
     root, may_fit = case.root, case.may_fit[options[0].machine]
     if root is not None and len(options) <= _MOST_IN_ROOT and members not in may_fit:
         root.effort.begin_step()
-        with suppress(LimitError):
+        with suppress(ProofLimitError):
             may_fit.keep(members, _search(root, options), 100 + members.bit_length() // 7)
     return bool(may_fit.get(members, True))
 

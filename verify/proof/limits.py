@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ...problem import ApsbenchError, LimitError
-
-MAX_CHARACTERS = 50_000_000
+MAX_CHARACTERS = 50_000_000  # in a list of lines, or in one line of a compressed proof
+MAX_UNPACKED_CHARACTERS = 500_000_000
+MAX_DIGITS = 1_000  # of a decimal, and before or after its point
 MAX_DEPTH = 1_000  # splits whose second case waits
 MAX_WAITING_SIZE = 20_000_000  # that depth times the size of a case, which bounds the memory
 MAX_OPERATIONS = 20_000
@@ -15,13 +15,17 @@ TRIES_EARNED_BY_A_STEP = 5_000  # what each step adds to the tries that the whol
 MAX_CACHE_BYTES = 64_000_000  # for each of the five kinds of result that are kept to spare work
 
 
-class ProofError(ApsbenchError):
-    """The proof does not hold."""
+class ProofError(Exception):
+    """The proof does not hold, or a file cannot be read."""
+
+
+class ProofLimitError(ProofError):
+    """The proof or the instance is too large to check."""
 
 
 def check_limit(what: str, count: int, most: int) -> None:
     if count > most:
-        raise LimitError(f"{what}: {count:,} is past the limit of {most:,}")
+        raise ProofLimitError(f"{what}: {count:,} is past the limit of {most:,}")
 
 
 class Cache(dict[Any, Any]):
@@ -57,4 +61,4 @@ class TryCounter:
         self.tries_left -= tries
         if self.tries_left < 0:
             most, where = (MAX_TRIES, "a step") if self._allowed == MAX_TRIES else (self._total, "all")
-            raise LimitError(f"checking it takes more than the limit of {most:,} tries in {where}")
+            raise ProofLimitError(f"checking it takes more than the limit of {most:,} tries in {where}")

@@ -1,17 +1,16 @@
 """Following a proof's lines, each of which must close one case."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from fractions import Fraction
 from typing import Any
 
-from ...problem import InputError, Instance, LimitError
-from ...problem.features import PAPER, require_support
-from ...problem.rounding import widened
-from ...problem.times import from_ticks
 from .case import ProofCase, split_on_disuse, split_on_order, split_on_use
 from .claim import Proved
 from .facts import Facts
-from .limits import MAX_CHARACTERS, MAX_DEPTH, MAX_WAITING_SIZE, Cache, ProofError, TryCounter, check_limit
+from .limits import MAX_DEPTH, MAX_WAITING_SIZE, Cache, ProofError, TryCounter, check_limit
+from .packing import lines_of
+from .reading import decimal
 from .sets import cap, full, weigh
 from .windows import link, neighbour, queue
 
@@ -29,22 +28,27 @@ _RULES: Mapping[str, tuple[Callable[..., Any], str]] = {
 }
 _STEP = re.compile(r"\S+")
 _NUMBERS = re.compile(r"[0-9]{1,18}(?>,[0-9]{1,18})*+")
-SUPPORTED = PAPER
 
 
-def replay(instance: Instance, proof: object, checkpoint: Callable[[], None] = lambda: None) -> Proved:
-    """What a proof shows under the instance's rules. `checkpoint` is called often, and may raise.
+def replay(facts: Facts, proof: object, checkpoint: Callable[[], None] = lambda: None) -> Proved:
+    """What a proof shows under the instance's rules and objective. `checkpoint` is called often.
 
-    Raises `ProofError`, naming the step, if it does not hold, and `LimitError` if it is too large to check.
+    Raises `ProofError`, naming the step, if it does not hold, and `ProofLimitError` if it is too large.
     """
-    ceiling, lines = _parts(instance, proof)
-    check_limit("the proof's characters", sum(map(len, lines)) + len(lines), MAX_CHARACTERS)
-    facts = Facts(widened(instance))
+    ceiling, lines = _parts(facts, proof)
+    _replay_tree(facts, ceiling, lines, checkpoint)
+    is_infeasible = ceiling >= facts.worst_value()
+    return Proved(None if is_infeasible else decimal(Fraction(ceiling + 1, facts.value_scale)))
+
+
+def _replay_tree(facts: Facts, ceiling: int, lines: Iterator[str], checkpoint: Callable[[], None]) -> None:
+    if facts.objective != "makespan" and ceiling >= 0:  # No objective has a value below 0.
+        raise ProofError(f"the steps of a tree bound the makespan, not the {facts.objective}")
     size = len(facts.options) + len(facts.options_of) ** 2 // 64  # Each pair of operations takes a bit.
     deepest = min(MAX_DEPTH, MAX_WAITING_SIZE // size)
     effort, roots_effort = TryCounter(), TryCounter()
     waiting = [ProofCase(facts, ceiling, effort)]
-    parsed = Cache()
+    parsed, number = Cache(), 0
     for number, line in enumerate(lines, 1):
         if not waiting:
             raise ProofError(f"line {number}: no case is left to close")
@@ -66,30 +70,24 @@ def replay(instance: Instance, proof: object, checkpoint: Callable[[], None] = l
                     check_limit("nested splits", len(waiting), deepest)
                 elif not case.closed:
                     rule(case, *arguments)
-            except (ProofError, LimitError) as error:
+            except ProofError as error:
                 raise type(error)(f"line {number}, step {place} ({step[:24]!r}): {error}") from None
         if not case.closed:
             raise ProofError(f"line {number}: after its last step, every operation still has a place")
     if waiting:
-        raise ProofError(f"line {len(lines) + 1} is missing: the proof ends before every case is closed")
-    return Proved(None if ceiling >= facts.horizon() else from_ticks(ceiling + 1, instance.scale))
+        raise ProofError(f"line {number + 1} is missing: the proof ends before every case is closed")
 
 
-def _parts(instance: Instance, proof: object) -> tuple[int, list[str]]:
-    try:
-        require_support(instance, SUPPORTED, "a proof")
-    except InputError as error:
-        raise ProofError(str(error)) from None
-    if not isinstance(proof, Mapping) or proof.keys() != {"scale", "ceiling", "lines"}:
-        raise ProofError("expected an object with the keys scale, ceiling and lines")
-    ceiling, lines = proof["ceiling"], proof["lines"]
-    if type(proof["scale"]) is not int or proof["scale"] != instance.scale:
-        raise ProofError(f"scale: expected {instance.scale}, the instance's ticks to its unit of time")
-    if type(ceiling) is not int or not -1 <= ceiling < 2**60:
-        raise ProofError("ceiling: expected a whole number of ticks, from -1 to below 2^60")
-    if not isinstance(lines, list | tuple) or not all(isinstance(line, str) for line in lines):
-        raise ProofError("lines: expected a list of text")
-    return ceiling, list(lines)
+def _parts(facts: Facts, proof: object) -> tuple[int, Iterator[str]]:
+    keys = [{"scale", "ceiling", lines} for lines in ("lines", "lines_gzip")]
+    if not isinstance(proof, Mapping) or set(proof) not in keys:
+        raise ProofError("expected an object with the keys scale, ceiling and lines (or lines_gzip)")
+    ceiling = proof["ceiling"]
+    if type(proof["scale"]) is not int or proof["scale"] != facts.scale:
+        raise ProofError(f"scale: expected {facts.scale}, the instance's ticks to its unit of time")
+    if type(ceiling) is not int or not -1 <= ceiling < 2**62:
+        raise ProofError("ceiling: expected a whole number of ticks, from -1 to below 2^62")
+    return ceiling, lines_of(proof)
 
 
 def _parse(facts: Facts, step: str) -> tuple[Callable[..., Any], tuple[Any, ...]]:

@@ -4,7 +4,7 @@ import pytest
 
 from apsbench import certify, generate, load, solve
 from apsbench.problem import ALL_RULES
-from apsbench.verify.proof import replay
+from apsbench.runner.replaying import replay
 from tests.support.paths import edge_cases
 from tests.support.proofs import crowded_instance, tree_proof
 from tests.support.tiny import brute_force

@@ -11,9 +11,9 @@ from apsbench.engine.objectives import overload_of
 from apsbench.engine.plan import earliest_plan
 from apsbench.engine.shop import build_shop
 from apsbench.problem import ALL_RULES, Instance
-from apsbench.verify.proof import ProofError, replay, sets, windows
+from apsbench.runner.replaying import facts_of, replay
+from apsbench.verify.proof import ProofError, sets, windows
 from apsbench.verify.proof.case import ProofCase, split_on_order, split_on_use
-from apsbench.verify.proof.facts import Facts
 from apsbench.verify.proof.limits import TryCounter
 from tests.support.proofs import crowded_instance, tree_proof
 from tests.support.tiny import brute_force, tiny_instance, tiny_optimum
@@ -51,7 +51,7 @@ def test_no_rule_cuts_off_a_real_schedule(rules):
         plan = random_plan(shop, rng)
         if overload_of(shop, plan.option):
             continue
-        facts, effort = Facts(instance), TryCounter()
+        facts, effort = facts_of(instance), TryCounter()
         effort.begin_step()
         case = ProofCase(facts, plan.makespan, effort)
         used = [facts.options_of[j][machine] for j, machine in enumerate(shop.machine[plan.option])]
