@@ -17,6 +17,7 @@ from .formats.instances.loading import load, load_all, save_instance
 from .formats.schedules.loading import load_schedule, save_schedule
 from .problem import (
     ApsbenchError,
+    Calendar,
     Fixed,
     InputError,
     InputWarning,
@@ -31,8 +32,10 @@ from .problem import (
     Result,
     Rules,
     Schedule,
+    Shift,
     SolverError,
     Transport,
+    Worker,
 )
 from .problem.generator import generate
 from .reports.campaign.report import Report, report
@@ -51,6 +54,7 @@ keep_old_paths()
 __all__ = [
     "ApsbenchError",
     "BestKnown",
+    "Calendar",
     "Campaign",
     "Certificate",
     "CrossCheck",
@@ -75,10 +79,12 @@ __all__ = [
     "Rules",
     "Run",
     "Schedule",
+    "Shift",
     "SolverError",
     "Transport",
     "Verdict",
     "Violation",
+    "Worker",
     "bench",
     "best",
     "best_certificate",

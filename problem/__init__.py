@@ -4,7 +4,19 @@ Imports no other folder, and neither NumPy nor Numba.
 """
 
 from .budget import Budget, GeneticSettings
-from .entities import Fixed, Machine, Operation, Order, SetupTable, Transport
+from .entities import (
+    BreakRule,
+    Calendar,
+    Fixed,
+    Machine,
+    Operation,
+    Order,
+    SetupTable,
+    Shift,
+    TimeUnit,
+    Transport,
+    Worker,
+)
 from .errors import ApsbenchError, BudgetExhausted, InputError, InputWarning, LimitError, SolverError
 from .instance import Instance
 from .objectives import OBJECTIVES, Objective
@@ -17,8 +29,10 @@ __all__ = [
     "ALL_RULES",
     "OBJECTIVES",
     "ApsbenchError",
+    "BreakRule",
     "Budget",
     "BudgetExhausted",
+    "Calendar",
     "Chromosome",
     "Fixed",
     "FlowRule",
@@ -43,8 +57,11 @@ __all__ = [
     "Schedule",
     "SetupRule",
     "SetupTable",
+    "Shift",
     "SolverError",
     "Status",
     "Time",
+    "TimeUnit",
     "Transport",
+    "Worker",
 ]

@@ -19,6 +19,7 @@ Kind = Literal[
     "name",  # text that is not blank
     "names",  # a list of names
     "choice",  # one of a few words, each of which is a feature by itself
+    "flag",  # true or false
     "count",  # a whole number of at least 1
     "weight",  # a number of at least 0 that is not a time
     "earliest",  # a moment that an operation may have to wait for, so it counts towards the horizon
@@ -31,6 +32,7 @@ TEXT_KINDS = ("text", "name", "choice")
 Role = Literal[
     "core",  # has a place of its own in every fingerprint; no new key may have this role
     "extension",  # is in the fingerprint only where it is used, so that other instances keep theirs
+    "clock",  # is in the fingerprint like an extension, but only names times, so it is never refused
     "setting",  # is outside the fingerprint, and certificates and campaigns store it beside that
     "remark",  # has no bearing on schedules, so it is outside the fingerprint and is never refused
 ]
@@ -74,19 +76,30 @@ FEATURES = [
     Feature("order", "due_date", None, "limit", "core", "due date"),
     Feature("order", "deadline", None, "limit", "extension", "deadline", "deadlines"),
     Feature("order", "weight", 1, "weight", "extension", "weight", "weights"),
+    Feature("order", "routes", {}, "other", "extension", title="alternative routes"),
+    Feature("order", "labels", {}, "other", "remark"),
     Feature("machine", "plant", None, "name", "core", "plant"),
     Feature("machine", "capacity", None, "limit", "core", "capacity"),
     Feature("machine", "breaks", (), "intervals", "extension", title="breaks"),
     Feature("machine", "initial_family", None, "name", "extension", "initial family", "initial families"),
+    Feature("machine", "calendar", None, "name", "extension", title="machines on shifts"),
+    Feature("machine", "on_break", None, "name", "extension", title="rules for breaks"),
     Feature("machine", "setups", None, "setups", "core"),
     Feature("operation", "after", (), "names", "core"),
     Feature("operation", "family", None, "name", "core", "family"),
     Feature("operation", "unit_load_from", {}, "other", "core"),
     Feature("operation", "fixed", None, "other", "extension", title="fixed operations"),
+    Feature("operation", "worker_times", {}, "other", "extension", title="times by worker"),
+    Feature("operation", "fixed_worker", None, "name", "extension", title="fixed workers"),
+    Feature("operation", "per_lot", False, "flag", "extension", title="times per lot"),
     Feature("instance", "name", "instance", "text", "remark"),
     Feature("instance", "description", "", "text", "remark"),
     Feature("instance", "objective", "makespan", "choice", "setting", choices=OBJECTIVES),
     Feature("instance", "now", None, "earliest", "extension", title="now"),
+    Feature("instance", "origin", None, "other", "clock", title="an origin"),
+    Feature("instance", "time_unit", None, "name", "clock", title="a time unit"),
+    Feature("instance", "calendars", {}, "other", "extension", title="calendars"),
+    Feature("instance", "workers", (), "other", "extension", title="workers"),
     Feature("instance", "setups", {}, "setups", "core"),
     Feature("transport", "between_plants", 0, "other", "core"),
     Feature("transport", "times", {}, "other", "core"),
@@ -94,7 +107,7 @@ FEATURES = [
     Feature("rules", "flow", "parallel", "choice", "setting", choices=get_args(FlowRule)),
 ]
 
-# Declarations of support are made of these three sets. Never add to them: that would declare the new feature
+# Declarations of support are made of these sets. Never add to them: that would declare the new feature
 # for code that has not heard of it. Name it beside them instead, in each place that has learnt it.
 PAPER = frozenset(
     {
@@ -104,6 +117,9 @@ PAPER = frozenset(
     }
 )
 DATES = frozenset({"release_date", "deadline", "breaks", "initial_family", "fixed", "now"})
+WORKERS = frozenset({"workers", "worker_times", "fixed_worker"})
+ROUTES = frozenset({"routes"})
+CALENDARS = frozenset({"calendars", "calendar", "on_break", "per_lot"})
 OTHER_OBJECTIVES = frozenset(
     f"objective ({name})" for name in ("tardiness", "max-tardiness", "tardy-orders", "flow-time", "max-load")
 )
@@ -127,7 +143,7 @@ def feature_names() -> list[str]:
 
 def used_features(instance: object, *, beyond: Set[str] = frozenset()) -> list[str]:
     """The features that an instance uses, such as "breaks" or "objective (tardiness)", but those `beyond`."""
-    unlisted = (each for each in FEATURES if each.role != "remark" and each.key not in beyond)
+    unlisted = (each for each in FEATURES if each.role not in ("remark", "clock") and each.key not in beyond)
     names = (name for feature in unlisted for name in _names_in_use(feature, instance))
     return [name for name in dict.fromkeys(names) if name not in beyond]
 

@@ -5,7 +5,7 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from .entities import SetupTable
+from .entities import Calendar, SetupTable
 from .features import FEATURES, Feature
 from .instance import Instance
 from .times import Number, exact, time_text
@@ -39,7 +39,7 @@ def fingerprint(instance: Instance) -> str:
         ],
     }
     for feature in FEATURES:
-        if feature.role == "extension" and (values := _values_in_use(feature, instance)):
+        if feature.role in ("extension", "clock") and (values := _values_in_use(feature, instance)):
             content[feature.key] = values
     text = json.dumps(content, sort_keys=True, check_circular=False)
     return "sha256:" + hashlib.sha256(text.encode()).hexdigest()
@@ -53,7 +53,19 @@ def _values_in_use(feature: Feature, instance: Instance) -> object:
 
 
 def _hashed(feature: Feature, value: Any) -> object:
+    """Lists whose order has no meaning are sorted."""
+    if feature.key == "workers":
+        return {worker.id: sorted(worker.machines) for worker in value}
+    if feature.key == "routes":
+        return {name: sorted(route) for name, route in value.items()}
+    if feature.key == "calendars":
+        return {name: _calendar(calendar) for name, calendar in value.items()}
     return _canonical(sorted(set(value)) if feature.kind == "intervals" else value)
+
+
+def _calendar(calendar: Calendar) -> object:
+    shifts = {(day, shift.begin, shift.end) for shift in calendar.shifts for day in shift.days}
+    return [sorted(shifts), sorted(calendar.holidays)]
 
 
 def _canonical(value: object) -> object:

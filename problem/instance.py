@@ -2,11 +2,11 @@
 
 import copy
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, Self, TypeVar
 
-from .entities import Machine, Operation, Order, SetupTable, Transport
+from .entities import Calendar, Machine, Operation, Order, SetupTable, TimeUnit, Transport, Worker
 from .errors import InputError, InputWarning
 from .features import features_of
 from .objectives import NEED_DUE_DATES, Objective, objective_named
@@ -33,6 +33,11 @@ class Instance:
     now: Number | None = None
     """Only fixed operations start before this moment."""
     objective: Objective = "makespan"
+    workers: Sequence[Worker] = ()
+    origin: str | None = None
+    """The local date and time of time 0, such as "2027-03-22T06:00"."""
+    time_unit: TimeUnit | None = None
+    calendars: Mapping[str, Calendar] = field(default_factory=dict)
 
     operations: tuple[Operation, ...] = field(init=False, compare=False)
     """The operations of all orders, in the order given."""

@@ -79,13 +79,15 @@ class Result:
     """Why there is no schedule, where one order or a few fixed operations are the cause by themselves."""
     convergence: tuple[Improvement, ...] = field(default=(), repr=False)
     chromosome: Chromosome | None = field(default=None, repr=False)
+    routes: Mapping[str, str] = field(default_factory=dict, repr=False)
+    """The route that the schedule takes, for each order that has routes."""
 
     def __post_init__(self) -> None:
         if self.objective == "makespan":
             object.__setattr__(self, "value", self.makespan)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({"objective": "makespan", "value": state["makespan"], **state})
+        vars(self).update({"objective": "makespan", "value": state["makespan"], "routes": {}, **state})
 
     @property
     def gap(self) -> float | None:
@@ -106,8 +108,10 @@ class Result:
             "seconds": round(self.seconds, 3),
             "seed": self.seed,
             "parameters": dict(self.parameters),
-            "operations": [placement._asdict() for placement in self.schedule or ()],
+            "operations": [] if self.schedule is None else self.schedule.rows(),
         }
+        if self.routes:
+            fields["routes"] = dict(self.routes)
         if self.late_orders or self.objective in NEED_DUE_DATES:
             fields["late_orders"] = [order._asdict() for order in self.late_orders]
         if self.reasons:

@@ -13,6 +13,7 @@ from itertools import accumulate
 from .entities import Machine, Operation, Order, SetupTable
 from .features import Owner, features_of
 from .instance import Instance, unchecked_copy
+from .modes import Staff, modes_of, staff_of, units_of
 from .times import MAX_PLACES, Number, Rounded, Time, exact, exact_arithmetic
 
 _HALF_A_PLACE = Decimal(f"5e-{MAX_PLACES + 1}")
@@ -30,6 +31,8 @@ def widened(instance: Instance) -> Instance:
     These are the limits that the verifier enforces, and they may lie between two ticks. The copy counts as
     not rounded, so it is never widened twice. A short break may now begin after it ends. The rule for it
     is the usual one: an operation must end by the break's beginning, or start no earlier than its end.
+
+    Shifts are exact, and a break that operations need not avoid decides their ends. Neither is widened.
     """
     if not instance.rounded:
         return instance
@@ -39,12 +42,10 @@ def widened(instance: Instance) -> Instance:
     chain_errors = _ChainErrors(instance)
     for order in instance.orders:
         for operation in order.operations:
-            lengths = []
-            for name, unit_time in operation.unit_times.items():
-                error = order.lot_size * rounding_error(unit_time)
-                lengths.append(order.lot_size * exact(unit_time) - error)
-                loads[name].append((lengths[-1], error))
-            chains[group_of[name]].append((min(lengths), chain_errors.of(order, operation)))
+            work = _work_by_machine(order, operation, chain_errors.staff)
+            for name, member in work.items():
+                loads[name].append(member)
+            chains[group_of[name]].append((min(work.values())[0], chain_errors.of(order, operation)))
     widenings = {group: _Widening(members) for group, members in chains.items()}
 
     def machine_limits(machine: Machine) -> Machine:
@@ -54,7 +55,9 @@ def widened(instance: Instance) -> Instance:
             capacity=None
             if machine.capacity is None
             else _Widening(loads[machine.id]).widen(machine.capacity),
-            breaks=tuple((widen(begins), ends) for begins, ends in machine.breaks),
+            breaks=tuple((widen(begins), ends) for begins, ends in machine.breaks)
+            if machine.break_rule == "avoid"
+            else machine.breaks,
         )
 
     def order_limits(order: Order) -> Order:
@@ -77,6 +80,18 @@ def forgiven(instance: Instance) -> Time:
     )
 
 
+def _work_by_machine(order: Order, operation: Operation, staff: Staff) -> dict[str, tuple[Time, Time]]:
+    """On each machine, the operation's least duration and its largest rounding error, whoever runs it."""
+    units = units_of(order, operation)
+    work: dict[str, tuple[Time, Time]] = {}
+    for machine, _, unit_time in modes_of(operation, staff):
+        error = units * rounding_error(unit_time)
+        length = units * unit_time - error
+        least, largest = work.get(machine, (length, error))
+        work[machine] = min(least, length), max(largest, error)
+    return work
+
+
 class _Widening:
     """Raises a limit by its own rounding error and those of the operations that are short enough to fit it.
 
@@ -97,6 +112,7 @@ class _ChainErrors:
     """The rounding error that an operation adds to a chain: in its duration, and in what it may wait for."""
 
     def __init__(self, instance: Instance) -> None:
+        self.staff = staff_of(instance)
         shared = _largest_error_in(instance.setups)
         trip = max(
             rounding_error(instance.transport.between_plants), _largest_error_in(instance.transport.times)
@@ -117,10 +133,8 @@ class _ChainErrors:
         dates = max(
             _error_in_dates(order, "order"), rounding_error(operation.fixed.start) if operation.fixed else 0
         )
-        options = operation.unit_times.items()
-        return dates + max(
-            order.lot_size * rounding_error(time) + self._waits[name] for name, time in options
-        )
+        work = _work_by_machine(order, operation, self.staff)
+        return dates + max(error + self._waits[name] for name, (_, error) in work.items())
 
 
 def _error_in_dates(part: object, owner: Owner) -> Time:
@@ -134,7 +148,7 @@ def _largest_error_in(table: SetupTable) -> Time:
 
 
 def _groups(instance: Instance) -> dict[str, str]:
-    """The connected component of each machine, where two machines are connected if an order can use both."""
+    """Each machine's connected component, where an order or a worker connects the machines it can use."""
     leader = {machine.id: machine.id for machine in instance.machines}
 
     def group(name: str) -> str:
@@ -143,8 +157,8 @@ def _groups(instance: Instance) -> dict[str, str]:
             name = leader[name]
         return name
 
-    for order in instance.orders:
-        first, *others = dict.fromkeys(name for each in order.operations for name in each.unit_times)
-        for name in others:
-            leader[group(name)] = group(first)
+    usable = ([name for each in order.operations for name in each.unit_times] for order in instance.orders)
+    for names in (*usable, *(worker.machines for worker in instance.workers)):
+        for name in dict.fromkeys(names):
+            leader[group(name)] = group(names[0])
     return {name: group(name) for name in leader}

@@ -1,5 +1,6 @@
 """The project's own instance format, `apsbench-instance/1`."""
 
+import dataclasses
 import re
 import unicodedata
 import warnings
@@ -7,6 +8,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ...problem import (
+    Calendar,
     Fixed,
     InputError,
     InputWarning,
@@ -16,7 +18,9 @@ from ...problem import (
     Operation,
     Order,
     Rules,
+    Shift,
     Transport,
+    Worker,
 )
 from ...problem.features import Feature, Owner, features_of
 from ...problem.limits import MAX_MACHINES, MAX_OPERATIONS, check_size
@@ -25,6 +29,7 @@ from ..files.json_fields import as_list, as_object, as_text, describe, fields, n
 from ..files.json_text import dump_json, parse_json, without_comment_lines
 
 FORMAT = "apsbench-instance/1"
+_SHIFT_KEYS = ("days", "from", "to")
 
 
 def instance_from_json(text: str, *, name: str = "instance") -> Instance:
@@ -94,6 +99,13 @@ def _order(entry: object, place: str) -> Order:
 def _operation(entry: object, place: str) -> Operation:
     found = _keywords(entry, "operation", place, "id", "unit_times")
     found["unit_times"] = _numbers(found["unit_times"])
+    if "fixed_worker" in found:
+        raise InputError(f"{place}: in JSON, a fixed worker is the key 'worker' inside 'fixed'")
+    if "fixed" in found:
+        fixed = fields(found["fixed"], f"{place}.fixed", Fixed._fields, ["worker"])
+        found["fixed"] = Fixed(as_text(fixed["machine"], f"{place}.fixed.machine"), _numbers(fixed["start"]))
+        if "worker" in fixed:
+            found["fixed_worker"] = as_text(fixed["worker"], f"{place}.fixed.worker")
     return Operation(**found)
 
 
@@ -114,11 +126,30 @@ def _converted(feature: Feature, value: object, place: str) -> Any:
     if feature.kind in ("name", "text"):
         return as_text(value, place)
     if feature.kind == "names":
-        return [as_text(name, place) for name in as_list(value, place)]
-    if feature.key == "fixed":
-        fixed = fields(value, place, Fixed._fields, ())
-        return Fixed(as_text(fixed["machine"], f"{place}.machine"), _numbers(fixed["start"]))
-    return value if feature.kind == "choice" else _numbers(value)
+        return _names(value, place)
+    if feature.key == "workers":
+        return [_worker(entry, f"{place}[{i}]") for i, entry in enumerate(as_list(value, place))]
+    if member := {"routes": _names, "labels": as_text, "calendars": _calendar}.get(feature.key):
+        return {name: member(entry, f"{place}.{name}") for name, entry in as_object(value, place).items()}
+    return value if feature.kind == "choice" or feature.key in ("fixed", "origin") else _numbers(value)
+
+
+def _names(value: object, place: str) -> list[str]:
+    return [as_text(name, place) for name in as_list(value, place)]
+
+
+def _worker(entry: object, place: str) -> Worker:
+    found = fields(entry, place, ("id", "machines"), ())
+    return Worker(as_text(found["id"], f"{place}.id"), _names(found["machines"], f"{place}.machines"))
+
+
+def _calendar(entry: object, place: str) -> Calendar:
+    found = fields(entry, place, ["shifts"], ["holidays"])
+    entries = enumerate(as_list(found["shifts"], f"{place}.shifts"))
+    shifts = (fields(shift, f"{place}.shifts[{i}]", _SHIFT_KEYS, ()) for i, shift in entries)
+    return Calendar(
+        [Shift(*(shift[key] for key in _SHIFT_KEYS)) for shift in shifts], found.get("holidays", ())
+    )
 
 
 def _numbers(value: Any) -> Any:
@@ -133,9 +164,12 @@ def instance_to_json(instance: Instance) -> str:
     top = {"format": FORMAT, "name": instance.name} | _stated(instance, "instance")
     # The rules are stated even at their defaults, and the long table of setups goes last.
     setups = {"setups": top.pop("setups")} if instance.setups else {}
+    top.pop("workers", None)
     remarks = {key: top.pop(key) for key in ("format", "name", "description") if key in top}
-    parts = _members(remarks | {"rules": instance.rules.to_dict()} | top)
+    parts = _members(remarks | {"rules": instance.rules.to_dict()} | top, table="calendars")
     parts.append(_block('"machines": [', map(_machine_text, instance.machines), "]"))
+    if instance.workers:
+        parts.append(_block('"workers": [', map(_line, instance.workers), "]"))
     if transport := _stated(instance.transport, "transport"):
         parts.append(_block('"transport": {', _members(transport, table="times"), "}"))
     parts.append(_block('"orders": [', map(_order_text, instance.orders), "]"))
@@ -155,7 +189,10 @@ def _order_text(order: Order) -> str:
 
 
 def _operation_text(operation: Operation) -> str:
-    return _line({"id": operation.id, "unit_times": operation.unit_times} | _stated(operation, "operation"))
+    stated = _stated(operation, "operation")
+    if worker := stated.pop("fixed_worker", None):
+        stated["fixed"] = stated["fixed"]._asdict() | {"worker": worker}
+    return _line({"id": operation.id, "unit_times": operation.unit_times} | stated)
 
 
 def _stated(part: object, owner: Owner) -> dict[str, Any]:
@@ -176,6 +213,10 @@ def _unrounded(value: object) -> object:
         return {key: entry if type(entry) is int else _unrounded(entry) for key, entry in value.items()}
     if isinstance(value, Fixed):
         return _unrounded(value._asdict())
+    if isinstance(value, Shift):
+        return _unrounded(dict(zip(_SHIFT_KEYS, value, strict=True)))
+    if isinstance(value, Worker | Calendar):
+        return _unrounded(dataclasses.asdict(value))
     if isinstance(value, tuple):
         return list(map(_unrounded, value))
     return value.written if isinstance(value, Rounded) else value

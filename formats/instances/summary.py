@@ -9,6 +9,7 @@ from ...problem.fingerprint import fingerprint
 from ...problem.precedence import is_chain
 from ...problem.times import time_text
 
+_EXTENSIONS = [feature for feature in FEATURES if feature.role in ("extension", "clock")]
 FEATURE_TITLES = {
     "lots": "lot sizes",
     "unit_loads": "unit loads",
@@ -20,7 +21,7 @@ FEATURE_TITLES = {
     "capacities": "capacities",
     "due_dates": "due dates",
     "decimal_times": "decimal times",
-    **{feature.key: feature.title or feature.key for feature in FEATURES if feature.role == "extension"},
+    **{feature.key: feature.title or feature.key for feature in _EXTENSIONS},
 }
 
 
@@ -42,12 +43,20 @@ def features(instance: Instance) -> list[str]:
     extensions = {feature.key for feature in FEATURES if feature.role == "extension"}
     used = (name.partition(" ")[0] for name in used_features(instance))
     present |= {key: True for key in used if key in extensions}
+    present |= {"origin": instance.origin is not None, "time_unit": instance.time_unit is not None}
     return [feature for feature, applies in present.items() if applies]
 
 
 def summarise(instance: Instance) -> dict[str, Any]:
     """The fields of `info --json`. Flexibility is the mean number of eligible machines of an operation."""
     operations = instance.operations
+    later_keys = {
+        "workers": len(instance.workers),
+        "routes": sum(len(order.routes) for order in instance.orders),
+        "calendars": len(instance.calendars),
+        "origin": instance.origin,
+        "time_unit": instance.time_unit,
+    }
     return {
         "instance": instance.name,
         "description": instance.description,
@@ -55,6 +64,7 @@ def summarise(instance: Instance) -> dict[str, Any]:
         "operations": len(operations),
         "machines": len(instance.machines),
         "plants": len({machine.plant for machine in instance.machines}),
+        **{key: value for key, value in later_keys.items() if value},
         "arcs": sum(len(operation.after) for operation in operations),
         "flexibility": flexibility(instance),
         "rules": instance.rules.to_dict(),
@@ -70,6 +80,8 @@ def summary_lines(instance: Instance) -> list[str]:
     rows = {
         "description": instance.description,
         **{key: str(summary[key]) for key in ("orders", "operations", "machines", "plants", "arcs")},
+        **{key: str(summary.get(key, "")) for key in ("workers", "routes", "calendars", "origin")},
+        "time unit": instance.time_unit,
         "flexibility": f"{summary['flexibility']:.2f} eligible machines an operation",
         "rules": str(instance.rules),
         "objective": instance.objective,

@@ -1,12 +1,14 @@
 """Checks an instance's parts and copies them with exact numbers."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Set
+from collections.abc import Callable, Collection, Iterable, Mapping
 from copy import copy
 from dataclasses import fields, replace
+from datetime import datetime, timedelta
 from decimal import Decimal
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
-from ..entities import Fixed, Machine, Operation, Order, Transport
+from ..clock import SECONDS, Clock
+from ..entities import BreakRule, Calendar, Fixed, Machine, Operation, Order, Transport, Worker
 from ..errors import InputError, LimitError, check_choice, did_you_mean
 from ..features import Kind, Owner, features_of
 from ..limits import MAX_HORIZON, check_size
@@ -14,8 +16,11 @@ from ..objectives import NEED_DUE_DATES
 from ..phrases import listed
 from ..precedence import topological_order
 from ..times import MAX_PLACES, Rounded, Time, exact, exact_arithmetic, exact_at, marked, time_text
+from .calendars import boundaries, checked_calendars, checked_origin, regular_from, weekly_work
+from .routes import checked_routes
+from .values import as_list, as_mapping, as_pair, check_count, check_flag, check_labels, check_name, unknown
 
-Part = TypeVar("Part", Machine, Order, Operation)
+Part = TypeVar("Part", Machine, Order, Operation, Worker)
 
 _SMALLEST_STEP = Decimal(f"1e-{MAX_PLACES}")
 
@@ -36,8 +41,9 @@ class Validator:
             (key, row.default) for key, row in features_of("operation").items() if key != "after"
         ]
         self._check_by_kind: dict[Kind, Callable[[Any, str], Any]] = {
-            "name": _check_name,
-            "count": _count,
+            "name": check_name,
+            "flag": check_flag,
+            "count": check_count,
             "weight": self._weight,
             "earliest": self._date,
             "limit": self._time,
@@ -48,15 +54,17 @@ class Validator:
         machines_by_id = _by_id(given.machines, Machine, "machines")
         check_size(machines=len(machines_by_id))
         self._machine_ids = machines_by_id.keys()
+        self._staff: dict[str, dict[str, None]] = {}
+        self._workers = self._checked_workers(given.workers)
         self.orders = tuple(self._order(order) for order in _by_id(given.orders, Order, "orders").values())
         self.operations = tuple(operation for order in self.orders for operation in order.operations)
         families = [operation.setup_family for operation in self.operations]
         self._families = dict.fromkeys([*families, *_initial_families(machines_by_id.values())]).keys()
-        self.machines = tuple(
-            Machine(name, **self._optional(machine, "machine", f"machine {name!r}, "))
-            for name, machine in machines_by_id.items()
-        )
         self.optional = self._optional(given, "instance", "")
+        self.optional["workers"] = tuple(self._workers.values())
+        self._clock = self._checked_clock()
+        self._calendars = self.optional["calendars"] = self._checked_calendars()
+        self.machines = tuple(map(self._machine, machines_by_id.values()))
         self.transport = self._transport(given.transport)
         if given.objective in NEED_DUE_DATES:
             for order in self.orders:
@@ -80,6 +88,46 @@ class Validator:
             values[key] = value
         return values
 
+    def _checked_workers(self, workers: object) -> dict[str, Worker]:
+        given = () if workers is None else as_list(workers, "workers", "workers")
+        check_size(workers=len(given))
+        checked = {}
+        for name, worker in _by_id(given, Worker, "workers").items() if given else ():
+            place = f"worker {name!r}, machines"
+            machines = as_list(worker.machines, "machine ids", place)
+            for machine in machines:
+                if not isinstance(machine, str) or machine not in self._machine_ids:
+                    raise unknown(machine, self._machine_ids, "machine", place)
+                self._staff.setdefault(machine, {})[name] = None
+            checked[name] = Worker(name, tuple(dict.fromkeys(machines)))
+        return checked
+
+    def _checked_clock(self) -> Clock | None:
+        origin = self.optional["origin"] = checked_origin(self.optional["origin"])
+        if (unit := self.optional["time_unit"]) is not None:
+            check_choice(unit, list(SECONDS), "time_unit")
+        return Clock(datetime.fromisoformat(origin), unit) if origin and unit else None
+
+    def _checked_calendars(self) -> dict[str, Calendar]:
+        calendars = checked_calendars(self.optional["calendars"], self._clock)
+        for calendar in calendars.values():
+            assert self._clock is not None
+            for time in boundaries(calendar, self._clock):
+                self._make_whole(time)
+            self._latest_date = max(self._latest_date, regular_from(calendar, self._clock))
+        return calendars
+
+    def _machine(self, machine: Machine) -> Machine:
+        place = f"machine {machine.id!r}, "
+        optional = self._optional(machine, "machine", place)
+        if machine.calendar is not None and machine.calendar not in self._calendars:
+            raise unknown(machine.calendar, self._calendars, "calendar", f"{place}calendar")
+        if machine.on_break is not None:
+            check_choice(machine.on_break, get_args(BreakRule), f"{place}on_break")
+            if machine.on_break == Machine(machine.id, calendar=machine.calendar).break_rule:
+                optional["on_break"] = None
+        return Machine(machine.id, **optional)
+
     def _order(self, order: Order) -> Order:
         place = f"order {order.id!r}"
         optional = self._optional(order, "order", f"{place}, ")
@@ -98,6 +146,8 @@ class Validator:
             topological_order(operations)
         except InputError as error:
             raise InputError(f"{place}: {error}") from None
+        optional["routes"] = checked_routes(optional["routes"], operations, place)
+        optional["labels"] = check_labels(optional["labels"], f"{place}, labels")
         return Order(order.id, operations, **optional)
 
     def _plain(self, operation: Operation, members: Collection[str], lot: int) -> Operation | None:
@@ -122,12 +172,11 @@ class Validator:
         unit_times = self._times(operation.unit_times, self._machine_ids, "machine", f"{place}, unit_times")
         if not unit_times:
             raise InputError(f"{place} has no machine: its unit_times are empty")
-        self._work += lot * max(unit_times.values())
 
         if isinstance(operation.after, str) or not isinstance(operation.after, Iterable):
             raise InputError(f"{place}, after: expected a list of operation ids, not {operation.after!r}")
         after = tuple(operation.after)
-        loads = _mapping(operation.unit_load_from, f"{place}, unit_load_from")
+        loads = as_mapping(operation.unit_load_from, f"{place}, unit_load_from")
         for key, names in (("after", after), ("unit_load_from", loads)):
             for name in names:
                 if not isinstance(name, str) or name not in members:
@@ -136,29 +185,66 @@ class Validator:
         optional = self._optional(operation, "operation", f"{place}, ")
         optional["after"] = tuple(dict.fromkeys(after))
         optional["unit_load_from"] = {
-            name: _count(load, f"{place}, unit_load_from, {name!r}") for name, load in loads.items()
+            name: check_count(load, f"{place}, unit_load_from, {name!r}") for name, load in loads.items()
         }
         if operation.fixed is not None:
             optional["fixed"] = self._fixed(operation.fixed, unit_times, f"{place}, fixed")
+        by_worker = optional["worker_times"] = self._worker_times(optional["worker_times"], unit_times, place)
+        if operation.fixed_worker is not None:
+            self._check_fixed_worker(operation.fixed_worker, optional["fixed"], by_worker, f"{place}, fixed")
+        longest = max(max(row.values()) for row in (unit_times, *by_worker.values()))
+        self._work += longest if operation.per_lot else lot * longest
         return Operation(operation.id, unit_times, **optional)
+
+    def _worker_times(
+        self, table: object, eligible: Collection[str], place: str
+    ) -> dict[str, dict[str, Time]]:
+        checked, place = {}, f"{place}, worker_times"
+        for machine, row in as_mapping(table, place).items():
+            self._check_eligible(machine, eligible, place)
+            at = f"{place}, on {machine!r}"
+            checked[machine] = self._times(row, self._workers, "worker", at)
+            if not row:
+                raise InputError(f"{at}: no worker is given; name one, or leave the machine out")
+            for worker in row:
+                self._check_lists(worker, machine, at)
+        return checked
+
+    def _check_fixed_worker(
+        self, worker: str, fixed: Fixed | None, by_worker: Mapping[str, Collection[str]], place: str
+    ) -> None:
+        if fixed is None:
+            raise InputError(f"{place}: the worker {worker!r} is fixed, but no machine and start are")
+        if worker not in self._workers:
+            raise unknown(worker, self._workers, "worker", place)
+        self._check_lists(worker, fixed.machine, place)
+        if worker not in (allowed := by_worker.get(fixed.machine, [worker])):
+            raise InputError(
+                f"{place}: {worker!r} may not run it on {fixed.machine!r}, only {listed(allowed)}"
+            )
+
+    def _check_lists(self, worker: str, machine: str, place: str) -> None:
+        if worker not in self._staff.get(machine, ()):
+            raise InputError(f"{place}: worker {worker!r} does not list the machine {machine!r}")
+
+    def _check_eligible(self, machine: object, eligible: Collection[str], place: str) -> str:
+        if not isinstance(machine, str) or machine not in self._machine_ids:
+            raise unknown(machine, self._machine_ids, "machine", place)
+        if machine not in eligible:
+            raise InputError(f"{place}: it cannot run on {machine!r}, only on {listed(eligible)}")
+        return machine
 
     def _fixed(self, fixed: object, eligible: Collection[str], place: str) -> Fixed:
         if isinstance(fixed, Mapping) and fixed.keys() == set(Fixed._fields):
             fixed = Fixed(**fixed)
-        machine, start = _pair(fixed, "a machine and a start", place)
-        if not isinstance(machine, str) or machine not in self._machine_ids:
-            raise _unknown(machine, self._machine_ids, "machine", place)
-        if machine not in eligible:
-            raise InputError(f"{place}: it cannot run on {machine!r}, only on {listed(eligible)}")
-        return Fixed(machine, self._date(start, f"{place}, start"))
+        machine, start = as_pair(fixed, "a machine and a start", place)
+        return Fixed(self._check_eligible(machine, eligible, place), self._date(start, f"{place}, start"))
 
     def _intervals(self, breaks: object, place: str) -> tuple[tuple[Time, Time], ...]:
-        if isinstance(breaks, str | Mapping) or not isinstance(breaks, Iterable):
-            raise InputError(f"{place}: expected a list of pairs [from, to], not {breaks!r}")
         checked = []
-        for number, entry in enumerate(breaks, 1):
+        for number, entry in enumerate(as_list(breaks, "pairs [from, to]", place), 1):
             at = f"{place}, entry {number}"
-            begins, ends = (self._date(time, at) for time in _pair(entry, "a pair [from, to]", at))
+            begins, ends = (self._date(time, at) for time in as_pair(entry, "a pair [from, to]", at))
             if ends < begins:
                 raise InputError(
                     f"{at}: it ends at {time_text(ends)}, before it starts at {time_text(begins)}"
@@ -177,18 +263,18 @@ class Validator:
     def _table(self, table: object, of: str, place: str) -> dict[str, dict[str, Time]]:
         known, kind = (self._families, "family") if of == "setup" else (self._machine_ids, "machine")
         checked = {}
-        for name, row in _mapping(table, place).items():
+        for name, row in as_mapping(table, place).items():
             if name not in known:
-                raise _unknown(name, known, kind, place)
+                raise unknown(name, known, kind, place)
             checked[name] = self._times(row, known, kind, f"{place}, from {name!r}")
             self._longest[of] = max(self._longest[of], max(checked[name].values(), default=0))
         return checked
 
     def _times(self, row: object, known: Collection[str], kind: str, place: str) -> dict[str, Time]:
-        checked = dict(_mapping(row, place))
+        checked = dict(as_mapping(row, place))
         for name, value in checked.items():
             if name not in known:
-                raise _unknown(name, known, kind, place)
+                raise unknown(name, known, kind, place)
             if type(value) is not int or not 0 <= value < MAX_HORIZON:
                 checked[name] = self._fraction_in_scale(value) or self._scaled_time(
                     value, f"{place}, {name!r}"
@@ -238,13 +324,23 @@ class Validator:
                 return marked(exact(rounded), time)
         return time
 
+    def _in_shifts(self, work: Time) -> Time:
+        """A time that suffices for this work on the sparsest calendar."""
+        used = {machine.calendar for machine in self.machines if machine.calendar is not None}
+        if self._clock is None or not used:
+            return work
+        weekly = min(weekly_work(self._calendars[name], self._clock) for name in used)
+        # Each operation, and each setup, may first have to wait for up to a week.
+        return (work // weekly + 2 * len(self.operations) + 1) * self._clock.duration(timedelta(weeks=1))
+
     def _check_horizon(self) -> None:
         waits = (len(self.operations) - 1) * sum(self._longest.values())
         if any(machine.initial_family is not None for machine in self.machines):
             waits += self._longest["setup"]
-        horizon = (self._latest_date + self._work + waits) * self.scale
+        horizon = (self._latest_date + self._in_shifts(self._work + waits)) * self.scale
         if horizon >= MAX_HORIZON:
             after = f" after the last date, {time_text(self._latest_date)}" if self._latest_date else ""
+            after += ", in the weeks that the calendars need for them" if self._calendars else ""
             raise LimitError(
                 f"the horizon (all work, setups and trips in a row{after}, times {self.scale:,} "
                 f"to make them whole) is {Decimal(horizon):.3e}, past the limit of 2^53; "
@@ -274,7 +370,7 @@ def _by_id(parts: Iterable[Part], kind: type[Part], place: str) -> dict[str, Par
         if not isinstance(part, kind):
             raise InputError(f"{place}, entry {number}: expected {kind.__name__}, not {type(part).__name__}")
         if not (type(part.id) is str and part.id.isascii() and part.id.strip()):
-            _check_name(part.id, f"{place}, entry {number}, id")
+            check_name(part.id, f"{place}, entry {number}, id")
         if part.id in found:
             raise InputError(f"{place}, entry {number}: the id {part.id!r} is repeated")
         found[part.id] = part
@@ -286,39 +382,4 @@ def _by_id(parts: Iterable[Part], kind: type[Part], place: str) -> dict[str, Par
 def _initial_families(machines: Iterable[Machine]) -> Iterable[str]:
     for machine in machines:
         if machine.initial_family is not None:
-            yield _check_name(machine.initial_family, f"machine {machine.id!r}, initial_family")
-
-
-def _pair(value: object, expected: str, place: str) -> tuple[object, ...]:
-    if isinstance(value, str | Mapping | Set) or not isinstance(value, Collection):
-        raise InputError(f"{place}: expected {expected}, not {value}")
-    if len(value) != 2:
-        raise InputError(f"{place}: expected {expected}, not a list of {len(value)}")
-    return tuple(value)
-
-
-def _check_name(name: object, place: str) -> str:
-    if not isinstance(name, str) or not name.strip():
-        raise InputError(f"{place}: expected text that is not blank, not {name!r}")
-    if not name.isascii() and any("\ud800" <= character <= "\udfff" for character in name):
-        raise InputError(f"{place}: {name!r} is not valid Unicode")
-    return name
-
-
-def _mapping(value: object, place: str) -> Mapping[str, Any]:
-    if type(value) is not dict and not isinstance(value, Mapping):
-        raise InputError(f"{place}: expected a mapping, not {type(value).__name__}")
-    return value
-
-
-def _count(value: object, place: str) -> int:
-    count = exact_at(value, place)
-    if not isinstance(count, int) or count < 1:
-        raise InputError(f"{place}: expected a whole number of at least 1, not {count}")
-    if count >= MAX_HORIZON:
-        raise LimitError(f"{place}: {Decimal(count):.3e} is past the limit of 2^53")
-    return count
-
-
-def _unknown(name: object, known: Collection[str], kind: str, place: str) -> InputError:
-    return InputError(f"{place}: unknown {kind} {name!r}{did_you_mean(str(name), known)}")
+            yield check_name(machine.initial_family, f"machine {machine.id!r}, initial_family")

@@ -6,7 +6,19 @@ from dataclasses import replace
 import pytest
 
 import apsbench
-from apsbench import Fixed, InputError, Instance, Machine, Operation, Order, Rules, Transport
+from apsbench import (
+    Calendar,
+    Fixed,
+    InputError,
+    Instance,
+    Machine,
+    Operation,
+    Order,
+    Rules,
+    Shift,
+    Transport,
+    Worker,
+)
 from apsbench.campaigns.solvers import pyjobshop_method
 from apsbench.engine.shop import build_shop
 from apsbench.formats.instances.summary import summarise
@@ -32,6 +44,17 @@ CLASSES = {
     "transport": Transport,
     "rules": Rules,
 }
+EARLY = Calendar([Shift(["Mon", "Tue"], "06:00", "14:00")])
+LATE = Calendar([Shift(["Mon"], "14:00", "22:00")], ["2027-03-29"])
+CLOCK = {"origin": "2027-03-22T06:00", "time_unit": "minutes"}
+STAFF = {"workers": [Worker("V", ["M"]), Worker("W", ["M"])]}
+# What an instance needs before it can have the key.
+NEEDS = {
+    "calendar": CLOCK | {"calendars": {"early": EARLY, "late": LATE}},
+    "calendars": CLOCK,
+    "worker_times": STAFF,
+    "fixed_worker": STAFF,
+}
 # Two values for each row, neither of them the default.
 SAMPLES = {
     "order.lot_size": (5, 6),
@@ -40,6 +63,17 @@ SAMPLES = {
     "order.due_date": (0, 9),
     "order.deadline": (0, 90),
     "order.weight": (0, 1.5),
+    "order.routes": ({"x": ["a"], "y": ["b"]}, {"x": ["a"], "y": ["c"]}),
+    "order.labels": ({"customer": "Acme"}, {"customer": "007"}),
+    "machine.calendar": ("early", "late"),
+    "machine.on_break": ("pause", "continue"),
+    "operation.worker_times": ({"M": {"W": 1}}, {"M": {"W": 2.5}}),
+    "operation.fixed_worker": ("V", "W"),
+    "operation.per_lot": (True,),
+    "instance.origin": ("2027-03-22T06:00", "2027-03-22T07:00"),
+    "instance.time_unit": ("minutes", "hours"),
+    "instance.calendars": ({"early": EARLY}, {"early": LATE}),
+    "instance.workers": ([Worker("W", ["M"])], [Worker("W", ["M", "N"])]),
     "machine.plant": ("north", "12"),
     "machine.capacity": (0, 50),
     "machine.breaks": ([(1, 2)], [(1, 3)]),
@@ -66,14 +100,16 @@ def shop(owner=None, **keys):
     def of(kind):
         return keys if kind == owner else {}
 
-    last = Operation("c", {"M": 1, "N": 2}, **of("operation"))
+    needed = NEEDS.get(next(iter(keys), None), {})
+    fixed = {"fixed": Fixed("M", 0)} if "fixed_worker" in keys else {}
+    last = Operation("c", {"M": 1, "N": 2}, **fixed | of("operation"))
     operations = [Operation("a", {"M": 3}), Operation("b", {"N": 2}), last]
     return Instance(
         [Machine("M", **of("machine")), Machine("N")],
         [Order("K", operations, **{"lot_size": 4} | of("order"))],
         transport=Transport(**of("transport")),
         rules=Rules(**of("rules")),
-        **of("instance"),
+        **needed | of("instance"),
     )
 
 
@@ -98,13 +134,13 @@ def test_every_field_has_a_row_with_its_default(owner):
 @each_row
 def test_each_value_has_its_own_fingerprint_unless_the_row_says_otherwise(feature):
     instances = [shop(), *having(feature)]
-    hashed = feature.role in ("core", "extension")
+    hashed = feature.role in ("core", "extension", "clock")
     assert len(set(map(fingerprint, instances))) == (len(instances) if hashed else 1)
 
 
 def test_only_these_keys_are_outside_the_fingerprint():
-    outside = {each.key for each in FEATURES if each.role not in ("core", "extension")}
-    assert outside == {"name", "description", "objective", "setup", "flow"}
+    outside = {each.key for each in FEATURES if each.role not in ("core", "extension", "clock")}
+    assert outside == {"name", "description", "objective", "setup", "flow", "labels"}
 
 
 def test_no_two_extensions_share_a_key():
@@ -125,7 +161,7 @@ def test_a_key_survives_a_file(feature, suffix, tmp_path):
 @each_row
 def test_a_key_is_known_to_be_in_use(feature):
     for instance, value in zip(having(feature), SAMPLES[f"{feature.owner}.{feature.key}"], strict=True):
-        assert (feature.name(value) in used_features(instance)) == (feature.role != "remark")
+        assert (feature.name(value) in used_features(instance)) == (feature.role not in ("remark", "clock"))
         assert feature.role != "extension" or feature.key in summarise(instance)["features"]
 
 
@@ -141,6 +177,7 @@ def test_the_workbook_explains_every_column():
 def test_the_shared_sets_never_grow():
     """A name added to one of them would be declared for code that has never heard of it."""
     assert (len(features.PAPER), len(features.DATES), len(features.OTHER_OBJECTIVES)) == (14, 6, 5)
+    assert (len(features.WORKERS), len(features.ROUTES), len(features.CALENDARS)) == (3, 1, 4)
     assert set(features.feature_names()) >= features.PAPER | features.DATES | features.OTHER_OBJECTIVES
 
 
