@@ -87,7 +87,7 @@ def test_edited_numbers_do_not_pass(proved, tmp_path):
         ({"checked_bound": 1200}, "only the bound 1102, not 1200"),
         ({"checked_bound": 1200, "status": "feasible", "lower_bound": None}, "only the bound 1102, not 1200"),
         ({"status": "infeasible"}, "not infeasibility"),
-        ({"objective": "flow-time"}, "cannot express"),
+        ({"objective": "flow-time"}, "not the flow-time"),
     ],
 )
 def test_each_false_claim_fails(proved, tmp_path, keys, message):

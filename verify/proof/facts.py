@@ -145,7 +145,7 @@ class Facts:
         check_limit("cells of setup tables to visit", self._table_effort, MAX_TABLE_EFFORT)
 
     def horizon(self) -> int:
-        """A plan without needless waiting ends by then, as if it ran one operation at a time at the end."""
+        """No plan without needless waiting ends later: all work and pauses in a row, after the last date."""
         instance = self._instance
         last_date = max(self.now, *self.earliest, *(end for breaks in self.breaks for _, end in breaks))
         trips = [time for m, row in instance.trips.items() for n, time in row.items() if m != n]
@@ -160,10 +160,11 @@ class Facts:
         if self.objective not in WEIGHTED_OBJECTIVES:
             return end
         dates = self.release if self.objective == "flow-time" else self.due
-        late = [
-            (w, end - at) for w, at in zip(self.weight, dates, strict=True) if at is not None and at < end
+        costs = [
+            weight * (1 if self.objective == "tardy-orders" else end - date)
+            for weight, date in zip(self.weight, dates, strict=True)
+            if date is not None and date < end
         ]
-        costs = [weight * (1 if self.objective == "tardy-orders" else time) for weight, time in late]
         return max(costs, default=0) if self.objective == "max-tardiness" else sum(costs)
 
     def latest_start(self, option: Option, end: int) -> int:

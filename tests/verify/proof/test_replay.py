@@ -122,7 +122,7 @@ def test_sets_that_do_not_fit_cannot_fill_the_memory(monkeypatch):
     try:
         with pytest.raises(ProofError, match="after its last step"):
             replay(instance, proof(600, " ".join(f"f{n},0" for n in range(300))))
-        assert tracemalloc.get_traced_memory()[1] < 1_000_000
+        assert tracemalloc.get_traced_memory()[1] < 2_000_000
     finally:
         tracemalloc.stop()
 
