@@ -67,6 +67,18 @@ class VariationFlags(TypedDict):
         typer.Option("--releases", help="Release orders within this share of the estimated makespan."),
     ]
     breaks: Annotated[int | None, typer.Option("--breaks", help="The breaks of each machine.")]
+    workers: Annotated[
+        int | None, typer.Option("--workers", help="The workers who run the machines, in all plants.")
+    ]
+    routes: Annotated[
+        int | None, typer.Option("--routes", help="The alternative routes through each order's operations.")
+    ]
+    shifts: Annotated[
+        int | None,
+        typer.Option(
+            "--shifts", help="Work 1 to 3 shifts of eight hours, Monday to Friday; times are minutes."
+        ),
+    ]
 
 
 @options.flag_group("variation", VariationFlags)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ..entities import Machine, Order
 from .dice import Dice
+from .shop_floor import elapsed_time
 from .variation import ShopVariation
 
 # A fifth of the orders are important, and a fifth are not.
@@ -19,14 +20,16 @@ def dated_orders(
 ) -> Sequence[Order]:
     """An order is due after its release, its least work, and a random slack."""
     if variation.releases is not None:
-        dice, latest = Dice(seed, _RELEASES), int(variation.releases * _horizon(machines, orders))
+        dice, latest = Dice(seed, _RELEASES), int(variation.releases * _horizon(machines, orders, variation))
         orders = [replace(order, release_date=dice.pick(range(latest + 1))) for order in orders]
     if variation.due_dates is not None:
-        dice, most = Dice(seed, _DUE_DATES), int(variation.due_dates * _horizon(machines, orders))
+        dice, most = Dice(seed, _DUE_DATES), int(variation.due_dates * _horizon(machines, orders, variation))
         orders = [
             replace(
                 order,
-                due_date=int(order.release_date or 0) + _least_work(order) + dice.pick(range(most + 1)),
+                due_date=int(order.release_date or 0)
+                + elapsed_time(_least_work(order), variation.shifts)
+                + dice.pick(range(most + 1)),
                 weight=dice.pick(WEIGHTS),
             )
             for order in orders
@@ -41,7 +44,7 @@ def dated_machines(
     if not variation.breaks:
         return machines
     dice = Dice(seed, _BREAKS)
-    period = max(2, _horizon(machines, orders) // variation.breaks)
+    period = max(2, _horizon(machines, orders, variation) // variation.breaks)
 
     def break_in(number: int) -> tuple[int, int]:
         length = max(1, period * dice.pick(BREAK_PERCENTS) // 100)
@@ -51,11 +54,15 @@ def dated_machines(
     return [replace(each, breaks=[break_in(n) for n in range(variation.breaks)]) for each in machines]
 
 
-def _horizon(machines: Sequence[Machine], orders: Sequence[Order]) -> int:
+def _horizon(machines: Sequence[Machine], orders: Sequence[Order], variation: ShopVariation) -> int:
     """An estimate of the makespan: the mean load and a quarter for setups and waits, or the longest order."""
     work = [_least_work(order) for order in orders]
-    return max(5 * sum(work) // (4 * len(machines)), *work)
+    at_once = min(len(machines), variation.workers or len(machines))
+    return elapsed_time(max(5 * sum(work) // (4 * at_once), *work), variation.shifts)
 
 
 def _least_work(order: Order) -> int:
-    return order.lot_size * sum(int(min(each.unit_times.values())) for each in order.operations)
+    """On its shortest route. Generated routes share no operation."""
+    least = {each.id: int(min(each.unit_times.values())) for each in order.operations}
+    by_route = [sum(least[name] for name in route) for route in order.routes.values()]
+    return order.lot_size * (sum(least.values()) - sum(by_route) + min(by_route, default=0))

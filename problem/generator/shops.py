@@ -10,6 +10,7 @@ from ..instance import Instance
 from ..limits import MAX_FILE_BYTES, check_size
 from .dates import dated_machines, dated_orders
 from .dice import Dice
+from .shop_floor import CALENDAR, ORIGIN, routed_orders, workers_of, working_week
 from .variation import ShopVariation
 
 LOTS = (30, 40, 50, 60, 70)
@@ -43,6 +44,9 @@ def generate(
     due_dates: float | None = None,
     releases: float | None = None,
     breaks: int | None = None,
+    workers: int | None = None,
+    routes: int | None = None,
+    shifts: int | None = None,
 ) -> Instance:
     """A random instance of the paper's kind; `operations` and `machines` are totals.
 
@@ -55,9 +59,23 @@ def generate(
 
     `due_dates` (with weights) and `releases` spread over that share of the estimated makespan, and each
     machine has `breaks` breaks. These three leave the shop as it is without them.
+
+    So many `workers` run the machines, each order has so many alternative `routes` through its operations,
+    and the machines work 1 to 3 `shifts` of eight hours from Monday to Friday, with times in minutes.
     """
     variation = ShopVariation(
-        max_setup, trip, depth, eligible, unit_load, spare_capacity, due_dates, releases, breaks
+        max_setup,
+        trip,
+        depth,
+        eligible,
+        unit_load,
+        spare_capacity,
+        due_dates,
+        releases,
+        breaks,
+        workers,
+        routes,
+        shifts,
     )
     _check_arguments(orders, operations, plants, machines, seed, families)
     if eligible is not None and eligible > machines:
@@ -81,8 +99,9 @@ def generate(
         for number, members in enumerate(ids, 1)
     ]
     capacity = _capacities(dice, all_orders, machine_ids, variation.spare_capacity)
+    all_orders = routed_orders(all_orders, variation.routes or 1, seed)
     all_machines = [
-        Machine(name, plant=f"P{plant}", capacity=capacity[name])
+        Machine(name, plant=f"P{plant}", capacity=capacity[name], calendar=CALENDAR if shifts else None)
         for plant, site in enumerate(sites, 1)
         for name in site
     ]
@@ -95,6 +114,10 @@ def generate(
         dated_orders(all_machines, all_orders, seed, variation),
         transport=_transport(dice, sites, variation.trip_between_plants),
         setups=_setups(dice, family_ids or operation_ids, variation.longest_setup),
+        workers=workers_of(sites, variation.workers or 0, seed),
+        origin=ORIGIN if shifts else None,
+        time_unit="minutes" if shifts else None,
+        calendars={CALENDAR: working_week(variation.shifts)} if variation.shifts else {},
         name=name + "".join(f"-{flag}{value}" for flag, value in varied),
         description=f"Made by: apsbench generate {flags}" + "".join(f" --{f} {value}" for f, value in varied),
     )

@@ -6,8 +6,12 @@ from numbers import Real
 from ..budget import check_whole
 from ..errors import InputError
 
-_LEAST_WHOLE = {"max_setup": 0, "trip": 0, "depth": 1, "eligible": 1, "unit_load": 1, "breaks": 0}
-_MOST_WHOLE = 10**6
+_WHOLE_RANGES = {
+    **dict.fromkeys(("max_setup", "trip", "breaks"), (0, 10**6)),
+    **dict.fromkeys(("depth", "eligible", "unit_load"), (1, 10**6)),
+    **dict.fromkeys(("workers", "routes"), (1, 1000)),
+    "shifts": (1, 3),
+}
 _MOST_SHARE = 100
 
 
@@ -24,13 +28,16 @@ class ShopVariation:
     due_dates: float | None
     releases: float | None
     breaks: int | None
+    workers: int | None
+    routes: int | None
+    shifts: int | None
 
     def __post_init__(self) -> None:
         for name, value in asdict(self).items():
             if value is None:
                 continue
-            if name in _LEAST_WHOLE:
-                check_whole(name, value, _LEAST_WHOLE[name], _MOST_WHOLE)
+            if name in _WHOLE_RANGES:
+                check_whole(name, value, *_WHOLE_RANGES[name])
             elif (
                 isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= _MOST_SHARE
             ):

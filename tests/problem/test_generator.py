@@ -181,3 +181,31 @@ def test_the_description_holds_the_flags_and_the_name_tells_variations_apart():
     instance = generate(**SMALL, trip=0, spare_capacity=0.25, breaks=2)
     assert instance.description.endswith("--seed 0 --trip 0 --spare-capacity 0.25 --breaks 2")
     assert instance.name == "gen-5x21x2x6-s0-trip0-spare-capacity0.25-breaks2"
+
+
+@pytest.mark.parametrize("count", [1, 4, 9])
+def test_workers_cover_every_machine_of_the_same_shop(count):
+    plain, staffed = generate(**SMALL), generate(**SMALL, workers=count)
+    assert (staffed.orders, staffed.machines, staffed.setups) == (plain.orders, plain.machines, plain.setups)
+    assert len(staffed.workers) == count
+    assert {name for each in staffed.workers for name in each.machines} == {m.id for m in plain.machines}
+
+
+def test_each_route_through_a_chain_is_a_chain():
+    for order in generate(**SMALL | {"operations": 40}, depth=100, routes=3).orders:
+        assert len(order.routes) == 3
+        for route in order.routes.values():
+            running = [order.operations[0].id, *route, order.operations[-1].id]
+            arcs = {
+                (a, each.id) for each in order.operations for a in each.after if {a, each.id} <= {*running}
+            }
+            assert arcs == set(zip(running, running[1:]))
+
+
+@pytest.mark.parametrize(("shifts", "end"), [(1, "14:00"), (2, "22:00"), (3, "06:00")])
+def test_shifts_are_eight_hours_each_on_every_machine(shifts, end):
+    instance = generate(**SMALL, shifts=shifts)
+    (name,) = {machine.calendar for machine in instance.machines}
+    assert list(instance.calendars[name].shifts) == [(("Mon", "Tue", "Wed", "Thu", "Fri"), "06:00", end)]
+    with pytest.raises(InputError, match="shifts"):
+        generate(**SMALL, shifts=shifts + 3)
