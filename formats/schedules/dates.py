@@ -9,9 +9,9 @@ from typing import NamedTuple, get_args
 
 from ...problem import InputError, Time
 from ...problem.times import exact, time_text
+from ..files.calendar_cells import Moment, may_swap, moment_in
 from ..files.table import Table, has_no_value, shown
 from ..files.table_numbers import number_in
-from .calendar_cells import Moment, may_swap, moment_in
 from .matching.labels import mostly
 from .matching.stated_times import Durations, lengths_between, usual_unit
 from .options import DateOrder, ReadOptions

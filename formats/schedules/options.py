@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from ...problem import InputError
+from ..files.calendar_cells import DateOrder as DateOrder
 from ..files.table_numbers import DecimalMark
 
-DateOrder = Literal["day-first", "month-first"]
 MatrixShape = Literal["job-machine", "job-step", "machine-job"]
 OperationOrder = Literal["job", "step"]
 

@@ -4,10 +4,11 @@ import datetime as dt
 import re
 import unicodedata
 from contextlib import suppress
+from typing import Literal
 
-from ..files.table_numbers import bare_text
-from .options import DateOrder
+from .table_numbers import bare_text
 
+DateOrder = Literal["day-first", "month-first"]
 Moment = dt.datetime | dt.time | dt.timedelta
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
