@@ -47,7 +47,7 @@ def chain_orders(
         family = name if job_families else None
         for step, options in enumerate(steps, 1):
             operation = Operation(
-                f"{name}-{step}", _unit_times(options, machines), after=after, family=family
+                f"{name}-{step}", unit_times(options, machines), after=after, family=family
             )
             operations.append(operation)
             after = (operation.id,)
@@ -73,11 +73,18 @@ def graph_shop(
         root[part_of(later)] = part_of(earlier)
     parts: dict[int, list[Operation]] = {}
     for index, options in enumerate(operations):
-        operation = Operation(f"O{index + 1}", _unit_times(options, machines), after=after[index])
+        operation = Operation(f"O{index + 1}", unit_times(options, machines), after=after[index])
         parts.setdefault(part_of(index), []).append(operation)
     orders = [Order(f"J{number}", members) for number, members in enumerate(parts.values(), 1)]
     return Instance([Machine(machine) for machine in machines.values()], orders, name=name)
 
 
-def _unit_times(options: Options, machines: Mapping[int, str]) -> dict[str, Time]:
+def unit_times(options: Options, machines: Mapping[int, str]) -> dict[str, Time]:
+    """The times by the machines' ids."""
     return {machines[number]: time for number, time in options.items()}
+
+
+def numbered_routes(ways: Iterable[Iterable[str]]) -> dict[str, list[str]]:
+    """Routes R1, R2, ..., or none if there is only one way."""
+    routes = {f"R{number}": list(way) for number, way in enumerate(ways, 1)}
+    return routes if len(routes) > 1 else {}

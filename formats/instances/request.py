@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from ...problem import Instance, Time
 
-Format = Literal["fjs", "jsp", "dag", "taillard", "matrix", "flow"]
+Format = Literal["fjs", "jsp", "dag", "taillard", "matrix", "flow", "fjsw", "plans", "ipps"]
 
 SWAPPED = (
     "this looks like a schedule, not an instance; are the two arguments swapped? The instance comes first"

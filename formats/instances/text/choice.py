@@ -16,14 +16,10 @@ from .jsp import read_jsp, read_uneven_jsp
 from .matrix import read_flow, read_matrix
 from .number_stream import NumberStream, without_delimiters
 from .taillard import read_taillard
-from .unsupported import (
-    read_and_or_graph,
-    read_factories,
-    read_flow_extras,
-    read_flow_factories,
-    read_plans,
-    read_workers,
-)
+from .unsupported import read_factories, read_flow_extras, read_flow_factories
+from .workers import read_workers
+from .plans import read_plans
+from .and_or_graph import read_and_or_graph
 
 Reader = Callable[[NumberStream, Request], TextReading]
 
@@ -67,10 +63,10 @@ LAYOUTS = (
     TextLayout("taillard", "Taillard's job shop", _SIZES, range(1, 7), (read_taillard,)),
     TextLayout("matrix", "a zero matrix", _SIZES, (1, 2), (read_matrix,)),
     TextLayout("flow", "a flow shop", _SIZES, (1, 2, 4, 5), (read_flow,)),
-    TextLayout(None, "a flexible job shop with workers", _SIZES, (2, 3, 4), (read_workers,)),
-    TextLayout(None, "a flexible job shop with alternative plans", _SIZES, (2, 3), (read_plans,)),
+    TextLayout("fjsw", "a flexible job shop with workers", f"{_SIZES} workers", (3,), (read_workers,), (4,)),
+    TextLayout("plans", "a flexible job shop with alternative plans", _SIZES, (2, 3), (read_plans,)),
     TextLayout(
-        None, "an AND/OR graph of alternative routes", "jobs machines nodes", (3,), (read_and_or_graph,)
+        "ipps", "an AND/OR graph of alternative routes", "jobs machines nodes", (3,), (read_and_or_graph,)
     ),
     TextLayout(None, "a distributed job shop, with one factory a job", _SIZES, (3,), (read_factories,)),
     TextLayout(None, "a distributed flow shop, with one factory a job", _SIZES, (2,), (read_flow_factories,)),
@@ -78,7 +74,7 @@ LAYOUTS = (
 )
 # In these layouts a record has counts and machine numbers that must agree, so one whole record identifies
 # the layout. The others consist of rows of any numbers, which a file in an unknown layout can have too.
-_IDENTIFIED_BY_A_RECORD = ("fjs", "jsp", "dag")
+_IDENTIFIED_BY_A_RECORD = ("fjs", "jsp", "dag", "fjsw", "plans", "ipps")
 
 
 class _Failure(NamedTuple):
@@ -107,7 +103,7 @@ def instance_from_text(text: str, request: Request, first_line: int = 1) -> Inst
     cause = f"{failure.error} (read as {named.title})"
     for layout in _by_header(NumberStream(text), None):
         outcome = None if layout is named else _try(layout, text, first_line, request)
-        if isinstance(outcome, TextReading) and outcome.fit in (Fit.USUAL, Fit.UNSUPPORTED):
+        if isinstance(outcome, TextReading) and outcome.fit in (Fit.USUAL, Fit.RARE_LAYOUT, Fit.UNSUPPORTED):
             raise InputError(f"{cause}; without --format, it reads as {layout.title}")
     raise type(failure.error)(cause)
 

@@ -13,6 +13,8 @@ class Fit(IntEnum):
     """The text has the shape in which the layout is published."""
     UNUSUAL = auto()
     """It has one unusual trait, such as jobs that revisit a machine."""
+    RARE_LAYOUT = auto()
+    """It has the usual shape of a layout with workers or routes, which far fewer files are in."""
     UNSUPPORTED = auto()
     """It has the usual shape of a layout whose problem apsbench cannot express."""
     REFLOWED = auto()

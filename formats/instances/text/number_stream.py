@@ -92,6 +92,11 @@ class NumberStream:
             raise self.fault(f"the file ends before {what}; is it cut short?")
         return self._pending.pop()
 
+    def peek(self, what: str) -> Token:
+        """The next token, without reading it."""
+        self._pending.append(token := self.token(what))
+        return token
+
     def fast_pair(self, machines: int) -> tuple[int, int] | None:
         """A fast path: the next pair, if its time is whole and its machine is neither 0 nor `machines`."""
         if len(self._pending) > 1:
@@ -144,6 +149,12 @@ class NumberStream:
     def count(self, what: str) -> int:
         """The next number, which must be whole and not negative."""
         return self.as_count(self.token(what), what)
+
+    def positive_count(self, what: str) -> int:
+        """The next number, which must be whole and at least 1."""
+        if (count := self.count(what)) == 0:
+            raise self.fault(f"{what} is 0")
+        return count
 
     def as_count(self, token: Token, what: str) -> int:
         """A token just read, which must be whole and not negative."""

@@ -11,36 +11,45 @@ AFTER_THE_SIZES = "the header has numbers after the sizes, which are ignored"
 
 
 class OptionReader:
-    """Reads `machine time` pairs, and checks that the machines count either from 0 or from 1."""
+    """Reads `machine time` pairs, and checks that the machines count either from 0 or from 1.
 
-    def __init__(self, stream: NumberStream, machines: int) -> None:
+    With another `kind`, the pairs are those of workers.
+    """
+
+    def __init__(self, stream: NumberStream, machines: int, kind: str = "machine") -> None:
         stream.check_size(machines=machines)
         self._stream = stream
         self._machines = machines
+        self._kind = kind
         self._first_line: dict[int, int] = {}
         """The line on which machine 0 or machine `machines` first occurs. A file may use only one of them."""
 
     def options(self, operation: str) -> Options:
         """An option count and that many pairs."""
-        count = self._stream.count(f"the number of machines of {operation}")
+        count = self._stream.count(f"the number of {self._kind}s of {operation}")
         if count == 0:
-            raise self._stream.fault(f"{operation} has no machine")
+            raise self._stream.fault(f"{operation} has no {self._kind}")
         options: Options = {}
         for _ in range(count):
             machine, time = self.pair(operation)
             if options.setdefault(machine, time) != time:
-                raise self._stream.fault(f"{operation} lists machine {machine} twice, with different times")
+                raise self._stream.fault(f"{operation} lists {self._kind} {machine} twice, with different times")
         return options
 
     def pair(self, operation: str) -> tuple[int, Time]:
         """One machine and its time."""
         if plain := self._stream.fast_pair(self._machines):
             return plain
-        machine = self._stream.count(f"a machine of {operation}")
-        if not 0 < machine < self._machines and machine not in self._first_line:
-            self._note_first_or_last(machine, operation)
+        machine = self.resource(operation)
         what = f"a time of {operation}"
         return machine, self._stream.as_time(self._stream.token(what), what)
+
+    def resource(self, operation: str) -> int:
+        """The number of one machine."""
+        machine = self._stream.count(f"a {self._kind} of {operation}")
+        if not 0 < machine < self._machines and machine not in self._first_line:
+            self._note_first_or_last(machine, operation)
+        return machine
 
     def fast_line(self, length: int, ending: Sequence[int] = ()) -> list[tuple[int, Time]]:
         """A fast path: the pairs of a line of integers that needs no further checks, or else nothing."""
@@ -58,11 +67,12 @@ class OptionReader:
         return list(zip(machines, times, strict=True))
 
     def _note_first_or_last(self, machine: int, operation: str) -> None:
-        unknown = f"{operation} has the unknown machine {machine}: the header gives {self._machines} machines"
+        kind = self._kind
+        unknown = f"{operation} has the unknown {kind} {machine}: the header gives {self._machines} {kind}s"
         if machine > self._machines:
             raise self._stream.fault(unknown)
         for other, line in self._first_line.items():
-            raise self._stream.fault(f"{unknown}, and line {line} uses machine {other}")
+            raise self._stream.fault(f"{unknown}, and line {line} uses {kind} {other}")
         self._first_line[machine] = self._stream.line()
 
 

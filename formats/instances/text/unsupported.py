@@ -5,46 +5,9 @@ from itertools import islice
 from ..request import Request
 from .fit import Fit, TextReading
 from .number_stream import NumberStream
-from .options import OptionReader, header_counts
+from .options import header_counts
 
 _ONE_FACTORY = "each job must stay in the one factory that is chosen for it"
-
-
-def read_workers(stream: NumberStream, request: Request) -> TextReading:
-    """As a flexible job shop, but each machine is followed by a count of `worker time` pairs."""
-    jobs, machines = header_counts(stream, "jobs", "machines")
-    for _ in range(jobs):
-        for _ in range(_number(stream, least=1)):
-            for _ in range(_number(stream, least=1, most=machines)):
-                _number(stream, most=machines)
-                _pairs(stream, _number(stream, least=1))
-        stream.end_record("a job")
-    return _recognised(stream, "each operation needs a worker as well as a machine")
-
-
-def read_plans(stream: NumberStream, request: Request) -> TextReading:
-    """As a flexible job shop, but a job starts with a count of plans, and a line for each follows it."""
-    jobs, machines = header_counts(stream, "jobs", "machines")
-    reader = OptionReader(stream, machines)
-    for _ in range(jobs):
-        plans, steps = _number(stream, least=1), _number(stream, least=1)
-        for _ in range(steps):
-            reader.options("an operation")
-        stream.end_record("a job")
-        for _ in range(plans):
-            for _ in range(_number(stream, least=1, most=steps)):
-                _number(stream, most=steps)
-            stream.end_record("a plan")
-    return _recognised(stream, "each job takes one of several plans, and leaves out the other operations")
-
-
-def read_and_or_graph(stream: NumberStream, request: Request) -> TextReading:
-    """`jobs machines nodes`, then the sections `out`, `in` and `info`."""
-    if stream.title_lines() != "out" or ["info"] not in stream.lines_ahead():
-        raise stream.fault("expected the sections `out` and `info`")
-    return TextReading(
-        None, Fit.UNSUPPORTED, "each job takes one of several routes, which apsbench cannot express"
-    )
 
 
 def read_factories(stream: NumberStream, request: Request) -> TextReading:
