@@ -46,9 +46,7 @@ def chain_orders(
         after: tuple[str, ...] = ()
         family = name if job_families else None
         for step, options in enumerate(steps, 1):
-            operation = Operation(
-                f"{name}-{step}", unit_times(options, machines), after=after, family=family
-            )
+            operation = Operation(f"{name}-{step}", unit_times(options, machines), after=after, family=family)
             operations.append(operation)
             after = (operation.id,)
         orders.append(Order(name, operations))

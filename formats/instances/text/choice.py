@@ -9,17 +9,17 @@ from typing import NamedTuple
 
 from ....problem import InputError, Instance, LimitError
 from ..request import UNRECOGNISED, Request
+from .and_or_graph import read_and_or_graph
 from .dag import read_dag
 from .fit import Fit, TextReading
 from .fjs import read_fjs
 from .jsp import read_jsp, read_uneven_jsp
 from .matrix import read_flow, read_matrix
 from .number_stream import NumberStream, without_delimiters
+from .plans import read_plans
 from .taillard import read_taillard
 from .unsupported import read_factories, read_flow_extras, read_flow_factories
 from .workers import read_workers
-from .plans import read_plans
-from .and_or_graph import read_and_or_graph
 
 Reader = Callable[[NumberStream, Request], TextReading]
 

@@ -94,7 +94,8 @@ class NumberStream:
 
     def peek(self, what: str) -> Token:
         """The next token, without reading it."""
-        self._pending.append(token := self.token(what))
+        token = self.token(what)
+        self._pending.append(token)
         return token
 
     def fast_pair(self, machines: int) -> tuple[int, int] | None:

@@ -33,7 +33,9 @@ class OptionReader:
         for _ in range(count):
             machine, time = self.pair(operation)
             if options.setdefault(machine, time) != time:
-                raise self._stream.fault(f"{operation} lists {self._kind} {machine} twice, with different times")
+                raise self._stream.fault(
+                    f"{operation} lists {self._kind} {machine} twice, with different times"
+                )
         return options
 
     def pair(self, operation: str) -> tuple[int, Time]:

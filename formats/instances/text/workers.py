@@ -29,7 +29,9 @@ def read_workers(stream: NumberStream, request: Request) -> TextReading:
     return TextReading(_instance(jobs, machine_count, worker_count, request.name), Fit.RARE_LAYOUT)
 
 
-def _times(stream: NumberStream, machines: OptionReader, workers: OptionReader, operation: str) -> WorkerTimes:
+def _times(
+    stream: NumberStream, machines: OptionReader, workers: OptionReader, operation: str
+) -> WorkerTimes:
     times: WorkerTimes = {}
     for _ in range(stream.positive_count(f"the number of machines of {operation}")):
         machine = machines.resource(operation)
@@ -55,7 +57,9 @@ def _instance(jobs: list[list[WorkerTimes]], machine_count: int, worker_count: i
     orders = []
     for order, job in zip(chain_orders(least, machines), jobs, strict=True):
         steps = zip(order.operations, job, strict=True)
-        orders.append(replace(order, operations=[replace(op, worker_times=named(step)) for op, step in steps]))
+        orders.append(
+            replace(order, operations=[replace(op, worker_times=named(step)) for op, step in steps])
+        )
     return Instance(
         [Machine(machine) for machine in machines.values()],
         orders,

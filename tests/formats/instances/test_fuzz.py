@@ -21,7 +21,7 @@ from tests.support.mutation import mutated, replacements
 
 pytestmark = pytest.mark.filterwarnings("ignore::apsbench.problem.InputWarning")
 
-REFUSED = ["alternative-plans.fjs", "and-or-graph.ipps", "factories.txt", "workers.fjs"]
+REFUSED = ["factories.txt"]
 OPTIONS = {"flow-machine-rows.txt": {"format": "flow"}}
 READ = sorted(path for path in SAMPLES.iterdir() if path.name not in [*REFUSED, "many-in-one.txt"])
 TEXTS = [path for path in READ if path.suffix != ".xlsx"]

@@ -88,18 +88,9 @@ def test_a_flow_shop_needs_its_flag(tmp_path, header):
     assert "overtake" in notes
 
 
-@pytest.mark.parametrize(
-    ("name", "layout"),
-    [
-        ("workers.fjs", "workers"),
-        ("alternative-plans.fjs", "alternative plans"),
-        ("and-or-graph.ipps", "AND/OR graph"),
-        ("factories.txt", "one factory a job"),
-    ],
-)
-def test_layouts_that_cannot_be_expressed_are_named(name, layout):
-    with pytest.raises(InputError, match=f"{layout}.*cannot express"):
-        quietly(name)
+def test_a_layout_that_cannot_be_expressed_is_named():
+    with pytest.raises(InputError, match=r"one factory a job.*cannot express"):
+        quietly("factories.txt")
 
 
 @pytest.mark.parametrize(
