@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ..problem.times import Number, to_ticks
 
+NONE = -1  # In place of an operation, an option or a worker.
 Ints = NDArray[np.int64]
 Records = Any  # A structured array, whose rows kernels read by attribute.
 Record = Any

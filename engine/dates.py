@@ -35,7 +35,10 @@ class Dates(NamedTuple):
     break_to: Ints
 
 
-def build_dates(instance: Instance, family_number: Mapping[str | None, int]) -> Dates:
+def build_dates(
+    instance: Instance, family_number: Mapping[str | None, int], holidays: Mapping[str, list[tuple[int, int]]]
+) -> Dates:
+    """`holidays` are further breaks, by calendar."""
     orders, machines, scale = instance.orders, instance.machines, instance.scale
     weights = [order.weight if instance.objective in WEIGHTED else 1 for order in orders]
     weight_scale = _whole_scale(weights)
@@ -43,7 +46,13 @@ def build_dates(instance: Instance, family_number: Mapping[str | None, int]) -> 
         raise LimitError(
             f"a weight of {max(weights)}, × {weight_scale:,} to make all whole, is past the limit of 2^53"
         )
-    breaks = [_merged(machine.breaks, scale) for machine in machines]
+    breaks = [
+        merged(
+            [(to_ticks(begin, scale), to_ticks(end, scale)) for begin, end in machine.breaks]
+            + holidays.get(machine.calendar or "", [])
+        )
+        for machine in machines
+    ]
     return Dates(
         now=to_ticks(instance.now or 0, scale),
         release=ticks((order.release_date or 0 for order in orders), scale),
@@ -81,12 +90,12 @@ def limits(times: Iterable[Number | None], scale: int) -> Ints:
     return ints(NEVER if time is None else min(to_ticks(time, scale), NEVER) for time in times)
 
 
-def _merged(breaks: Iterable[tuple[Number, Number]], scale: int) -> list[list[int]]:
-    """Breaks that only touch stay apart, since an operation that takes no time fits between them."""
-    merged: list[list[int]] = []
-    for begin, end in sorted((to_ticks(begin, scale), to_ticks(end, scale)) for begin, end in breaks):
-        if merged and (begin < merged[-1][1] or end <= merged[-1][1]):
-            merged[-1][1] = max(merged[-1][1], end)
+def merged(spans: Iterable[tuple[int, int]], *, touching: bool = False) -> list[list[int]]:
+    """Breaks that only touch usually stay apart, since an operation that takes no time fits between them."""
+    joined: list[list[int]] = []
+    for begin, end in sorted(spans):
+        if joined and (begin < joined[-1][1] + touching or end <= joined[-1][1]):
+            joined[-1][1] = max(joined[-1][1], end)
         else:
-            merged.append([begin, end])
-    return merged
+            joined.append([begin, end])
+    return joined

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .arrays import Ints
+from .arrays import NONE, Ints
 from .dates import FREE
 from .shop import Shop
 
@@ -13,6 +13,7 @@ def order_ends(shop: Shop, end: Ints) -> Ints:
 
 def machine_loads(shop: Shop, option: Ints) -> Ints:
     loads = np.zeros_like(shop.capacity)
+    option = option[option != NONE]
     np.add.at(loads, shop.machine[option], shop.duration[option])
     return loads
 
@@ -41,9 +42,15 @@ def value_of(shop: Shop, option: Ints, end: Ints) -> int:
             return int(ends.max())
 
 
-def breach_of(shop: Shop, start: Ints, end: Ints) -> int:
-    """The ticks past deadlines and past fixed starts, in all."""
-    dates = shop.dates
-    delays = (start - dates.fixed_start)[dates.fixed_start != FREE]
+def breach_of(shop: Shop, option: Ints, start: Ints, end: Ints) -> int:
+    """The ticks past deadlines and past fixed starts, in all.
+
+    An operation also counts with its length if it is fixed but left out, or runs but fits into no shift.
+    """
+    dates, runs = shop.dates, option != NONE
+    is_fixed = dates.fixed_start != FREE
+    delays = (start - dates.fixed_start)[is_fixed & runs]
     overdue = np.maximum(order_ends(shop, end) - dates.deadline, 0)
-    return int(sum(delays.tolist()) + sum(overdue[overdue > 0].tolist()))
+    faulty = shop.option_start[:-1][np.where(runs, shop.is_unfit[option], is_fixed)]
+    lengths = np.maximum(shop.duration[faulty], 1)
+    return int(sum(delays.tolist()) + sum(overdue[overdue > 0].tolist()) + sum(lengths.tolist()))

@@ -7,13 +7,17 @@ import numpy as np
 from ..problem.instance import Instance
 from ..problem.schedule import Placement, Schedule
 from ..problem.times import from_ticks
+from .arrays import ints
 from .objectives import breach_of, overload_of, value_of
-from .shop import Ints, Shop, eligible
-from .timing import ends_of, lay_out, new_timeline
+from .shop import Ints, Shop
+from .timing import NONE, ends_of, lay_out, new_timeline
 
 
 class Plan(NamedTuple):
-    """`sequence` lists the operations in an order that every arc, machine and chain agrees with."""
+    """`sequence` lists the operations in an order that every arc, machine, worker and chain agrees with.
+
+    One that is not on its order's route may stand anywhere. Its option is NONE, and its times are 0.
+    """
 
     sequence: Ints
     option: Ints  # by operation
@@ -32,7 +36,7 @@ class Plan(NamedTuple):
 def timed_plan(shop: Shop, sequence: Ints, option: Ints, start: Ints) -> Plan:
     """The plan with these starts, judged by the shop's objective and dates."""
     end = ends_of(shop, option, start)
-    value, breach = value_of(shop, option, end), breach_of(shop, start, end)
+    value, breach = value_of(shop, option, end), breach_of(shop, option, start, end)
     return Plan(sequence, option, start, end, int(end.max()), value, breach)
 
 
@@ -49,8 +53,9 @@ def excess(shop: Shop, plan: Plan) -> int:
 
 
 def in_time_order(plan: Plan) -> Ints:
-    """The operations by start, then end, then place in the sequence."""
-    return plan.sequence[np.lexsort((plan.end[plan.sequence], plan.start[plan.sequence]))]
+    """The operations that run, by start, then end, then place in the sequence."""
+    running: Ints = plan.sequence[plan.option[plan.sequence] != NONE]
+    return running[np.lexsort((plan.end[running], plan.start[running]))]
 
 
 def to_schedule(instance: Instance, shop: Shop, plan: Plan) -> Schedule:
@@ -64,13 +69,33 @@ def to_schedule(instance: Instance, shop: Shop, plan: Plan) -> Schedule:
         )
         for number, machine, begin, end in zip(*(column.tolist() for column in columns), strict=True)
     ]
-    return Schedule(placements, makespan=from_ticks(plan.makespan, scale), rules=instance.rules)
+    staffed = listed[shop.worker[plan.option[listed]] != NONE]
+    pairs = zip(staffed.tolist(), shop.worker[plan.option[staffed]].tolist(), strict=True)
+    workers = {operations[number].id: instance.workers[worker].id for number, worker in pairs}
+    return Schedule(
+        placements, makespan=from_ticks(plan.makespan, scale), rules=instance.rules, workers=workers
+    )
 
 
-def from_ordered(instance: Instance, shop: Shop, ordered: list[tuple[str, str]]) -> Plan:
-    """The earliest plan for (operation, machine) pairs in the order in which a verified schedule runs."""
-    number = {operation.id: index for index, operation in enumerate(instance.operations)}
-    sequence = np.array([number[name] for name, _ in ordered], np.int64)
-    option = shop.option_start[:-1].copy()
-    option[sequence] += [list(eligible(instance.operations[number[name]])).index(on) for name, on in ordered]
-    return earliest_plan(shop, sequence, option)
+def from_schedule(instance: Instance, shop: Shop, ordered: Schedule) -> Plan:
+    """The earliest plan with the options of a verified schedule, whose rows are in the order of time."""
+    listed, option = options_in(instance, shop, ordered)
+    return earliest_plan(shop, np.concatenate((np.flatnonzero(option == NONE), listed)), option)
+
+
+def options_in(instance: Instance, shop: Shop, schedule: Schedule) -> tuple[Ints, Ints]:
+    """The shop's operations that a schedule lists, and by operation its option there, or else NONE."""
+    numbers = {each.id: index for index, each in enumerate(instance.operations)}
+    machines = {each.id: index for index, each in enumerate(instance.machines)}
+    workers = {each.id: index for index, each in enumerate(instance.workers)}
+    rows = {row.operation: row.machine for row in schedule if row.operation in numbers}
+    listed = ints(map(numbers.__getitem__, rows))
+    machine, worker = np.full((2, len(numbers)), NONE)
+    machine[listed] = [machines.get(name, NONE) for name in rows.values()]
+    worker[listed] = [workers.get(schedule.workers.get(name, ""), NONE) for name in rows]
+    owner = np.repeat(np.arange(len(numbers)), np.diff(shop.option_start))
+    is_staffed_alike = (shop.worker == worker[owner]) | (shop.worker == NONE)
+    matches = np.flatnonzero((shop.machine == machine[owner]) & is_staffed_alike)
+    option = np.full(len(numbers), NONE)
+    option[owner[matches]] = matches
+    return listed, option

@@ -11,6 +11,7 @@ from numba import boolean
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
+from .arrays import NONE
 from .compiled import inline_kernel
 from .shop import Ints, Shop
 
@@ -54,6 +55,25 @@ def begin(shop: Shop, ready: Ready, priority: NDArray[Any]) -> None:
         ready.waiting[operation] = shop.predecessor_start[operation + 1] - shop.predecessor_start[operation]
         if ready.waiting[operation] == 0:
             _add(ready, priority[operation])
+
+
+@inline_kernel
+def begin_on_routes(shop: Shop, ready: Ready, priority: NDArray[Any], option: Ints) -> None:
+    """The same where an operation whose option is NONE does not run. It never becomes ready."""
+    for operation in range(len(priority)):
+        ready.holder[priority[operation]] = operation
+        ready.waiting[operation] = awaited(shop, option, operation)
+        if ready.waiting[operation] == 0:
+            _add(ready, priority[operation])
+
+
+@inline_kernel
+def awaited(shop: Shop, option: Ints, operation: int) -> int:
+    """How many of its predecessors run. Negative if it does not run itself."""
+    count = 0
+    for arc in range(shop.predecessor_start[operation], shop.predecessor_start[operation + 1]):
+        count += option[shop.predecessors[arc]] != NONE
+    return -1 if option[operation] == NONE else count
 
 
 @inline_kernel

@@ -1,13 +1,12 @@
 """An instance as flat integer arrays, which is how every solver sees it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from decimal import Decimal
 from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from ..problem.entities import Operation
 from ..problem.errors import LimitError
 from ..problem.features import PAPER, feature_names, used_features
 from ..problem.instance import Instance
@@ -15,11 +14,14 @@ from ..problem.limits import MAX_HORIZON
 from ..problem.objectives import OBJECTIVES, WEIGHTED, Objective
 from ..problem.precedence import topological_order
 from ..problem.rounding import widened
-from ..problem.times import Number, to_ticks
+from ..problem.times import to_ticks
 from .arrays import Ints, ints, run_starts, ticks
+from .calendars import Calendars, WeeklyShifts, build_calendars, listed_breaks
 from .dates import Dates, build_dates
+from .options import build_options
+from .routes import Flags, Routes, build_routes
 
-__all__ = ["UNLIMITED", "Ints", "Shop", "build_shop", "eligible"]
+__all__ = ["UNLIMITED", "Ints", "Shop", "breaks_until", "build_shop"]
 
 UNLIMITED = MAX_HORIZON  # The capacity of a machine that has none: no load can reach it.
 _SMALL_TABLE = 2**20
@@ -29,8 +31,9 @@ _MAX_VALUE = 2**62
 class Shop(NamedTuple):
     """Operations, orders and machines are numbered from 0 in the instance's order. Times are in ticks.
 
-    An *option* is one operation on one eligible machine. Each `*_start` array cuts a list into runs: the
-    options of operation `j` are `range(option_start[j], option_start[j + 1])`. A fixed operation has one.
+    An *option* is one operation on one eligible machine, with one worker if the machine needs any. Each
+    `*_start` array cuts a list into runs: the options of operation `j` are
+    `range(option_start[j], option_start[j + 1])`. Those of a fixed operation are all on its machine.
     """
 
     attached: bool
@@ -41,7 +44,7 @@ class Shop(NamedTuple):
     order_start: Ints
     # By operation.
     order: Ints
-    lot: Ints
+    lot: Ints  # 1 if its times are for the whole lot
     unit_load: Ints  # the order's, cut to the lot
     family: Ints  # 0 for every family that no setup table mentions
     option_start: Ints
@@ -52,8 +55,10 @@ class Shop(NamedTuple):
     topological: Ints  # all operations, order by order, each after its predecessors
     # By option.
     machine: Ints
+    worker: Ints  # NONE if it needs none
     unit_time: Ints
-    duration: Ints
+    duration: Ints  # without pauses
+    is_unfit: Flags  # It fits into no shift. It is kept only if the operation has no other.
     # By machine.
     plant: Ints
     capacity: Ints
@@ -70,7 +75,10 @@ class Shop(NamedTuple):
     load_keys: Ints
     loads: Ints
 
+    worker_count: int
     dates: Dates
+    calendars: Calendars
+    routes: Routes
     objective_number: int  # its place in OBJECTIVES, since kernels take no text
     value_scale: int  # a plan's value for one unit of the user's
     feature_bits: int  # `features`, with a bit for each of `feature_names()`
@@ -85,12 +93,6 @@ class Shop(NamedTuple):
     def features(self) -> set[str]:
         """Those that the instance uses. A bound or a model must support them all."""
         return {name for bit, name in enumerate(feature_names()) if self.feature_bits >> bit & 1}
-
-
-def eligible(operation: Operation) -> Mapping[str, Number]:
-    """The operation's options: the unit times on the machines that are open to it."""
-    fixed = operation.fixed
-    return operation.unit_times if fixed is None else {fixed.machine: operation.unit_times[fixed.machine]}
 
 
 def build_shop(instance: Instance) -> Shop:
@@ -108,7 +110,15 @@ def _horizon(shop: Shop) -> int:
     work = int(np.maximum.reduceat(shop.duration, shop.option_start[:-1]).sum())
     setup, trip = int(shop.setup_times.max()), max(int(shop.trip_times.max()), shop.between_plants)
     first_setup = setup if dates.initial_family.any() else 0
-    return int(last_date) + work + (len(shop.order) - 1) * (setup + trip) + first_setup
+    count, weekly = len(shop.order), shop.calendars.machines["weekly"]
+    # On shifts, each operation may wait for up to a week, besides the weeks that its work takes.
+    weeks = count + (work + count * (setup + 1)) // int(weekly[weekly > 0].min()) if weekly.any() else 0
+    return int(last_date) + work + (count - 1) * (setup + trip) + first_setup + weeks * shop.calendars.week
+
+
+def breaks_until(shop: Shop, machine: int, time: int) -> list[list[int]]:
+    """The pairs (from, to) of all a machine's breaks that begin by a time, with those of its calendar."""
+    return listed_breaks(shop.calendars, shop.dates, machine, time)
 
 
 def _check_sums(shop: Shop) -> None:
@@ -124,15 +134,18 @@ def _check_sums(shop: Shop) -> None:
 
 def _build_arrays(instance: Instance, family_number: dict[str | None, int]) -> Shop:
     operations, orders, scale = instance.operations, instance.orders, instance.scale
-    options = list(map(eligible, operations))
     number = {operation.id: index for index, operation in enumerate(operations)}
     machine_number = {machine.id: index for index, machine in enumerate(instance.machines)}
     plant_number = _numbered(machine.plant for machine in instance.machines)
 
     order = np.repeat(np.arange(len(orders), dtype=np.int64), [len(each.operations) for each in orders])
     lot = ints(each.lot_size for each in orders)[order]
-    option_start = run_starts(map(len, options))
-    unit_time = ticks((time for times in options for time in times.values()), scale)
+    lot[[operation.per_lot for operation in operations]] = 1
+    shifts = WeeklyShifts(instance)
+    dates = build_dates(instance, family_number, shifts.holidays)
+    calendars = build_calendars(instance, shifts, dates)
+    options = build_options(instance, lot, calendars)
+    topological = ints(number[op.id] for each in orders for op in topological_order(each.operations))
     predecessor_start = run_starts(len(operation.after) for operation in operations)
     predecessors = ints(number[name] for operation in operations for name in operation.after)
     arc_heads = np.repeat(np.arange(len(operations), dtype=np.int64), np.diff(predecessor_start))
@@ -148,7 +161,6 @@ def _build_arrays(instance: Instance, family_number: dict[str | None, int]) -> S
             for feeder, load in operation.unit_load_from.items()
         }
     )
-    dates = build_dates(instance, family_number)
     return Shop(
         attached=instance.rules.setup == "attached",
         serial=instance.rules.flow == "serial",
@@ -158,15 +170,17 @@ def _build_arrays(instance: Instance, family_number: dict[str | None, int]) -> S
         lot=lot,
         unit_load=np.minimum(ints(each.unit_load or each.lot_size for each in orders)[order], lot),
         family=ints(family_number.get(operation.setup_family, 0) for operation in operations),
-        option_start=option_start,
+        option_start=options.start,
         predecessor_start=predecessor_start,
         predecessors=predecessors,
         successor_start=run_starts(np.bincount(predecessors, minlength=len(operations)).tolist()),
         successors=arc_heads[np.argsort(predecessors, kind="stable")],
-        topological=ints(number[op.id] for each in orders for op in topological_order(each.operations)),
-        machine=ints(machine_number[name] for times in options for name in times),
-        unit_time=unit_time,
-        duration=unit_time * np.repeat(lot, np.diff(option_start)),
+        topological=topological,
+        machine=options.machine,
+        worker=options.worker,
+        unit_time=options.unit_time,
+        duration=options.duration,
+        is_unfit=options.is_unfit,
         plant=plant,
         capacity=ints(
             UNLIMITED if machine.capacity is None else min(to_ticks(machine.capacity, scale), UNLIMITED)
@@ -181,7 +195,10 @@ def _build_arrays(instance: Instance, family_number: dict[str | None, int]) -> S
         trip_times=trip_times,
         load_keys=load_keys,
         loads=loads,
+        worker_count=len(instance.workers),
         dates=dates,
+        calendars=calendars,
+        routes=build_routes(instance, number, topological, options.is_unfit[options.start[:-1]]),
         objective_number=OBJECTIVES.index(instance.objective),
         value_scale=dates.weight_scale * (1 if instance.objective == "tardy-orders" else scale),
         feature_bits=sum(1 << feature_names().index(name) for name in used_features(instance)),

@@ -1,4 +1,4 @@
-"""All time arithmetic of the solvers: setups, lags, dates and breaks, and the start and end that follow.
+"""All time arithmetic of the solvers: setups, lags, dates, breaks and pauses, and the times that follow.
 
 The verifier has its own arithmetic and must never use this.
 """
@@ -7,28 +7,30 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .arrays import NONE as NONE
+from .arrays import wide
+from .calendars import AVOID, PAUSE, after_work, resumes_after, within_shift, worked_by
 from .compiled import inline_kernel, inner_kernel, kernel
 from .dates import FREE
 from .shop import Ints, Shop
-
-NONE = -1  # In place of an operation.
 
 
 class Timeline(NamedTuple):
     """A schedule that grows by appending operations to machines and orders."""
 
-    option: Ints  # by operation
+    option: Ints  # by operation; NONE for one that does not run
     start: Ints  # by operation
     machine_last: Ints
     machine_end: Ints
     machine_load: Ints
     order_last: Ints
+    worker_end: Ints  # with a last entry, always 0, for the worker NONE
 
 
 def new_timeline(shop: Shop) -> Timeline:
     """Room for one schedule. Call `clear` before the first `append`."""
     operations, machines, orders = len(shop.order), len(shop.plant), len(shop.order_start) - 1
-    sizes = (operations, operations, machines, machines, machines, orders)
+    sizes = (operations, operations, machines, machines, machines, orders, shop.worker_count + 1)
     return Timeline(*(np.zeros(size, np.int64) for size in sizes))
 
 
@@ -77,15 +79,22 @@ def unit_load(shop: Shop, feeder: int, fed: int) -> int:
 
 
 @inline_kernel
+def _moves_whole(shop: Shop, feeder: int, source: int, fed: int, target: int) -> bool:
+    """A time for the whole lot counts as that of a lot of one unit."""
+    return bool((shop.plant[source] != shop.plant[target]) | (shop.lot[feeder] == 1) | (shop.lot[fed] == 1))
+
+
+@inline_kernel
 def feed_lags(shop: Shop, feeder: int, feeder_option: int, fed: int, fed_option: int) -> tuple[int, int]:
     """The least times from the feeder's start to the start of `fed`: (arrival, last load).
 
-    The first is equation 3 or 5, and the second is equation 4. `material_start` joins them.
+    The first is equation 3 or 5, and the second is equation 4. `material_start` joins them. Lags do
+    not hold for an operation that pauses; `fed_start` does.
     """
     source, target = shop.machine[feeder_option], shop.machine[fed_option]
     trip = trip_time(shop, source, target)
     whole_lot = shop.duration[feeder_option] + trip
-    if shop.plant[source] != shop.plant[target]:
+    if _moves_whole(shop, feeder, source, fed, target):
         return whole_lot, whole_lot
     load = unit_load(shop, feeder, fed)
     before_last_load = shop.duration[fed_option] - load * shop.unit_time[fed_option]
@@ -134,14 +143,28 @@ def between_breaks(shop: Shop, machine: int, start: int, duration: int) -> tuple
 @inline_kernel
 def first_start(shop: Shop, option: int, ready: int) -> int:
     """The first moment from `ready` on at which the breaks of its machine let an option start."""
+    if shop.calendars.is_used:
+        return _start_on_calendar(shop, shop.machine[option], ready, shop.duration[option])
     if len(shop.dates.break_to) == 0:
         return ready
     return between_breaks(shop, shop.machine[option], ready, shop.duration[option])[0]
 
 
+@inner_kernel
+def _start_on_calendar(shop: Shop, machine: int, ready: int, duration: int) -> int:
+    calendars, dates = shop.calendars, shop.dates
+    if calendars.machines[machine].rule != AVOID:
+        return resumes_after(calendars, dates, machine, worked_by(calendars, dates, machine, ready))
+    while True:
+        start = between_breaks(shop, machine, ready, duration)[0]
+        ready = within_shift(calendars, machine, start, duration)
+        if ready == start:
+            return start
+
+
 @inline_kernel
 def last_start(shop: Shop, option: int, latest: int) -> int:
-    """The mirror image: the last such moment up to `latest`, which may lie before 0."""
+    """The mirror image: the last such moment up to `latest`, which may lie before 0. Not for calendars."""
     dates, machine = shop.dates, shop.machine[option]
     for number in range(dates.break_start[machine + 1] - 1, dates.break_start[machine] - 1, -1):
         if dates.break_to[number] <= latest:
@@ -153,12 +176,96 @@ def last_start(shop: Shop, option: int, latest: int) -> int:
 @inline_kernel
 def end_of(shop: Shop, option: int, start: int) -> int:
     """When an operation ends that starts on this option at a time that `first_start` gave."""
+    if shop.calendars.is_used:
+        return _after_processing(shop, shop.machine[option], start, shop.duration[option])
     return int(start + shop.duration[option])
 
 
 def ends_of(shop: Shop, option: Ints, start: Ints) -> Ints:
-    """The same for all operations at once."""
-    return start + shop.duration[option]
+    """The same for all operations at once. One that does not run ends at 0."""
+    end = np.where(option == NONE, 0, start + shop.duration[option])
+    if shop.calendars.is_used:
+        _find_ends(shop, option, start, end)
+    return end
+
+
+@kernel
+def _find_ends(shop: Shop, option: Ints, start: Ints, end: Ints) -> None:
+    for operation in range(len(end)):
+        if option[operation] != NONE:
+            end[operation] = end_of(shop, option[operation], start[operation])
+
+
+@inner_kernel
+def _after_processing(shop: Shop, machine: int, start: int, work: int) -> int:
+    if shop.calendars.machines[machine].rule == PAUSE:
+        return after_work(shop.calendars, shop.dates, machine, start, work)
+    return start + work
+
+
+@inline_kernel
+def after_setup(shop: Shop, machine: int, begin: int, setup: int) -> int:
+    """When a setup is done. It needs working time, unless the machine's operations avoid breaks."""
+    if shop.calendars.is_used and setup > 0 and shop.calendars.machines[machine].rule != AVOID:
+        return after_work(shop.calendars, shop.dates, machine, begin, setup)
+    return begin + setup
+
+
+@inline_kernel
+def dated_start(shop: Shop, operation: int, machine: int, setup: int) -> int:
+    """`least_start` on a given machine, where an attached setup may need working time."""
+    release = shop.dates.release[shop.order[operation]]
+    return max(
+        least_start(shop, operation, wide(0)),
+        after_setup(shop, machine, release, after_arrival(shop, wide(0), setup)),
+    )
+
+
+@inline_kernel
+def fed_start(
+    shop: Shop, feeder: int, feeder_option: int, began: int, fed: int, option: int, setup: int
+) -> int:
+    """The start that a feeder allows which started at `began`."""
+    if shop.calendars.is_used:
+        return _fed_on_calendar(shop, feeder, feeder_option, began, fed, option, setup)
+    arrival, last_load = feed_lags(shop, feeder, feeder_option, fed, option)
+    return began + material_start(shop, arrival, last_load, setup)
+
+
+@inner_kernel
+def _fed_on_calendar(
+    shop: Shop, feeder: int, feeder_option: int, began: int, fed: int, option: int, setup: int
+) -> int:
+    """With pauses, any load can be the one that comes too late, and not only the first or the last."""
+    source, target, unit_time = (
+        shop.machine[feeder_option],
+        shop.machine[option],
+        shop.unit_time[feeder_option],
+    )
+    lot, trip = shop.lot[feeder], trip_time(shop, source, target)
+    load = lot if _moves_whole(shop, feeder, source, fed, target) else unit_load(shop, feeder, fed)
+    arrival = _after_processing(shop, source, began, load * unit_time) + trip
+    start = after_setup(shop, target, arrival, after_arrival(shop, wide(0), setup))
+    if load == lot:
+        return start
+    # `clock` is the time of a load's arrival, or the target's working time then if its operations pause.
+    pauses = shop.calendars.machines[target].rule == PAUSE
+    clock = needed = worked_by(shop.calendars, shop.dates, target, arrival) if pauses else arrival
+    units, stride = 0, lot // load
+    while units < lot - load:
+        ahead = min(units + stride * load, lot - load)
+        later = _after_processing(shop, source, began, (ahead + load) * unit_time) + trip
+        later_clock = worked_by(shop.calendars, shop.dates, target, later) if pauses else later
+        # While neither machine stops or resumes, the first and the last of the loads stand for the others.
+        is_steady = later - arrival == (ahead - units) * unit_time and (
+            later_clock == clock or later_clock - clock == later - arrival
+        )
+        if is_steady or stride == 1:
+            units, arrival, clock, stride = ahead, later, later_clock, 2 * stride
+            needed = max(needed, clock - units * shop.unit_time[option])
+        else:
+            stride //= 2
+    return max(start, resumes_after(shop.calendars, shop.dates, target, needed) if pauses else needed)
 
 
 @inline_kernel
@@ -170,23 +277,30 @@ def clear(timeline: Timeline) -> None:
         timeline.machine_load[machine] = 0
     for order in range(len(timeline.order_last)):
         timeline.order_last[order] = NONE
+    for worker in range(len(timeline.worker_end)):
+        timeline.worker_end[worker] = 0
 
 
 @inline_kernel
 def earliest_start(shop: Shop, timeline: Timeline, operation: int, option: int) -> tuple[int, int]:
     """The start and the setup of an operation if it were appended now. A fixed one may come out too late.
 
-    Its predecessors must be on the timeline.
+    Its predecessors must be on the timeline, or have been passed to `leave_out`.
     """
     machine = shop.machine[option]
     setup = setup_time(shop, machine, timeline.machine_last[machine], operation)
-    start = max(timeline.machine_end[machine] + setup, least_start(shop, operation, setup))
+    start = after_setup(shop, machine, timeline.machine_end[machine], setup)
+    start = max(start, dated_start(shop, operation, machine, setup))
+    if shop.worker_count > 0:
+        start = max(start, timeline.worker_end[shop.worker[option]])
     first, end = shop.predecessor_start[operation], shop.predecessor_start[operation + 1]
     for arc in range(first, first + 1 if shop.serial else end):
         feeder = timeline.order_last[shop.order[operation]] if shop.serial else shop.predecessors[arc]
-        if feeder != NONE:
-            arrival, last_load = feed_lags(shop, feeder, timeline.option[feeder], operation, option)
-            start = max(start, timeline.start[feeder] + material_start(shop, arrival, last_load, setup))
+        if feeder != NONE and timeline.option[feeder] != NONE:
+            began = timeline.start[feeder]
+            start = max(
+                start, fed_start(shop, feeder, timeline.option[feeder], began, operation, option, setup)
+            )
     return first_start(shop, option, start), setup
 
 
@@ -198,7 +312,15 @@ def append_at(shop: Shop, timeline: Timeline, operation: int, option: int, start
     timeline.machine_last[machine] = timeline.order_last[shop.order[operation]] = operation
     timeline.machine_end[machine] = end
     timeline.machine_load[machine] += shop.duration[option]
+    if shop.worker_count > 0 and shop.worker[option] != NONE:
+        timeline.worker_end[shop.worker[option]] = end
     return end
+
+
+@inline_kernel
+def leave_out(timeline: Timeline, operation: int) -> None:
+    """Note that an operation is not on its order's route."""
+    timeline.option[operation], timeline.start[operation] = NONE, 0
 
 
 @inline_kernel
@@ -213,7 +335,11 @@ def lay_out(shop: Shop, timeline: Timeline, sequence: Ints, option: Ints) -> int
     clear(timeline)
     makespan = 0
     for operation in sequence:
-        makespan = max(makespan, append(shop, timeline, operation, option[operation]))
+        if option[operation] == NONE:
+            leave_out(timeline, operation)
+    for operation in sequence:
+        if option[operation] != NONE:
+            makespan = max(makespan, append(shop, timeline, operation, option[operation]))
     return makespan
 
 

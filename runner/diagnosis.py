@@ -38,7 +38,7 @@ class Diagnosis:
         search, proved = self._search, self.infeasible
         if self.reasons or search.best is not None or proved in self._sought:
             return
-        if proved or {"deadline", "fixed"} & set(used_features(self._instance)):
+        if proved or {"deadline", "fixed", "calendar"} & set(used_features(self._instance)):
             self._sought.add(proved)
             self.reasons = infeasibility_reasons(self._instance, lambda: search.stopped, infeasible=proved)
             if self.reasons:

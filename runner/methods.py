@@ -6,7 +6,16 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from ..problem import InputError, Instance
 from ..problem.errors import did_you_mean
-from ..problem.features import DATES, OTHER_OBJECTIVES, PAPER, refuse_features, used_features
+from ..problem.features import (
+    CALENDARS,
+    DATES,
+    OTHER_OBJECTIVES,
+    PAPER,
+    ROUTES,
+    WORKERS,
+    refuse_features,
+    used_features,
+)
 
 if TYPE_CHECKING:
     from ..engine.search import Search
@@ -43,14 +52,15 @@ class Method(NamedTuple):
         return solve
 
 
+_FOR_HEURISTICS = PAPER | DATES | OTHER_OBJECTIVES | WORKERS | ROUTES | CALENDARS
 METHODS = {
-    "hybrid": Method("..hybrid.method", "search", PAPER | DATES | OTHER_OBJECTIVES, parallel=True),
+    "hybrid": Method("..hybrid.method", "search", _FOR_HEURISTICS, parallel=True),
     "moga": Method("..moga.method", "genetic", PAPER),
     "mkg": Method("..baselines.mkg", "genetic", PAPER),
     "mkg-load": Method("..baselines.mkg_load", "genetic", PAPER),
     "cpsat": Method("..models.cp.method", "exact", PAPER | DATES | OTHER_OBJECTIVES, parallel=True),
     "milp": Method("..models.mip.method", "exact", PAPER | DATES | OTHER_OBJECTIVES),
-    "dispatch": Method("..baselines.dispatch", "greedy", PAPER | DATES | OTHER_OBJECTIVES),
+    "dispatch": Method("..baselines.dispatch", "greedy", _FOR_HEURISTICS),
 }
 # What improving methods start from: `dispatch`, with its two repairs in the order that is quickest.
 FIRST_SCHEDULE = METHODS["dispatch"]._replace(module="..search.annealing.repair")

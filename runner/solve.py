@@ -21,6 +21,7 @@ from ..problem import (
 from ..problem.budget import Fitness, available_cores
 from ..problem.features import used_features
 from ..problem.instance import require_instance
+from ..problem.modes import routes_run
 from ..problem.times import exact_arithmetic, from_ticks
 from ..verify import Verdict, check
 from ..verify.enforced import as_enforced, at_fixed_starts
@@ -131,7 +132,7 @@ def run_method(
     `solver` stands in for the named method's own function, to chain several methods in one run.
     """
     # These load NumPy and Numba, which commands that solve nothing must not wait for.
-    from ..engine.plan import from_ordered
+    from ..engine.plan import from_schedule
     from ..engine.search import Search
     from ..engine.shop import build_shop
     from ..models.bounds.quick import lower_bound
@@ -148,7 +149,7 @@ def run_method(
     search.scale = shop.value_scale
     most_finishing = _MOST_FINISHING_SECONDS_AN_OPERATION * len(instance.operations)
     search.reserve(min(_FINISHING_COST * search.elapsed, most_finishing))
-    if ordered_start is not None and not search.offer(from_ordered(instance, shop, ordered_start)):
+    if ordered_start is not None and not search.offer(from_schedule(instance, shop, ordered_start)):
         search.parameters["start_note"] = "the start schedule was not used: only the tolerance lets it pass"
     given = search.best
 
@@ -188,14 +189,14 @@ def warm_up(
         return [each.load(features) for each in in_turn]
 
 
-def _ordered_start(instance: Instance, name: str, start: Schedule) -> list[tuple[str, str]]:
+def _ordered_start(instance: Instance, name: str, start: Schedule) -> Schedule:
     if not METHODS[name].improves_a_start:
         raise InputError(f"a start schedule is a setting of hybrid, cpsat and milp, not of {name}")
     verdict = check(instance, start)
     if not verdict.feasible:
         fault = verdict.violations[0].message
         raise InputError(f"the start schedule is infeasible under {instance.rules}: {fault}")
-    return [(placement.operation, placement.machine) for placement in verdict.placements]
+    return Schedule(verdict.placements, workers=start.workers)
 
 
 def _verified(enforced: Instance, name: str, schedule: Schedule, value: Time) -> Verdict:
@@ -243,6 +244,7 @@ def _verified_result(
         value=None if verdict is None else verdict.value,
         late_orders=() if verdict is None else verdict.late_orders,
         reasons=diagnosis.reasons,
+        routes=routes_run(instance, (row.operation for row in schedule)) if schedule else {},
         lower_bound=None if infeasible else lower_bound,
         seconds=search.elapsed,
         seed=budget.seed,

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...engine.arrays import Ints
+from ...engine.arrays import NONE, Ints
 from ...engine.compiled import kernel
 from ...engine.dates import FREE
 from ...engine.plan import Plan, earliest_plan
@@ -32,7 +32,9 @@ class Annealer:
         """Start from a plan. `work_weight` is the price of a tick of processing or setup."""
         walk = self.walk
         walk.state["goal"] = goal
-        by_start = plan.sequence[np.argsort(plan.start[plan.sequence], kind="stable")]
+        by_start = plan.sequence[
+            np.argsort((plan.start - (plan.option == NONE))[plan.sequence], kind="stable")
+        ]
         _begin_walk(self._shop, walk, by_start, plan.option, float(work_weight))
 
     def cool(self, moves: int, hot: float, cold: float, target: int) -> int:

@@ -9,13 +9,14 @@ from ...engine.compiled import inner_kernel
 from ...engine.dates import FREE
 from ...engine.references import Table
 from ...engine.shop import Shop
+from ...engine.timing import NONE
 from .energy import Energy
-from .network import Network, further_arcs, ready_time
+from .network import Network, further_arcs, latest_cause, ready_time
 
 
 class CriticalSet(NamedTuple):
     operations: Table
-    queued: Table  # those of them that wait for their machine
+    queued: Table  # those of them that wait for their machine or their worker
     is_critical: Table  # by node
     counts: Records  # one row
 
@@ -28,16 +29,17 @@ def new_critical_set(network: Network) -> CriticalSet:
 
 @inner_kernel
 def count_frozen(shop: Shop, network: Network, critical: CriticalSet) -> None:
-    """Count the ranks that no move need touch: the fixed operations before `now`, while they are on time.
+    """Count the ranks that no move need touch: what does not run, and what is fixed before `now` and on time.
 
-    Those that take no time may share a start, and then their order is open.
+    Fixed operations that take no time may share a start, and then their order is open.
     """
     frozen = 0
     while frozen < len(network.sequence) - 1:
         operation = network.sequence[frozen]
-        if not network.start[operation] == shop.dates.fixed_start[operation] < shop.dates.now:
-            break
-        if network.nodes[operation].duration == 0:
+        is_past = network.start[operation] == shop.dates.fixed_start[operation] < shop.dates.now
+        has_one_way = shop.option_start[operation + 1] - shop.option_start[operation] == 1
+        node = network.nodes[operation]
+        if node.option != NONE and not (is_past and has_one_way and node.duration > 0):
             break
         frozen += 1
     for rank in range(frozen + 1, len(network.sequence)):
@@ -68,6 +70,14 @@ def find_critical(
     for rank in range(len(network.sequence) - 1, counts.frozen - 1, -1):
         operation = network.sequence[rank]
         node, is_critical = nodes[operation], marks[operation]
+        if not network.is_plain:
+            marks[operation] = False
+            if is_critical and node.option != NONE:
+                _, cause = latest_cause(shop, network, operation)
+                marks[cause], critical.operations[found], critical.queued[queued] = True, operation, operation
+                is_queued = cause < len(network.sequence) and cause in (node.previous, node.worker_previous)
+                found, queued = found + 1, queued + is_queued
+            continue
         previous, feeder = node.previous, node.feeder
         # Breaks are left out, so that a longest path leads on through a wait for one.
         machine_free = network.end[previous] + node.setup

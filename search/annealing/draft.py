@@ -1,4 +1,4 @@
-"""A move while it is drafted: some operations, each with a new place in the list and maybe a new machine.
+"""A move while it is drafted: some operations, each with a new place in the list and maybe a new option.
 
 The operation of rank `r` has the place 2r + 1, and the gap before it has the place 2r.
 """
@@ -14,7 +14,7 @@ from ...engine.shop import Shop
 from ...engine.timing import NONE
 from .network import Network
 
-MOST_STEPS = 128
+_MOST_STEPS = 128  # unless a change of route takes more
 
 
 class Draft(NamedTuple):
@@ -25,8 +25,10 @@ class Draft(NamedTuple):
 
 
 def new_draft(shop: Shop) -> Draft:
-    steps = records(MOST_STEPS, operation=np.int64, option=np.int64, place=np.int64, time=np.int64)
-    return Draft(steps, np.full(len(shop.order), NONE), np.zeros(MOST_STEPS, np.int64), np.zeros(1, np.int64))
+    room, whole = max(_MOST_STEPS, 2 * np.diff(shop.routes.member_start).max(initial=0)), np.int64
+    # Of two steps with one place, that with the lower `turn` goes first.
+    steps = records(room, operation=whole, option=whole, place=whole, turn=whole, time=whole)
+    return Draft(steps, np.full(len(shop.order), NONE), np.zeros(room, whole), np.zeros(1, whole))
 
 
 @inline_kernel
@@ -57,11 +59,12 @@ def place_at(network: Network, time: int) -> int:
 def put(network: Network, draft: Draft, operation: int, place: int, time: int) -> bool:
     """Give an operation a place, and the time at which it is meant to start. False if the draft is full."""
     if draft.step_of[operation] == NONE:
-        if draft.size[0] == MOST_STEPS:
+        if draft.size[0] == len(draft.steps):
             return False
         draft.step_of[operation] = draft.size[0]
         draft.steps[draft.size[0]].operation = operation
         draft.steps[draft.size[0]].option = network.nodes[operation].option
+        draft.steps[draft.size[0]].turn = network.rank[operation]
         draft.size[0] += 1
     step = draft.steps[draft.step_of[operation]]
     step.place, step.time = place, time
@@ -88,6 +91,8 @@ def relocate(
         taken += 1
         for arc in range(starts[moved], starts[moved + 1]):
             other = neighbours[arc]
+            if network.nodes[other].option == NONE:
+                continue
             earlier = other if is_earlier else moved
             distance = min(abs(old_start[moved] - old_start[other]), network.nodes[earlier].duration)
             place, time = step.place, step.time - distance if is_earlier else step.time + distance
@@ -97,20 +102,22 @@ def relocate(
                 place = max(place, place_at(network, time - lead))
             held = place_of(network, draft, other)
             must_move = place < held if is_earlier else place > held
-            if must_move and count < MOST_STEPS and put(network, draft, other, place, time):
+            if must_move and count < len(draft.steps) and put(network, draft, other, place, time):
                 draft.pending[count] = other
                 count += 1
 
 
 @inner_kernel
 def respects_arcs(shop: Shop, network: Network, draft: Draft) -> bool:
-    """Operations with one place keep their order, so an equal place is no fault."""
+    """Operations with one place keep their order, so an equal place is no fault. Not for a new route."""
     for number in range(draft.size[0]):
         step = draft.steps[number]
         for arc in range(shop.predecessor_start[step.operation], shop.predecessor_start[step.operation + 1]):
-            if place_of(network, draft, shop.predecessors[arc]) > step.place:
+            other = shop.predecessors[arc]
+            if place_of(network, draft, other) > step.place and network.nodes[other].option != NONE:
                 return False
         for arc in range(shop.successor_start[step.operation], shop.successor_start[step.operation + 1]):
-            if place_of(network, draft, shop.successors[arc]) < step.place:
+            other = shop.successors[arc]
+            if place_of(network, draft, other) < step.place and network.nodes[other].option != NONE:
                 return False
     return True

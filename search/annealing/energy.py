@@ -14,9 +14,10 @@ from ...engine.compiled import inline_kernel, inner_kernel
 from ...engine.dates import FREE, NEVER
 from ...engine.references import Table
 from ...engine.shop import Shop
+from ...engine.timing import NONE
 from ...problem.objectives import OBJECTIVES
 from .draft import Draft
-from .network import Network
+from .network import Network, may_end_order
 
 MAKESPAN, TARDINESS, MAX_TARDINESS, TARDY_ORDERS, FLOW_TIME, MAX_LOAD = range(len(OBJECTIVES))
 
@@ -27,7 +28,7 @@ _PENALTY_STEP = 0.15  # what an order's penalty grows by in each stage in which 
 
 class Energy(NamedTuple):
     orders: Table
-    sinks: Table  # the operations without a successor, order by order
+    sinks: Table  # the operations that may end their order, order by order
     sink_start: Table
     fixed: Ints  # the fixed operations
     repriced: Table  # the orders whose ends the move being tried has changed
@@ -62,7 +63,7 @@ def new_energy(shop: Shop) -> Energy:
         repriced=time,
     )
     orders["penalty"] = 1
-    sinks, weights = np.flatnonzero(np.diff(shop.successor_start) == 0), shop.dates.weight
+    sinks, weights = np.flatnonzero(may_end_order(shop)), shop.dates.weight
     durations = np.minimum.reduceat(shop.duration, shop.option_start[:-1])
     return Energy(
         orders=orders,
@@ -168,8 +169,9 @@ def shift_loads(shop: Shop, network: Network, energy: Energy, draft: Draft, sign
     for number in range(draft.size[0]):
         step = draft.steps[number]
         node = network.nodes[step.operation]
-        if step.option != node.option:
+        if step.option != node.option and node.option != NONE:
             change += _add_load(shop, network, energy, shop.machine[node.option], -sign * node.duration)
+        if step.option != node.option and step.option != NONE:
             change += _add_load(
                 shop, network, energy, shop.machine[step.option], sign * shop.duration[step.option]
             )

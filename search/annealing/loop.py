@@ -12,7 +12,7 @@ from ...engine.randomness import Random, fraction
 from ...engine.shop import Shop
 from ...engine.timing import NONE
 from .critical import count_frozen, find_critical
-from .draft import discard, respects_arcs
+from .draft import discard
 from .energy import (
     Energy,
     measure,
@@ -64,7 +64,9 @@ def new_walk(shop: Shop, random: Random) -> Walk:
     scores = records(2, breach=real, value=np.int64, makespan=np.int64)
     sequence, option, start = np.zeros((3, len(shop.order)), np.int64)
     state = records(1, work_weight=real, breach_price=real, value_price=real, goal=np.int64)
-    return Walk(network, energy, mover, new_undo_log(network), scores, sequence, option, start, state)
+    return Walk(
+        network, energy, mover, new_undo_log(network, mover.draft), scores, sequence, option, start, state
+    )
 
 
 @inner_kernel
@@ -94,8 +96,7 @@ def cool(shop: Shop, walk: Walk, moves: int, hot: float, cold: float, target: in
             breaches_only = walk.scores[0].breach > 0 and fraction(mover.random) < _BREACH_SHARE
             find_critical(shop, walk.network, walk.energy, mover.critical, breaches_only)
             timed, is_stale = 0, False
-        propose(shop, walk.network, mover)
-        if mover.draft.size[0] > 0 and respects_arcs(shop, walk.network, mover.draft):
+        if propose(shop, walk.network, mover):
             allowed = -temperature * math.log(1.0 - fraction(mover.random))
             change, ranks = try_move(shop, walk, allowed)
             timed, is_stale = timed + ranks, is_stale or change <= allowed

@@ -11,11 +11,12 @@ from ...engine.randomness import Random, below, fraction
 from ...engine.shop import Shop
 from ...engine.timing import NONE
 from .critical import CriticalSet, new_critical_set
-from .draft import Draft, new_draft, place_at, relocate
+from .draft import Draft, new_draft, place_at, relocate, respects_arcs
 from .network import Network, ready_time
+from .refitting import Fitting, best_fit, new_fitting, reroute
 
-OVERTAKE, EXCHANGE, JUMP, SHIFT_ORDER, REASSIGN = range(5)
-_TIMES_DRAWN = (12, 2, 2, 1, 24)
+OVERTAKE, EXCHANGE, JUMP, SHIFT_ORDER, REASSIGN, REROUTE, REFIT = range(7)
+_TIMES_DRAWN = (12, 2, 2, 1, 24, 3, 30)
 
 _CRITICAL_SHARE = 0.3  # The other operations can make room, or save a setup.
 _FURTHER_OVERTAKING, _FURTHER_EXCHANGE = 0.3, 0.6  # the chance of passing one more operation
@@ -26,6 +27,7 @@ _REASSIGNED_WITHIN = 0.7  # mean durations later, or twice that earlier
 class Mover(NamedTuple):
     draft: Draft
     critical: CriticalSet
+    fitting: Fitting
     random: Random
     kinds: Ints  # each kind of move, as often as it is to be drawn
     mean_duration: float
@@ -38,35 +40,49 @@ def new_mover(shop: Shop, network: Network, random: Random, mean_duration: float
     kinds = np.repeat(np.arange(len(_TIMES_DRAWN)), _TIMES_DRAWN)
     if not is_flexible:
         kinds = kinds[kinds != REASSIGN]
+    if len(shop.routes.members) == 0:
+        kinds = kinds[kinds != REROUTE]
+    if shop.worker_count == 0:
+        kinds = kinds[kinds != REFIT]
     # Loads do not depend on when an operation runs.
     steps = 1 + (len(shop.order) // len(shop.plant) // 2 if shop.objective == "max-load" else 0)
     lead_share = 0.2 if is_flexible else 0.8
-    return Mover(new_draft(shop), new_critical_set(network), random, kinds, mean_duration, steps, lead_share)
+    return Mover(
+        new_draft(shop),
+        new_critical_set(network),
+        new_fitting(network),
+        random,
+        kinds,
+        mean_duration,
+        steps,
+        lead_share,
+    )
 
 
 @inner_kernel
-def propose(shop: Shop, network: Network, mover: Mover) -> None:
-    """Draft a move, which may be empty or break an arc."""
+def propose(shop: Shop, network: Network, mover: Mover) -> bool:
+    """Draft a move. Returns False if it is empty or breaks an arc."""
     kind, counts = mover.kinds[below(mover.random, len(mover.kinds))], mover.critical.counts[0]
+    operation = _any_operation(network, mover)
+    if network.nodes[operation].option == NONE:
+        return False
+    if kind == REROUTE:
+        return reroute(shop, network, mover.draft, mover.fitting, mover.random, shop.order[operation])
     if counts.critical == 0 and _chance(mover, 0.95):  # Where no start costs anything, only the loads can.
         kind = REASSIGN
     if kind in (OVERTAKE, EXCHANGE) and counts.queued > 0:
-        _overtake(
-            shop,
-            network,
-            mover,
-            mover.critical.queued[below(mover.random, counts.queued)],
-            kind == EXCHANGE,
-        )
+        later = mover.critical.queued[below(mover.random, counts.queued)]
+        _overtake(shop, network, mover, later, kind == EXCHANGE)
+    elif kind == REFIT:
+        _refit(shop, network, mover, operation)
     elif kind == REASSIGN:
-        _reassign(shop, network, mover, _any_operation(network, mover))
+        _reassign(shop, network, mover, operation)
     elif kind == SHIFT_ORDER:
-        operation = _any_operation(network, mover)
         _shift_order(shop, network, mover, operation, _distance(network, mover))
     else:
-        operation = _any_operation(network, mover)
         time = network.old_start[operation] + _distance(network, mover)
         relocate(shop, network, mover.draft, operation, place_at(network, time), time, _lead(mover))
+    return mover.draft.size[0] > 0 and respects_arcs(shop, network, mover.draft)
 
 
 @inline_kernel
@@ -103,12 +119,17 @@ def _lead(mover: Mover) -> int:
 
 @inner_kernel
 def _overtake(shop: Shop, network: Network, mover: Mover, later: int, exchanges: bool) -> None:
-    """On one machine, move an operation before some earlier ones, or its predecessor later, or both."""
+    """Move an operation before some earlier ones of its machine or worker, or those later, or both."""
     nodes, old_start, count = network.nodes, network.old_start, len(network.sequence)
     earlier, advances = wide(nodes[later].previous), exchanges or _chance(mover, 0.5)
-    if earlier >= count:
+    waits_for_worker = (
+        network.old_end[nodes[later].worker_previous] > network.old_end[earlier] + nodes[later].setup
+    )
+    if waits_for_worker:
+        earlier = wide(nodes[later].worker_previous)
+    if earlier >= count or nodes[later].option == NONE:
         return
-    while _chance(mover, _FURTHER_EXCHANGE if exchanges else _FURTHER_OVERTAKING):
+    while not waits_for_worker and _chance(mover, _FURTHER_EXCHANGE if exchanges else _FURTHER_OVERTAKING):
         if advances and nodes[earlier].previous < count:
             earlier = wide(nodes[earlier].previous)
         elif not advances and nodes[later].next != NONE:
@@ -120,6 +141,17 @@ def _overtake(shop: Shop, network: Network, mover: Mover, later: int, exchanges:
     if exchanges or not advances:
         time = network.old_end[later] - nodes[earlier].duration
         relocate(shop, network, mover.draft, earlier, 2 * network.rank[later] + 2, time, _lead(mover))
+
+
+@inner_kernel
+def _refit(shop: Shop, network: Network, mover: Mover, operation: int) -> None:
+    """An operation moves a little in time, and takes the machine and the worker that suit it best there."""
+    time = network.old_start[operation] + _distance(network, mover) * _chance(mover, 0.7)
+    time = max(time, ready_time(shop, network, operation) - int(0.5 * mover.mean_duration))
+    place = place_at(network, time)
+    relocate(shop, network, mover.draft, operation, place, time, wide(NONE))
+    option, _ = best_fit(shop, network, mover.fitting, mover.random, operation, place, time)
+    mover.draft.steps[mover.draft.step_of[operation]].option = option
 
 
 @inner_kernel
@@ -183,7 +215,7 @@ def _shift_order(shop: Shop, network: Network, mover: Mover, operation: int, dis
         is_left_out = (part == 0 and old_start[member] < old_start[operation]) or (
             part == 1 and old_start[member] > old_start[operation]
         )
-        if not is_left_out and 2 * network.rank[member] >= frozen:
+        if not is_left_out and network.nodes[member].option != NONE and 2 * network.rank[member] >= frozen:
             time = old_start[member] + distance
             relocate(
                 shop, network, mover.draft, member, max(frozen, place_at(network, time)), time, wide(NONE)

@@ -1,8 +1,10 @@
 """A plan as one list of all operations in the order of time, each linked to those that it waits for.
 
 Any list that respects the precedence arcs is a plan, so no move can close a cycle. An operation's *rank* is
-its place in the list. The nodes are the operations, and then a dummy for each machine that precedes its first
-operation. A dummy starts and ends at 0, and also stands in for a missing feeder.
+its place in the list. The nodes are the operations, and then a dummy for each machine and each worker that
+precedes their first operation. A dummy starts and ends at 0. It also replaces a missing feeder or worker.
+
+An operation that is not on its order's route is linked to nothing. It starts at −1, so it leads the list.
 """
 
 from typing import NamedTuple
@@ -13,8 +15,23 @@ from ...engine.arrays import Ints, records, wide
 from ...engine.compiled import inline_kernel, inner_kernel
 from ...engine.dates import FREE, NEVER
 from ...engine.references import Table
+from ...engine.routes import Flags
 from ...engine.shop import Shop
-from ...engine.timing import NONE, between_breaks, end_of, feed_lags, least_start, material_start, setup_time
+from ...engine.timing import (
+    NONE,
+    after_setup,
+    between_breaks,
+    dated_start,
+    end_of,
+    fed_start,
+    feed_lags,
+    first_start,
+    material_start,
+    setup_time,
+)
+
+LEFT_OUT = -1  # The start and the end of an operation that does not run.
+_NO_ARC = -2 * NEVER  # The lag of an arc that does not hold.
 
 
 class Network(NamedTuple):
@@ -32,13 +49,14 @@ class Network(NamedTuple):
     load: Table  # by machine
     changed: Table  # the priced operations whose ends the last `retime` changed
     has_breaks: bool
+    is_plain: bool  # without workers, routes and calendars
 
 
 def new_network(shop: Shop) -> Network:
     """Room for one plan of this shop. `link_all` fills it."""
     count, time, index = len(shop.order), np.int64, np.int32
     nodes = records(
-        count + len(shop.plant),
+        count + len(shop.plant) + shop.worker_count,
         setup=time,
         lag=time,  # from the start of the first feeder
         least_start=time,
@@ -47,15 +65,19 @@ def new_network(shop: Shop) -> Network:
         clear_until=time,  # until this one is known to meet no break.
         previous=index,  # on the machine
         next=index,
+        worker_previous=index,
+        worker_next=index,
         feeder=index,
         option=index,
-        machine=index,
+        machine=index,  # NONE if it does not run
+        worker=index,
         is_join=np.bool_,  # it has further feeders
         is_priced=np.bool_,  # the energy depends on its times: it can end its order, or is fixed
         is_saved=np.bool_,  # in the undo log
     )
     nodes["feeder"], nodes["next"] = count, NONE
-    nodes["is_priced"][:count] = (np.diff(shop.successor_start) == 0) | (shop.dates.fixed_start != FREE)
+    nodes["worker_previous"], nodes["worker_next"] = count, NONE
+    nodes["is_priced"][:count] = may_end_order(shop) | (shop.dates.fixed_start != FREE)
     if not shop.serial:
         feeders = np.diff(shop.predecessor_start)
         nodes["feeder"][:count][feeders > 0] = shop.predecessors[shop.predecessor_start[:-1][feeders > 0]]
@@ -74,16 +96,26 @@ def new_network(shop: Shop) -> Network:
         load=np.zeros(len(shop.plant), time),
         changed=np.zeros(count + 1, time),
         has_breaks=len(shop.dates.break_to) > 0,
+        is_plain=not (shop.worker_count or len(shop.routes.members) or shop.calendars.is_used),
     )
+
+
+def may_end_order(shop: Shop) -> Flags:
+    """By operation: whether it has no successor that always runs."""
+    may_end = np.ones(len(shop.order), np.bool_)
+    may_end[shop.predecessors[np.repeat(~shop.routes.is_optional, np.diff(shop.predecessor_start))]] = False
+    return may_end
 
 
 @inner_kernel
 def link_all(shop: Shop, network: Network, sequence: Ints, option: Ints) -> None:
     """Make the network that of a sequence and options, and time it."""
     nodes, count = network.nodes, len(sequence)
-    last = network.reach  # Borrowed to hold the last operation so far of each order and each machine.
+    last = network.reach  # Borrowed to hold the last operation so far of each order, machine and worker.
     for machine in range(len(network.load)):
-        network.load[machine], last[count + machine], nodes[count + machine].next = 0, count + machine, NONE
+        network.load[machine] = 0
+    for dummy in range(count, len(nodes)):
+        last[dummy], nodes[dummy].next, nodes[dummy].worker_next = dummy, NONE, NONE
     for order in range(len(shop.order_start) - 1):
         last[order] = count
     for rank in range(count):
@@ -91,11 +123,19 @@ def link_all(shop: Shop, network: Network, sequence: Ints, option: Ints) -> None
         network.sequence[rank], network.rank[operation] = operation, rank
         node = nodes[operation]
         assign(shop, network, operation, option[operation])
+        node.previous, node.next, node.worker_previous, node.worker_next = count, NONE, count, NONE
+        if node.option == NONE:
+            continue
         network.load[node.machine] += node.duration
-        node.previous, node.next = last[count + node.machine], NONE
+        node.previous = last[count + node.machine]
         nodes[node.previous].next = last[count + node.machine] = operation
+        if node.worker != NONE:
+            dummy = worker_dummy(network, wide(node.worker))
+            node.worker_previous = last[dummy]
+            nodes[node.worker_previous].worker_next = last[dummy] = operation
         if shop.serial:
             node.feeder, last[shop.order[operation]] = last[shop.order[operation]], operation
+    for operation in range(count):
         refresh(shop, network, operation)
     for node in range(len(nodes)):
         network.reach[node] = 0
@@ -104,10 +144,22 @@ def link_all(shop: Shop, network: Network, sequence: Ints, option: Ints) -> None
 
 
 @inline_kernel
+def worker_dummy(network: Network, worker: int) -> int:
+    return len(network.sequence) + len(network.load) + worker
+
+
+@inline_kernel
 def assign(shop: Shop, network: Network, operation: int, option: int) -> None:
     node = network.nodes[operation]
-    node.option, node.machine, node.duration = option, shop.machine[option], shop.duration[option]
-    node.clear_from = NEVER
+    node.option, node.clear_from = option, NEVER
+    if option == NONE:
+        node.machine, node.worker, node.duration = NONE, NONE, 0
+    else:
+        node.machine, node.worker, node.duration = (
+            shop.machine[option],
+            shop.worker[option],
+            shop.duration[option],
+        )
 
 
 @inner_kernel
@@ -115,9 +167,12 @@ def refresh(shop: Shop, network: Network, operation: int) -> None:
     """Recompute the arcs into an operation, after its machine or what it waits for has changed."""
     nodes, count = network.nodes, len(network.sequence)
     node = nodes[operation]
+    if node.option == NONE:
+        node.setup = 0
+        return
     previous = wide(node.previous) if node.previous < count else NONE
     node.setup = setup_time(shop, wide(node.machine), previous, operation)
-    node.least_start = least_start(shop, operation, node.setup)
+    node.least_start = dated_start(shop, operation, wide(node.machine), node.setup)
     node.lag = _lag(shop, network, wide(node.feeder), operation) if node.feeder < count else 0
     if node.is_join:
         for arc in further_arcs(shop, operation):
@@ -132,13 +187,15 @@ def further_arcs(shop: Shop, operation: int) -> range:
 @inline_kernel
 def _lag(shop: Shop, network: Network, feeder: int, fed: int) -> int:
     node = network.nodes[fed]
+    if network.nodes[feeder].option == NONE:
+        return _NO_ARC
     arrival, last_load = feed_lags(shop, feeder, wide(network.nodes[feeder].option), fed, wide(node.option))
     return material_start(shop, arrival, last_load, node.setup)
 
 
 @inline_kernel
 def ready_time(shop: Shop, network: Network, operation: int) -> int:
-    """The start that the feeders and the calendar would allow on a free machine."""
+    """The start that the feeders and the dates would allow on a free machine. Pauses are left out."""
     node = network.nodes[operation]
     ready = max(node.least_start, network.start[node.feeder] + node.lag)
     if node.is_join:
@@ -157,10 +214,11 @@ def retime(shop: Shop, network: Network, first: int, reach: int) -> tuple[int, i
     while rank <= reach:
         operation = network.sequence[rank]
         node = network.nodes[operation]
-        start = max(ready_time(shop, network, operation), network.end[node.previous] + node.setup)
-        if network.has_breaks and not node.clear_from <= start <= node.clear_until:
-            start = _past_breaks(shop, network, operation, start)
-        end = end_of(shop, wide(node.option), start)
+        if network.is_plain:
+            start = _start_by_lags(shop, network, operation, wide(0))
+            end = end_of(shop, wide(node.option), start)
+        else:
+            start, end = _times(shop, network, operation)
         network.start[operation], network.end[operation] = start, end
         # These lines avoid branches, since the processor cannot predict which times change.
         reach = max(reach, network.reach[operation] * (start != network.old_start[operation]))
@@ -168,6 +226,55 @@ def retime(shop: Shop, network: Network, first: int, reach: int) -> tuple[int, i
         changed += (end != network.old_end[operation]) & node.is_priced
         rank += 1
     return reach, changed
+
+
+@inline_kernel
+def _start_by_lags(shop: Shop, network: Network, operation: int, worker_free: int) -> int:
+    node = network.nodes[operation]
+    start = max(
+        ready_time(shop, network, operation), max(network.end[node.previous] + node.setup, worker_free)
+    )
+    if network.has_breaks and not node.clear_from <= start <= node.clear_until:
+        return _past_breaks(shop, network, operation, start)
+    return int(start)
+
+
+@inline_kernel
+def _times(shop: Shop, network: Network, operation: int) -> tuple[int, int]:
+    node = network.nodes[operation]
+    if node.option == NONE:
+        return LEFT_OUT, LEFT_OUT
+    if shop.calendars.is_used:
+        latest, _ = latest_cause(shop, network, operation)
+        start = first_start(shop, wide(node.option), latest)
+    else:
+        start = _start_by_lags(shop, network, operation, network.end[node.worker_previous])
+    return start, end_of(shop, wide(node.option), start)
+
+
+@inner_kernel
+def latest_cause(shop: Shop, network: Network, operation: int) -> tuple[int, int]:
+    """The start that an operation would have but for a break then, and the node that it waits for last."""
+    node, count = network.nodes[operation], len(network.sequence)
+    latest = (
+        after_setup(shop, wide(node.machine), network.end[node.previous], node.setup),
+        wide(node.previous),
+    )
+    if node.least_start > latest[0]:
+        latest = node.least_start, count
+    if network.end[node.worker_previous] > latest[0]:
+        latest = network.end[node.worker_previous], wide(node.worker_previous)
+    first = shop.predecessor_start[operation]
+    for arc in range(first, shop.predecessor_start[operation + 1] if node.is_join else first + 1):
+        feeder = wide(node.feeder) if arc == first else shop.predecessors[arc]
+        option = wide(network.nodes[feeder].option)
+        if feeder < count and option != NONE:
+            start = fed_start(
+                shop, feeder, option, network.start[feeder], operation, wide(node.option), node.setup
+            )
+            if start > latest[0]:
+                latest = start, feeder
+    return latest
 
 
 @inline_kernel
@@ -198,6 +305,7 @@ def keep_times(shop: Shop, network: Network, first: int, last: int) -> None:
         node = network.nodes[operation]
         network.rank[operation] = place
         network.reach[node.previous] = max(network.reach[node.previous], place)
+        network.reach[node.worker_previous] = max(network.reach[node.worker_previous], place)
         network.reach[node.feeder] = max(network.reach[node.feeder], place)
         if node.is_join:
             for arc in further_arcs(shop, operation):

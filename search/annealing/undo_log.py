@@ -9,8 +9,8 @@ from ...engine.compiled import inline_kernel, inner_kernel
 from ...engine.references import Table
 from ...engine.shop import Shop
 from ...engine.timing import NONE
-from .draft import MOST_STEPS, Draft
-from .network import Network, assign, refresh
+from .draft import Draft
+from .network import Network, assign, refresh, worker_dummy
 
 
 class UndoLog(NamedTuple):
@@ -21,10 +21,10 @@ class UndoLog(NamedTuple):
     extent: Records  # one row: how many nodes are saved, and the first and last rank that the move rewrote
 
 
-def new_undo_log(network: Network) -> UndoLog:
+def new_undo_log(network: Network, draft: Draft) -> UndoLog:
     extent = records(1, saved=np.int64, first=np.int64, last=np.int64)
     copies = (network.nodes.copy(), network.start.copy(), network.sequence.copy())
-    return UndoLog(*copies, np.zeros(MOST_STEPS, np.int64), extent)
+    return UndoLog(*copies, np.zeros(len(draft.steps), np.int64), extent)
 
 
 @inner_kernel
@@ -44,7 +44,8 @@ def apply_move(shop: Shop, network: Network, draft: Draft, log: UndoLog) -> tupl
             assign(shop, network, step.operation, step.option)
             for arc in range(shop.successor_start[step.operation], shop.successor_start[step.operation + 1]):
                 _save(network, log, shop.successors[arc])
-        _link(network, log, step.operation)
+        if step.option != NONE:
+            _link(network, log, step.operation)
     if shop.serial:
         _relink_chains(shop, network, draft, log)
 
@@ -57,7 +58,7 @@ def apply_move(shop: Shop, network: Network, draft: Draft, log: UndoLog) -> tupl
             refresh(shop, network, operation)
             reach, added = max(reach, network.rank[operation]), added + node.setup - before.setup
             differs |= node.previous != before.previous or node.feeder != before.feeder
-            differs |= node.option != before.option
+            differs |= node.option != before.option or node.worker_previous != before.worker_previous
     return reach if differs else NONE, added
 
 
@@ -95,7 +96,8 @@ def _copy(source: Record, target: Record) -> None:
     target.duration, target.setup = source.duration, source.setup
     target.clear_from, target.clear_until = source.clear_from, source.clear_until
     target.previous, target.next, target.feeder = source.previous, source.next, source.feeder
-    target.option, target.machine = source.option, source.machine
+    target.option, target.machine, target.worker = source.option, source.machine, source.worker
+    target.worker_previous, target.worker_next = source.worker_previous, source.worker_next
 
 
 @inline_kernel
@@ -107,7 +109,7 @@ def _rewrite_list(network: Network, draft: Draft, log: UndoLog) -> None:
         first, last = min(first, rank, place >> 1), max(last, rank, (place >> 1) - 1)
         while turn > 0:
             other = steps[by_place[turn - 1]]
-            if (other.place, network.rank[other.operation]) < (place, rank):
+            if (other.place, other.turn) < (place, steps[number].turn):
                 break
             by_place[turn] = by_place[turn - 1]
             turn -= 1
@@ -133,12 +135,16 @@ def _rewrite_list(network: Network, draft: Draft, log: UndoLog) -> None:
 def _unlink(network: Network, log: UndoLog, operation: int) -> None:
     node = network.nodes[operation]
     _save(network, log, operation)
-    _join(network, log, wide(node.previous), wide(node.next))
+    if node.option != NONE:
+        _join(network, log, wide(node.previous), wide(node.next))
+    if node.worker != NONE:
+        _join_for_worker(network, log, wide(node.worker_previous), wide(node.worker_next))
+        node.worker_previous, node.worker_next = len(network.sequence), NONE
 
 
 @inline_kernel
 def _link(network: Network, log: UndoLog, operation: int) -> None:
-    """Put an operation on its machine where the list has it. All before it in the list must be linked."""
+    """Put an operation on its machine and worker where the list has it. All before it must be linked."""
     nodes, machine = network.nodes, network.nodes[operation].machine
     rank = network.rank[operation] - 1
     while rank >= 0 and nodes[network.sequence[rank]].machine != machine:
@@ -146,6 +152,13 @@ def _link(network: Network, log: UndoLog, operation: int) -> None:
     previous = network.sequence[rank] if rank >= 0 else len(network.sequence) + machine
     _join(network, log, operation, wide(nodes[previous].next))
     _join(network, log, previous, operation)
+    worker, rank = nodes[operation].worker, network.rank[operation] - 1
+    if worker != NONE:
+        while rank >= 0 and nodes[network.sequence[rank]].worker != worker:
+            rank -= 1
+        previous = network.sequence[rank] if rank >= 0 else worker_dummy(network, wide(worker))
+        _join_for_worker(network, log, operation, wide(nodes[previous].worker_next))
+        _join_for_worker(network, log, previous, operation)
 
 
 @inline_kernel
@@ -155,6 +168,15 @@ def _join(network: Network, log: UndoLog, earlier: int, later: int) -> None:
     if later != NONE:
         _save(network, log, later)
         network.nodes[later].previous = earlier
+
+
+@inner_kernel
+def _join_for_worker(network: Network, log: UndoLog, earlier: int, later: int) -> None:
+    _save(network, log, earlier)
+    network.nodes[earlier].worker_next = later
+    if later != NONE:
+        _save(network, log, later)
+        network.nodes[later].worker_previous = earlier
 
 
 @inner_kernel
@@ -175,6 +197,8 @@ def _relink_chains(shop: Shop, network: Network, draft: Draft, log: UndoLog) -> 
         feeder, feeder_moved = len(network.sequence), False
         for member in range(first, end):
             operation = chains[member]
+            if network.nodes[operation].option == NONE:
+                continue
             if feeder_moved or network.nodes[operation].feeder != feeder:
                 _save(network, log, operation)
                 network.nodes[operation].feeder = feeder

@@ -9,8 +9,9 @@ from ...engine.compiled import inline_kernel
 from ...engine.dates import FREE
 from ...engine.ready import Ready
 from ...engine.references import pass_by_reference
+from ...engine.routes import Flags
 from ...engine.shop import Shop
-from ...engine.timing import NONE, end_of, setup_time
+from ...engine.timing import NONE, Timeline, end_of, setup_time
 
 _GAPS_TRIED = 4  # An estimate of a start looks for a gap before this many fixed operations.
 
@@ -27,9 +28,9 @@ class FixedQueue(NamedTuple):
 pass_by_reference(FixedQueue)
 
 
-def fixed_queue(shop: Shop) -> FixedQueue:
+def fixed_queue(shop: Shop, runs: Flags) -> FixedQueue:
     start, option = shop.dates.fixed_start, shop.option_start[:-1]
-    by_start = shop.topological[start[shop.topological] != FREE]
+    by_start = shop.topological[((start != FREE) & runs)[shop.topological]]
     by_start = by_start[np.lexsort((shop.duration[option[by_start]], start[by_start]))]
     on_machine = _linked(by_start, shop.machine[option], len(shop.plant))
     in_order = _linked(by_start, shop.order, len(shop.order_start))
@@ -62,10 +63,13 @@ def next_fixed(fixed: FixedQueue, ready: Ready, is_needed: bool) -> int:
 
 
 @inline_kernel
-def pop_fixed(shop: Shop, fixed: FixedQueue) -> int:
-    """Remove the operation that `next_fixed` gave, and return its option."""
+def pop_fixed(shop: Shop, fixed: FixedQueue, timeline: Timeline) -> int:
+    """Remove the operation that `next_fixed` gave, and return its option: that of the worker free soonest."""
     operation = fixed.by_start[fixed.placed[0]]
     option = shop.option_start[operation]
+    for other in range(option + 1, shop.option_start[operation + 1]):
+        if timeline.worker_end[shop.worker[other]] < timeline.worker_end[shop.worker[option]]:
+            option = other
     fixed.placed[0] += 1
     fixed.machine_next[shop.machine[option]] = fixed.behind_on_machine[operation]
     fixed.order_next[shop.order[operation]] = fixed.behind_in_order[operation]

@@ -12,11 +12,12 @@ from ...engine.arrays import Ints, Records, records
 from ...engine.compiled import inline_kernel, inner_kernel, kernel
 from ...engine.dates import FREE
 from ...engine.plan import Plan, timed_plan
-from ...engine.ready import Ready, begin, is_empty, new_ready, pop, release_successors
+from ...engine.ready import Ready, begin_on_routes, is_empty, new_ready, pop, release_successors
 from ...engine.shop import Shop
-from ...engine.timing import NONE, Timeline, append_at, clear, earliest_start, end_of, new_timeline
+from ...engine.timing import NONE, Timeline, append_at, clear, earliest_start, end_of, leave_out, new_timeline
 from .fixed import FixedQueue, fixed_queue, next_fixed, pop_fixed, start_around_fixed
 from .reservation import Reservation, has_room, reserve, take
+from .routing import choose_routes, worker_demand
 from .rule import PriorityRule, rating_terms
 
 # The candidates are as many of the ready operations as keep a pass within about this many look-ups.
@@ -37,30 +38,40 @@ class _Pass(NamedTuple):
     candidates: Ints
     rated: Records  # by candidate
     sequence: Ints
+    demand: Records  # by worker: see `worker_demand`
     mean_duration: float
 
 
 def greedy_plan(shop: Shop, rule: PriorityRule) -> Plan:
-    terms, priority = rating_terms(shop, rule)
+    runs = choose_routes(shop, rule.route_load)
+    terms, priority = rating_terms(shop, rule, runs)
     count, whole = len(shop.order), np.int64
     state = _Pass(
         timeline=new_timeline(shop),
-        reservation=reserve(shop),
+        reservation=reserve(shop, runs),
         ready=new_ready(shop),
         terms=terms,
         priority=priority,
         order_work=np.add.reduceat(terms["shortest"], shop.order_start[:-1]),
-        timings=records(len(shop.machine), start=whole, setup=whole, machine_last=whole, order_last=whole),
+        timings=records(
+            len(shop.machine),
+            start=whole,
+            setup=whole,
+            machine_last=whole,
+            order_last=whole,
+            worker_end=whole,
+        ),
         candidates=np.zeros(count, whole),
         rated=records(count, option=whole, start=whole, rating=np.float64, is_blocked=np.bool_),
         sequence=np.zeros(count, whole),
+        demand=worker_demand(shop, runs),
         mean_duration=max(1.0, float(terms["shortest"].mean())),
     )
     state.timings["machine_last"] = count  # No operation has this number, so nothing counts as timed.
     affordable = max(_LEAST_LOOKUPS_A_STEP // (2 if shop.is_dated else 1), _LOOKUPS_A_PASS // count)
     lookups_a_step = max(1, int(min(rule.breadth, 2.0) * affordable))
     # With None, Numba compiles the pass without the code for fixed operations.
-    _place_all(shop, rule, state, fixed_queue(shop) if shop.is_dated else None, lookups_a_step)
+    _place_all(shop, rule, state, fixed_queue(shop, runs) if shop.is_dated else None, lookups_a_step)
     return timed_plan(shop, state.sequence, state.timeline.option, state.timeline.start)
 
 
@@ -70,10 +81,14 @@ def _place_all(
 ) -> None:
     ready, dates = state.ready, shop.dates
     clear(state.timeline)
-    begin(shop, ready, state.priority)
-    count = lookups = 0
+    begin_on_routes(shop, ready, state.priority, state.reservation.option)
+    count = lookups = left_out = 0
+    for operation in range(len(state.sequence)):
+        if state.reservation.option[operation] == NONE:
+            leave_out(state.timeline, operation)
+            state.sequence[left_out], left_out = operation, left_out + 1
     clock = dates.now
-    for step in range(len(state.sequence)):
+    for step in range(left_out, len(state.sequence)):
         while lookups < lookups_a_step and not is_empty(ready):
             operation = pop(ready)
             if dates.fixed_start[operation] == FREE:
@@ -91,7 +106,7 @@ def _place_all(
                 state.candidates[place] = state.candidates[count]
                 lookups -= state.terms[operation].lookups
         if fixed is not None and dates.fixed_start[operation] != FREE:
-            option = pop_fixed(shop, fixed)
+            option = pop_fixed(shop, fixed, state.timeline)
         start, _ = earliest_start(shop, state.timeline, operation, option)
         append_at(shop, state.timeline, operation, option, start)
         take(shop, state.reservation, operation, option)
@@ -141,14 +156,18 @@ def _best_machine(
         if not fits and option != held:
             continue
         machine, duration, timing = shop.machine[option], shop.duration[option], state.timings[option]
-        if timing.machine_last != timeline.machine_last[machine] or timing.order_last != order_last:
-            timing.machine_last, timing.order_last = timeline.machine_last[machine], order_last
+        behind = timeline.machine_last[machine], order_last, timeline.worker_end[shop.worker[option]]
+        if (timing.machine_last, timing.order_last, timing.worker_end) != behind:
+            timing.machine_last, timing.order_last, timing.worker_end = behind
             timing.start, timing.setup = earliest_start(shop, timeline, operation, option)
         start = timing.start
         if fixed is not None:
             start = start_around_fixed(shop, fixed, state.ready, operation, option, start)
         others = reservation.load[machine] - timeline.machine_load[machine] - duration * (option == held)
         cost = rule.machine_work * (duration + timing.setup) + rule.competition * others
+        if shop.worker[option] != NONE:
+            cost += rule.worker_wait * max(0, start - max(timing.worker_end, clock))
+            cost += rule.worker_demand * duration * state.demand[shop.worker[option]]
         rating = end_of(shop, option, start) + rule.machine_setup * timing.setup + cost_weight * cost
         rating = rating if fits else _LAST_RESORT
         if rating < best_rating:

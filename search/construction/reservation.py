@@ -4,14 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...engine.arrays import NONE
 from ...engine.compiled import inline_kernel, kernel
+from ...engine.routes import Flags
 from ...engine.shop import Ints, Shop
 
 
 class Reservation(NamedTuple):
     """Every operation holds room on one machine, and leaves it only for room that nobody holds."""
 
-    option: Ints  # by operation
+    option: Ints  # by operation; NONE if it does not run
     load: Ints  # by machine
 
 
@@ -21,14 +23,14 @@ def options_by_speed(shop: Shop) -> Ints:
     return np.lexsort((shop.duration, operation)).astype(np.int64)
 
 
-def reserve(shop: Shop) -> Reservation:
+def reserve(shop: Shop, runs: Flags) -> Reservation:
     """Room on the fastest machine that has any, first for the operations that would lose most elsewhere."""
     first, count = shop.option_start[:-1], np.diff(shop.option_start)
     by_speed = options_by_speed(shop)
     fastest, second = shop.duration[by_speed[first]], shop.duration[by_speed[first + (count > 1)]]
     turns = np.lexsort((fastest - second, count > 1)).astype(np.int64)
-    reservation = Reservation(by_speed[first], np.zeros_like(shop.capacity))
-    _fill(shop, reservation, turns, by_speed)
+    reservation = Reservation(np.where(runs, by_speed[first], NONE), np.zeros_like(shop.capacity))
+    _fill(shop, reservation, turns[runs[turns]], by_speed)
     return reservation
 
 

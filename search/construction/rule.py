@@ -12,6 +12,7 @@ from ...engine.arrays import Ints, Records, records
 from ...engine.compiled import kernel
 from ...engine.dates import FREE, NEVER
 from ...engine.paths import longest_paths
+from ...engine.routes import Flags
 from ...engine.shop import Shop
 from ...problem.objectives import WEIGHTED
 
@@ -38,6 +39,10 @@ class PriorityRule(NamedTuple):
     postponement: float = 1.1  # how long an order with much work for its weight is kept from the candidates
     breadth: float = 1.0  # the share of the affordable candidates that are rated
     hard_dates: float = 0.0  # Above 0 the objective is ignored, and this weighs the time left to a hard date.
+    # With workers, these are added to the rating of a machine and worker:
+    worker_wait: float = 0.3  # the time for which the worker would stand idle
+    worker_demand: float = 0.3  # its time, times how much other work needs that worker
+    route_load: float = 1.0  # see `choose_routes`
 
 
 # For a shop whose own rule misses a deadline or a fixed start.
@@ -63,11 +68,11 @@ def rule_for(shop: Shop) -> PriorityRule:
     return _UNDATED_RULE._replace(tail=0.0, order_work=0.3) if shop.serial else _UNDATED_RULE
 
 
-def rating_terms(shop: Shop, rule: PriorityRule) -> tuple[Records, Ints]:
+def rating_terms(shop: Shop, rule: PriorityRule, runs: Flags) -> tuple[Records, Ints]:
     """By operation: the terms of its rating that a pass does not change, and its rank as a candidate."""
     whole, real = np.int64, np.float64
     terms = records(len(shop.order), shortest=whole, lookups=whole, bias=real, due=real, urgent_from=real)
-    terms["shortest"] = shortest = np.minimum.reduceat(shop.duration, shop.option_start[:-1])
+    terms["shortest"] = shortest = np.minimum.reduceat(shop.duration, shop.option_start[:-1]) * runs
     terms["lookups"] = np.diff(shop.option_start)
     if shop.is_dated:
         turn = _fill_date_terms(shop, rule, shortest, terms)

@@ -2,7 +2,7 @@
 
 import math
 
-from ...engine.arrays import Ints
+from ...engine.arrays import NONE, Ints
 from ...engine.compiled import inline_kernel, inner_kernel, kernel
 from ...engine.dates import NEVER
 from ...engine.randomness import Random, below, fraction
@@ -41,12 +41,12 @@ def make_offspring(
             spread = 0.2 + 0.8 * fraction(random)
             for order in range(orders):
                 factor = 1 + spread * (2 * fraction(random) - 1)
-                waited = _middle(shop, members.start[0], order) - now
+                waited = _middle(shop, members.start[0], option, order) - now
                 _centre(shop, wanted, option, order, now + int(factor * waited))
         elif mother == father or fraction(random) < _MUTATION_RATE:
             order, other = below(random, orders), below(random, orders)
-            here = _middle(shop, wanted, order)
-            _centre(shop, wanted, option, order, _middle(shop, wanted, other))
+            here = _middle(shop, wanted, option, order)
+            _centre(shop, wanted, option, order, _middle(shop, wanted, option, other))
             if fraction(random) < 0.5:
                 _centre(shop, wanted, option, other, here)
             if mother == father:
@@ -68,9 +68,10 @@ def _cross(
     cut = members.start[mother, below(random, len(shop.order))]
     for order in range(len(shop.order_start) - 1):
         parent = mother if fraction(random) < share else father
+        has_routes = shop.routes.order_start[order] < shop.routes.order_start[order + 1]
         for operation in range(shop.order_start[order], shop.order_start[order + 1]):
             hers, his = members.start[mother, operation], members.start[father, operation]
-            if kind < by_orders:  # This keeps an order's way through the plants.
+            if kind < by_orders or has_routes:  # This keeps an order's route and its way through the plants.
                 wanted[operation] = members.start[parent, operation]
             elif kind < (1 + by_orders) / 2:  # Like path relinking, this suits classic job shops.
                 wanted[operation] = int(share * hers + (1 - share) * his)
@@ -85,22 +86,29 @@ def _draw_machines(shop: Shop, option: Ints, order: int, random: Random) -> None
     """Trips and setups can make a choice of machines good although each single change towards it is bad."""
     for operation in range(shop.order_start[order], shop.order_start[order + 1]):
         first, end = shop.option_start[operation], shop.option_start[operation + 1]
-        option[operation] = first + below(random, end - first)
+        if option[operation] != NONE:
+            option[operation] = first + below(random, end - first)
 
 
 @inner_kernel
-def _middle(shop: Shop, wanted: Ints, order: int) -> int:
-    return int(wanted[shop.topological[(shop.order_start[order] + shop.order_start[order + 1]) // 2]])
+def _middle(shop: Shop, wanted: Ints, option: Ints, order: int) -> int:
+    """The wanted start of an operation that runs, from the middle of its order on."""
+    first, count = shop.order_start[order], shop.order_start[order + 1] - shop.order_start[order]
+    place = count // 2
+    while option[shop.topological[first + place]] == NONE:
+        place = (place + 1) % count
+    return int(wanted[shop.topological[first + place]])
 
 
 @inner_kernel
 def _centre(shop: Shop, wanted: Ints, option: Ints, order: int, time: int) -> None:
     """Move an order's middle to a time, and draw its operations together so that they hardly wait."""
-    middle, work, first, last = _middle(shop, wanted, order), 0, NEVER, -NEVER
+    middle, work, first, last = _middle(shop, wanted, option, order), 0, NEVER, -NEVER
     operations = range(shop.order_start[order], shop.order_start[order + 1])
     for operation in operations:
-        work += shop.duration[option[operation]]
-        first, last = min(first, wanted[operation]), max(last, wanted[operation])
+        if option[operation] != NONE:
+            work += shop.duration[option[operation]]
+            first, last = min(first, wanted[operation]), max(last, wanted[operation])
     scale = min(1.0, work / max(1, last - first))
     for operation in operations:
         wanted[operation] = time + int(scale * (wanted[operation] - middle))

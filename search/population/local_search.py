@@ -10,7 +10,7 @@ from ...engine.compiled import kernel
 from ...engine.randomness import fraction
 from ...engine.shop import Shop
 from ..annealing.loop import Walk, begin_walk, cool
-from .decoding import Decoder, decode, new_decoder
+from .decoding import ActiveBuilder, decode, new_builder
 from .population import Solutions, new_solutions
 from .swaps import Swaps, new_swaps, search_swaps
 
@@ -21,13 +21,13 @@ _HOT, _COLD = 0.2, 0.05  # in mean durations
 class Batch(NamedTuple):
     offspring: Solutions
     sequences: Ints  # by child
-    decoder: Decoder
+    builder: ActiveBuilder
     swaps: Swaps
 
 
 def new_batch(shop: Shop, count: int) -> Batch:
     sequences = np.zeros((count, len(shop.order)), np.int64)
-    return Batch(new_solutions(shop, count), sequences, new_decoder(shop), new_swaps(shop))
+    return Batch(new_solutions(shop, count), sequences, new_builder(shop), new_swaps(shop))
 
 
 @kernel
@@ -37,9 +37,9 @@ def improve_offspring(shop: Shop, walk: Walk, batch: Batch, moves: int, target: 
     for child in range(len(offspring.scores)):
         score, option = offspring.scores[child], offspring.option[child]
         fidelity = _FIDELITIES[0] * math.pow(_FIDELITIES[1] / _FIDELITIES[0], fraction(walk.mover.random))
-        decode(shop, batch.decoder, offspring.start[child], option, fidelity)
+        decode(shop, batch.builder, offspring.start[child], option, fidelity)
         work_weight = 0.0 if batch.swaps.width > 0 else score.work_weight
-        begin_walk(shop, walk, batch.decoder.sequence, option, work_weight)
+        begin_walk(shop, walk, batch.builder.sequence, option, work_weight)
         if batch.swaps.width > 0:
             made += 1 + search_swaps(shop, walk, batch.swaps)
         else:

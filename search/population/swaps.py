@@ -16,6 +16,7 @@ from ...engine.randomness import below, fraction
 from ...engine.references import Table
 from ...engine.shop import Shop
 from ...engine.timing import NONE
+from ...problem.features import DATES, OTHER_OBJECTIVES, PAPER
 from ..annealing.draft import discard, relocate
 from ..annealing.loop import Walk, try_move
 from .lanes import WIDTH, Lanes, if_above, load, plus, spread, store, times, total
@@ -58,6 +59,7 @@ def suits_swaps(shop: Shop) -> bool:
         len(dates.break_to) == 0 and (dates.deadline == NEVER).all() and (dates.fixed_start == FREE).all()
     )
     is_sum = shop.objective in ("tardiness", "flow-time")
+    is_job_shop &= shop.features <= PAPER | DATES | OTHER_OBJECTIVES
     return bool(is_job_shop and is_free and is_sum and count * len(dates.due) <= _MOST_TAILS)
 
 

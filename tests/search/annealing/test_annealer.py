@@ -8,6 +8,7 @@ from apsbench.engine.shop import build_shop
 from apsbench.problem import ALL_RULES, OBJECTIVES
 from apsbench.search.annealing.annealer import NO_VALUE, Annealer
 from apsbench.search.annealing.loop import Goal
+from apsbench.search.construction.routing import choose_routes
 from tests.support.dated import monday
 from tests.support.tiny import tiny_dated_instance
 
@@ -16,22 +17,28 @@ def standing(shop, plan):
     return plan.breach + overload_of(shop, plan.option), plan.value, plan.makespan
 
 
+def first_plan(shop):
+    runs = choose_routes(shop, 1.0)
+    return earliest_plan(shop, shop.topological, np.where(runs, shop.option_start[:-1], -1))
+
+
 def walk_and_compare(instance, seed):
     """Returns how many different plans the walk stood on."""
     shop, seen = build_shop(instance), set()
     annealer = Annealer(shop, new_random(seed))
-    annealer.begin(earliest_plan(shop, shop.topological, shop.option_start[:-1]), 0.1, Goal(seed // 6 % 3))
+    annealer.begin(first_plan(shop), 0.1, Goal(seed // 6 % 3))
     network, count = annealer.walk.network, len(shop.order)
     for moves in (1, 2, 3, 5, 10, 30, 100, 199, 500):
         annealer.cool(moves, 3.0, 0.3, NO_VALUE)
         afresh = earliest_plan(shop, network.sequence, network.nodes["option"][:count])
-        assert network.start[:count].tolist() == afresh.start.tolist()
+        assert np.maximum(network.start[:count], 0).tolist() == afresh.start.tolist()
         assert network.load.tolist() == machine_loads(shop, afresh.option).tolist()
         assert annealer.walk.scores[0].item() == standing(shop, afresh)
         assert annealer.standing == standing(shop, annealer.best())
-        assert (
-            network.rank[shop.predecessors] < np.repeat(network.rank, np.diff(shop.predecessor_start))
-        ).all()
+        runs, fed = afresh.option >= 0, np.repeat(np.arange(count), np.diff(shop.predecessor_start))
+        assert (network.rank[shop.predecessors] < network.rank[fed])[
+            runs[shop.predecessors] & runs[fed]
+        ].all()
         seen.add(afresh.start.tobytes())
     return len(seen)
 
