@@ -16,6 +16,7 @@ Command = Callable[..., None]
 # Each command says in its own words what these are for, and has its own default.
 output = partial(typer.Option, "-o", "--output")
 out = partial(typer.Option, "--out", metavar="DIR")
+methods = partial(typer.Option, "--methods", metavar="M,M")
 start = partial(typer.Option, "--start")
 proof = partial(typer.Option, "--proof")
 time_limit = partial(typer.Option, "--time-limit")

@@ -2,7 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from ..problem import InputError, Instance, Result, Schedule, Time
+from ..problem import Instance, Result, Schedule, Time
+from ..problem.errors import check_choice
 from ..problem.features import PAPER, used_features
 from ..verify.checker import check, schedule_of
 from ..verify.trace import trace
@@ -28,10 +29,8 @@ def to_frame(instance: Instance, schedule: Schedule | Result, *, kind: str = "op
     """
     import pandas as pd
 
-    if kind == "transfers":
+    if check_choice(kind, ("operations", "transfers"), "kind") == "transfers":
         return transfer_frame(instance, schedule)
-    if kind != "operations":
-        raise InputError(f"kind must be 'operations' or 'transfers', not {kind!r}")
     traced = trace(instance, schedule_of(schedule))
     lot_sizes = {order.id: order.lot_size for order in instance.orders}
     rows = [

@@ -36,9 +36,7 @@ def command(
         ),
     ],
     out: Annotated[Path, options.out(help="The folder to store or resume.")],
-    methods: Annotated[
-        list[str] | None, typer.Option("--methods", metavar="M,M", help=_METHODS, show_default="hybrid")
-    ] = None,
+    methods: Annotated[list[str] | None, options.methods(help=_METHODS, show_default="hybrid")] = None,
     programs: Annotated[
         list[str] | None, typer.Option("--program", metavar="LABEL=COMMAND", help=_PROGRAM)
     ] = None,

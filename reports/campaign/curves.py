@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ...campaigns.run import Run
 from ...campaigns.store import Campaign
-from ...problem import Objective
+from ...problem import InputError, Objective
 from .references import Reference
 
 Floats = NDArray[np.float64]
@@ -23,6 +23,8 @@ _MARGIN = 1.3
 class Convergence:
     """`values[instance, method]` has a row for each planned run, and a column for each of `seconds`.
 
+    These are numbers of evaluations instead if `x` says so. Then `left_out` are the methods that count none.
+
     It holds the run's best value by then: infinity before its first schedule, and throughout for a run
     that ended without a valid one.
     """
@@ -31,6 +33,8 @@ class Convergence:
     values: Mapping[tuple[str, str], Floats]
     references: Mapping[str, Reference]
     objectives: Mapping[str, Objective]
+    x: str = "seconds"
+    left_out: tuple[str, ...] = ()
 
     @property
     def has_gaps(self) -> bool:
@@ -59,12 +63,20 @@ class Convergence:
         return np.asarray(np.mean(rates, axis=0))
 
 
-def convergence(campaign: Campaign, references: Mapping[str, Reference]) -> Convergence:
-    """The compared instances' runs, sampled on a logarithmic clock. Some run must have a schedule."""
-    solved = {run.key: run for run in campaign.runs if run.value is not None}
-    steps = {key: _steps(run) for key, run in solved.items()}
+def convergence(campaign: Campaign, references: Mapping[str, Reference], x: str = "seconds") -> Convergence:
+    """The compared instances' runs, sampled on a logarithmic axis. Some run must have a schedule."""
+    by_time = x == "seconds"
+    left_out = () if by_time else _uncounted_methods(campaign)
+    solved = {run.key: run for run in campaign.runs if run.value is not None and run.method not in left_out}
+    if not solved:
+        raise InputError(
+            "no method has recorded its convergence against evaluations; only the genetic methods and "
+            "functions that take a decoder do so"
+        )
+    steps = {key: _steps(run) if by_time else _counted_steps(run) for key, run in solved.items()}
+    ends = (run.seconds if by_time else run.evaluations or 0 for run in solved.values())
     first = max(_EARLIEST, min(moments[0] for moments, _ in steps.values()))
-    last = max(first, *(run.seconds for run in solved.values()), *(each[-1] for each, _ in steps.values()))
+    last = max(first, *ends, *(each[-1] for each, _ in steps.values()))
     seconds = np.geomspace(first, _MARGIN * last, _POINTS)
     rows: dict[tuple[str, str], list[Floats]] = {}
     for key in campaign.planned:
@@ -73,7 +85,8 @@ def convergence(campaign: Campaign, references: Mapping[str, Reference]) -> Conv
         rows.setdefault((key.instance, key.method), []).append(row)
     compared = {name: reference for name, reference in references.items() if reference.compared}
     objectives = {name: campaign.manifest.instances[name].objective for name in compared}
-    return Convergence(seconds, {pair: np.array(each) for pair, each in rows.items()}, compared, objectives)
+    arrays = {pair: np.array(each) for pair, each in rows.items()}
+    return Convergence(seconds, arrays, compared, objectives, x, left_out)
 
 
 def performance_ratios(medians: pd.DataFrame) -> pd.DataFrame:
@@ -98,6 +111,16 @@ def _steps(run: Run) -> tuple[list[float], list[float]]:
     ]
     moments, values = zip(*sorted(earlier), (end, final), strict=True)
     return list(moments), list(values)
+
+
+def _counted_steps(run: Run) -> tuple[list[float], list[float]]:
+    return [each.evaluations for each in run.convergence], [float(each.value) for each in run.convergence]
+
+
+def _uncounted_methods(campaign: Campaign) -> tuple[str, ...]:
+    """Those with a schedule for which no run says after how many evaluations it was found."""
+    uncounted = {run.method for run in campaign.runs if run.value is not None and not run.convergence}
+    return tuple(method for method in campaign.methods if method in uncounted)
 
 
 def _ratio(values: Floats, base: Floats) -> Floats:

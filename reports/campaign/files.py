@@ -12,17 +12,22 @@ from ...formats.files.escape import markdown_text
 from ...formats.files.output import PathLike, check_output, prepare_folder, write_file
 from ...problem.phrases import counted, listed
 from ..layout.page import Alert, Picture, Section, render_page
+from ..layout.style import fix_layout
 from ..layout.tables import ReportTable
+from .comparison_figures import box_pictures, critical_difference_picture
 from .contents import FRAMES, Contents, measure_name
 from .curves import convergence
 from .figures import campaign_pictures
-from .measures import by_method
+from .measures import by_method, common_instances, paired_scores
 from .references import Reference
 from .tables import campaign_tables
 
 Block = str | Alert | ReportTable | Picture
 # The files that only some reports have. An earlier report's would pass for this one's.
-_OCCASIONAL = re.compile(r"(pairs|unsolved)\.tex|(profile|convergence(-\d)?)\.(png|svg|pdf)")
+_OCCASIONAL = re.compile(
+    r"(pairs|unsolved|rank_sums|by_size|by_kind)\.tex"
+    r"|(profile|critical-difference|boxes-\d|convergence(-\d)?)\.(png|svg|pdf)"
+)
 
 
 def write_report(
@@ -31,18 +36,20 @@ def write_report(
     references: Mapping[str, Reference],
     out: PathLike,
     inputs: Sequence[PathLike],
+    x: str,
 ) -> tuple[Path, ...]:
     """Write every file, or none if one of them cannot be written. The page comes first in the result."""
-    folder = prepare_folder(out)
     tables = campaign_tables(report) | {"settings": _settings(campaign)}
-    pictures = _pictures(report, campaign, references)
-    title, lead = f"Campaign report: {campaign.folder.resolve().name}", _lead(report)
+    pictures = _pictures(report, campaign, references, x)
+    folder = prepare_folder(out)
+    title = f"Campaign report: {listed(each.resolve().name for each in report.folders)}"
+    lead = _lead(report)
     sections = _sections(report, {**tables, **pictures})
     contents: dict[str, str | bytes] = {
         "report.html": render_page(title, sections, lead=lead),
         "report.md": _markdown(title, lead, sections, pictures),
         **{f"{name}.csv": ReportTable(getattr(report, name)).csv() for name in FRAMES},
-        **{f"{stem}.tex": table.latex() for stem, table in tables.items()},
+        **{f"{stem}.tex": table.latex(stem) for stem, table in tables.items()},
     }
     for stem, picture in pictures.items():
         contents |= picture.files(stem)
@@ -57,14 +64,24 @@ def write_report(
 
 
 def _pictures(
-    report: Contents, campaign: Campaign, references: Mapping[str, Reference]
+    report: Contents, campaign: Campaign, references: Mapping[str, Reference], x: str
 ) -> dict[str, Picture]:
     if not report.methods["solved"].any():
         return {}
-    curves = convergence(campaign, references)
-    return campaign_pictures(
-        curves, by_method(report.summary, "median", curves.references), measure_name(report.objective)
+    curves = convergence(campaign, references, x)
+    compared = list(curves.references)
+    medians, common = (
+        by_method(report.summary, "median", compared),
+        common_instances(report.summary, compared),
     )
+    pictures = campaign_pictures(curves, medians, common, measure_name(report.objective))
+    pictures |= box_pictures(report.runs, compared)
+    if report.critical_difference is not None:
+        scores = paired_scores(report.summary, compared).dropna()
+        pictures["critical-difference"] = critical_difference_picture(scores, report.friedman)
+    for picture in pictures.values():
+        fix_layout(picture.figure)
+    return pictures
 
 
 def _lead(report: Contents) -> str:
@@ -80,7 +97,14 @@ def _sections(report: Contents, parts: Mapping[str, Block]) -> list[Section]:
         return [parts[stem] for stem in stems if stem in parts]
 
     sections = [
-        Section("Overall", [*map(Alert, report.alerts), *present("methods", "pairs", "profile")]),
+        Section(
+            "Overall",
+            [*map(Alert, report.alerts), *present("methods", "pairs", "critical-difference", "profile")],
+        ),
+        Section(
+            "Over the seeds", present("rank_sums", *(stem for stem in parts if stem.startswith("boxes")))
+        ),
+        Section("By size and kind", present("by_size", "by_kind")),
         Section("Convergence", present(*(stem for stem in parts if stem.startswith("convergence")))),
         Section("By instance", present("medians", "summary", "instances")),
         Section("Runs without a schedule", present("unsolved")),

@@ -31,6 +31,8 @@ COUNTS = {
     "missing": (MISSING,),
 }
 GAPS = ("best_gap", "median_gap", "mean_gap")
+# The measures that a method also has over the instances that all have solved, as `common_` and this name.
+COMMON = (*GAPS, "time_to_best")
 
 
 def instance_frame(campaign: Campaign, references: Mapping[str, Reference]) -> pd.DataFrame:
@@ -78,29 +80,54 @@ def by_method(summary: pd.DataFrame, column: str, instances: Iterable[str]) -> p
     return table.reindex(index=list(instances), columns=summary["method"].unique()).astype(float)
 
 
+def paired_scores(summary: pd.DataFrame, compared: list[str]) -> pd.DataFrame:
+    """The medians that the tests across instances compare. A run yet to be made is no evidence: NaN."""
+    return by_method(summary, "median", compared).where(by_method(summary, "missing", compared) == 0)
+
+
+def common_instances(summary: pd.DataFrame, compared: list[str]) -> list[str]:
+    """Those on which every run has a schedule. A method that has no such instance is not counted."""
+    solved = _is_solved(summary, compared)
+    counted = solved.loc[:, solved.any()]
+    return [] if counted.empty else list(solved.index[counted.all(axis="columns")])
+
+
 def method_frame(runs: pd.DataFrame, summary: pd.DataFrame, compared: list[str]) -> pd.DataFrame:
     """A row for each method. The counts cover all runs; elsewhere each compared instance weighs the same."""
+    counts = pd.DataFrame.from_dict(
+        {method: _counts(group) for method, group in runs.groupby("method", sort=False)}, orient="index"
+    )
+    common = common_instances(summary, compared)
+    measures = {
+        **_averages(summary, compared),
+        "mean_rank": mean_ranks(by_method(summary, "median", compared).fillna(math.inf)),
+        "instances_solved": _is_solved(summary, compared).sum(),
+        "common_instances": len(common),
+        **{f"common_{name}": each for name, each in _averages(summary, common).items() if name in COMMON},
+    }
+    return counts.assign(**measures).rename_axis("method").reset_index()
 
+
+def _is_solved(summary: pd.DataFrame, instances: list[str]) -> pd.DataFrame:
+    return by_method(summary, "worst", instances) < math.inf
+
+
+def _averages(summary: pd.DataFrame, instances: list[str]) -> "dict[str, pd.Series[float]]":
     def table(column: str, unplanned: float = math.inf) -> pd.DataFrame:
-        return by_method(summary, column, compared).fillna(unplanned)
+        return by_method(summary, column, instances).fillna(unplanned)
 
     def mean_gap(column: str) -> "pd.Series[float]":
         # Beside instances that have gaps, where the reference is 0 only the lack of a schedule counts.
-        has_gaps, gaps = table("reference", 0).any(axis="columns"), by_method(summary, column, compared)
+        has_gaps, gaps = table("reference", 0).any(axis="columns"), by_method(summary, column, instances)
         lacking = table(column.removesuffix("_gap")).eq(math.inf).any()
         counted = gaps[has_gaps] if has_gaps.any() else gaps
         return counted.mean(skipna=False).mask(lacking, math.inf)
 
-    counts = pd.DataFrame.from_dict(
-        {method: _counts(group) for method, group in runs.groupby("method", sort=False)}, orient="index"
-    )
-    measures = {
+    return {
         **{gap: mean_gap(gap) for gap in GAPS},
         "hit_rate": table("hit_rate", 0).mean(),
         "time_to_best": table("time_to_best").median(),
-        "mean_rank": mean_ranks(table("median")),
     }
-    return counts.assign(**measures).rename_axis("method").reset_index()
 
 
 def _run_row(key: RunKey, run: Run | None, reference: Reference, objective: Objective) -> dict[str, Any]:

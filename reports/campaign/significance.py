@@ -4,6 +4,7 @@ Every function takes scores with a row for each instance and a column for each m
 infinity stands for a failure.
 """
 
+import bisect
 import itertools
 import math
 from collections.abc import Sequence
@@ -56,6 +57,23 @@ def friedman(scores: pd.DataFrame) -> Friedman:
         f"The methods {'differ' if p < ALPHA else 'do not differ significantly'} at the {ALPHA:.0%} level."
     )
     return Friedman(statistic, p, concordance, text)
+
+
+def critical_difference(methods: int, instances: int) -> float:
+    """By how much two mean ranks must differ in Nemenyi's test."""
+    quantile = float(stats.studentized_range.ppf(1 - ALPHA, methods, math.inf)) / math.sqrt(2)
+    return quantile * math.sqrt(methods * (methods + 1) / (6 * instances))
+
+
+def indistinct_groups(ranks: Sequence[float], difference: float) -> list[tuple[float, float]]:
+    """The ends of each longest run of two or more ascending ranks that lie closer than the difference."""
+    groups, reached = [], 0
+    for first, rank in enumerate(ranks):
+        last = bisect.bisect_left(ranks, rank + difference) - 1
+        if last > max(first, reached):
+            groups.append((rank, ranks[last]))
+            reached = last
+    return groups
 
 
 def pairwise(scores: pd.DataFrame) -> pd.DataFrame:

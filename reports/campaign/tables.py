@@ -1,14 +1,18 @@
 """A report's DataFrames as tables for people: short headers, rounded figures, and notes that define them."""
 
+import math
+
 import pandas as pd
 
 from ...problem.phrases import counted, listed
 from ..layout.tables import Format, ReportTable, paragraph
 from .contents import Contents, measure_name
-from .measures import COUNTS, GAPS, by_method
+from .measures import COMMON, COUNTS, GAPS, by_method
+from .rank_sums import MARKS, TOTALS
 from .significance import ALPHA, NOT_SIGNIFICANT, TOO_FEW, instances_needed, p_text
 
 _INFINITE = "A run without a schedule counts as infinitely bad (inf), so it never improves a figure."
+_RPD = "The gap is what many papers call the relative percentage deviation (RPD)."
 _KINDS = {
     "best known": "the best-known {}",
     "optimum": "the proved optimum",
@@ -24,6 +28,7 @@ _HEADERS = {
     "reference_kind": "kind",
     "p_holm": "Holm p",
     "instances": "n",
+    "common_instances": "common",
 }
 _LONGEST_MESSAGE = 200
 _FORMATS: dict[str, Format] = {
@@ -41,6 +46,9 @@ def campaign_tables(report: Contents) -> dict[str, ReportTable]:
     tables = {
         "methods": _methods(report),
         "pairs": _pairs(report),
+        "rank_sums": _rank_sums(report),
+        "by_size": _groups(report, "size", "operations"),
+        "by_kind": _groups(report, "kind", "suite kind"),
         "medians": _medians(report),
         "summary": _summary(report),
         "instances": _instances(report),
@@ -52,14 +60,16 @@ def campaign_tables(report: Contents) -> dict[str, ReportTable]:
 def terminal_report(report: Contents) -> str:
     """The details first, so that the overall figures and the alerts stay on the screen."""
     tables = campaign_tables(report)
-    stems = ("instances", "summary", "unsolved", "methods", "pairs")
+    stems = ["instances", "summary", "unsolved", "by_size", "by_kind", "rank_sums", "methods", "pairs"]
+    if "rank_sums" in tables and (report.pairs["verdict"] == TOO_FEW).all():
+        stems.remove("pairs")  # With few instances, only the tests over the seeds say anything.
     notes = [paragraph(f"Note: {alert}") for alert in report.alerts]
     parts = [tables[stem].terminal() for stem in stems if stem in tables]
     return "\n\n\n".join([*parts, "\n".join(notes)]).rstrip()
 
 
 def _methods(report: Contents) -> ReportTable:
-    frame = report.methods
+    frame = _on_common_instances(report.methods)
     unsolved = [name for name in COUNTS if name != "solved" and frame[name].any()]
     measures = [*GAPS, "hit_rate", "time_to_best", "mean_rank"]
     notes = [
@@ -67,6 +77,7 @@ def _methods(report: Contents) -> ReportTable:
         f"Time to best is the median, in seconds. "
         f"Ranks are those of the median {_measure(report)}; 1 is best.",
         *_reference_notes(report),
+        *_common_note(report),
         *_zero_note(report),
         report.friedman.text,
     ]
@@ -88,7 +99,7 @@ def _pairs(report: Contents) -> ReportTable:
         notes.append(
             f"Too few data: with {counted(len(frame), 'comparison')}, two methods must differ on at least "
             f"{instances_needed(len(frame))} instances, or even winning them all may not be significant. "
-            "More seeds do not add to that number."
+            "More seeds do not add to that number; they count in the rank-sum tests on each instance."
         )
     if (frame["verdict"] == NOT_SIGNIFICANT).any():
         notes.append("Not significant does not mean equally good.")
@@ -96,6 +107,50 @@ def _pairs(report: Contents) -> ReportTable:
     shown = frame.assign(**{"win/tie/loss": record})
     columns = ["method", "other", "instances", "win/tie/loss", "p", "p_holm", "effect", "verdict"]
     return _table(shown[columns], f"Paired tests{_by(report)}", notes, keys=2)
+
+
+def _rank_sums(report: Contents) -> ReportTable:
+    tests, places = report.rank_sums, _places(report)
+    marks = {
+        (name, method): MARKS.get(verdict)
+        for name, method, verdict in tests[["instance", "method", "verdict"]].to_numpy()
+    }
+    if not any(marks.values()):
+        return ReportTable(pd.DataFrame())
+    cells = {}
+    for name, method, mean, sd in report.summary[["instance", "method", "mean", "sd"]].to_numpy():
+        spread = "" if math.isnan(sd) else f" ({sd:{places}})"
+        cells[name, method] = f"{mean:{places}}{spread} {marks.get((name, method)) or ''}".rstrip()
+    others = report.methods[report.methods["method"] != report.against]
+    methods = [report.against, *others["method"]]
+    rows = [[name, *(cells.get((name, method)) for method in methods)] for name in tests["instance"].unique()]
+    totals = ["/".join(map(str, counts)) for counts in others[list(TOTALS.values())].to_numpy()]
+    rows.append(["/".join(MARKS.values()), "", *totals])
+    notes = [
+        f"Mean (sd) over the seeds. By a two-sided Wilcoxon rank-sum test at the {ALPHA:.0%} level, the "
+        f"method is better than {report.against} (+), worse (−), or not significantly different (=). The "
+        "last row counts the marks. The level holds for each test alone, with no correction.",
+        *_infinity_note(report),
+    ]
+    if not all(marks.values()):
+        notes.append("There is no mark where runs are unfinished or too few; four seeds each are enough.")
+    frame = pd.DataFrame(rows, columns=["instance", *methods])
+    return ReportTable(frame, f"Rank-sum tests against {report.against}{_by(report)}", notes, right=methods)
+
+
+def _groups(report: Contents, by: str, header: str) -> ReportTable:
+    rows = report.groups[report.groups["by"] == by]
+    if rows.empty:
+        return ReportTable(rows)
+    notes = ["The figures of the table of methods, within each group of n instances.", _RPD]
+    columns = ["group", "method", "instances", "solved", *GAPS, "hit_rate", "mean_rank"]
+    if (rows["common_instances"] < rows["instances"]).any():
+        columns.insert(4, "common_instances")
+        notes.append(
+            "Gaps cover the common instances, which all methods solved in every run, if there are any."
+        )
+    shown = _with_share_solved(_on_common_instances(rows))[columns].rename(columns={"group": header})
+    return _table(shown, f"Methods by the {by} of the instances{_by(report)}", notes, keys=2)
 
 
 def _medians(report: Contents) -> ReportTable:
@@ -115,19 +170,24 @@ def _summary(report: Contents) -> ReportTable:
         f"{_measure(report).capitalize()}s over the seeds; sd is their sample standard deviation. Time to "
         f"best is the median, in seconds, of the time a run took to reach its own final {_measure(report)}.",
         *_reference_notes(report),
+        *_infinity_note(report),
     ]
     shown = _with_share_solved(report.summary)[["instance", "method", "solved", *measures]]
-    # As many decimals as give the smallest instance three digits.
-    smallest = min((best for best in report.summary["best"] if best > 0), default=1)
-    places = f".{next((n for n in range(1, 8) if smallest >= 10 ** (2 - n)), 8)}f"
+    places = _places(report)
     return _table(
         shown, f"Results by instance and method{_by(report)}", notes, keys=2, mean=places, sd=places
     )
 
 
+def _places(report: Contents) -> str:
+    """The format with as many decimals as give the smallest instance three digits."""
+    smallest = min((best for best in report.summary["best"] if best > 0), default=1)
+    return f".{next((n for n in range(1, 8) if smallest >= 10 ** (2 - n)), 8)}f"
+
+
 def _instances(report: Contents) -> ReportTable:
     notes = ["Gaps are taken to the reference. A run that reaches the target is a hit."]
-    shown = report.instances.drop(columns=["compared", "objective"])
+    shown = report.instances.drop(columns=["compared", "objective", "operations", "suite_kind"])
     if report.objective is None:
         shown.insert(1, "objective", report.instances["objective"])
     return _table(shown, f"Instances and references{_by(report)}", notes)
@@ -160,7 +220,32 @@ def _reference_notes(report: Contents) -> list[str]:
     hits = (
         f"A hit reaches the best-known {_measure(report)} or, without one, the best found in this campaign."
     )
-    return [*([f"Gaps are to {' or '.join(used)}. {hits}"] if used else []), *_infinity_note(report)]
+    return [*([f"Gaps are to {' or '.join(used)}. {hits}"] if used else []), _RPD]
+
+
+def _common_note(report: Contents) -> list[str]:
+    """Why the overall gaps may cover fewer instances than the other figures."""
+    common, compared = (
+        int(report.methods["common_instances"].iloc[0]),
+        int(report.instances["compared"].sum()),
+    )
+    if (report.methods["instances_solved"] == compared).all():
+        return []
+    covered = (
+        f"Gaps and times cover the {common} of {counted(compared, 'instance')} that all methods solved in "
+        "every run, not counting methods that solved none in every run. "
+    )
+    return [
+        f"{covered if 0 < common < compared else ''}A dash stands for a figure that a run without a "
+        "schedule makes infinite. Hits and ranks cover all instances, and count such a run as the worst."
+    ]
+
+
+def _on_common_instances(methods: pd.DataFrame) -> pd.DataFrame:
+    """Gaps and times over the instances that all have solved, or over all instances if there are none."""
+    has_common = methods["common_instances"] > 0
+    shown = {name: methods[f"common_{name}"].where(has_common, methods[name]) for name in COMMON}
+    return methods.assign(**shown).replace(math.inf, math.nan)
 
 
 def _measure(report: Contents) -> str:

@@ -10,6 +10,7 @@ from typing import Any
 
 import matplotlib as mpl
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from ...formats.files.escape import terminal_text
 
@@ -70,6 +71,13 @@ def figure_style() -> Iterator[None]:
 def new_figure(width: float, height: float) -> Figure:
     """An empty figure, in inches, that lays itself out. Call it and draw on it inside `figure_style`."""
     return Figure(figsize=(width, height), layout="constrained")
+
+
+@figure_style()
+def fix_layout(figure: Figure) -> None:
+    """Lay a finished figure out once, so that saving it does not do so again for each format."""
+    ConstrainedLayoutEngine(w_pad=0.07, h_pad=0.05).execute(figure)
+    figure.set_layout_engine(None)
 
 
 def figure_bytes(figure: Figure, format: str, *, dpi: float = 200) -> bytes:

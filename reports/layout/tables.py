@@ -75,8 +75,11 @@ class ReportTable:
         rows = frame.astype(object).itertuples(index=False, name=None)
         return "".join(map(_csv_line, [map(str, frame.columns), *rows]))
 
-    def latex(self) -> str:
-        """`table` environments to \\input, as many as it takes to fit a page. They need only booktabs."""
+    def latex(self, label: str = "") -> str:
+        """`table` environments to \\input, as many as it takes to fit a page. They need only booktabs.
+
+        With a `label`, which must be a plain word, \\ref{tab:LABEL} gives the table's number.
+        """
         panels = fit(self._columns(_as_set), self.keys, _LATEX_WIDTH, _LATEX_GAP)
         blocks = [block for panel in panels for block in _latex_tabulars(panel)]
         caption, notes = latex_text(self.caption), " ".join(map(latex_text, self.notes))
@@ -86,7 +89,7 @@ class ReportTable:
             if caption and number:
                 lines.append(rf"\addtocounter{{table}}{{-1}}\caption[]{{{caption} (continued)}}")
             elif caption:
-                lines.append(rf"\caption{{{caption}}}")
+                lines.append(rf"\caption{{{caption}}}" + (rf"\label{{tab:{label}}}" if label else ""))
             lines += [r"\smallskip\footnotesize\setlength{\tabcolsep}{3pt}", block]
             if notes and number == len(blocks) - 1:
                 lines.append(rf"\par\smallskip\parbox{{\linewidth}}{{\scriptsize {notes}}}")
@@ -130,7 +133,7 @@ def paragraph(text: str, width: int | None = None) -> str:
 def write_table(table: ReportTable, folder: PathLike, stem: str) -> list[Path]:
     """Write `stem`.md, .csv and .tex into a folder that exists, and return their paths."""
     paths = [Path(folder) / f"{stem}{suffix}" for suffix in SUFFIXES]
-    for path, text in zip(paths, (table.markdown(), table.csv(), table.latex()), strict=True):
+    for path, text in zip(paths, (table.markdown(), table.csv(), table.latex(stem)), strict=True):
         write_file(path, text)
     return paths
 

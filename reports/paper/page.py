@@ -9,11 +9,13 @@ from ..gantt.chart import gantt
 from ..layout.page import Alert, Picture, Section, render_page
 from ..layout.tables import ReportTable
 from .claims import Claim, claims_table
+from .constraint_figures import constraint_figure
 from .findings import PaperFindings
 from .fitness_variants import fitness_table
 from .precedence_figure import precedence_figure
-from .published import SCHEDULE_RULES
-from .schedules import table7
+from .published import CHROMOSOMES, SCHEDULE_RULES
+from .schedules import Decoding, table7
+from .stage_figure import stage_figure
 from .table8 import table8
 from .utilisation_figure import utilisation_figure
 
@@ -32,6 +34,7 @@ _RECONSTRUCTED = (
     "These graphs are reconstructions, not copies of Figures 3 and 15, which were not available. They agree "
     "with the printed sequences and schedules. The optima depend on them."
 )
+_REDRAWN = "Figures 4 to 6 and 9 are drawn from the paper's text. The originals were not available."
 
 
 def paper_tables(findings: PaperFindings, listed: Sequence[Claim]) -> dict[str, ReportTable]:
@@ -78,6 +81,12 @@ def paper_pictures(findings: PaperFindings) -> dict[str, Picture]:
     return {
         "figure3": _graph(example.instance, 3),
         "figure15": _graph(best.instance, 15),
+        **_time_charts(example, findings.decodings[Rules()]),
+        "figure9": Picture(
+            stage_figure(example.instance, CHROMOSOMES["zg10"]),
+            "Figure 9: machine selection in zg10. Each operation is a stage, in the sequence that the "
+            "paper's v1 gives, and each eligible machine is a state. The thick path is the paper's v2.",
+        ),
         "figure10": Picture(
             gantt(example.instance, charts),
             "Figure 10: the schedule of the example's chromosome, above the one that section 4.2 prints.",
@@ -91,6 +100,30 @@ def paper_pictures(findings: PaperFindings) -> dict[str, Picture]:
             gantt(best.instance, compared),
             "Figure 17: moGA above Moon-Kim-Gen. The paper does not list the latter's schedule, so those "
             "shown are the best of Table 9's runs.",
+        ),
+    }
+
+
+def _time_charts(example: Decoding, by_equations: Decoding) -> dict[str, Picture]:
+    """zg10 shows equations 3 and 4 apart. Only zg17 has setups and a second plant."""
+
+    def chart(decoded: Decoding, equations: tuple[int, ...], caption: str) -> Picture:
+        instance = decoded.instance
+        source = f"The times are those of the paper's chromosome for {instance.name}, under {instance.rules}."
+        return Picture(constraint_figure(instance, decoded.decoded, equations), f"{caption} {source}")
+
+    return {
+        "figure4": chart(
+            by_equations, (2,), "Figure 4: an operation waits for its machine and the setup (hatched)."
+        ),
+        "figure5": chart(
+            example,
+            (3, 4),
+            "Figure 5: within a plant the lot moves in unit loads (arrows). A slower operation waits for the "
+            "first load, and a faster one starts late enough not to wait for the last.",
+        ),
+        "figure6": chart(
+            by_equations, (5,), "Figure 6: between plants the lot moves whole, once it is finished."
         ),
     }
 
@@ -111,6 +144,9 @@ def paper_page(
         Section("Table 8", [tables["table8"]]),
         Section("Table 9", [findings.table9.table, tables["fitness"]]),
         Section("Precedence graphs", [Alert(_RECONSTRUCTED), pictures["figure3"], pictures["figure15"]]),
+        Section(
+            "The equations and the encoding", [_REDRAWN, *(pictures[f"figure{n}"] for n in (4, 5, 6, 9))]
+        ),
         *figures,
     ]
     return render_page("Zhang and Gen (2006), reproduced", sections, lead=_LEAD)

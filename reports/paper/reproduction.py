@@ -21,7 +21,7 @@ _FILES = (
         for stem in ("claims", "rules", "table7", "table8", "fitness")
         for suffix in SUFFIXES
     ),
-    *(f"figure{number}.{form}" for number in (3, 10, 15, 16, 17) for form in FIGURE_FORMATS),
+    *(f"figure{number}.{form}" for number in (3, 4, 5, 6, 9, 10, 15, 16, 17) for form in FIGURE_FORMATS),
 )
 
 

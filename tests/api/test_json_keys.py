@@ -10,6 +10,7 @@ import shlex
 import pytest
 
 import apsbench
+from apsbench.reports.paper.table9_runs import CASES, Table9Budget
 from tests.support.command import invoke
 from tests.support.paths import DATA, ROOT
 
@@ -22,6 +23,12 @@ FEASIBLE = f"{VERDICT} machines orders late_orders"
 RECORD = (
     "name orders operations plants machines rules instance_hash "
     "lower_bound upper_bound checked checked_bound optimal bound_by schedule_by"
+)
+TABLE9_ROW = (
+    "instance stand_in setup flow orders operations plants machines published_mkg published_moga "
+    "published_comparable generations population seeds mkg_best mkg_median mkg_load_best mkg_load_median "
+    "moga_best moga_median hybrid_best hybrid_median moga_hit_rate best lower_bound optimal checked_bound "
+    "checked"
 )
 WRITTEN = "instance rules output"
 KEYS = {
@@ -92,3 +99,11 @@ def test_the_keys_of_a_violation():
     (violation,) = printed("verify {data}/stored-dated.json late.csv")["violations"]
     assert set(violation) == {"equation", "rule", "operations", "message", "by"}
     assert (violation["equation"], violation["rule"], violation["by"]) == (None, "deadline", 1)
+
+
+def test_the_keys_of_table9(monkeypatch):
+    monkeypatch.setattr("apsbench.reports.table9.QUICK", Table9Budget(1, 1, 0.05, 60))
+    monkeypatch.setattr("apsbench.reports.table9.CASES", CASES[:1])
+    table = printed("table9 --quick")
+    assert set(table) == {"seeds", "hybrid_seeds", "hybrid_seconds", "certify_seconds", "rows"}
+    assert set(table["rows"][0]) == set(TABLE9_ROW.split())

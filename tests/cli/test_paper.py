@@ -99,21 +99,27 @@ def test_each_reading_has_its_own_runs_of_all_three_methods(written):
 def test_the_page_in_a_browser(written):
     with open_page(written[0] / "index.html") as (page, errors, requests):
         tables, figures = (f"Table {n}" for n in (7, 8, 9)), (f"Figure {n}" for n in (10, 16, 17))
-        assert page.locator("h2").all_text_contents() == ["Claims", *tables, "Precedence graphs", *figures]
+        assert page.locator("h2").all_text_contents() == [
+            "Claims",
+            *tables,
+            "Precedence graphs",
+            "The equations and the encoding",
+            *figures,
+        ]
         assert "quick run, with 1 of the 30 seeds" in page.locator(".alert").first.inner_text()
         assert page.locator("#section-3 tbody tr").count() == 12
         assert "[1513*]" in page.inner_text("#section-3")
         drawings = page.locator("figure > svg").all()
-        assert [drawing.bounding_box()["height"] > 150 for drawing in drawings] == [True] * 5
-        assert "As printed: infeasible" in drawings[2].text_content()
-        assert "the paper's chromosome: makespan 1102" in drawings[4].text_content()
-        assert "Moon-Kim-Gen as stated" in drawings[4].text_content()
+        assert [drawing.bounding_box()["height"] > 100 for drawing in drawings] == [True] * 9
+        assert "As printed: infeasible" in drawings[6].text_content()
+        assert "the paper's chromosome: makespan 1102" in drawings[8].text_content()
+        assert "Moon-Kim-Gen as stated" in drawings[8].text_content()
     assert errors == requests == []
 
 
 def test_the_tables_compile_and_each_figure_has_its_file(written, tmp_path):
     folder, _ = written
-    for stem in (f"figure{number}" for number in (3, 10, 15, 16, 17)):
+    for stem in (f"figure{number}" for number in (3, 4, 5, 6, 9, 10, 15, 16, 17)):
         assert ElementTree.parse(folder / f"{stem}.svg").getroot().tag.endswith("svg")
     tables = (folder / f"{stem}.tex" for stem in ("claims", "rules", "table7", "table8", "table9", "fitness"))
     log = compile_latex(tmp_path, *tables)

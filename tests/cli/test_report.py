@@ -27,8 +27,18 @@ def test_json_is_one_strict_object(tmp_path):
     done = invoke("report", folder, "--json", "--out", tmp_path / "out")
     (line,) = done.stdout.splitlines()
     printed = json.loads(line, parse_constant=int)
-    tables = {"methods", "pairs", "summary", "instances", "runs"}
-    assert printed.keys() == {"campaign", "objective", "alerts", "friedman", "files", *tables}
+    tables = {"methods", "pairs", "summary", "instances", "runs", "rank_sums", "groups"}
+    assert printed.keys() == {
+        "campaign",
+        "campaigns",
+        "objective",
+        "alerts",
+        "friedman",
+        "files",
+        "against",
+        "critical_difference",
+        *tables,
+    }
     assert [(row["failed"], row["mean"]) for row in printed["summary"]] == [(1, None), (1, None)]
     assert printed["files"][0] == str(tmp_path / "out" / "report.html")
 

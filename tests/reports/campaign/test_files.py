@@ -42,10 +42,11 @@ def test_the_page_in_a_browser(folder):
         assert "Boom: <img src=x>" in page.inner_text("body")
         assert page.locator("script, img").count() == 0
         figures = page.locator("figure > svg").all()
-        assert len(figures) == 3
+        assert len(figures) == 5
         for figure in figures:
             assert figure.bounding_box()["height"] > 200
-            assert {"_hidden", HOSTILE[4]} <= set(figure.locator("text").all_text_contents())
+            labels = " ".join(figure.locator("text").all_text_contents())
+            assert "_hidden" in labels and HOSTILE[4] in labels
         ids = page.eval_on_selector_all("[id]", "all => all.map(each => each.id)")
         assert len(ids) == len(set(ids))
     assert (errors, requests) == ([], [])
@@ -70,7 +71,7 @@ def test_the_csv_has_a_row_for_each_run_and_gives_the_names_back(folder):
 
 
 def test_each_figure_comes_in_three_formats_and_the_markdown_shows_it(folder):
-    for stem in ("convergence", "convergence-1", "profile"):
+    for stem in ("convergence", "convergence-1", "profile", "boxes-1", "critical-difference"):
         assert (folder / f"{stem}.png").read_bytes().startswith(b"\x89PNG")
         assert (folder / f"{stem}.pdf").read_bytes().startswith(b"%PDF")
         assert ElementTree.parse(folder / f"{stem}.svg").getroot().tag.endswith("svg")

@@ -5,7 +5,11 @@ import pytest
 from matplotlib.patches import Circle, FancyArrowPatch
 
 from apsbench.formats.instances.loading import load
+from apsbench.reports.paper.constraint_figures import constraint_figure
 from apsbench.reports.paper.precedence_figure import precedence_figure
+from apsbench.reports.paper.published import CHROMOSOMES
+from apsbench.reports.paper.schedules import decoding, published_instance
+from apsbench.reports.paper.stage_figure import stage_figure
 from apsbench.reports.paper.utilisation_figure import utilisation_figure
 from apsbench.verify import check
 from tests.support.charts import table_7, texts
@@ -31,3 +35,22 @@ def test_utilisation_is_that_of_table_7():
     # Table 6, between the neighbours of Table 7.
     assert setups == pytest.approx([22 + 7, 31 + 41, 44 + 29, 17 + 30, 40, 35 + 21])
     assert "83.5%" in texts(figure)
+
+
+def test_the_stages_are_the_papers_sequence_and_the_path_its_machines():
+    (axes,) = stage_figure(load("zg10"), CHROMOSOMES["zg10"]).axes
+    assert (
+        " ".join(label.get_text() for label in axes.get_xticklabels())
+        == "o12 o11 o21 o22 o24 o13 o23 o14 o15 o25"
+    )
+    (path,) = (line for line in axes.lines if line.get_gid() == "path")
+    assert list(path.get_ydata()[1:-1]) == [4, 4, 2, 1, 4, 3, 5, 1, 2, 1]
+
+
+def test_the_time_charts_show_the_printed_times():
+    example = decoding(published_instance("zg10"))
+    figure = constraint_figure(example.instance, example.decoded, (3, 4))
+    assert [axes.get_title("left") for axes in figure.axes] == [
+        "Equation 3: the first load arrives at 0 + 10 × 5 + 19 = 69",
+        "Equation 4: the last load arrives at 440 + 4 and is needed at 494 − 10 × 5",
+    ]
