@@ -41,6 +41,7 @@ from .problem.generator import generate
 from .reports.campaign.report import Report, report
 from .reports.frames import to_frame
 from .reports.gantt.chart import gantt
+from .runner.bundle import bundle
 from .runner.certificate import Certificate, CrossCheck, load_certificate
 from .runner.certify import certify
 from .runner.freeze import FreezeError, freeze
@@ -88,6 +89,7 @@ __all__ = [
     "bench",
     "best",
     "best_certificate",
+    "bundle",
     "certify",
     "check",
     "check_certificate",

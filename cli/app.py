@@ -20,6 +20,7 @@ COMMANDS = (
     "schedules.solve",
     "schedules.certify",
     "schedules.verify",
+    "schedules.bundle",
     "schedules.freeze",
     "experiments.bench",
     "experiments.report",

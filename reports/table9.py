@@ -23,11 +23,13 @@ from apsbench.formats.schedules.loading import save_schedule
 from apsbench.reports.layout.tables import SUFFIXES, write_table
 from apsbench.reports.paper.table9_data import Table9
 from apsbench.reports.paper.table9_runs import CASES, FULL, QUICK, OnProgress, gather
+from apsbench.runner.bundle import bundle
 
 
 def table9(out: PathLike, *, quick: bool = False, on_progress: OnProgress | None = None) -> Table9:
     """Compute the table, and write it as Markdown, CSV and LaTeX with the schedule behind each best.
 
+    Each row whose optimum is checked gets a bundle.
     Runs and certificates that the folder `out` already holds are verified again and reused. `quick` takes
     fewer seeds and shorter limits. `on_progress` is called with the numbers of finished and of all steps.
     """
@@ -35,7 +37,8 @@ def table9(out: PathLike, *, quick: bool = False, on_progress: OnProgress | None
     for suffix in SUFFIXES:
         check_output(folder / f"table9{suffix}")
     schedules = prepare_folder(folder / "schedules")
-    result = Table9(gather(CASES, effort, folder, on_progress or (lambda done, total: None)), effort)
+    rows = gather(CASES, effort, folder, on_progress or (lambda done, total: None))
+    result = Table9(rows, effort)
 
     write_table(result.table, folder, "table9")
     for (row, method), schedule in result.schedules.items():
@@ -44,4 +47,6 @@ def table9(out: PathLike, *, quick: bool = False, on_progress: OnProgress | None
             path.unlink(missing_ok=True)  # An earlier table's.
         else:
             save_schedule(schedule, path)
+    for closed in (each for each in rows if each.certificate.checked):
+        bundle(closed.instance, closed.certificate, folder / "bundles" / closed.case.name)
     return result

@@ -18,7 +18,7 @@ from ..formats.schedules.certificate_json import (
 )
 from ..problem import Instance, Result, Schedule, Time
 from ..verify.proof import Proved
-from .claims import unchecked_because
+from .replaying import unchecked_because
 
 CrossCheckAnswer = Literal["confirmed", "timeout", "interrupted", "too large"]
 

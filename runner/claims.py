@@ -1,21 +1,21 @@
 """Checking what a file claims beyond its schedule against the instance, that schedule and its own proof."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..formats.files.garbage import garbage_collection_resumed
 from ..formats.schedules.json_parts import Claims
-from ..problem import InputError, Instance, LimitError, Objective, Schedule, Time
+from ..problem import InputError, Instance, LimitError, Objective, Time
 from ..problem.fingerprint import fingerprint
 from ..problem.objectives import WEIGHTED
 from ..problem.rounding import forgiven
 from ..problem.times import exact, exact_arithmetic, time_text
 from ..verify import Verdict, check
 from ..verify.enforced import as_enforced
-from ..verify.proof import ProofError, Proved, why_unchecked
+from ..verify.proof import ProofError, Proved
 from ..verify.timing import time_plan
-from .replaying import replay
+from .replaying import replay, unchecked_because
 
 
 class Standing(NamedTuple):
@@ -41,21 +41,6 @@ class ClaimReport(NamedTuple):
     notes: list[str]
     standing: Standing | None = None
     bound: ClaimedBound | None = None
-
-
-def unchecked_because(instance: Instance, stated: Mapping[str, Any], proved: Proved | None) -> str | None:
-    """Gather the true values for `why_unchecked`, which decides. None means that the claim is checked."""
-    verdict = check(as_enforced(instance), Schedule(stated.get("operations", ())), tolerance=0)
-    actual = {
-        "instance_hash": fingerprint(instance),
-        "rules": instance.rules,
-        "objective": instance.objective,
-        "rounded": instance.rounded,
-        "makespan": verdict.makespan,
-        "value": verdict.value,
-        "late_orders": verdict.late_orders,
-    }
-    return why_unchecked(stated, actual, None if verdict else verdict.violations[0].message, proved)
 
 
 class ClaimChecker:

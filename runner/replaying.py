@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import fields, is_dataclass
-from decimal import Decimal
 from typing import Any
 
-from ..problem import Instance, LimitError
+from ..formats.schedules.certificate_json import CERTIFICATE_FORMAT
+from ..problem import Instance, LimitError, Rules
 from ..problem.features import DATES, FEATURES, OTHER_OBJECTIVES, PAPER, refuse_features, require_support
+from ..problem.fingerprint import fingerprint
+from ..problem.times import Rounded
 from ..verify import proof as checker
 from ..verify.enforced import as_enforced, delayable_by_rounding
 
@@ -42,19 +44,34 @@ def facts_of(instance: Instance) -> checker.Facts:
 def checkers_instance(instance: Instance) -> checker.Instance:
     """The instance as the checker reads it. Rounded times stay rounded, and their limits are widened."""
     require_provable(instance)
-    document = {"format": "apsbench-instance/1", **json_data(as_enforced(instance))}
+    document = {"format": "apsbench-instance/1", **_json_data(as_enforced(instance))}
     return checker.Instance(document, instance.scale if instance.rounded else None)
 
 
-def json_data(value: Any) -> Any:
+def unchecked_because(
+    instance: Instance, stated: Mapping[str, Any], proved: checker.Proved | None
+) -> str | None:
+    """The checker's decision on what a certificate states. None means that the claim is checked."""
+    if stated.get("instance_hash") != fingerprint(instance):
+        return "its key 'instance_hash' does not match this problem"
+    return checker.why_unchecked(checkers_instance(instance), certificate_data(stated), proved)
+
+
+def certificate_data(stated: Mapping[str, Any]) -> dict[str, Any]:
+    """What a certificate states, as parsed JSON again."""
+    data = {key: value if key == "proof" else _json_data(value) for key, value in stated.items()}
+    return {"format": CERTIFICATE_FORMAT, **data}
+
+
+def _json_data(value: Any) -> Any:
     """Parts of an instance or a certificate as parsed JSON would hold them, without keys at their default."""
-    if value is None or isinstance(value, str | bool | Decimal):
-        return value
-    if isinstance(value, int):
-        return int(value)
     if isinstance(value, Mapping):
-        return {key: each if type(each) is int else json_data(each) for key, each in value.items()}
+        return {key: each if type(each) is int else _json_data(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return _json_data(value._asdict()) if hasattr(value, "_asdict") else list(map(_json_data, value))
+    if isinstance(value, Rules):
+        return value.to_dict()
     if is_dataclass(value):
         given = ((field.name, getattr(value, field.name)) for field in fields(value) if field.init)
-        return {key: json_data(each) for key, each in given if each != _DEFAULTS.get(key)}
-    return json_data(value._asdict()) if hasattr(value, "_asdict") else list(map(json_data, value))
+        return {key: _json_data(each) for key, each in given if each != _DEFAULTS.get(key)}
+    return int(value) if isinstance(value, int) and isinstance(value, Rounded) else value

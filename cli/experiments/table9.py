@@ -29,7 +29,7 @@ def command(
         say_json(result.to_dict())
     else:
         say(*str(result).split("\n"))
-    warn(f"wrote table9.md, table9.csv, table9.tex and schedules/ in {out}")
+    warn(f"wrote table9.md, table9.csv, table9.tex, schedules/ and a bundle for each checked row in {out}")
     for run in result.failures:
         warn(f"error: {run.method} on {run.instance}, seed {run.seed}: {run.outcome}: {run.error}")
     if result.failures:

@@ -9,13 +9,15 @@ from ...formats.files.output import check_output
 from ...formats.instances.loading import instance_path, load
 from ...formats.schedules.loading import load_schedule
 from ...formats.schedules.options import ReadOptions
-from ...problem import InputError, Interrupted
+from ...problem import InputError, Instance, Interrupted
 from ...reports.result_text import result_lines, schedule_lines, standing_lines
+from ...runner.bundle import bundle, prepare_bundle
 from ...runner.certificate import Certificate
 from ...runner.certify import DEFAULT_TIME_LIMIT, certify
 from ...runner.claims import Standing
 from .. import options, schedule_options
-from ..console import exit_interrupted, say, say_json, search_status
+from ..console import exit_interrupted, say, say_json, search_status, warn
+from .bundle import how_to_check
 
 
 @schedule_options.reads_schedules
@@ -32,6 +34,10 @@ def command(
         options.proof(help="Spend the whole limit on a proof if need be; exit 0 only if it is replayed."),
     ] = False,
     output: Annotated[Path | None, options.output(help="Save the certificate: .json.")] = None,
+    folder: Annotated[
+        Path | None,
+        typer.Option("--bundle", metavar="DIR", help="Write a folder for a referee. It implies --proof."),
+    ] = None,
     start: Annotated[Path | None, options.start(help="A feasible schedule to begin from.")] = None,
     seed: options.Seed = 0,
     workers: options.Workers = None,
@@ -41,12 +47,15 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Find the shortest schedule, and prove that there is no shorter one."""
+    inputs, proof = [instance_path(source), *([] if start is None else [start])], proof or folder is not None
     if output is not None:
-        check_output(output, [instance_path(source), *([] if start is None else [start])])
+        check_output(output, inputs)
         if output.suffix.lower() in (".csv", ".tsv", ".xlsx"):
             raise InputError(f"{output}: a certificate is a JSON file, not a table; end its name in .json")
     instance = load(source, **loading)
     given = None if start is None else load_schedule(start, instance, **vars(reading))
+    if folder is not None:
+        prepare_bundle(instance, folder, inputs)
     interrupted = False
     try:
         with search_status() as on_progress:
@@ -64,8 +73,7 @@ def command(
         certificate, interrupted = cast(Certificate, interruption.result), True
 
     try:
-        if output is not None:
-            certificate.save(output)
+        _save(instance, certificate, output, folder)
     finally:  # A certificate that could not be saved is still printed.
         if as_json:
             say_json(certificate.to_dict())
@@ -78,6 +86,16 @@ def command(
     if interrupted:
         exit_interrupted()
     raise typer.Exit(0 if certificate.status == "optimal" and (certificate.checked or not proof) else 1)
+
+
+def _save(instance: Instance, certificate: Certificate, output: Path | None, folder: Path | None) -> None:
+    """The bundle is first, since `output` may lie in its folder. If it fails, the file is still saved."""
+    try:
+        if folder is not None:
+            warn(how_to_check(bundle(instance, certificate, folder)))
+    finally:
+        if output is not None:
+            certificate.save(output)
 
 
 def _proof_lines(certificate: Certificate, insisted: bool) -> list[str]:

@@ -37,6 +37,7 @@ KEYS = {
     "certify zg10": CERTIFICATE,
     "verify zg10 {data}/zg10-as-printed.csv": f"{VERDICT} feasible_under",
     "verify zg17 {data}/stored-proof-zg17.json": f"{FEASIBLE} status lower_bound checked checked_bound",
+    "bundle zg17 {data}/stored-proof-zg17.json --out referee": f"{WRITTEN} objective",
     "verify aps20-base best.csv": f"{FEASIBLE} best_known gap below_lower_bound",
     "freeze aps20-base best.csv --at 100 -o frozen.json": f"{WRITTEN} objective now fixed",
     "bench zg10 --methods dispatch --out runs": "campaign objective planned methods runs missing",

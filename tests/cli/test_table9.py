@@ -24,6 +24,8 @@ def test_the_table_goes_to_standard_output_and_progress_to_standard_error(tmp_pa
     assert "Table 9: 5 of 5" in done.stderr
     assert "5 of 5" not in done.stdout
     assert {path.suffix for path in tmp_path.glob("results/table9/table9.*")} == {".md", ".csv", ".tex"}
+    check = [sys.executable, "-I", "-S", tmp_path / "results/table9/bundles/zg17-eq/check.py"]
+    assert "CHECKED: the optimum is 1057" in subprocess.check_output(check, text=True)
 
     again = CliRunner().invoke(app, ["table9", "--quick", "--json"], catch_exceptions=False)
     (row,) = json.loads(again.stdout)["rows"]

@@ -1,9 +1,12 @@
 """Proofs from the tree search alone, without destructive bounding or a solver."""
 
 import random
+from decimal import Decimal
 
 from apsbench.engine.search import Search
 from apsbench.engine.shop import build_shop
+from apsbench.formats.files.json_text import parse_json
+from apsbench.formats.instances.own_json import instance_from_document, instance_to_json
 from apsbench.models.proofs.tables import build_tables
 from apsbench.models.proofs.tree import Tree
 from apsbench.models.proofs.weights import WeightBound
@@ -46,3 +49,20 @@ def crowded_instance(seed, rules, operations, scale=1):
         Machine(m, capacity=rng.choice([None, rng.randint(2, 5) * operations * scale])) for m in names
     ]
     return Instance(machines, orders, setups=setups, rules=rules)
+
+
+def in_decimals(instance, rng):
+    """The instance with some of its times, limits and weights raised by tenths or hundredths."""
+
+    def raised(value):
+        if isinstance(value, dict):
+            kept = ("lot_size", "unit_load", "unit_load_from")
+            return {key: each if key in kept else raised(each) for key, each in value.items()}
+        if isinstance(value, list):
+            is_break = value and not isinstance(value[0], dict | list | str)
+            return sorted(map(raised, value)) if is_break else list(map(raised, value))
+        is_chosen = type(value) is int and rng.random() < share
+        return value + rng.choice([Decimal("0.5"), Decimal("0.25")]) if is_chosen else value
+
+    share = rng.choice([0.02, 0.2])
+    return instance_from_document(raised(parse_json(instance_to_json(instance))), name=instance.name)

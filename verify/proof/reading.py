@@ -57,8 +57,9 @@ def one_of(value: object, known: Collection[str], place: str) -> str:
 
 def number(value: object, place: str) -> Number:
     """A number from 0, exactly as written."""
-    if type(value) is int and value >= 0:
+    if type(value) is int and 0 <= value < 2**63:
         return value
+    value = Decimal(value) if type(value) is int else value
     if not isinstance(value, Decimal) or not value.is_finite() or value < 0:
         raise ProofError(f"{place}: expected a number of at least 0")
     if abs(value.adjusted()) > MAX_DIGITS or len(value.as_tuple().digits) > MAX_DIGITS:
