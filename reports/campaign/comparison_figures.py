@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -86,7 +87,7 @@ def critical_difference_picture(scores: pd.DataFrame, friedman: Friedman) -> Pic
     axes.xaxis.tick_top()
     axes.spines[["left", "bottom"]].set_visible(False)
     axes.spines["top"].set(visible=True, bounds=(1, count))
-    line = {"color": INK, "linewidth": 0.8, "clip_on": False}
+    line: dict[str, Any] = {"color": INK, "linewidth": 0.8, "clip_on": False}
     for place, (method, rank) in enumerate(ranks.items()):
         on_left = place < left_side
         row = first_row + (place if on_left else count - 1 - place)

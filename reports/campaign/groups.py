@@ -36,16 +36,15 @@ def group_frame(runs: pd.DataFrame, summary: pd.DataFrame, instances: pd.DataFra
     """The rows of `method_frame` within each group. A division that gives only one group is left out."""
     compared = instances[instances["compared"]]
     by_size = compared.sort_values("operations")
-    divisions = {
-        "size": by_size.groupby(_size_classes(by_size["operations"]), sort=False),
-        "kind": compared.groupby("suite_kind", sort=False),
-    }
+    divisions = {"size": _size_classes(by_size["operations"]), "kind": compared["suite_kind"]}
     frames = []
     for by, groups in divisions.items():
-        for group, members in groups if groups.ngroups > 1 else ():
-            names = members["instance"].tolist()
-            within = (frame[frame["instance"].isin(names)] for frame in (runs, summary))
-            frames.append(method_frame(*within, names).assign(by=by, group=group, instances=len(names)))
+        for group in groups.dropna().unique() if groups.nunique() > 1 else ():
+            names = compared.loc[groups == group, "instance"].tolist()
+            rows = method_frame(
+                runs[runs["instance"].isin(names)], summary[summary["instance"].isin(names)], names
+            )
+            frames.append(rows.assign(by=by, group=group, instances=len(names)))
     first = ["by", "group", "instances", "method"]
     if not frames:
         return pd.DataFrame(columns=first)

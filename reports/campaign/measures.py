@@ -98,7 +98,7 @@ def method_frame(runs: pd.DataFrame, summary: pd.DataFrame, compared: list[str])
         {method: _counts(group) for method, group in runs.groupby("method", sort=False)}, orient="index"
     )
     common = common_instances(summary, compared)
-    measures = {
+    measures: dict[str, Any] = {
         **_averages(summary, compared),
         "mean_rank": mean_ranks(by_method(summary, "median", compared).fillna(math.inf)),
         "instances_solved": _is_solved(summary, compared).sum(),

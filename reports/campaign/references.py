@@ -24,7 +24,7 @@ class Reference(NamedTuple):
 
 def references(campaign: Campaign, best_known: Mapping[str, BestKnown]) -> dict[str, Reference]:
     """By instance, in the campaign's order."""
-    runs: dict[str, list[Run]] = {key.instance: [] for key in campaign.planned}
+    runs: dict[str, list[Run]] = {name: [] for name in campaign.manifest.instances}
     for run in campaign.runs:
         runs[run.instance].append(run)
     return {name: _reference(runs[name], best_known.get(name, BestKnown(None, None))) for name in runs}

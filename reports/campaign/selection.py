@@ -5,7 +5,7 @@ from dataclasses import replace
 from fnmatch import fnmatchcase
 
 from ...campaigns.settings import same_settings
-from ...campaigns.store import Campaign, Identity, Manifest
+from ...campaigns.store import Campaign, Identity, Manifest, Series
 from ...formats.best_known import BestKnown
 from ...problem import InputError
 from ...problem.phrases import listed
@@ -28,13 +28,10 @@ def selected(
     kept = _chosen(methods, stored_as, "method")
     labels = [{label: shown for label, shown in each.items() if shown in kept} for each in labels]
     whole = _joined([_part(part, each, names) for part, each in zip(parts, labels, strict=True)])
-    # Methods that were named one by one come in that order.
-    series = sorted(whole.manifest.series.items(), key=lambda item: kept.index(item[0][1]))
-    places = {name: place for place, name in enumerate(names)}
-    if methods is not None or len(campaigns) > 1:
-        series.sort(key=lambda item: places[item[0][0]])
-        whole = replace(whole, manifest=replace(whole.manifest, series=dict(series)))
-    return whole, tuple(_shared_labels(labels))
+    series = dict(sorted(whole.manifest.series.items(), key=lambda item: kept.index(item[0][1])))
+    identities = {name: whole.manifest.instances[name] for name in names if name in whole.manifest.instances}
+    in_order = replace(whole.manifest, instances=identities, series=series)
+    return replace(whole, manifest=in_order), tuple(_shared_labels(labels))
 
 
 def _chosen(wanted: Names, stored_as: Mapping[str, str], noun: str) -> list[str]:
@@ -113,7 +110,8 @@ def _shared_labels(labels: Sequence[Mapping[str, str]]) -> Iterator[str]:
 
 def _joined(campaigns: Sequence[Campaign]) -> Campaign:
     instances: dict[str, Identity] = {}
-    series, known = {}, dict[str, BestKnown]()
+    series: dict[tuple[str, str], Series] = {}
+    known: dict[str, BestKnown] = {}
     for campaign in campaigns:
         for name, identity in campaign.manifest.instances.items():
             if instances.setdefault(name, identity) != identity:

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from ...problem import Instance, Operation
 from ..gantt.style import chart_style
 from ..layout.style import INK, MUTED, PALETTE, new_figure, plot_text
+from .precedence_figure import Place
 from .published import Chromosome
 
 
@@ -16,10 +17,13 @@ def stage_figure(instance: Instance, chromosome: Chromosome) -> Figure:
     stages = _sequence(instance, chromosome)
     rows = {machine.id: number for number, machine in enumerate(instance.machines, 1)}
     chosen = dict(zip((each.id for each in instance.operations), chromosome.machines, strict=True))
-    states = [[(x, rows[name]) for name in stage.unit_times] for x, stage in enumerate(stages)]
-    path = [(x, chosen[stage.id]) for x, stage in enumerate(stages)]
+    states: list[list[Place]] = [
+        [(x, rows[name]) for name in stage.unit_times] for x, stage in enumerate(stages)
+    ]
+    path: list[Place] = [(x, chosen[stage.id]) for x, stage in enumerate(stages)]
     middle = (len(rows) + 1) / 2
-    start, end = (-1, middle), (len(stages), middle)
+    start: Place = (-1, middle)
+    end: Place = (len(stages), middle)
     figure = new_figure(7, 0.9 + 0.42 * len(rows))
     axes = figure.add_subplot()
     for before, after in itertools.pairwise([[start], *states, [end]]):
@@ -29,10 +33,10 @@ def stage_figure(instance: Instance, chromosome: Chromosome) -> Figure:
     labels = {start: "s", end: "t"} | {
         state: instance.machines[state[1] - 1].id for each in states for state in each
     }
-    for state, label in labels.items():
-        fill, ink = (PALETTE[0], "white") if state in path else ("white", INK)
-        axes.scatter(*state, s=360, color=fill, edgecolor=INK, linewidth=0.6, zorder=3)
-        axes.text(*state, plot_text(label, 4), color=ink, size=8, ha="center", va="center_baseline")
+    for (x, y), label in labels.items():
+        fill, ink = (PALETTE[0], "white") if (x, y) in path else ("white", INK)
+        axes.scatter(x, y, s=360, color=fill, edgecolor=INK, linewidth=0.6, zorder=3)
+        axes.text(x, y, plot_text(label, 4), color=ink, size=8, ha="center", va="center_baseline")
     axes.set_xticks(range(len(stages)), [plot_text(stage.id) for stage in stages])
     axes.set(yticks=[], ylim=(len(rows) + 0.5, 0.5), xlabel="Stages: the operations in sequence")
     axes.spines[:].set_visible(False)
