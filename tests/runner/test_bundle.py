@@ -105,7 +105,8 @@ def test_an_open_gap_exits_1_with_its_checked_bounds(tmp_path, capsys):
 def test_every_edit_of_the_certificate_fails_or_leaves_only_true_statements(instance, true, tmp_path):
     problem = document_of(instance)
     assert says_yes(tmp_path, problem, true)
-    for document in (edited(true, path, value) for path in places(true) for value in VALUES):
+    values = [RESPELL, *VALUES[::3]]  # The tests of `verify` give all of them to the same decision.
+    for document in (edited(true, path, value) for path in places(true) for value in values):
         if says_yes(tmp_path, problem, document):  # The hash plays no part.
             assert_all_true(instance, document | {"instance_hash": true["instance_hash"]})
 

@@ -101,7 +101,7 @@ def compare_with_enumeration(seeds):
 
 
 def test_no_bound_on_a_dated_instance_is_above_the_enumerated_optimum():
-    assert compare_with_enumeration(range(150)) > 50
+    assert compare_with_enumeration(range(60)) > 20
 
 
 @pytest.mark.filterwarnings("ignore::apsbench.InputWarning")

@@ -8,10 +8,11 @@ from fractions import Fraction
 import pytest
 
 from apsbench import Schedule, check
-from apsbench.formats.instances.own_json import instance_from_document, instance_to_json
+from apsbench.formats.instances.own_json import instance_to_json
 from apsbench.problem import ALL_RULES, OBJECTIVES
 from apsbench.problem.precedence import topological_order
-from apsbench.verify.proof import Instance, ProofError
+from apsbench.runner.replaying import facts_of
+from apsbench.verify.proof import Facts, Instance, ProofError
 from apsbench.verify.proof.reading import parse
 from apsbench.verify.proof.schedule import measure
 from apsbench.verify.timing import time_plan
@@ -81,6 +82,5 @@ def test_remarks_have_no_bearing():
     plain = tiny_dated_instance(1, ALL_RULES[0])
     orders = [dataclasses.replace(order, labels={"customer": "Ames"}) for order in plain.orders]
     remarked = dataclasses.replace(plain, orders=orders, origin="2027-03-22T06:00", time_unit="hours")
-    document = parse(instance_to_json(remarked))
-    assert instance_from_document(document, name="x").origin is not None
-    assert list(Instance(document).operations) == [operation.id for operation in plain.operations]
+    read = [Instance(parse(instance_to_json(each))) for each in (plain, remarked)]
+    assert Facts(read[0]).horizon() == Facts(read[1]).horizon() == facts_of(remarked).horizon()
