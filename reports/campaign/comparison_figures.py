@@ -96,7 +96,9 @@ def critical_difference_picture(scores: pd.DataFrame, friedman: Friedman) -> Pic
         label = f" {plot_text(str(method), 26)} ({rank:.2f}) "
         axes.text(edge, row, label, ha="right" if on_left else "left", va="center")
     for number, span in enumerate(groups):
-        axes.plot(span, [0.6 + 0.45 * number] * 2, **line | {"linewidth": 3.5, "solid_capstyle": "round"})
+        axes.plot(
+            span, [0.6 + 0.45 * number] * 2, color=INK, linewidth=3.5, solid_capstyle="round", clip_on=False
+        )
     axes.plot([1, 1 + difference], [-1.6, -1.6], marker="|", **line)
     axes.text(1 + difference / 2, -1.9, f"Critical difference: {difference:.2f}", ha="center")
     caption = (

@@ -31,7 +31,7 @@ def stage_figure(instance: Instance, chromosome: Chromosome) -> Figure:
             axes.plot(*zip(*arc, strict=True), color=MUTED, linewidth=0.4)
     axes.plot(*zip(start, *path, end, strict=True), color=PALETTE[0], linewidth=2.4, gid="path")
     labels = {start: "s", end: "t"} | {
-        state: instance.machines[state[1] - 1].id for each in states for state in each
+        (x, rows[name]): name for x, stage in enumerate(stages) for name in stage.unit_times
     }
     for (x, y), label in labels.items():
         fill, ink = (PALETTE[0], "white") if (x, y) in path else ("white", INK)
