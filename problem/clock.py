@@ -56,6 +56,12 @@ class Clock:
         return f"{DAYS[moment.weekday()]} {moment.isoformat(' ', 'seconds').removesuffix(':00')}"
 
 
+def moment_text(instance: Any, time: Number) -> str:
+    """A moment for a message: a date if the instance has a clock, and otherwise a number."""
+    clock = Clock.of(instance)
+    return time_text(time) if clock is None else clock.text(time)
+
+
 def seconds_of_day(text: str) -> int:
     """The seconds from midnight to a shift's "HH:MM" or "HH:MM:SS"."""
     return sum(int(part) * size for part, size in zip(text.split(":"), (3_600, 60, 1), strict=False))

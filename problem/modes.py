@@ -46,6 +46,12 @@ def modes_of(operation: Operation, staff: Staff) -> list[Mode]:
     return found
 
 
+def least_unit_time(operation: Operation, machine: str) -> Time:
+    """The unit time on an eligible machine with the fastest worker."""
+    own_times = operation.worker_times.get(machine)
+    return cast(Time, min(own_times.values()) if own_times else operation.unit_times[machine])
+
+
 def units_of(order: Order, operation: Operation) -> int:
     """How many times over the operation takes its unit time."""
     return 1 if operation.per_lot else order.lot_size

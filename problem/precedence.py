@@ -1,7 +1,8 @@
 """Ordering an order's operations along their arcs."""
 
 import graphlib
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 from .entities import Operation
@@ -29,6 +30,12 @@ def topological_order(operations: Sequence[Operation]) -> Sequence[Operation]:
         if len(cycle) > _LONGEST_CYCLE_SHOWN:
             cycle = [*cycle[:_LONGEST_CYCLE_SHOWN], "...", cycle[-1]]
         raise InputError(f"the precedence arcs form a cycle: {' -> '.join(cycle)}") from None
+
+
+def restricted(operations: Sequence[Operation], running: Container[str]) -> list[Operation]:
+    """The operations that run, with the arcs between them. No arc passes through one that does not run."""
+    kept = (operation for operation in operations if operation.id in running)
+    return [replace(each, after=tuple(name for name in each.after if name in running)) for each in kept]
 
 
 def is_chain(operations: Sequence[Operation]) -> bool:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from ..problem import Instance, Result, Schedule, Time
 from ..problem.times import exact_arithmetic
 from ..verify.checker import check, schedule_of
-from ..verify.equations import Step, steps, trip_time, unit_load, work
+from ..verify.equations import Step, steps, trip_time, unit_load
 from ..verify.runs import OperationRun
 
 if TYPE_CHECKING:
@@ -51,7 +51,7 @@ def loads(instance: Instance, schedule: Schedule | Result) -> list[Load]:
             for trip in range(transfer.trips):
                 sent = trip * transfer.unit_load
                 units = min(transfer.unit_load, feeder.order.lot_size - sent)
-                departure = feeder.start + work(feeder, sent + units)
+                departure = feeder.finishes(sent + units)
                 found.append(Load(transfer, units, departure, departure + transfer.trip_time))
     return found
 
@@ -84,6 +84,6 @@ def _transfer(instance: Instance, feeder: OperationRun, step: Step) -> Transfer:
     trips = 0 if feeder.machine is run.machine else -(-lot // load)
     trip = trip_time(instance, feeder.machine, run.machine)
     neighbours = any(equation == 2 and other is feeder for equation, other, _ in step.demands)
-    transition = work(feeder, lot) + trips * trip + (step.setup if neighbours else 0)
+    transition = feeder.work + trips * trip + (step.setup if neighbours else 0)
     machines = feeder.machine.id, run.machine.id
     return Transfer(feeder.id, run.id, run.order.id, *machines, load, trips, trip, transition)

@@ -84,7 +84,9 @@ class ClaimChecker:
         if not _is_below(verdict.objectives[bound.objective], bound.value):
             return False
         enforced = as_enforced(self._instance)
-        retimed = time_plan(enforced, [placement[:2] for placement in verdict.placements], "rows")
+        retimed = time_plan(
+            enforced, [placement[:2] for placement in verdict.placements], "rows", verdict.workers
+        )
         strict = check(enforced, retimed, tolerance=0)
         return strict.feasible and _is_below(strict.objectives[bound.objective], bound.value)
 

@@ -4,21 +4,24 @@ import warnings
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
+from datetime import date, datetime
 
 from ..problem import Fixed, InputError, InputWarning, Instance, Number, Placement, Result, Schedule, Time
+from ..problem.clock import Clock, moment_text
 from ..problem.errors import did_you_mean
-from ..problem.features import DATES, OTHER_OBJECTIVES, PAPER, require_support
+from ..problem.features import CALENDARS, DATES, OTHER_OBJECTIVES, PAPER, ROUTES, WORKERS, require_support
+from ..problem.modes import optional_operations
 from ..problem.phrases import listed
 from ..problem.precedence import topological_order
 from ..problem.times import MAX_PLACES, exact_at, from_ticks, time_text, to_ticks
 from ..verify import DEFAULT_TOLERANCE, Verdict, Violation, check
-from ..verify.checker import schedule_of
-from ..verify.fixed import fixed_faults, fixed_placements, with_fixed
+from ..verify.checker import check_part, schedule_of
+from ..verify.fixed import fixed_faults, fixed_schedule, with_fixed
 from ..verify.runs import as_time, runs_of
 from ..verify.sequence import finished_check
 from ..verify.timing import Deadlocked
 
-SUPPORTED = PAPER | DATES | OTHER_OBJECTIVES
+SUPPORTED = PAPER | DATES | OTHER_OBJECTIVES | WORKERS | ROUTES | CALENDARS
 
 
 class FreezeError(InputError):
@@ -32,12 +35,15 @@ class FreezeError(InputError):
 def freeze(
     instance: Instance,
     schedule: Schedule | Result,
-    at: Number,
+    at: Number | date | str,
     *,
     redo: Iterable[str] = (),
     tolerance: Number = DEFAULT_TOLERANCE,
 ) -> Instance:
     """The instance with `now` at `at`, and every operation fixed that the schedule starts before then.
+
+    Each keeps its worker, and its order keeps to the routes that have it. With an origin and a time unit,
+    `at` may be a date, also as ISO text.
 
     The instance may have gained orders and breaks since the schedule was made. The operations in `redo`,
     and all that they feed, are left free. Raises `FreezeError` if the fixed ones break a rule by themselves.
@@ -49,26 +55,45 @@ def freeze(
         raise InputError("the schedule has no operations")
     if isinstance(given, Deadlocked):
         raise InputError(f"the plan has no times to freeze: {given.deadlock.message}")
-    if (now := exact_at(at, "at")) < 0:
-        raise InputError(f"at: {time_text(now)} is negative")
+    now = _time_of(at, instance)
     started = [placement for placement in given if _to_six_places(placement.start) < _to_six_places(now)]
     _check_ids(instance, given, started)
     free = _fed_by(instance, given, [redo] if isinstance(redo, str) else list(redo))
-    base = replace(instance, orders=with_fixed(instance.orders, dict.fromkeys(free)), now=now)
+    base = replace(instance, orders=with_fixed(instance.orders, dict.fromkeys(free), {}), now=now)
     past = {each.operation: each._replace(end=None) for each in started if each.operation not in free}
-    placements = [*past.values(), *(each for each in fixed_placements(base) if each.operation not in past)]
-    _refuse_faults(base, placements, tolerance)
+    earlier = fixed_schedule(base)
+    workers = {name: worker for name, worker in verdict.workers.items() if name in past}
+    placements = [*past.values(), *(each for each in earlier if each.operation not in past)]
+    fixed = Schedule(placements, workers={**earlier.workers, **workers})
+    _refuse_faults(base, fixed, tolerance)
 
-    starts = _exact_starts(check(base, Schedule(placements), tolerance=tolerance))
+    starts = _exact_starts(check_part(base, fixed, tolerance))
     places = {name: Fixed(each.machine, starts[name]) for name, each in past.items()}
-    frozen = replace(base, orders=with_fixed(base.orders, places))
+    frozen = replace(base, orders=with_fixed(base.orders, places, fixed.workers))
     if any(starts[name] != each.start for name, each in past.items()):
-        _refuse_faults(
-            frozen, [each._replace(start=starts[each.operation]) for each in placements], DEFAULT_TOLERANCE
-        )
+        moved = [each._replace(start=starts[each.operation]) for each in placements]
+        _refuse_faults(frozen, replace(fixed, operations=moved), DEFAULT_TOLERANCE)
     for message in _differences(instance, verdict, past, now):
         warnings.warn(message, InputWarning, stacklevel=3)
     return frozen
+
+
+def _time_of(at: Number | date | str, instance: Instance) -> Time:
+    if not isinstance(at, date | str):
+        if (now := exact_at(at, "at")) < 0:
+            raise InputError(f"at: {time_text(now)} is negative")
+        return now
+    try:
+        moment = datetime.fromisoformat(at if isinstance(at, str) else at.isoformat())
+    except ValueError:
+        raise InputError(f"at: {at!r} is not a number, nor a date such as 2027-03-24T10:00") from None
+    if (clock := Clock.of(instance)) is None:
+        raise InputError(f"at: {at} is a date, which needs an instance with an origin and a time_unit")
+    if moment.tzinfo is not None:
+        raise InputError(f"at: {at} has a time zone; give the local time without one")
+    if moment < clock.origin:
+        raise InputError(f"at: {at} is before the origin, {instance.origin}")
+    return _to_six_places(clock.time(moment))
 
 
 def _to_six_places(time: Number) -> Time:
@@ -105,9 +130,11 @@ def _fed_by(instance: Instance, schedule: Schedule, redo: Sequence[str]) -> set[
         if name in free or order_of[name] in broken_chains:
             free.add(name)
             broken_chains.add(order_of[name])
+    scheduled = {placement.operation for placement in schedule}
     for order in instance.orders:
+        left_out = optional_operations(order) - scheduled
         for operation in topological_order(order.operations):
-            if not free.isdisjoint(operation.after):
+            if operation.id not in left_out and not free.isdisjoint(operation.after):
                 free.add(operation.id)
     return free
 
@@ -120,12 +147,11 @@ def _in_time_order(instance: Instance, schedule: Schedule) -> list[str]:
     return [row.operation for row in rows if row.operation in known]
 
 
-def _refuse_faults(instance: Instance, placements: Sequence[Placement], tolerance: Number) -> None:
-    if faults := fixed_faults(instance, placements, tolerance, as_listed=True):
+def _refuse_faults(instance: Instance, fixed: Schedule, tolerance: Number) -> None:
+    if faults := fixed_faults(instance, fixed, tolerance, as_listed=True):
         more = f" (and {len(faults) - 1:,} more)" if faults[1:] else ""
-        opening = (
-            f"the operations fixed at {time_text(instance.now or 0)} break a rule under {instance.rules}"
-        )
+        now = moment_text(instance, instance.now or 0)
+        opening = f"the operations fixed at {now} break a rule under {instance.rules}"
         raise FreezeError(f"{opening}: {faults[0]}{more}", faults)
 
 
@@ -140,7 +166,8 @@ def _differences(instance: Instance, verdict: Verdict, past: Collection[str], no
     if verdict.stated_rules is not None:
         yield f"the schedule names other rules ({verdict.stated_rules}); those in force are {verdict.rules}"
     if now < as_time(instance.now or 0):
-        yield f"now goes back from {time_text(instance.now or 0)} to {time_text(now)}; nothing is unfixed"
+        before, after = (moment_text(instance, time) for time in (instance.now or 0, now))
+        yield f"now goes back from {before} to {after}; nothing is unfixed"
     faults = [fault for fault in verdict.violations if fault.equation is None and fault.operations[0] in past]
     for rule, advice in ((None, "the instance's times count"), ("now", "it is fixed there all the same")):
         if fault := next((each for each in faults if each.rule == rule), None):

@@ -148,7 +148,12 @@ class Judge:
             file=file,
             instance=self._instance.name,
             verdict=_with_faults(verdict, report.faults),
-            notes=(*read.notes, *report.notes, *self._notes),
+            notes=(
+                *read.notes,
+                *report.notes,
+                *self._notes,
+                *(f"WARNING: {text}" for text in verdict.warnings),
+            ),
             best_known=best_known,
             below_lower_bound=below,
             rounded=self._instance.rounded,

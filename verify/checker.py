@@ -1,20 +1,22 @@
 """Checking a schedule against every constraint."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from operator import attrgetter
 
 from ..problem import ALL_RULES, InputError, Instance, Number, Result, Rules, Schedule
-from ..problem.features import DATES, OTHER_OBJECTIVES, PAPER, require_support
+from ..problem.features import CALENDARS, DATES, OTHER_OBJECTIVES, PAPER, ROUTES, WORKERS, require_support
 from ..problem.instance import require_instance
+from ..problem.modes import staff_of
 from ..problem.times import exact_arithmetic
 from . import assignment
-from .runs import Runs, in_order, in_order_despite_noise, runs_of
+from .runs import Runs, as_time, in_order, in_order_despite_noise, runs_of
 from .sequence import SequenceCheck
 from .timing import Deadlocked
 from .tolerance import DEFAULT_TOLERANCE, Tolerance
 from .verdict import Evidence, Verdict
 
-SUPPORTED = PAPER | DATES | OTHER_OBJECTIVES
+SUPPORTED = PAPER | DATES | OTHER_OBJECTIVES | WORKERS | ROUTES | CALENDARS
 
 
 def check(
@@ -24,11 +26,34 @@ def check(
 
     A start may be up to `tolerance` too early, once along any chain of operations, and an end as much too
     late. The rounding error of an instance's times is tolerated too, unless `tolerance` is 0.
+    Raises `InputError` if the schedule names no workers, and some are needed.
     """
     require_instance(instance)
     require_support(instance, SUPPORTED, "the verifier")
-    with exact_arithmetic():
-        return _verdict(instance, schedule_of(schedule), Tolerance(instance, tolerance))
+    given = schedule_of(schedule)
+    if not given.workers and (staff := staff_of(instance)):
+        for operation, machine, *_ in given:
+            if machine in staff:
+                raise InputError(
+                    f"the schedule names no workers, so it cannot be judged: {operation} on {machine} needs "
+                    "one; give each such operation a `worker`"
+                )
+    return check_part(instance, given, tolerance)
+
+
+@exact_arithmetic()
+def check_part(instance: Instance, schedule: Schedule, tolerance: Number = DEFAULT_TOLERANCE) -> Verdict:
+    """As `check`, for placements whose workers may all be open. Each missing worker is a violation."""
+    margins = Tolerance(instance, tolerance)
+    verdict = _verdict(instance, schedule, margins)
+    if verdict.feasible or not any(run.pauses for run in verdict._evidence.ordered):
+        return verdict
+    # Float noise in a start can carry the last of the work, or of a load, to the far side of a break.
+    tidied = tuple(row._replace(start=margins.tidy(as_time(row.start))) for row in schedule)
+    if tidied == schedule.operations:
+        return verdict
+    retried = _verdict(instance, replace(schedule, operations=tidied), margins)
+    return retried if len(retried.violations) < len(verdict.violations) else verdict
 
 
 def schedule_of(entry: object) -> Schedule:
@@ -60,7 +85,8 @@ def _verdict(instance: Instance, schedule: Schedule, tolerance: Tolerance) -> Ve
 
     violations = (
         *assignment.each_once(instance, schedule, runs),
-        *assignment.eligible_and_ended(runs, tolerance),
+        *assignment.eligible_and_ended(instance, runs, tolerance),
+        *assignment.qualified_workers(instance, runs),
         *timing,
         *assignment.capacities(instance, ordered, tolerance),
         *(() if last is None else assignment.stated_makespan(schedule, last, runs, tolerance)),
@@ -83,7 +109,8 @@ def _verdict_on_deadlock(
     violations = (
         schedule.deadlock,
         *assignment.each_once(instance, schedule, runs),
-        *assignment.eligible_and_ended(runs, tolerance),
+        *assignment.eligible_and_ended(instance, runs, tolerance),
+        *assignment.qualified_workers(instance, runs),
         *assignment.capacities(instance, runs, tolerance),
     )
     evidence = Evidence(instance, in_order(runs), tolerance)

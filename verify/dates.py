@@ -1,16 +1,16 @@
 """What the dates and the state of a machine ask of a run: release, now, the initial setup and breaks."""
 
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import accumulate
 from typing import Literal, NamedTuple
 
 from ..problem import Instance, Machine, Rules, Time
 from ..problem.rounding import rounding_error
 from .equations import Step
-from .runs import as_time
+from .runs import OperationRun, as_time
 
-Rule = Literal["release", "deadline", "break", "fixed", "now"]
+Rule = Literal["release", "deadline", "break", "fixed", "now", "worker", "route"]
 
 
 class Wait(NamedTuple):
@@ -25,22 +25,23 @@ def waits(instance: Instance, rules: Rules, step: Step) -> Iterator[Wait]:
     """The initial setup, the release date and `now`, where they apply."""
     run, setup = step.run, step.setup
     if setup and step.is_first:
-        yield Wait(None, setup, rounding_error(setup))
+        yield Wait(None, run.set_up(0, setup), rounding_error(setup))
     if release := as_time(run.order.release_date):
         attached = setup if rules.setup == "attached" else 0
-        yield Wait("release", release + attached, rounding_error(release) + rounding_error(attached))
+        yield Wait(
+            "release", run.set_up(release, attached), rounding_error(release) + rounding_error(attached)
+        )
     if instance.now and run.operation.fixed is None:
         yield Wait("now", as_time(instance.now), rounding_error(instance.now))
 
 
 class Breaks:
-    """One machine's breaks, which may overlap."""
+    """The listed breaks that a machine's operations must avoid, and `further` ones. They may overlap."""
 
-    def __init__(self, machine: Machine) -> None:
-        ordered = sorted(
-            (as_time(begins), as_time(ends), n) for n, (begins, ends) in enumerate(machine.breaks)
-        )
-        self._ends = [as_time(ends) for _, ends in machine.breaks]
+    def __init__(self, machine: Machine, further: Iterable[tuple[Time, Time]] = ()) -> None:
+        breaks = [*(machine.breaks if machine.break_rule == "avoid" else ()), *further]
+        ordered = sorted((as_time(begins), as_time(ends), n) for n, (begins, ends) in enumerate(breaks))
+        self._ends = [as_time(ends) for _, ends in breaks]
         self._begins = [begins for begins, _, _ in ordered]
         self._last_to_end = list(accumulate(((ends, n) for _, ends, n in ordered), max))
 
@@ -52,8 +53,21 @@ class Breaks:
                 return number
         return None
 
-    def clear_start(self, start: Time, length: Time) -> Time:
-        """The first moment from `start` at which a run of this length meets none."""
-        while (number := self.met(start, start + length)) is not None:
-            start = self._ends[number]
+    def place(self, run: OperationRun, earliest: Time) -> None:
+        """Move a run to its first start from `earliest` that these breaks and its working time allow."""
+        run.move_to(_in_working_time(run, earliest))
+        while (number := self.met(run.start, run.end)) is not None:
+            run.move_to(_in_working_time(run, self._ends[number]))
+
+
+def fits_a_shift(run: OperationRun) -> bool:
+    """Only a run that must avoid breaks can be too long for its machine's calendar."""
+    return run.working is None or run.machine.break_rule != "avoid" or run.working.fits(run.work)
+
+
+def _in_working_time(run: OperationRun, start: Time) -> Time:
+    if run.working is None or not fits_a_shift(run):
         return start
+    if run.machine.break_rule == "avoid":
+        return run.working.fitting_start(start, run.work)
+    return run.working.resumes(start)

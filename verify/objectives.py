@@ -28,7 +28,7 @@ def objective_values(instance: Instance, runs: Runs, tolerance: Tolerance) -> di
     late = late_orders(instance, runs, tolerance)
     loads: dict[str, Any] = Counter()
     for run in runs:
-        loads[run.machine.id] += run.end - run.start
+        loads[run.machine.id] += run.work
     values: dict[Objective, Time] = {
         "makespan": max((end for _, end in ends), default=0),
         "tardiness": sum(order.weight * order.tardiness for order in late),

@@ -1,14 +1,15 @@
-"""The checks that depend on the ordering: equations 2 to 5, 7 and 12, and the rules about dates."""
+"""The checks that depend on the ordering: equations 2 to 5, 7 and 12, and the rules on dates and workers."""
 
 from collections import deque
 from collections.abc import Iterator
+from itertools import islice
 
 from ..problem import Instance, Rules, Time
 from ..problem.features import PAPER, used_features
 from ..problem.rounding import rounding_error
 from ..problem.times import time_text
 from .dates import Breaks, Rule, waits
-from .equations import Step, equation_error, steps
+from .equations import Equation, Step, equation_error, steps
 from .runs import OperationRun, Runs, as_time
 from .tolerance import Tolerance
 from .violations import Violation, ViolationText
@@ -27,12 +28,16 @@ class SequenceCheck:
 
     def __init__(self, instance: Instance, rules: Rules, tolerance: Tolerance) -> None:
         self._instance, self._rules, self._tolerance = instance, rules, tolerance
-        self._words = ViolationText(instance, rules, lambda time: time_text(tolerance.tidy(time)))
+        self._words = ViolationText(instance, rules, tolerance.tidy)
         self.early_by: dict[OperationRun, Time] = {}
         self.delays: dict[OperationRun, Time] = {}
         limits = tolerance.limits
         self._deadlines = {order.id: order.deadline for order in limits.orders if order.deadline is not None}
-        self._breaks = {machine.id: Breaks(machine) for machine in limits.machines if machine.breaks}
+        self._breaks = {
+            machine.id: Breaks(machine)
+            for machine in limits.machines
+            if machine.breaks and machine.break_rule == "avoid"
+        }
 
     def violations(self, ordered: Runs) -> Iterator[Violation]:
         """Each violation in turn, so that a caller may stop at the first."""
@@ -45,7 +50,7 @@ class SequenceCheck:
             run = step.run
             start = run.start
             if start < 0 and not self._tolerates(run, -start):
-                cause = f"{run.machine.id}: {run.id} starts at {words.text(start)}, before time 0"
+                cause = f"{run.machine.id}: {run.id} starts at {words.at(start)}, before time 0"
                 yield self._violation(12, (run.id,), cause, -start)
             del ahead[run.operation.id]
             for name in run.operation.after:
@@ -67,6 +72,7 @@ class SequenceCheck:
             if dated:
                 yield from self._waits(step)
                 yield from self._break(run)
+                yield from self._working_time(run)
                 yield from self._fixed(run)
                 yield from self._deadline(run)
 
@@ -87,11 +93,40 @@ class SequenceCheck:
                 by = self._tolerance.tidy(min(end - begins, ends - run.start))
                 yield Violation(None, (run.id,), self._words.during(run, end, begins, ends), by, "break")
 
+    def _working_time(self, run: OperationRun) -> Iterator[Violation]:
+        """Under `avoid` the whole run lies in a shift. Otherwise it starts in working time."""
+        if (working := run.working) is None:
+            return
+        tolerance, words = self._tolerance, self._words
+        if (resumes := working.resumes(run.start)) > run.start and self._tolerates(run, resumes - run.start):
+            start = resumes
+        else:
+            start = run.start + self.delays.get(run, 0) if tolerance.rounding else run.start
+        end = run.after(start, run.work)
+        if run.machine.break_rule == "avoid":
+            for begins, ends in islice(working.breaks(start, end - tolerance.noise), 1):
+                by = tolerance.tidy(min(end - begins, ends - start))
+                yield Violation(
+                    None, (run.id,), words.during(run, self._delayed_end(run), begins, ends), by, "break"
+                )
+        elif (resumes := working.resumes(start)) > start:
+            cause = f"{run.machine.id}: {run.id} starts at {words.at(start)}, in a break"
+            yield self._violation(
+                "break", (run.id,), f"{cause} that ends at {words.at(resumes)}", resumes - start
+            )
+        elif end - run.end > start - run.start + tolerance.noise:
+            yield Violation(
+                None, (run.id,), words.carried_over(run, end), tolerance.tidy(end - run.end), "break"
+            )
+
     def _fixed(self, run: OperationRun) -> Iterator[Violation]:
         if (fixed := run.operation.fixed) is None:
             return
         early, noise = as_time(fixed.start) - run.start, self._tolerance.noise
         rounding = rounding_error(fixed.start) if self._tolerance.rounding else 0
+        if run.worker is not None and run.operation.fixed_worker not in (None, run.worker):
+            cause = f"{run.id} has the worker {run.worker}, but it is fixed with {run.operation.fixed_worker}"
+            yield Violation(None, (run.id,), f"{run.machine.id}: {cause}", None, "fixed")
         if run.machine.id != fixed.machine:
             yield Violation(None, (run.id,), self._words.moved(run, fixed), None, "fixed")
         elif -early > noise + rounding:
@@ -107,9 +142,11 @@ class SequenceCheck:
                 yield self._violation("deadline", (run.id,), cause, end - deadline, "late")
 
     def _delayed_end(self, run: OperationRun) -> Time:
-        return run.end + self.delays.get(run, 0) if self._tolerance.rounding else run.end
+        return (
+            run.after(run.start + self.delays.get(run, 0), run.work) if self._tolerance.rounding else run.end
+        )
 
-    def _allows(self, equation: int, other: OperationRun, step: Step, earliest: Time) -> bool:
+    def _allows(self, equation: Equation, other: OperationRun, step: Step, earliest: Time) -> bool:
         rounding: Time = 0
         if self._tolerance.rounding:
             rounding = equation_error(equation, other, step, self._instance, self._rules)
@@ -132,7 +169,7 @@ class SequenceCheck:
         return True
 
     def _too_early(
-        self, equation: int, other: OperationRun, run: OperationRun, earliest: Time, cause: str
+        self, equation: Equation, other: OperationRun, run: OperationRun, earliest: Time, cause: str
     ) -> Violation:
         shortfall = earliest - run.start
         if shortfall <= self._tolerance.noise:

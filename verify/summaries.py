@@ -11,7 +11,7 @@ from .tolerance import Tolerance
 
 
 class MachineSummary(NamedTuple):
-    """`utilisation` is the busy time, setups not counted, as a fraction of the makespan."""
+    """`utilisation` is the busy time, setups and pauses not counted, as a fraction of the makespan."""
 
     id: str
     plant: str | None
@@ -43,7 +43,7 @@ def summarise(
     changes = dict(trips)
     for run, setup, feeders, _ in steps(instance, instance.rules, ordered):
         machine, order = run.machine, run.order
-        busy[machine.id] += run.end - run.start
+        busy[machine.id] += run.work
         setups[machine.id] += setup
         ends[order.id] = max(run.end, ends.get(order.id, run.end))
         for feeder in feeders:

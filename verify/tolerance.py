@@ -3,6 +3,7 @@
 from decimal import Decimal
 
 from ..problem import InputError, Instance, Number, Time
+from ..problem.modes import units_of
 from ..problem.rounding import rounding_error, widened
 from ..problem.times import MAX_PLACES, exact, exact_arithmetic, exact_at
 from .runs import OperationRun
@@ -30,7 +31,7 @@ class Tolerance:
 
     def length_error(self, run: OperationRun) -> Time:
         """The rounding error that is tolerated in a run's processing time."""
-        return run.order.lot_size * rounding_error(run.unit_time) if self.rounding else 0
+        return units_of(run.order, run.operation) * rounding_error(run.unit_time) if self.rounding else 0
 
     def tidy(self, time: Time) -> Time:
         """The time without its float noise: 0.30000000000000004 is 0.3."""

@@ -25,6 +25,7 @@ class TracedOperation(NamedTuple):
     """The operations that keep it from starting any earlier."""
     critical: bool
     """Whether any delay to it delays the last end."""
+    worker: str | None = None
 
 
 def trace(instance: Instance, schedule: Schedule) -> tuple[TracedOperation, ...]:
@@ -38,6 +39,8 @@ def trace(instance: Instance, schedule: Schedule) -> tuple[TracedOperation, ...]
                 margin = tolerance.noise
                 if tolerance.rounding:
                     margin += equation_error(equation, other, step, instance, instance.rules)
+                if (working := step.run.working) is not None and step.run.machine.break_rule != "avoid":
+                    earliest = working.resumes(earliest)
                 if step.run.start - earliest <= margin:
                     yield other
 
@@ -61,6 +64,7 @@ def trace(instance: Instance, schedule: Schedule) -> tuple[TracedOperation, ...]
                 tuple(feeder.id for feeder in feeders),
                 tuple(other.id for other in waits_for[run]),
                 run in critical,
+                run.worker,
             )
             for run, setup, feeders, _ in walked
         )

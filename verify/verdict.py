@@ -5,7 +5,9 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from ..problem import Instance, LateOrder, Objective, Placement, Rules, Time
+from ..problem.modes import routes_run
 from ..problem.times import exact, exact_arithmetic
+from .long_operations import past_the_last_break
 from .objectives import late_orders, objective_values
 from .runs import Runs
 from .summaries import MachineSummary, OrderSummary, summarise
@@ -72,6 +74,22 @@ class Verdict:
                 for run in self._evidence.ordered
             )
 
+    @cached_property
+    def workers(self) -> dict[str, str]:
+        """The worker of each placed operation that has one."""
+        return {run.id: run.worker for run in self._evidence.ordered if run.worker is not None}
+
+    @cached_property
+    def routes(self) -> dict[str, str]:
+        """The route of each order that has routes and follows one."""
+        return routes_run(self._evidence.instance, (run.id for run in self._evidence.ordered))
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """What breaks no rule, but suggests that the instance does not say what was meant."""
+        with exact_arithmetic():
+            return past_the_last_break(*self._evidence[:2])
+
     @property
     def machines(self) -> tuple[MachineSummary, ...]:
         """Each machine's busy time, setup time and utilisation."""
@@ -99,6 +117,8 @@ class Verdict:
             "objectives": dict(self.objectives),
             "violations": [violation.to_dict() for violation in self.violations],
         }
+        if self.routes:
+            fields["routes"] = dict(self.routes)
         if self.stated_rules is not None:
             fields["stated_rules"] = self.stated_rules.to_dict()
         if self.feasible:

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from ...problem import Instance, Schedule, Time
 from ...problem.times import time_text
 from ...verify import check
-from ...verify.equations import steps, work
+from ...verify.equations import steps
 from ...verify.runs import OperationRun
 from ..gantt.marks import HATCH_WIDTH, SETUP
 from ..gantt.style import chart_style, order_look
@@ -65,7 +65,7 @@ def _draw(axes: Axes, instance: Instance, pair: TightPair) -> None:
         units = 0
         for load in pair.moves[:-1]:
             units += load.units
-            axes.vlines(start + float(work(run, units)), row - _HALF, row + _HALF, look.ink, linewidth=0.5)
+            axes.vlines(start + float(run.work_on(units)), row - _HALF, row + _HALF, look.ink, linewidth=0.5)
     if pair.equation == 2:
         axes.barh(
             0, float(pair.setup), 2 * _HALF, float(pair.first.end), hatch_linewidth=HATCH_WIDTH, **SETUP
