@@ -2,7 +2,18 @@ from decimal import Decimal
 
 import pytest
 
-from apsbench import InputError, Instance, Machine, Operation, Order, Schedule, Transport, check, to_frame
+from apsbench import (
+    InputError,
+    Instance,
+    Machine,
+    Operation,
+    Order,
+    Schedule,
+    Transport,
+    Worker,
+    check,
+    to_frame,
+)
 from apsbench.reports.transfers import loads
 from tests.support.charts import table_7
 
@@ -35,3 +46,26 @@ def test_the_last_load_holds_the_rest_of_the_lot():
 def test_an_unknown_kind_is_refused():
     with pytest.raises(InputError, match="kind: expected one of operations, transfers"):
         to_frame(*table_7(), kind="trips")
+
+
+def test_a_pause_delays_the_loads_but_is_no_part_of_the_transition_time():
+    operations = [
+        Operation("a", {"M": 9}, worker_times={"M": {"Ann": 2}}),
+        Operation("b", {"N": 1}, after=["a"]),
+        Operation("c", {"M": 5}, after=["b"], per_lot=True),
+        Operation("d", {"N": 1}, after=["b"]),
+    ]
+    order = Order("J", operations, lot_size=3, unit_load=1, routes={"oven": ["c"], "other": ["d"]})
+    machines = [Machine("M", breaks=[(4, 10)], on_break="pause"), Machine("N")]
+    transport = Transport(times={"M": {"N": 1}, "N": {"M": 2}})
+    instance = Instance(machines, [order], transport=transport, workers=[Worker("Ann", ["M"])])
+    schedule = Schedule([("a", "M", 0), ("b", "N", 11), ("c", "M", 16)], workers={"a": "Ann", "c": "Ann"})
+    assert check(instance, schedule).feasible
+    assert [each[1:] for each in loads(instance, schedule)] == [
+        (1, 2, 3),
+        (1, 4, 5),
+        (1, 12, 13),
+        (3, 14, 16),
+    ]
+    frame = to_frame(instance, schedule, kind="transfers")
+    assert frame[["to", *FIGURES]].to_numpy().tolist() == [["b", 1, 3, 1, 3 * 2 + 3], ["c", 3, 1, 2, 3 + 2]]
