@@ -83,7 +83,8 @@ def answers(folder):
     given["load_certificate"] = members(aps.load_certificate(folder / "certificate.json"))["gap"]
     judgement = aps.check_certificate(plain, certificate)
     given["check_certificate"] = judgement.verdict, judgement.gap, judgement.checked, judgement.to_dict()
-    given["bundle"] = (aps.bundle(plain, certificate, folder / "bundle") / "instance.json").read_text()
+    written = aps.bundle(aps.load("zg17"), aps.best_certificate("zg17"), folder / "bundle")
+    given["bundle"] = (written / "certificate.json").read_text()
     given["best_certificate"] = aps.best_certificate("zg17").gap
     given["best"], given["list_instances"] = aps.best("zg17"), list(map(members, aps.list_instances()))
 
