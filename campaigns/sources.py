@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from ..formats.best_known import BestKnown, find_best_known
 from ..formats.catalogue.records import bundled_instance, suite_values_of
+from ..formats.files.folder import is_folder_of_tables
 from ..formats.files.output import PathLike
 from ..formats.files.text_file import read_bytes
 from ..formats.instances.tables.reading import may_hold_an_instance
@@ -94,6 +95,8 @@ def _instances(source: Source, load: Loader, skipped: set[Path]) -> Iterator[tup
         yield from ((each, None) for name in names for each in load(bundled_instance(name)))
     elif not Path(source).is_dir():
         yield from ((each, Path(source) if Path(source).is_file() else None) for each in load(source))
+    elif is_folder_of_tables(Path(source)):
+        yield from ((each, Path(source)) for each in load(source))
     elif Path(source).resolve() in skipped:
         raise InputError(f"{source}: holds the instances, so the results need another folder")
     else:
@@ -113,7 +116,10 @@ def _bundled_names(source: PathLike, skipped: set[Path]) -> list[str]:
 
 
 def _files(folder: Path, skipped: set[Path]) -> Iterator[Path]:
-    """All files below a folder, in natural order, but for hidden ones and those of campaigns."""
+    """All files below a folder, in natural order, but for hidden ones and those of campaigns.
+
+    A folder of tables counts as one file.
+    """
     try:
         entries = sorted(folder.iterdir(), key=_natural_order)
     except OSError as error:
@@ -121,7 +127,7 @@ def _files(folder: Path, skipped: set[Path]) -> Iterator[Path]:
     for path in entries:
         if path.name.startswith((".", "__pycache__")) or path.resolve() in skipped:
             continue
-        if not path.is_dir():
+        if not path.is_dir() or is_folder_of_tables(path):
             yield path
         elif not (path / MANIFEST).exists():
             yield from _files(path, skipped | {folder.resolve()})  # A link may lead back up.
@@ -133,6 +139,8 @@ def _natural_order(path: Path) -> tuple[str, str]:
 
 def _try(path: Path, load: Loader) -> list[Instance]:
     """A broken instance is an error. Any other file is passed over, but never in silence."""
+    if is_folder_of_tables(path):
+        return load(path)
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"{path}: is not a regular file")

@@ -57,6 +57,11 @@ def moment_in(cell: object, order: DateOrder) -> Moment | None:
     return None
 
 
+def has_time_of_day(cell: object) -> bool:
+    """Whether a cell that holds a date says more than the day."""
+    return isinstance(cell, dt.datetime) or ":" in unicodedata.normalize("NFKC", str(cell))
+
+
 def may_swap(cell: object) -> bool:
     """Whether a cell's meaning can depend on the order of day and month."""
     return isinstance(cell, str) and (not cell.isascii() or _YEAR_LAST.search(cell) is not None)

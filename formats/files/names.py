@@ -23,6 +23,11 @@ def quoted(name: str, *, always: bool = False) -> str:
     return _ESCAPE_START.sub(r"\\u005f", json.dumps(name, ensure_ascii=not legible))
 
 
+def list_entry(name: str, also: str = "") -> str:
+    """A name as an entry of a list. `also` are further signs that it must not hold unquoted."""
+    return quoted(name, always=len(name) > 100 or any(sign in name for sign in SEPARATORS + also))
+
+
 def is_quoted(cell: object) -> bool:
     """Whether a cell is a name in double quotes, which is never taken for a known title."""
     return isinstance(cell, str) and re.fullmatch(JSON_STRING, cell.strip()) is not None

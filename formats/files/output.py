@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ...problem import InputError
+from .folder import csv_files, kind_of_sheet
 
 PathLike = str | os.PathLike[str]
 
@@ -19,12 +20,18 @@ def check_output(path: PathLike, inputs: Iterable[PathLike] = ()) -> None:
         if target.is_dir():
             raise InputError(f"{target}: cannot be written: it is a folder")
         if target.exists():
-            if any(Path(source).exists() and target.samefile(source) for source in inputs):
+            if any(source.exists() and target.samefile(source) for source in _files_read(inputs)):
                 raise InputError(f"{target}: is an input and will not be overwritten; choose another name")
             if not os.access(target, os.W_OK):
                 raise InputError(f"{target}: cannot be written: it is read-only")
         if not is_device(target):
             tempfile.TemporaryFile(dir=target.resolve().parent).close()
+
+
+def _files_read(inputs: Iterable[PathLike]) -> Iterator[Path]:
+    for source in map(Path, inputs):
+        yield source
+        yield from (file for file in csv_files(source) if kind_of_sheet(file.stem))
 
 
 def prepare_folder(path: PathLike) -> Path:

@@ -82,6 +82,22 @@ class Sheet:
     """What a user should know if this sheet is read."""
     name_columns: Collection[int] = ()
     """The columns that tell nothing about the decimal mark."""
+    file: str = ""
+    """The name of the file, if the sheet is one of a folder."""
+
+    @property
+    def label(self) -> str:
+        """What a message calls the sheet."""
+        return self.file or f"sheet {shown(self.title)}"
+
+    def required_header(self, wanted: Columns) -> SheetRow:
+        """The header, or else an error at the row that is most like it."""
+        row = self.header(wanted) or min(
+            self.rows[:HEADER_WITHIN], key=lambda row: len(wanted.lacking(row.as_list()))
+        )
+        if wanted.lacking(row.as_list()):
+            raise self.fault(row, None, wanted.refusal(row.as_list()))
+        return row
 
     def header(self, wanted: Columns) -> SheetRow | None:
         """The first row near the top that has the required titles."""
@@ -153,7 +169,9 @@ class Sheet:
     def row_name(self) -> str:
         """What a message puts before the number of a row."""
         if self.title:
-            return f"sheet {shown(self.title)}, row"
+            return f"{self.label}, row"
+        if self.file:
+            return f"{self.label}, line"
         return "line" if self.delimiter else "entry"
 
     def place(self, row: SheetRow, column: int | None = None) -> str:
@@ -211,7 +229,9 @@ class Sheet:
             return None
         if isinstance(cell, DATES) or (isinstance(cell, str) and _DATE_TEXT.match(cell)):
             raise self.fault(
-                row, column, f"{shown(cell)} is a date or a time of day; write times as plain numbers"
+                row,
+                column,
+                f"{shown(cell)} is a date or a time of day; write a plain number, or a duration as h:mm",
             )
         return self.as_number(cell, row, column)
 

@@ -3,12 +3,12 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, islice
+from itertools import chain, islice, starmap
 
 from ...problem import InputError, LimitError
 from ...problem.limits import MAX_OPERATIONS
 from .sheet import Sheet, SheetRow
-from .table import HEADER_WITHIN, Columns, NoHeaderError, Table
+from .table import HEADER_WITHIN, Columns, NoHeaderError, Table, title_key
 from .table_numbers import is_number
 
 _DELIMITERS = ",;\t|， "
@@ -42,6 +42,24 @@ def sheet_from_text(text: str, wanted: Columns, *, limited: bool = True) -> Shee
     sheet = Sheet([header, *islice(rows, most)], delimiter=delimiter)
     sheet.check_length(sheet.rows, most)
     return sheet
+
+
+def grid_from_text(text: str, titles: Iterable[str]) -> Sheet:
+    """Every row of a table that may have no header, under the delimiter that sets most titles apart."""
+    known = set(map(title_key, titles))
+    lines = list(islice(text_lines(text if "\n" in text else text.replace("\r", "\n")), _MOST_LINES + 1))
+    if len(lines) > _MOST_LINES:
+        raise LimitError(f"the file is past the limit of {_MOST_LINES:,} lines")
+
+    def fit(delimiter: str) -> tuple[int, int]:
+        rows = (_first_row([line], delimiter) for line in lines[:HEADER_WITHIN])
+        return max(
+            ((sum(title_key(cell) in known for cell in row), len(row)) for row in rows), default=(0, 0)
+        )
+
+    delimiter = max(";\t,|", key=fit)
+    rows = (row for row in _rows(lines, delimiter, 0) if not row[1][0].startswith(("# ", "sep=")))
+    return Sheet([row for row in starmap(SheetRow.of, rows) if row.cells], delimiter=delimiter)
 
 
 def rows_from_text(text: str, wanted: Columns) -> tuple[SheetRow, Iterator[SheetRow], str]:

@@ -1,5 +1,6 @@
 """Reading xlsx workbooks."""
 
+import datetime as dt
 import io
 import re
 import warnings
@@ -120,11 +121,28 @@ def _sheets(reader: Any, most_rows: int) -> Iterator[Sheet]:
             area += width
             check_area(area)
             sheet.rows.append(row)
+        _mark_whole_days(sheet, source)
         xml = reader.archive.read(paths[source.title])
         mark_faulty_cells(sheet, xml, awaits_calculation=awaits_calculation)
         apply_merges(sheet, xml)
         sheet.notes.extend(notes_on_hidden_cells(sheet, xml))
         yield sheet
+
+
+def _mark_whole_days(sheet: Sheet, source: Any) -> None:
+    """A day is stored as its midnight. Only the cell's format says whether it has a time of day."""
+    from openpyxl.styles.numbers import is_datetime
+
+    midnights = {
+        (number, column): cells
+        for number, cells in sheet.rows
+        for column, cell in cells.items()
+        if isinstance(cell, dt.datetime) and cell.time() == dt.time()
+    }
+    for number, row in enumerate(source.iter_rows(max_row=max(midnights)[0]) if midnights else (), 1):
+        for column, cell in enumerate(row):
+            if (number, column) in midnights and is_datetime(cell.number_format.lower()) == "date":
+                midnights[number, column][column] = cell.value.date()
 
 
 def _rows(source: Any) -> Iterator[tuple[SheetRow, int]]:

@@ -32,6 +32,14 @@ def instance_to_fjs(instance: Instance) -> str:
     if _has_own_names(instance, jobs):
         message = "the .fjs layout holds no names or description: ids will read back as J1, J1-1 and M1"
         warnings.warn(message, InputWarning, stacklevel=4)
+    unheld = {
+        "origin": instance.origin,
+        "time_unit": instance.time_unit,
+        "labels": any(order.labels for order in instance.orders),
+    }
+    if dropped := [key for key, value in unheld.items() if value]:
+        message = f"the .fjs layout does not hold the instance's {', '.join(dropped)}; .json and .xlsx do"
+        warnings.warn(message, InputWarning, stacklevel=4)
     return "\n".join(lines) + "\n"
 
 

@@ -27,6 +27,7 @@ from .fjs_writer import instance_to_fjs
 from .minizinc import instance_from_minizinc, is_minizinc
 from .own_json import instance_to_json
 from .request import SWAPPED, Format, Part, Request
+from .tables.folder import instance_from_folder
 from .tables.reading import fault_of_header, instance_from_table, is_table, parts_of_workbook
 from .tables.template import instance_to_workbook
 from .text.collection import parts_of_text
@@ -55,7 +56,7 @@ def load(
     ineligible: Time | float | str | None = None,
     machine_columns: str | Iterable[str] | None = None,
 ) -> Instance:
-    """Read an instance from a file in any layout, or by its bundled name, such as "zg17".
+    """Read an instance from a file in any layout, a folder of CSV tables, or a bundled name like "zg17".
 
     `FILE#NAME` or `FILE#1` picks one from a file of several. `setup`, `flow` and `objective` override the
     file's. `format` (such as "taillard"), `encoding` and `ineligible` (a table's mark of an ineligible
@@ -137,14 +138,19 @@ def _instances(
     source: PathLike, encoding: str | None, settled: Request, *, several: bool
 ) -> Iterator[Instance]:
     path, pick = _locate(source)
-    data = None if _means_suite(os.fspath(source).removesuffix(f"#{pick}")) else read_bytes(path)
     stem = terminal_text(path.stem)
-    with naming(source), garbage_collection_paused():
-        parts = (
-            [Part(lambda _: suite_instance(path.name.lower()))]
-            if data is None
-            else _parts(data, path, encoding)
+    if _means_suite(os.fspath(source).removesuffix(f"#{pick}")):
+        parts = [Part(lambda _: suite_instance(path.name.lower()))]
+    elif os.path.isdir(path):  # noqa: PTH112
+        parts, stem = (
+            [Part(partial(instance_from_folder, path, encoding))],
+            terminal_text(path.resolve().name),
         )
+    else:
+        data = read_bytes(path)
+        with naming(source), garbage_collection_paused():
+            parts = _parts(data, path, encoding)
+    with naming(source):
         # `FILE#2` means the second instance, so a name of digits alone is not used.
         labels = [
             part.name if part.name and not part.name.isdecimal() else str(n)

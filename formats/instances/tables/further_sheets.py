@@ -1,18 +1,24 @@
-"""Reading the sheets beside the table of operations: machines, breaks, setups, trips and rules."""
+"""Reading the sheets beside the table of operations: machines, workers, breaks, setups, trips and rules."""
 
+import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
 from typing import Any, get_args
 
-from ....problem import OBJECTIVES, FlowRule, SetupRule, Time
+from ....problem import OBJECTIVES, FlowRule, SetupRule, Time, Worker
+from ....problem.clock import SECONDS
+from ....problem.entities import BreakRule
 from ....problem.errors import did_you_mean, nearly_spells
 from ....problem.features import columns_of
 from ....problem.phrases import listed
-from ...files.names import is_quoted
-from ...files.sheet import Sheet, SheetRow
+from ...files.calendar_cells import has_time_of_day
+from ...files.names import entries, is_quoted, unquoted
+from ...files.sheet import Sheet, SheetRow, is_decoration
 from ...files.table import HEADER_WITHIN, has_no_value, shown, title_key
-from ...files.table_numbers import number_in
-from .titles import REMARKS, cell_reader, number_columns
+from ...files.table_numbers import is_number, number_in
+from .time_cells import TimeCells
+from .titles import REMARKS, cell_reader, number_columns, time_columns
+from .units import unit_named, unit_of
 
 PairTable = dict[str, dict[str, Time]]
 
@@ -21,17 +27,19 @@ CHOICES: Mapping[str, Sequence[str]] = {
     "setup": get_args(SetupRule),
     "flow": get_args(FlowRule),
     "objective": OBJECTIVES,
+    "time unit": tuple(SECONDS),
 }
-RULE_KEYS = ("name", "description", *CHOICES, "now", "between plants", "ineligible")
+RULE_KEYS = ("name", "description", *CHOICES, "origin", "now", "between plants", "ineligible")
 _MOST_COMPARED = 300  # keeps the search for misspelt families quick
 _ALIASES = {"id": "machine", "machineid": "machine", "name": "machine", "fromto": "from", "duration": "time"}
+_ALIASES |= {"machines": "machine", "operator": "worker", "day": "days"}
 PAIR_TITLES = ("machine", "from", "to", "time", "tofrom", *_ALIASES)
 
 
-def machines_in(sheet: Sheet) -> dict[str, dict[str, Any]]:
+def machines_in(sheet: Sheet, calendars: Collection[str], times: TimeCells) -> dict[str, dict[str, Any]]:
     """The keywords of each `Machine`, by its id."""
     optional = columns_of("machine")
-    columns, rows = _table(sheet, ("machine",), list(optional))
+    columns, rows = small_table(sheet, ("machine",), list(optional), times)
     sheet.name_columns = [column for key, column in columns.items() if key not in number_columns("machine")]
     machines: dict[str, dict[str, Any]] = {}
     for row in rows:
@@ -40,25 +48,70 @@ def machines_in(sheet: Sheet) -> dict[str, dict[str, Any]]:
             cause = "the machine is missing" if name is None else f"the machine {shown(name)} is repeated"
             raise sheet.fault(row, columns["machine"], cause)
         machines[name] = {
-            feature.key: cell_reader(feature)(sheet, row, columns.get(title))
+            feature.key: cell_reader(feature, times)(sheet, row, columns.get(title))
             for title, feature in optional.items()
         }
+        machines[name]["calendar"] = calendar_name(sheet, row, columns.get("calendar"), calendars)
+        if machines[name]["on_break"] is not None:
+            machines[name]["on_break"] = _choice(
+                sheet, row, columns["on break"], get_args(BreakRule), "on break"
+            )
     return machines
 
 
-def breaks_in(sheet: Sheet, machines: Collection[str]) -> Iterator[tuple[str, tuple[Time, Time]]]:
+def calendar_name(sheet: Sheet, row: SheetRow, column: int | None, known: Collection[str]) -> str | None:
+    """The calendar that a cell names, if any."""
+    name = sheet.name(row, column)
+    if name is None or name in known:
+        return name
+    hint = (
+        did_you_mean(name, known) or "; give it one on a sheet Shifts (or in shifts.csv), or clear this cell"
+    )
+    raise sheet.fault(row, column, f"the calendar {shown(name)} has no shift{hint}")
+
+
+def workers_in(sheet: Sheet, machines: Collection[str] | None, times: TimeCells) -> list[Worker]:
+    """A row names one machine or several. A row without a worker continues the one above."""
+    columns, rows = small_table(sheet, ("worker", "machine"), (), times)
+    runs: dict[str, list[str]] = {}
+    worker = None
+    for row in rows:
+        if (worker := sheet.name(row, columns["worker"]) or worker) is None:
+            raise sheet.fault(row, columns["worker"], "the worker is missing")
+        runs.setdefault(worker, []).extend(machines_named(sheet, row, columns["machine"], machines))
+    return [Worker(name, ids) for name, ids in runs.items()]
+
+
+def machines_named(sheet: Sheet, row: SheetRow, column: int, known: Collection[str] | None) -> list[str]:
+    """The machines that a cell lists. If `known` is None, any name is allowed."""
+    names = list(map(unquoted, entries(sheet.text(row, column) or ""))) if sheet.name(row, column) else []
+    for name in names:
+        if known is not None and name not in known:
+            raise sheet.fault(row, column, f"unknown machine {shown(name)}{did_you_mean(name, known)}")
+    return names
+
+
+def breaks_in(
+    sheet: Sheet, machines: Collection[str], times: TimeCells
+) -> Iterator[tuple[str, tuple[Time, Time]]]:
     """Each break with its machine."""
-    columns, rows = _table(sheet, ("machine", "from", "to"))
+    columns, rows = small_table(sheet, ("machine", "from", "to"), (), times)
     sheet.name_columns = [columns["machine"]]
     for row in rows:
-        begins, ends = (sheet.time(row, columns[key]) for key in ("from", "to"))
+        begins, ends = (times.moment(sheet, row, columns[key], "earliest") for key in ("from", "to"))
         if begins is None or ends is None or ends < begins:
             raise sheet.fault(row, None, "a break needs a `from`, and a `to` that is not earlier")
+        if not is_number(last := row.cells[columns["to"]]) and not has_time_of_day(last):
+            times.note(sheet, row, columns["to"], "is read as the start of that day; add the time of day")
         yield sheet.known_name(row, columns["machine"], machines, "machine"), (begins, ends)
 
 
 def pairs_in(
-    sheet: Sheet, known: Collection[str] | None, kind: str, machines: Collection[str] | None = None
+    sheet: Sheet,
+    known: Collection[str] | None,
+    kind: str,
+    time_cells: TimeCells,
+    machines: Collection[str] | None = None,
 ) -> dict[str | None, PairTable]:
     """Setup or transport times from → to, written as a matrix or as a list.
 
@@ -70,7 +123,9 @@ def pairs_in(
     )
     columns = _keys(header, ("machine", "from", "to", "time"))
     if "to" in columns:
-        columns, rows = _table(sheet, ("from", "to", "time"), () if machines is None else ("machine",))
+        columns, rows = small_table(
+            sheet, ("from", "to", "time"), () if machines is None else ("machine",), time_cells
+        )
         targets = {}
     else:
         for column in _keys(header, ("to from",)).values():
@@ -78,6 +133,10 @@ def pairs_in(
                 header, column, "a matrix runs from its rows to its columns; transpose this one"
             )
         rows = sheet.below(header)
+        corner = header.cells[columns["from"]] if "from" in columns else ""
+        time_cells.read_unit(
+            sheet, sheet.place(header), corner if unit_of(str(corner)) else sheet.title or sheet.file
+        )
         if "from" not in columns or machines is None:
             columns = {"from": columns.get("from", min(min(cells) for _, cells in [header, *rows]))}
         filled = {column for _, cells in rows for column in cells if column in header.cells}
@@ -97,7 +156,7 @@ def pairs_in(
         sheet.check_not_merged(row, (c for c in targets if not has_no_value(row.cells.get(c))), kind)
         for column in row.cells:
             if (column in targets or column == columns.get("time")) and (
-                time := sheet.time(row, column)
+                time := time_cells.duration(sheet, row, column)
             ) is not None:
                 target = targets.get(column) or sheet.known_name(row, columns["to"], known, kind)
                 if times.setdefault(target, time) != time:
@@ -143,36 +202,69 @@ def _owner(
     )
 
 
-def rules_in(sheet: Sheet) -> dict[str, Any]:
-    """The values that are filled in. A row has a key and its value; what follows them is a remark."""
-    by_spelling = {title_key(key): key for key in RULE_KEYS} | {"setuprule": "setup", "flowrule": "flow"}
-    header = _header(sheet, ("value",))
+def rules_in(sheet: Sheet, times: TimeCells) -> dict[str, Any]:
+    """The values that are filled in. `times` is given the origin and the unit, which the others may need."""
+    places = _places_of_rules(sheet)
     found: dict[str, Any] = {}
-    for row in sheet.below(header) if header else sheet.rows:
-        column = _keys(header, ("value",))["value"] - 1 if header else min(row.cells)
-        title = sheet.text(row, column) or ""
-        if (key := by_spelling.get(title_key(title))) is None or key in found:
-            hint = did_you_mean(title, RULE_KEYS) or f"; the keys are {', '.join(RULE_KEYS)}"
-            raise sheet.fault(row, None, f"{key} is repeated" if key else f"unknown key {shown(title)}{hint}")
-        found[key] = _rule(sheet, row, column + 1, key)
+    for key in sorted(places, key=lambda key: key not in ("origin", "time unit")):
+        row, column = places[key]
+        if has_no_value(sheet.cell(row, column)) and key not in ("name", "description", "ineligible"):
+            continue
+        if key == "origin":
+            times.origin = times.date(sheet, row, column)
+            found[key] = times.origin.isoformat()
+        elif key == "time unit":
+            unit = unit_named(sheet.name(row, column) or "")
+            times.unit = found[key] = (
+                unit if unit in SECONDS else _choice(sheet, row, column, CHOICES[key], key)
+            )
+        else:
+            found[key] = _rule(sheet, row, column, key, times)
     return {key: value for key, value in found.items() if value is not None}
 
 
-def _rule(sheet: Sheet, row: SheetRow, column: int, key: str) -> Time | str | None:
+def _places_of_rules(sheet: Sheet) -> dict[str, tuple[SheetRow, int]]:
+    """Where each value stands. A row has a key and its value; what follows them is a remark."""
+    by_spelling = {title_key(key): key for key in RULE_KEYS} | {"setuprule": "setup", "flowrule": "flow"}
+    header = _header(sheet, ("value",))
+    places: dict[str, tuple[SheetRow, int]] = {}
+    for row in sheet.below(header) if header else sheet.rows:
+        column = _keys(header, ("value",))["value"] - 1 if header else min(row.cells)
+        title = sheet.text(row, column) or ""
+        if (key := by_spelling.get(title_key(title))) is None or key in places:
+            hint = did_you_mean(title, RULE_KEYS) or f"; the keys are {', '.join(RULE_KEYS)}"
+            raise sheet.fault(row, None, f"{key} is repeated" if key else f"unknown key {shown(title)}{hint}")
+        if sheet.delimiter == "," and re.match(r"\d", str(row.cells.get(column + 2, ""))):
+            raise sheet.fault(row, column + 1, "a value with a comma in it needs quotation marks")
+        places[key] = row, column + 1
+    return places
+
+
+def _rule(sheet: Sheet, row: SheetRow, column: int, key: str, times: TimeCells) -> Time | str | None:
     if key in ("now", "between plants"):
-        return sheet.time(row, column)
+        times.read_unit(sheet, sheet.place(row, column - 1), row.cells[column - 1], column)
+        return (
+            times.moment(sheet, row, column, "earliest")
+            if key == "now"
+            else times.duration(sheet, row, column)
+        )
     value = sheet.name(row, column)
     if value is None or key in ("name", "description"):
         return value
     if key == "ineligible":
         return value.casefold() if (number := number_in(value)) is None else number
-    if (choice := "-".join(value.casefold().split())) not in CHOICES[key]:
-        raise sheet.fault(row, column, f"{key} must be one of {', '.join(CHOICES[key])}, not {shown(value)}")
+    return _choice(sheet, row, column, CHOICES[key], key)
+
+
+def _choice(sheet: Sheet, row: SheetRow, column: int, choices: Sequence[str], key: str) -> str:
+    value = sheet.name(row, column) or ""
+    if (choice := "-".join(value.casefold().split())) not in choices:
+        raise sheet.fault(row, column, f"{key} must be one of {', '.join(choices)}, not {shown(value)}")
     return choice
 
 
-def _table(
-    sheet: Sheet, required: Sequence[str], optional: Sequence[str] = ()
+def small_table(
+    sheet: Sheet, required: Sequence[str], optional: Sequence[str], times: TimeCells
 ) -> tuple[dict[str, int], list[SheetRow]]:
     """The column of each key, and the rows below the header. Any other column is an error."""
     header = _header(sheet, required)
@@ -186,7 +278,10 @@ def _table(
         if column not in columns.values() and title_key(str(title)) not in REMARKS:
             hint = did_you_mean(str(title), keys) or f"; the columns are {', '.join(keys)}"
             raise sheet.fault(header, column, f"unknown or repeated column {shown(title)}{hint}")
+    rows = [row for row in rows if not is_decoration(row, header, row.cells)]
     sheet.check_titles(header, rows)
+    times.read_unit(sheet, sheet.label, sheet.title or sheet.file)
+    times.read_units(sheet, header, map(columns.get, ("from", "to", "time", *time_columns("machine"))))
     return columns, [
         row for row in rows if not all(has_no_value(row.cells.get(each)) for each in columns.values())
     ]

@@ -12,12 +12,14 @@ from ...files.table import has_no_value, shown, title_key
 from ...files.table_numbers import number_in
 from ..request import SWAPPED, UNRECOGNISED, Request
 from .titles import (
+    ALSO_MACHINES,
     HEADER,
     LISTS,
     REMARKS,
     is_start,
     is_unsupported,
     key_of,
+    label_in,
     mentions_key,
     misspelt_key,
     subject_of,
@@ -39,6 +41,7 @@ class ColumnRoles(NamedTuple):
     machines: dict[int, str]
     assumed: set[int]
     """The columns that were taken as machines only because their titles are not known."""
+    labels: dict[str, int]
 
     def column(self, key: str) -> int | None:
         """Where a key stands, if anywhere."""
@@ -66,7 +69,7 @@ class HeaderReader:
         self._titles = {
             column: sheet.name(header, column) or str(cell) for column, cell in header.cells.items()
         }
-        self._layout = ColumnRoles({}, {}, set())
+        self._layout = ColumnRoles({}, {}, set(), {})
         self._unknown: list[int] = []
         self._faults: dict[int, str] = {}
 
@@ -113,7 +116,12 @@ class HeaderReader:
         keys, machines = self._layout.keys, self._layout.machines
         for column, title in self._titles.items():
             is_name = is_quoted(self._header.cells[column]) or column in named
-            if not is_name and (key := key_of(title)):
+            key = None if is_name else key_of(title)
+            if key in ALSO_MACHINES and title in (self._listed or ()):
+                key = None
+            if not is_name and title not in (self._listed or ()) and (label := label_in(title)):
+                self._layout.labels[label] = column
+            elif key:
                 if key in keys and key not in LISTS:
                     cause = (
                         f"{shown(self._titles[keys[key][0]])} and {shown(title)} both mean `{key}`; keep one"
@@ -204,11 +212,11 @@ class HeaderReader:
         for key in HEADER.required:
             if key not in keys:
                 raise self._sheet.fault(self._header, None, f"no column is named {key!r}")
-        if "machine" in keys and "time" not in keys and not machines:
+        if "machine" in keys and not self._has_times():
             raise self._refusal(None, f"there is a column of machines, but none of times, so {SWAPPED}")
         if not self._has_times():
             raise self._refusal(None, "the table has no processing times")
-        if machines and keys.keys() & {"machine", "time"}:
+        if machines and keys.keys() & {"machine", "time", "time per lot"}:
             raise self._sheet.fault(self._header, None, f"expected {_TIMES}, but not in both ways")
         first_column: dict[str, int] = {}
         for column, machine in machines.items():
@@ -217,7 +225,10 @@ class HeaderReader:
         self._sheet.check_titles(self._header, self._sheet.rows)
 
     def _has_times(self) -> bool:
-        return bool(self._layout.machines) or self._layout.keys.keys() >= {"machine", "time"}
+        keys = self._layout.keys
+        return bool(self._layout.machines) or (
+            "machine" in keys and ("time" in keys or "time per lot" in keys)
+        )
 
     def _refusal(self, column: int | None, cause: str) -> InputError:
         """The cause, what can be done about it, and how the other columns were understood."""

@@ -2,9 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator, Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Callable, Collection, Iterator, Sequence
+from functools import partial
+from typing import Any, NamedTuple
 
 from ....problem import Fixed, InputError, LimitError, Operation, Order, Time
 from ....problem.errors import did_you_mean
@@ -17,56 +17,49 @@ from ...files.sheet import Sheet, SheetRow
 from ...files.table import has_no_value, shown, title_key
 from ...files.text_file import naming
 from ..ineligible import ineligible_advice, ineligible_mark_warning
+from .further_sheets import machines_named
 from .layout import NAME_THE_MACHINES, ColumnRoles
+from .steps import OperationRows, OrderRows
+from .time_cells import TimeCells
 from .titles import cell_reader, is_total, number_columns
 
 _NAMED_NUMBER = re.compile(rf"\s*+({JSON_STRING}|.{{1,200}}?)\s*(?:[:=@,;]|\sat\s)\s*+([\d.]++)\s*+")
+_NAMED_DATE = re.compile(rf"({JSON_STRING}|.{{1,200}}?)\s*(?:[:=@,;]|\sat\s)\s*+(\d++([-/.])\d\d?\3\d.*)")
 
 
-@dataclass
-class _OperationRows:
-    """An operation's rows: one, or one for each machine."""
+class Context(NamedTuple):
+    """What the other sheets and the flags say. `machines` is None if there is no list of them."""
 
-    rows: list[SheetRow] = field(default_factory=list)
-    times: dict[str, Time] = field(default_factory=dict)
-
-
-@dataclass
-class _OrderRows:
-    rows: list[SheetRow] = field(default_factory=list)
-    steps: dict[str, _OperationRows] = field(default_factory=dict)
+    times: TimeCells
+    machines: Collection[str] | None
+    workers: Collection[str]
+    ineligible: Time | str | None
+    notes: list[str]
+    owner: str = "order"
+    """Whose operations the rows are: an order's, or on the sheet Routings a product's."""
 
 
 class OperationsTable:
-    """The orders of the rows below a header, and the machines that they name."""
+    """The rows below a header by order or product (`lots`), and the machines that they name."""
 
-    def __init__(
-        self, sheet: Sheet, layout: ColumnRoles, ineligible: Time | str | None, notes: list[str]
-    ) -> None:
-        self._sheet, self._layout, self._ineligible, self._notes = sheet, layout, ineligible, notes
+    def __init__(self, sheet: Sheet, layout: ColumnRoles, context: Context) -> None:
+        self._sheet, self._layout, self._context = sheet, layout, context
+        self._cells, self._ineligible, self._notes = context.times, context.ineligible, context.notes
         self._column = {key: columns[0] for key, columns in layout.keys.items()}
-        numeric = {
-            *layout.machines,
-            *(
-                self._column.get(key)
-                for key in (*number_columns("order", "operation"), "fixed start", "time")
-            ),
-        }
+        keys = (*number_columns("order", "operation"), "fixed start", "time", "time per lot")
+        numeric = {*layout.machines, *map(self._column.get, keys)}
         sheet.name_columns = {column for _, cells in sheet.rows for column in cells} - numeric
         self.machines = dict.fromkeys(layout.machines.values())
-        self._time_by_text: dict[object, Time | None] = {}
-        lots = self._lots()
-        uses = Counter(name for lot in lots.values() for name in lot.steps)
-        self._qualified = len(uses) < uses.total()
-        self.orders = [self._order(name, lot) for name, lot in lots.items()]
+        self._units = {column: self._cells.unit_in(sheet, column) for column in layout.machines}
+        self._time_by_text: dict[tuple[object, str | None], Time | None] = {}
+        self.lots = self._lots()
+        uses = Counter(step.name for lot in self.lots.values() for step in lot.steps)
+        self._qualified = len(uses) < uses.total() or context.owner == "product"
         if not layout.machines:
             self.machines = dict.fromkeys(_by_number(list(self.machines)))
-        self._note_assumptions()
-        self._note_totals(lots)
-        self._note_unsorted_rows(lots)
 
-    def _lots(self) -> dict[str, _OrderRows]:
-        sheet, lots, order, count = self._sheet, dict[str, _OrderRows](), None, 0
+    def _lots(self) -> dict[str, OrderRows]:
+        sheet, lots, order, count = self._sheet, dict[str, OrderRows](), None, 0
         for row in sheet.rows:
             named, name = (sheet.name(row, self._column[key]) for key in ("order", "operation"))
             if (name is None and is_total(named)) or (named is None and is_total(name)):
@@ -75,26 +68,24 @@ class OperationsTable:
                 raise sheet.fault(
                     row, None, 'capacities belong on a sheet "Machines", in a column `capacity`'
                 )
-            times = dict(self._times(row))
+            times, per_lot = self._times(row)
             timed = (column for column in row.cells if self._layout.machines.get(column) in times)
             sheet.check_not_merged(row, timed, "machine")
             if named is None and name is None and not times and not self._has_keys(row):
                 continue
             if (order := named or order) is None:
-                raise sheet.fault(row, self._column["order"], "the order is missing")
-            lot = lots.setdefault(order, _OrderRows())
+                raise sheet.fault(row, self._column["order"], f"the {self._context.owner} is missing")
+            lot = lots.get(order) or lots.setdefault(order, OrderRows())
             lot.rows.append(row)
             if name is None:
                 if times or named is None:
                     raise sheet.fault(row, self._column["operation"], "the operation is missing")
+                lot.stated_routes += self._routes(row)
                 continue
-            step = lot.steps.setdefault(name, _OperationRows())
-            if step.rows and ("machine" not in self._column or times.keys() & step.times.keys()):
-                cause = f"the operation {shown(name)} of order {shown(order)} is repeated"
-                raise sheet.fault(row, self._column["operation"], cause)
+            step = lot.step(name, self._routes(row))
             count += not step.rows
-            step.rows.append(row)
-            step.times |= times
+            self._check_namesakes(row, step, lot)
+            self._add_row(step, row, order, times, per_lot)
             try:
                 check_size(operations=count, machines=len(self.machines))
             except LimitError:
@@ -102,26 +93,77 @@ class OperationsTable:
                     raise
         return lots
 
+    def _routes(self, row: SheetRow) -> tuple[str, ...]:
+        texts = (self._sheet.text(row, column) for column in self._layout.keys.get("route", ()))
+        names = (unquoted(entry) for text in texts if not has_no_value(text) for entry in entries(text or ""))
+        return tuple(dict.fromkeys(names))
+
+    def _check_namesakes(self, row: SheetRow, step: OperationRows, lot: OrderRows) -> None:
+        for other in lot.by_name[step.name]:
+            if other is not step and not (
+                step.routes and other.routes and set(step.routes).isdisjoint(other.routes)
+            ):
+                cause = f"{shown(step.name)} has other routes above; give each of its rows the same"
+                raise self._sheet.fault(row, self._column["route"], cause)
+
+    def _add_row(
+        self, step: OperationRows, row: SheetRow, order: str, times: dict[str, Time], per_lot: bool | None
+    ) -> None:
+        worker = self._worker(row, self._column.get("worker"))
+        is_repeated = step.rows and any(worker in step.times.get(machine, ()) for machine in times)
+        if is_repeated or (step.rows and "machine" not in self._column and worker is None):
+            cause = f"the operation {shown(step.name)} of {self._context.owner} {shown(order)} is repeated"
+            raise self._sheet.fault(row, self._column["operation"], cause)
+        if per_lot is not None and step.per_lot not in (None, per_lot):
+            cause = f"{shown(step.name)} has a time for one unit on one row and a time per lot on another"
+            raise self._sheet.fault(row, None, f"{cause}; give all its rows the same kind")
+        step.per_lot = step.per_lot if per_lot is None else per_lot
+        step.rows.append(row)
+        for machine, time in times.items():
+            step.times.setdefault(machine, {})[worker] = time
+
+    def _worker(self, row: SheetRow, column: int | None) -> str | None:
+        if column is None or _optional_name(self._sheet, row, column) is None:
+            return None
+        if not self._context.workers:
+            cause = "the column `worker` needs a sheet Workers (or workers.csv) with each worker's machines"
+            raise self._sheet.fault(row, column, cause)
+        return self._sheet.known_name(row, column, self._context.workers, "worker")
+
     def _has_keys(self, row: SheetRow) -> bool:
         return not all(has_no_value(row.cells.get(column)) for column in self._column.values())
 
-    def _times(self, row: SheetRow) -> Iterator[tuple[str, Time]]:
+    def _times(self, row: SheetRow) -> tuple[dict[str, Time], bool | None]:
+        """A row's times by machine, and whether their column says that they are for the whole lot."""
         if "machine" in self._column:
-            time = self._unit_time(row, self._column["time"], zero_is_ambiguous=False)
-            machines = entries(self._sheet.text(row, self._column["machine"]) or "")
-            if time is not None and not machines:
-                raise self._sheet.fault(row, self._column["machine"], "the machine is missing")
-            for machine in map(unquoted, machines if time is not None else ()):
-                self.machines.setdefault(machine)
-                yield machine, time or 0
-        machine_of, known = self._layout.machines, self._time_by_text
+            return self._times_of_named_machines(row)
+        times, machine_of, known = {}, self._layout.machines, self._time_by_text
         for column, cell in row.cells.items():
             if column in machine_of:
-                time = known[cell] if cell in known else self._time_under_machine(row, column)
+                key = cell, self._units[column]
+                time = known[key] if key in known else self._time_under_machine(row, column)
                 if isinstance(cell, str):
-                    known[cell] = time
+                    known[key] = time
                 if time is not None:
-                    yield machine_of[column], time
+                    times[machine_of[column]] = time
+        return times, None
+
+    def _times_of_named_machines(self, row: SheetRow) -> tuple[dict[str, Time], bool | None]:
+        for_unit, for_lot = (
+            self._unit_time(row, self._column[key], zero_is_ambiguous=False) if key in self._column else None
+            for key in ("time", "time per lot")
+        )
+        if for_unit and for_lot:
+            cause = "a row has a `time` or a `time per lot`, not both; clear one, or make two operations"
+            raise self._sheet.fault(row, self._column["time per lot"], cause)
+        if for_unit is None and for_lot is None:
+            return {}, None
+        machines = machines_named(self._sheet, row, self._column["machine"], self._context.machines)
+        if not machines:
+            raise self._sheet.fault(row, self._column["machine"], "the machine is missing")
+        self.machines.update(dict.fromkeys(machines))
+        time = for_unit or for_lot or 0
+        return dict.fromkeys(machines, time), bool(for_lot) if time else None
 
     def _time_under_machine(self, row: SheetRow, column: int) -> Time | None:
         try:
@@ -140,8 +182,9 @@ class OperationsTable:
             raise self._sheet.fault(
                 row, column, f"{shown(cell)} is no time; {ineligible_advice(cell.strip())}"
             )
-        time = self._sheet.number(row, column)
-        if time is None or time == self._ineligible:
+        length = self._cells.hours_and_minutes(self._sheet, row, column)
+        time = self._sheet.number(row, column) if length is None else length
+        if time is None or (time == self._ineligible and not length):
             return None
         if time < 0:
             raise self._sheet.fault(row, column, f"{time} is negative; {ineligible_advice(time)}")
@@ -152,61 +195,78 @@ class OperationsTable:
                 "a 0 may mean that the machine is ineligible, or that it takes no time; "
                 "say --ineligible 0 for the first, or --ineligible none for the second",
             )
-        return time
+        return self._cells.converted(time, self._sheet, column) if length is None else length
 
-    def _order(self, name: str, lot: _OrderRows) -> Order:
+    def order(self, name: str, lot: OrderRows, **given: Any) -> Order:
+        """An order with the operations of these rows. `given` are its values from the sheet Orders."""
         if not lot.steps:
             raise self._sheet.fault(lot.rows[0], None, f"the order {shown(name)} has no operation")
-        values = self._optional(lot.rows, "order")
-        ids = {step: f"{name}-{step}" if self._qualified else step for step in lot.steps}
-        operations: list[Operation] = []
-        for step_name, step in lot.steps.items():
+        ids = lot.ids(name if self._qualified else None, by_route=self._context.owner == "product")
+        chained = {} if "after" in self._column else lot.chained_predecessors()
+        operations = []
+        for step in lot.steps:
             if not step.times:
-                raise self._sheet.fault(step.rows[0], None, f"{shown(step_name)} has a time on no machine")
-            after = [ids[each] for each in self._after(step, ids)]
+                raise self._sheet.fault(step.rows[0], None, f"{shown(step.name)} has a time on no machine")
+            named = (other for each in self._after(step, lot.by_name) for other in lot.meant_by(each, step))
+            loads = self._loads(step, lot.by_name)
             operations.append(
                 Operation(
-                    ids[step_name],
-                    step.times,
-                    after=after if "after" in self._column else [each.id for each in operations[-1:]],
-                    unit_load_from={ids[feeder]: load for feeder, load in self._loads(step, ids)},
+                    ids[step],
+                    step.unit_times(),
+                    after=[ids[other] for other in chained.get(step, named)],
+                    unit_load_from={
+                        ids[other]: load for each, load in loads for other in lot.meant_by(each, step)
+                    },
                     fixed=self._fixed(step),
-                    **self._optional(step.rows, "operation"),
+                    worker_times=step.worker_times(),
+                    **self._optional(step.rows, "operation") | ({"per_lot": True} if step.per_lot else {}),
                 )
             )
-        return Order(name, operations, **values)
+        routes = {route: [ids[step] for step in steps] for route, steps in lot.routes().items()}
+        values = {**self._optional(lot.rows, "order"), "labels": self._labels(lot), **given}
+        return Order(name, operations, routes=routes, **values)
+
+    def _labels(self, lot: OrderRows) -> dict[str, str]:
+        texts = {
+            label: self._common_value(lot.rows, label, Sheet.name, column)
+            for label, column in self._layout.labels.items()
+        }
+        return {label: text for label, text in texts.items() if text is not None}
 
     def _optional(self, rows: list[SheetRow], owner: Owner) -> dict[str, Any]:
         """The keys of an order or an operation that have a column of their own and are filled in."""
         values = {
             feature.key: self._common_value(
-                rows, title, _optional_name if feature.kind == "name" else cell_reader(feature)
+                rows, title, _optional_name if feature.kind == "name" else cell_reader(feature, self._cells)
             )
             for title, feature in columns_of(owner).items()
+            if title in self._column
         }
         return {key: value for key, value in values.items() if value is not None}
 
     def _common_value(
-        self, rows: list[SheetRow], key: str, read: Callable[[Sheet, SheetRow, int | None], Any]
+        self,
+        rows: list[SheetRow],
+        key: str,
+        read: Callable[[Sheet, SheetRow, int | None], Any],
+        column: int | None = None,
     ) -> Any:
         """The value of a key, which may stand on one of the rows or on several."""
-        found = None
-        for row in rows if key in self._column else ():
-            value = read(self._sheet, row, self._column[key])
+        found, column = None, self._column.get(key) if column is None else column
+        for row in () if column is None else rows:
+            value = read(self._sheet, row, column)
             if found is not None and value not in (None, found):
-                raise self._sheet.fault(
-                    row, self._column[key], f"the {key} is {value} here, but {found} above"
-                )
+                raise self._sheet.fault(row, column, f"the {key} is {value} here, but {found} above")
             found = found if value is None else value
         return found
 
-    def _lists(self, step: _OperationRows, key: str) -> Iterator[tuple[SheetRow, int, str]]:
+    def _lists(self, step: OperationRows, key: str) -> Iterator[tuple[SheetRow, int, str]]:
         for row in step.rows:
             for column in self._layout.keys.get(key, ()):
                 if text := self._sheet.text(row, column):
                     yield row, column, text
 
-    def _after(self, step: _OperationRows, known: Collection[str]) -> Iterator[str]:
+    def _after(self, step: OperationRows, known: Collection[str]) -> Iterator[str]:
         for row, column, text in self._lists(step, "after"):
             names = list(map(unquoted, entries(text)))
             loosely = [
@@ -220,7 +280,7 @@ class OperationsTable:
                 if not has_no_value(text) and text != "0":
                     raise self._unknown(row, column, next(name for name in names if name not in known), known)
 
-    def _loads(self, step: _OperationRows, known: Collection[str]) -> Iterator[tuple[str, Any]]:
+    def _loads(self, step: OperationRows, known: Collection[str]) -> Iterator[tuple[str, Any]]:
         for row, column, text in self._lists(step, "unit load from"):
             for entry in () if has_no_value(text) else entries(text.removeprefix("{").removesuffix("}")):
                 feeder, load = self._named_number(row, column, entry, "feeder: units")
@@ -228,12 +288,12 @@ class OperationsTable:
                     raise self._unknown(row, column, feeder, known)
                 yield feeder, load
 
-    def _fixed(self, step: _OperationRows) -> Fixed | None:
+    def _fixed(self, step: OperationRows) -> Fixed | None:
         machine = self._common_value(step.rows, "fixed machine", _optional_name)
-        start = self._common_value(step.rows, "fixed start", Sheet.time)
+        start = self._common_value(step.rows, "fixed start", partial(self._cells.moment, meaning="exact"))
         for row, column, text in self._lists(step, "fixed"):
             if not has_no_value(text):
-                machine, start = self._named_number(row, column, text, "machine: start")
+                machine, start = self._machine_and_start(row, column, text)
         if machine is None and start is None:
             return None
         if machine is None and len(step.times) == 1:
@@ -242,6 +302,13 @@ class OperationsTable:
             cause = "a fixed operation needs a start, and a machine on which it has a time"
             raise self._sheet.fault(step.rows[0], None, cause)
         return Fixed(machine, start)
+
+    def _machine_and_start(self, row: SheetRow, column: int, text: str) -> tuple[str, Time | None]:
+        if match := _NAMED_DATE.fullmatch(text):
+            date = SheetRow(row.number, {column: match[2]})
+            return unquoted(match[1]), self._cells.moment(self._sheet, date, column, "exact")
+        machine, start = self._named_number(row, column, text, "machine: start")
+        return machine, self._cells.converted(start, self._sheet, column)
 
     def _named_number(self, row: SheetRow, column: int, text: str, form: str) -> tuple[str, Time]:
         if match := _NAMED_NUMBER.fullmatch(text):
@@ -253,36 +320,61 @@ class OperationsTable:
         cause = f"this order has no operation {shown(name)}{hint}"
         return self._sheet.fault(row, column, cause)
 
-    def _note_assumptions(self) -> None:
-        notes, operations = self._notes, [each for order in self.orders for each in order.operations]
-        if self._qualified:
-            notes.append(f"orders share names of operations, so the ids are as in {shown(operations[0].id)}")
-        if len(operations) > len(self.orders) and "after" not in self._column:
-            notes.append("there is no column `after`, so each order's rows form a chain")
-        elif len(operations) > len(self.orders) and not any(each.after for each in operations):
+    def note_assumptions(self, orders: Sequence[Order]) -> None:
+        """Tell what was assumed in making these orders. For the sheet Routings, ids and chains are usual."""
+        notes, operations = self._notes, [each for order in orders for each in order.operations]
+        of_orders = self._context.owner == "order"
+        has_routes = any(step.routes for lot in self.lots.values() for step in lot.steps)
+        if has_routes and of_orders:
+            notes.append("the column `route` is read: each order runs exactly one of its routes")
+        if self._qualified and of_orders:
+            notes.append(
+                f"orders{' or routes' * has_routes} share names of operations, "
+                f"so the ids are as in {shown(operations[0].id)}"
+            )
+        if len(operations) > len(orders) and "after" not in self._column and of_orders:
+            chain = "route" if has_routes else "order"
+            notes.append(f"there is no column `after`, so each {chain}'s rows form a chain")
+        elif (
+            len(operations) > len(orders)
+            and "after" in self._column
+            and not any(each.after for each in operations)
+        ):
             notes.append("the column `after` is empty, so no operation has a predecessor")
         if self._ineligible is None and (warning := ineligible_mark_warning(operations)):
             notes.append(warning)
+        self._note_totals()
+        self._note_unsorted_rows()
+        self._note_unused_times()
 
-    def _note_totals(self, lots: Mapping[str, _OrderRows]) -> None:
+    def _note_unused_times(self) -> None:
+        for step in (step for lot in self.lots.values() for step in lot.steps if "worker" in self._column):
+            if any(None in row and len(row) > 1 for row in step.times.values()):
+                self._notes.append(
+                    f"{self._sheet.place(step.rows[0])}: where {shown(step.name)} has workers' times on a "
+                    "machine, only those workers may run it there, so its time without a worker is not used"
+                )
+                return
+
+    def _note_totals(self) -> None:
         """A row `Total` that has an order's name may be an operation, or the sum of that order's rows."""
         column = self._column["operation"]
-        for lot in lots.values():
-            name, step = next(reversed(lot.steps.items()))
-            if is_total(name) and not is_quoted(step.rows[0].cells[column]):
+        for step in (step for lot in self.lots.values() for step in lot.steps[-1:]):
+            if is_total(name := step.name) and not is_quoted(step.rows[0].cells[column]):
                 self._notes.append(
                     f"{self._sheet.place(step.rows[0])}: {shown(name)} is read as an operation; "
                     "if it sums up other rows, remove it"
                 )
                 return
 
-    def _note_unsorted_rows(self, lots: Mapping[str, _OrderRows]) -> None:
+    def _note_unsorted_rows(self) -> None:
         """If a table was sorted by machine or alphabetically, its rows no longer give the sequence."""
-        for name, lot in lots.items() if "after" not in self._column else ():
-            if (steps := list(lot.steps)) != _by_number(steps):
+        chains = ((name, chain) for name, lot in self.lots.items() for chain in lot.chains())
+        for name, chain in chains if "after" not in self._column else ():
+            if (steps := [step.name for step in chain]) != _by_number(steps):
                 self._notes.append(
-                    f"the rows of order {shown(name)} are not in the order of their numbers, so its chain is "
-                    f"{listed(steps)}; if that is wrong, sort the rows or add a column `after`"
+                    f"the rows of {self._context.owner} {shown(name)} are not in the order of their numbers, "
+                    f"so its chain is {listed(steps)}; if that is wrong, sort the rows or add a column `after`"
                 )
                 return
 

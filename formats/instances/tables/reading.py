@@ -1,34 +1,25 @@
 """An instance from delimited text, or from the sheets of a workbook."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
-from typing import Any
 
-from ....problem import InputError, Instance, Machine, Rules, Transport
+from ....problem import InputError, Instance
 from ....problem.errors import nearly_spells
-from ...files.sheet import Sheet, SheetRow, is_decoration
+from ...files.folder import FURTHER_SHEETS, kind_of_sheet
+from ...files.sheet import Sheet, SheetRow
 from ...files.table import HEADER_WITHIN, Columns, shown, title_key
 from ...files.table_text import rows_from_text, sheet_from_text
 from ...files.workbook import read_sheets
-from ..own_json import warn_of_lookalikes
 from ..request import SWAPPED, Part, Request
-from .further_sheets import among, breaks_in, machines_in, notes_on_families, pairs_in, rules_in
-from .layout import HeaderReader, incomplete_header
-from .operations import OperationsTable
+from .assembly import instance_from_sheets
+from .layout import incomplete_header
+from .orders import ROUTINGS
 from .titles import HEADER, REMARKS
 from .two_sheets import instance_from_two_sheets
-from .units import check_units, note_on_unit_times
 
-_FURTHER = {
-    "machines": ("machines", "machine", "resources"),
-    "breaks": ("breaks", "break"),
-    "setups": ("setups", "setup", "setuptimes", "changeovers"),
-    "trips": ("trips", "transport", "transporttimes", "traveltimes"),
-    "rules": ("rules", "settings"),
-}
+_OF_THE_FLOOR = ("workers", "shifts", "holidays")
 _NEVER_READ = ("help", "readme", *REMARKS)
 _SCHEDULE = Columns(
     {"machine": ("machine", "resource"), "start": ("start", "starttime", "begin")}, ("machine", "start")
@@ -56,28 +47,44 @@ def instance_from_table(text: str, request: Request) -> Instance:
     """Read the table of operations from CSV or TSV."""
     header, *_ = rows_from_text(text, HEADER)
     sheet = sheet_from_text(text, HEADER, limited="machine" not in HEADER.find(header.as_list()))
-    return _instance(sheet, header, {}, request)
+    return instance_from_sheets({"operations": sheet}, request)
 
 
 def parts_of_workbook(data: bytes) -> list[Part]:
-    """An instance for each table of operations, or else a job shop in two sheets of times and machines."""
+    """One for each table of operations and for Orders with Routings, or else a job shop in two sheets."""
     sheets = [sheet for sheet in read_sheets(data) if sheet.rows]
     visible = [sheet for sheet in sheets if sheet.is_visible and title_key(sheet.title) not in _NEVER_READ]
     further = {
         kind: sheet
         for sheet in reversed(sheets)
-        for kind, titles in _FURTHER.items()
-        if title_key(sheet.title) in titles
+        if (kind := kind_of_sheet(sheet.title)) in FURTHER_SHEETS
+        and not (kind in _OF_THE_FLOOR and sheet.header(HEADER))
     }
-    others = [sheet for sheet in visible if sheet not in further.values()]
+    joined = _orders_and_routings(sheets)
+    others = [sheet for sheet in visible if sheet not in (*further.values(), *joined.values())]
     headers = {sheet: header for sheet in others if (header := sheet.header(HEADER))}
-    tables = [sheet for sheet in headers if not sheet.header(_SCHEDULE)] or list(headers)[:1]
-    if not tables:
+    tables = [sheet for sheet in headers if not sheet.header(_SCHEDULE)]
+    # Beside Orders and Routings, the template's sheet of operations may be left empty.
+    tables = [each for each in tables if each.below(headers[each])] if joined else tables or list(headers)[:1]
+    mains = [{"operations": sheet} for sheet in tables] + ([joined] if joined else [])
+    if not mains:
         return [Part(partial(_without_a_table, visible))]
     unread = [sheet for sheet in others if sheet not in tables]
     return [
-        Part(partial(_from_sheets, sheet, headers[sheet], further, unread), sheet.title) for sheet in tables
+        Part(partial(_from_sheets, {**main, **further}, unread), next(iter(main.values())).title)
+        for main in mains
     ]
+
+
+def _orders_and_routings(sheets: Sequence[Sheet]) -> dict[str, Sheet]:
+    """Both or neither. A sheet of either title that is itself a table of operations does not count."""
+    by_kind = {kind_of_sheet(sheet.title): sheet for sheet in reversed(sheets)}
+    pair = {kind: by_kind[kind] for kind in ("orders", "routings") if kind in by_kind}
+    if len(pair) < 2 or any(sheet.header(HEADER) for sheet in pair.values()):
+        return {}
+    return (
+        pair if pair["routings"].header(ROUTINGS) or not any(each.header(HEADER) for each in sheets) else {}
+    )
 
 
 def may_hold_an_instance(data: bytes) -> bool:
@@ -86,8 +93,10 @@ def may_hold_an_instance(data: bytes) -> bool:
     if any(sheet.header(HEADER) and not sheet.header(_SCHEDULE) for sheet in sheets):
         return True
     titles = [title_key(sheet.title) for sheet in sheets]
-    return "operations" in titles or all(
-        any(word in title for title in titles) for word in ("time", "machine")
+    return (
+        "operations" in titles
+        or {"orders", "routings"} <= set(titles)
+        or all(any(word in title for title in titles) for word in ("time", "machine"))
     )
 
 
@@ -112,58 +121,22 @@ def _without_a_table(sheets: Sequence[Sheet], request: Request) -> Instance:
     )
 
 
-def _from_sheets(
-    sheet: Sheet, header: SheetRow, further: Mapping[str, Sheet], unread: Sequence[Sheet], request: Request
-) -> Instance:
-    for other in unread:
-        near = next((kind for kind in _FURTHER if nearly_spells(other.title, kind)), None)
-        if near and near not in further:
-            raise InputError(f"unknown sheet {shown(other.title)}; did you mean {near.capitalize()!r}?")
-        request.notes.append(f"the sheet {shown(other.title)} is not read")
-    for each in (sheet, *further.values()):
-        request.notes.extend(f"sheet {shown(each.title)}: {note}" for note in each.notes)
-    return _instance(sheet, header, further, request)
+def _from_sheets(sheets: Mapping[str, Sheet], unread: Sequence[Sheet], request: Request) -> Instance:
+    note_unread(unread, sheets, request)
+    for kind, sheet in sheets.items():
+        request.notes.extend(f"{sheet.label}: {note}" for note in sheet.notes)
+        if kind in (*_OF_THE_FLOOR, "orders", "routings") and len(sheet.rows) > 1:
+            request.notes.append(f"the {sheet.label} is read")
+    return instance_from_sheets(sheets, request)
 
 
-def _instance(sheet: Sheet, header: SheetRow, further: Mapping[str, Sheet], request: Request) -> Instance:
-    rows = [row for row in sheet.below(header) if not is_decoration(row, header, row.cells)]
-    sheet = replace(sheet, rows=rows)
-    rules = rules_in(further["rules"]) if "rules" in further else {}
-    listed = machines_in(further["machines"]) or None if "machines" in further else None
-    layout = HeaderReader(sheet, header, listed, request).read()
-    check_units(sheet, header, layout, further.values(), listed is not None)
-    if not rows:
-        raise sheet.fault(header, None, "there is no operation below this header")
-    stated = rules.get("ineligible")
-    if request.ineligible is not None and stated not in (None, "none", request.ineligible):
-        request.notes.append(f"--ineligible replaces the workbook's own mark, so {stated} is read as a time")
-    ineligible = stated if request.ineligible is None else request.ineligible
-    table = OperationsTable(sheet, layout, ineligible, request.notes)
-    request.notes.extend(filter(None, [note_on_unit_times(header, layout, table.orders)]))
-    machines: dict[str, dict[str, Any]] = listed or {name: {} for name in table.machines}
-
-    if "breaks" in further:
-        for name, pause in breaks_in(further["breaks"], machines):
-            machines[name].setdefault("breaks", []).append(pause)
-    families = [each.setup_family for order in table.orders for each in order.operations]
-    families += [keys["initial_family"] for keys in machines.values() if keys.get("initial_family")]
-    setups = pairs_in(further["setups"], None, "family", machines) if "setups" in further else {}
-    used = dict.fromkeys(families)
-    request.notes.extend(notes_on_families(setups.values(), used))
-    setups = {machine: among(times, used) for machine, times in setups.items()}
-    trips = pairs_in(further["trips"], machines, "machine") if "trips" in further else {}
-    instance = Instance(
-        [Machine(name, setups=setups.get(name), **keys) for name, keys in machines.items()],
-        table.orders,
-        transport=Transport(between_plants=rules.get("between plants", 0), times=trips.get(None, {})),
-        setups=setups.get(None, {}),
-        rules=Rules(**{key: rules[key] for key in ("setup", "flow") if key in rules}),
-        name=rules.get("name", request.name),
-        **{key: rules[key] for key in ("description", "now", "objective") if key in rules},
-    )
-    undeclared = {
-        "orders": [order.id for order in table.orders],
-        "machines": [] if listed else list(machines),
-    }
-    warn_of_lookalikes(instance, **undeclared)
-    return instance
+def note_unread(unread: Sequence[Sheet], found: Collection[str], request: Request) -> None:
+    """Tell of each sheet that is not read, but refuse one that nearly spells a kind that was not found."""
+    for sheet in unread:
+        title = sheet.title or sheet.file[: -len(".csv")]
+        near = next((kind for kind in FURTHER_SHEETS if nearly_spells(title, kind)), None)
+        if near and near not in found:
+            raise InputError(
+                f"unknown sheet {shown(sheet.file or title)}; did you mean {near.capitalize()!r}?"
+            )
+        request.notes.append(f"{'the ' * (not sheet.file)}{sheet.label} is not read")

@@ -3,42 +3,49 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from ....problem import Instance, Operation, Order, SetupTable
+from ....problem.clock import Clock
 from ....problem.features import (
+    CALENDARS,
     DATES,
     OTHER_OBJECTIVES,
     PAPER,
+    ROUTES,
     TEXT_KINDS,
+    WORKERS,
     Owner,
     columns_of,
     require_support,
 )
-from ....problem.times import as_written
-from ...files.names import SEPARATORS, quoted
+from ....problem.times import Number, as_written
+from ...files.names import list_entry, quoted
 from ...files.sheet import LAST_COLUMN
 from ...files.table import title_key
 from ...files.workbook import check_archive, check_area
 from ...files.workbook_writer import workbook_of
 from . import guide
+from .floor_sheets import floor_sheets, moment_cell
 from .further_sheets import ALL_MACHINES, CHOICES, PAIR_TITLES
 from .styled import LONGEST_CELL, Cell, StyledTable, Values
-from .titles import LISTS, is_total, key_of
+from .titles import LISTS, is_moment, is_total, key_of, label_in
 
-SUPPORTED = PAPER | DATES | OTHER_OBJECTIVES
+SUPPORTED = PAPER | DATES | OTHER_OBJECTIVES | WORKERS | ROUTES | CALENDARS
 _USUAL = 2  # How many of an order's columns stand before the times: the lot size and the unit load.
 
 
 def instance_to_workbook(instance: Instance) -> bytes:
     """Raises `LimitError` for what no spreadsheet could hold."""
     require_support(instance, SUPPORTED, "a workbook", advice="write .json instead")
-    machines = instance.machines
+    machines, clock = instance.machines, Clock.of(instance)
     check_area(len(instance.operations) * len(machines))
     setups = {ALL_MACHINES: instance.setups} if instance.setups else {}
     setups |= {quoted(m.id, always=m.id == ALL_MACHINES): m.setups for m in machines if m.setups is not None}
     families = [each.setup_family for each in instance.operations]
-    described = ([quoted(m.id), *_cells(m, "machine")] for m in machines)
-    breaks = ([quoted(machine.id), *pause] for machine in machines for pause in machine.breaks)
+    described = ([quoted(m.id), *_cells(m, "machine", clock)] for m in machines)
+    breaks = (
+        [quoted(m.id), *(moment_cell(time, clock) for time in pause)] for m in machines for pause in m.breaks
+    )
     sheets = {
-        "Operations": _operations(instance),
+        "Operations": _operations(instance, clock),
         "Machines": StyledTable(
             ["machine", *columns_of("machine")],
             described,
@@ -49,6 +56,7 @@ def instance_to_workbook(instance: Instance) -> bytes:
             {"": instance.transport.times}, [machine.id for machine in machines], by_machine=False
         ),
         "Breaks": StyledTable(["machine", "from", "to"], breaks, text=["machine"]),
+        **floor_sheets(instance),
         "Rules": StyledTable(["key", "value", "meaning"], _rules(instance), prose=True, menus=CHOICES),
         "Help": StyledTable(["sheet", "about", "what to fill in"], _help(), prose=True),
     }
@@ -57,14 +65,17 @@ def instance_to_workbook(instance: Instance) -> bytes:
     return content
 
 
-def _cells(part: object, owner: Owner) -> list[Cell]:
+def _cells(part: object, owner: Owner, clock: Clock | None) -> list[Cell]:
     """A cell for each optional key that has a column. A default is left empty, unless it is a count."""
     cells: list[Cell] = []
     for feature in columns_of(owner).values():
         value = getattr(part, feature.key)
         if as_written(value) == feature.default and feature.kind != "count":
             value = None
-        cells.append(quoted(value) if isinstance(value, str) else value)
+        if is_moment(feature):
+            cells.append(moment_cell(value, clock))
+        else:
+            cells.append("yes" if value is True else quoted(value) if isinstance(value, str) else value)
     return cells
 
 
@@ -72,52 +83,82 @@ def _text_columns(owner: Owner) -> list[str]:
     return [title for title, feature in columns_of(owner).items() if feature.kind in TEXT_KINDS]
 
 
-def _operations(instance: Instance) -> StyledTable:
-    lists = {each.id: _lists(each) for each in instance.operations}
-    spans = [max(1, *(len(each[index]) for each in lists.values())) for index in (0, 1)]
+def _operations(instance: Instance, clock: Clock | None) -> StyledTable:
+    lists = {each.id: _lists(order, each) for order in instance.orders for each in order.operations}
+    spans = {title: max(1, *(len(each[title]) for each in lists.values())) for title in LISTS}
     order_titles = list(columns_of("order"))
-    keys = ["order", "operation", *["after"] * spans[0], *order_titles[:_USUAL]]
+    labels = list(dict.fromkeys(label for order in instance.orders for label in order.labels))
+    keys = ["order", "operation", *["after"] * spans["after"], *order_titles[:_USUAL]]
     # Columns that most shops leave empty stand last, so that the times are visible without scrolling.
-    rarer = [*order_titles[_USUAL:], *columns_of("operation")]
-    rarer += [*["unit load from"] * spans[1], "fixed machine", "fixed start"]
-    places = {machine.id: place for place, machine in enumerate(instance.machines)}
+    rarer = [*order_titles[_USUAL:], *columns_of("operation"), *["unit load from"] * spans["unit load from"]]
+    rarer += ["fixed machine", "fixed start", "worker", *["route"] * spans["route"]]
+    label_titles = [f"label: {quoted(label)}" for label in labels]
+    machines = [machine.id for machine in instance.machines]
+    titles = [quoted(name, always=bool(key_of(name) or label_in(name))) for name in machines]
+    header = [*keys, *titles, *rarer, *label_titles]
+    first_column = {title: place for place, title in reversed(list(enumerate(header)))}
+    title_of = dict(zip(machines, titles, strict=True))
 
-    def row(order: Order, operation: Operation) -> Values:
-        after, loads = (
-            [*cells, *[None] * (span - len(cells))]
-            for cells, span in zip(lists[operation.id], spans, strict=True)
-        )
-        values = _cells(order, "order") if operation is order.operations[0] else [None] * len(order_titles)
-        fixed = [quoted(operation.fixed.machine), operation.fixed.start] if operation.fixed else [None, None]
-        times: list[Cell] = [None] * len(places)
-        for machine, time in operation.unit_times.items():
-            times[places[machine]] = time
-        name = quoted(operation.id, always=is_total(operation.id))
-        usual = [quoted(order.id), name, *after, *values[:_USUAL], *times]
-        return [*usual, *values[_USUAL:], *_cells(operation, "operation"), *loads, *fixed]
+    def line(cells: Mapping[str, Cell], listed: Mapping[str, Sequence[str]] | None = None) -> Values:
+        values: list[Cell] = [None] * len(header)
+        for title, cell in cells.items():
+            values[first_column[title]] = cell
+        for title, parts in (listed or {}).items():
+            values[first_column[title] : first_column[title] + len(parts)] = parts
+        return values
 
+    def lines(order: Order) -> Iterator[Values]:
+        own: dict[str, Cell] = dict(zip(order_titles, _cells(order, "order", clock), strict=True))
+        own |= {f"label: {quoted(label)}": quoted(text) for label, text in order.labels.items()}
+        # A route that is empty, or is the only one, needs a row without an operation.
+        for route, members in order.routes.items():
+            if not members or len(order.routes) == 1:
+                yield line({"order": quoted(order.id, always=is_total(order.id)), "route": list_entry(route)})
+        for operation in order.operations:
+            names = {
+                "order": quoted(order.id),
+                "operation": quoted(operation.id, always=is_total(operation.id)),
+            }
+            cells = dict(zip(columns_of("operation"), _cells(operation, "operation", clock), strict=True))
+            if fixed := operation.fixed:
+                cells |= {
+                    "fixed machine": quoted(fixed.machine),
+                    "fixed start": moment_cell(fixed.start, clock),
+                }
+            for worker, times in _times_by_worker(operation).items():
+                timed = {title_of[machine]: time for machine, time in times.items()}
+                listed = {"route": lists[operation.id]["route"]} if worker else lists[operation.id]
+                yield line({**names, **own, **cells, **timed, "worker": worker and quoted(worker)}, listed)
+                own, cells = {}, {}
+
+    names = ("order", "operation", "fixed machine", "worker", *label_titles)
     return StyledTable(
-        [*keys, *(quoted(machine, always=key_of(machine) is not None) for machine in places), *rarer],
-        (row(order, each) for order in instance.orders for each in order.operations),
-        names=range(len(keys), len(keys) + len(places)),
-        text=(
-            "order",
-            "operation",
-            *LISTS,
-            *_text_columns("order"),
-            *_text_columns("operation"),
-            "fixed machine",
-        ),
+        header,
+        (each for order in instance.orders for each in lines(order)),
+        names=range(len(keys), len(keys) + len(machines)),
+        text=(*names, *LISTS, *_text_columns("order"), *_text_columns("operation")),
     )
 
 
-def _lists(operation: Operation) -> tuple[list[str], list[str]]:
-    loads = (f"{_entry(feeder, ':=@{} ')}: {load}" for feeder, load in operation.unit_load_from.items())
-    return _in_cells(map(_entry, operation.after)), _in_cells(loads)
+def _times_by_worker(operation: Operation) -> dict[str | None, dict[str, Number]]:
+    """The times of an operation's first row, under None, and those of a further row for each worker."""
+    rows: dict[str | None, dict[str, Number]] = {None: dict(operation.unit_times)}
+    for machine, times in operation.worker_times.items():
+        if as_written(min(times.values())) == as_written(operation.unit_times[machine]):
+            del rows[None][machine]
+        for worker, time in times.items():
+            rows.setdefault(worker, {})[machine] = time
+    return rows
 
 
-def _entry(name: str, also: str = "") -> str:
-    return quoted(name, always=len(name) > 100 or any(sign in name for sign in SEPARATORS + also))
+def _lists(order: Order, operation: Operation) -> dict[str, list[str]]:
+    loads = (f"{list_entry(feeder, ':=@{} ')}: {load}" for feeder, load in operation.unit_load_from.items())
+    routes = (name for name, members in order.routes.items() if operation.id in members)
+    return {
+        "after": _in_cells(map(list_entry, operation.after)),
+        "unit load from": _in_cells(loads),
+        "route": _in_cells(map(list_entry, routes)),
+    }
 
 
 def _in_cells(entries: Iterable[str]) -> list[str]:
@@ -170,7 +211,9 @@ def _rules(instance: Instance) -> list[Values]:
         "description": quoted(instance.description) if instance.description else None,
         **instance.rules.to_dict(),
         "objective": instance.objective,
-        "now": instance.now,
+        "origin": instance.origin and instance.origin.replace("T", " "),
+        "time unit": instance.time_unit,
+        "now": moment_cell(instance.now, Clock.of(instance)),
         "between plants": instance.transport.between_plants,
         "ineligible": "none",
     }

@@ -2,12 +2,15 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from ....problem.errors import nearly_spells
 from ....problem.features import TEXT_KINDS, Feature, Owner, columns_of
+from ...files.names import unquoted
 from ...files.sheet import Sheet, SheetRow
-from ...files.table import Columns, title_key
+from ...files.table import Columns, has_no_value, shown, title_key
+from .time_cells import TimeCells
 
 
 def _with_suffixes(*words: str) -> tuple[str, ...]:
@@ -29,20 +32,26 @@ KEYS: Mapping[str, Sequence[str]] = {
     "fixed": ("fixed",),
     "fixed machine": ("fixedmachine",),
     "fixed start": ("fixedstart",),
+    "route": (*_with_suffixes("route"), "routes"),
+    "worker": _with_suffixes("worker"),
     # Instead of a column for each machine, a table may have a row for each.
     "machine": (*_with_suffixes("machine", "resource"), "machines"),
-    "time": ("time", "duration", "processingtime", "unittime", "unittimes"),
+    "time": ("time", "duration", "processingtime", "unittime", "unittimes", "timeperunit"),
+    "time per lot": ("timeperlot", "lottime"),
 }
 HEADER = Columns(KEYS, ("order", "operation"))
-LISTS = ("after", "unit load from")
+PRODUCT = _with_suffixes("product")
+LISTS = ("after", "unit load from", "route")
+# Machines may have these names too, and those on the sheet Machines take precedence.
+ALSO_MACHINES = ("route", "worker", "per lot", "time per lot", "fixed worker")
 REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "description")
 
 _KEY_BY_SPELLING = {spelling: key for key, spellings in KEYS.items() for spelling in spellings}
-# Words such as "machine", "time" and "job" are common in the titles of machines too.
+# Words such as "machine", "time" and "job" are common in the titles of machines too, as is "Router".
 _DISTINCTIVE = {
     spelling: key
     for spelling, key in _KEY_BY_SPELLING.items()
-    if key not in ("machine", "time") and (key not in HEADER.required or spelling == key)
+    if key not in ("machine", "time", "route", "worker") and (key not in HEADER.required or spelling == key)
 }
 _START = re.compile("(?:start|begin)(?:time|date)?")
 # Whole titles of data that bear on a schedule, but that a table of operations cannot hold.
@@ -86,13 +95,50 @@ _UNIT_OF_NO_TIME = re.compile(
     r"(?i)[(\[]\s*(?:[$€£¥%]|(?:eur|usd|gbp|chf|kg|mm|cm|pcs|pieces|units|parts)\b)"
 )
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*]")
+_LABEL = re.compile(r"(?is)label ?:(.*\S.*)")
+_ANSWERS = {
+    "yes": True,
+    "y": True,
+    "true": True,
+    "1": True,
+    "x": True,
+    "no": False,
+    "false": False,
+    "0": False,
+}
 
 
-def cell_reader(feature: Feature) -> Callable[[Sheet, SheetRow, int | None], Any]:
+def cell_reader(feature: Feature, times: TimeCells) -> Callable[[Sheet, SheetRow, int | None], Any]:
     """The method that reads a cell of an optional key's column."""
     if feature.kind in TEXT_KINDS:
         return Sheet.name
-    return Sheet.count if feature.kind == "count" else Sheet.time
+    if is_moment(feature):
+        return partial(times.moment, meaning="earliest" if feature.kind == "earliest" else "latest")
+    readers: Mapping[str, Callable[..., Any]] = {"count": Sheet.count, "weight": Sheet.time, "flag": _flag}
+    return readers.get(feature.kind, times.duration)
+
+
+def _flag(sheet: Sheet, row: SheetRow, column: int | None) -> bool | None:
+    if has_no_value(text := sheet.text(row, column)):
+        return None
+    if (answer := _ANSWERS.get(str(text).casefold())) is None:
+        raise sheet.fault(row, column, f"expected yes or no, not {shown(text)}")
+    return answer
+
+
+def is_moment(feature: Feature) -> bool:
+    """Whether a key may be a date. A machine's limit, its capacity, is a duration."""
+    return feature.kind == "earliest" or (feature.kind == "limit" and feature.owner == "order")
+
+
+def time_columns(owner: Owner) -> list[str]:
+    """The titles of the optional keys whose cells hold moments or durations."""
+    return [title for title, feature in columns_of(owner).items() if feature.kind in ("earliest", "limit")]
+
+
+def label_in(title: str) -> str | None:
+    """The label that a title such as `label: customer` names."""
+    return unquoted(match[1]) if (match := _LABEL.fullmatch(title)) else None
 
 
 def number_columns(*owners: Owner) -> list[str]:

@@ -1,13 +1,15 @@
 """The units that titles give in brackets, as in `due date (h)` and `time (min/unit)`."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
 
-from ....problem import InputError, Order
-from ....problem.features import columns_of
-from ...files.sheet import Sheet, SheetRow
-from ...files.table import HEADER_WITHIN, shown, title_key
-from .layout import ColumnRoles
+from ....problem import Order
+from ....problem.clock import SECONDS
+from ...files.sheet import SheetRow
+from ...files.table import shown, title_key
+
+SECONDS_IN: Mapping[str, int | Fraction] = {**SECONDS, "milliseconds": Fraction(1, 1000), "weeks": 604_800}
 
 _SPELLINGS = {
     "milliseconds": "ms msec milliseconds",
@@ -20,56 +22,26 @@ _SPELLINGS = {
 }
 _UNITS = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 _IN_BRACKETS = re.compile(r"(?i)[(\[]\s*(?:in )?([a-z]+)\.?\s*(?:[)\]/]|per |from |after |each)")
-_ORDER_DATES = [title for title, key in columns_of("order").items() if key.kind in ("earliest", "limit")]
-_KEYS_OF_TIMES = (*_ORDER_DATES, "fixed start", "fixed", "time")
-_FURTHER_TITLES_OF_TIMES = ("time", "duration", "from", "to", "fromto", "capacity", "betweenplants", "now")
 
 
-def check_units(
-    sheet: Sheet, header: SheetRow, layout: ColumnRoles, further: Iterable[Sheet], listed: bool
-) -> None:
-    """Refuse times in different units. The id of a `listed` machine is only a name, whatever its brackets."""
-    columns = [layout.column(key) for key in _KEYS_OF_TIMES]
-    # "Lathe (S)" and "Lathe (M)" are a small and a medium machine.
-    machines = [
-        c for c, name in layout.machines.items() if not listed and not re.search(r"[(\[][A-Z]\W", name)
-    ]
-    titles = [
-        (sheet.place(header, c), str(cell))
-        for c, cell in header.cells.items()
-        if c in columns or c in machines
-    ]
-    titles += [title for other in further for title in _titles_of_times(other)]
-    stated = [(place, title, unit) for place, title in titles if (unit := _unit_of(title))]
-    for place, title, unit in stated[1:]:
-        if unit != stated[0][2]:
-            raise InputError(
-                f"{place}: {shown(title)} is in {unit}, but {shown(stated[0][1])} is in {stated[0][2]}; "
-                "write all times in one unit"
-            )
+def unit_named(word: str) -> str | None:
+    """The unit that a word such as `min` stands for."""
+    return _UNITS.get(word.lower().removesuffix("."))
 
 
-def _titles_of_times(sheet: Sheet) -> Iterator[tuple[str, str]]:
-    yield f"sheet {shown(sheet.title)}", sheet.title
-    for row in sheet.rows[:HEADER_WITHIN]:
-        for column, cell in row.cells.items():
-            if isinstance(cell, str) and title_key(cell) in _FURTHER_TITLES_OF_TIMES:
-                yield sheet.place(row, column), cell
+def unit_of(title: str) -> str | None:
+    """The unit in a title's brackets."""
+    return next(filter(None, map(unit_named, _IN_BRACKETS.findall(title[:200]))), None)
 
 
-def _unit_of(title: str) -> str | None:
-    return next(filter(None, (_UNITS.get(word.lower()) for word in _IN_BRACKETS.findall(title[:200]))), None)
-
-
-def note_on_unit_times(header: SheetRow, layout: ColumnRoles, orders: Sequence[Order]) -> str | None:
+def note_on_unit_times(header: SheetRow, time: int | None, orders: Sequence[Order]) -> str | None:
     """A column `duration` often holds the time for the whole lot, but is read as the time for one unit."""
-    time, size = layout.column("time"), layout.column("lot size")
-    if time is None or size is None or all(order.lot_size == 1 for order in orders):
+    if time is None or all(order.lot_size == 1 for order in orders):
         return None
     title = str(header.cells[time])
     if title_key(title) not in ("duration", "processingtime") or re.search(r"(?i)/|\bper\b|each", title):
         return None
     return (
-        f"the column {shown(title)} is read as the time for one unit, and is multiplied by the quantity in "
-        f"{shown(header.cells[size])}; if that is meant, title it `unit time`"
+        f"the column {shown(title)} is read as the time for one unit, and is multiplied by the quantity "
+        "of the order; if that is meant, title it `unit time`"
     )
