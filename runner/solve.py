@@ -1,6 +1,7 @@
 """Running a method. Every schedule goes through the verification step here before a user gets it."""
 
 import dataclasses
+import warnings
 from collections.abc import Callable, Set
 from typing import TYPE_CHECKING, Any
 
@@ -8,6 +9,7 @@ from ..problem import (
     Budget,
     GeneticSettings,
     InputError,
+    InputWarning,
     Instance,
     Interrupted,
     Objective,
@@ -229,6 +231,8 @@ def _verified_result(
         if passed := (passed if restored is found else check(instance, restored)):
             schedule, verdict, status = restored, passed, "optimal" if bound == plan.value else "feasible"
             lower_bound = min(lower_bound, passed.value or 0)
+    for message in () if verdict is None else verdict.warnings:
+        warnings.warn(message, InputWarning, stacklevel=2)
     if note := diagnosis.rounding_note(has_schedule=schedule is not None):
         search.parameters.setdefault("notes", []).append(note)
     trace = (each._replace(lower_bound=min(each.lower_bound or 0, lower_bound)) for each in search.trace)

@@ -49,7 +49,7 @@ def check_part(instance: Instance, schedule: Schedule, tolerance: Number = DEFAU
     if verdict.feasible or not any(run.pauses for run in verdict._evidence.ordered):
         return verdict
     # Float noise in a start can carry the last of the work, or of a load, to the far side of a break.
-    tidied = tuple(row._replace(start=margins.tidy(as_time(row.start))) for row in schedule)
+    tidied = tuple(row._replace(start=margins.moved_back(as_time(row.start))) for row in schedule)
     if tidied == schedule.operations:
         return verdict
     retried = _verdict(instance, replace(schedule, operations=tidied), margins)

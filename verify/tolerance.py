@@ -33,6 +33,11 @@ class Tolerance:
         """The rounding error that is tolerated in a run's processing time."""
         return units_of(run.order, run.operation) * rounding_error(run.unit_time) if self.rounding else 0
 
+    def moved_back(self, start: Time) -> Time:
+        """The start on the instance's last decimal place, if only noise can have put it later than that."""
+        excess = start % self._step
+        return exact(start - excess) if 0 < excess <= self.tie else start
+
     def tidy(self, time: Time) -> Time:
         """The time without its float noise: 0.30000000000000004 is 0.3."""
         if isinstance(time, int):

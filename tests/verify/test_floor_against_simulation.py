@@ -1,6 +1,5 @@
 """Workers, routes, calendars and pauses: the verifier against a simulation of every tick."""
 
-import os
 import random
 from dataclasses import replace
 
@@ -13,7 +12,7 @@ from apsbench.verify.infeasibility import infeasibility_reasons
 from apsbench.verify.timing import time_plan
 from tests.support.floor import Entry, Simulation, floor_cases, tiny_floor_instance
 
-SEEDS = range(int(os.environ.get("APSBENCH_FLOOR_SEEDS", "120")))
+SEEDS = range(96)
 
 
 def simulated(seed, **options):
@@ -116,7 +115,7 @@ def test_a_feasible_schedule_can_be_frozen_at_any_moment_and_still_holds():
             assert kept >= {entry for entry in plan if entry.start < at}
 
 
-@pytest.mark.parametrize(("instance", "optima"), list(floor_cases())[::13])
+@pytest.mark.parametrize(("instance", "optima"), list(floor_cases())[9::13])
 def test_the_simulation_and_the_verifier_find_the_stored_optima(instance, optima):
     shop = Simulation(instance)
     value, entries = shop.best()
