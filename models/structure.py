@@ -10,7 +10,8 @@ import numpy as np
 from ..engine.shop import Ints, Shop
 from ..engine.timing import feed_lags, setup_time
 from ..problem import LimitError
-from .bounds.least_times import in_fixed_chain, initial_setups, operation_of_option
+from .bounds.least_times import initial_setups, operation_of_option
+from .bounds.routes import in_fixed_chain
 
 Pair = tuple[int, int]
 

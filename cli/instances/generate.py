@@ -75,9 +75,7 @@ class VariationFlags(TypedDict):
     ]
     shifts: Annotated[
         int | None,
-        typer.Option(
-            "--shifts", help="Work 1 to 3 shifts of eight hours, Monday to Friday; times are minutes."
-        ),
+        typer.Option("--shifts", help="1 to 3 shifts of eight hours, Monday to Friday; times are minutes."),
     ]
 
 

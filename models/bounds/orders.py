@@ -2,7 +2,7 @@
 
 Each order costs at least what it would if it were alone in the shop. More follows from a single-machine
 relaxation: a set of m machines is taken as one machine that is m times as fast, and the operations of an
-order that can run only there are taken as one job.
+order that can run only there are taken as one job. A set of workers is taken likewise.
 """
 
 import math
@@ -15,8 +15,9 @@ import numpy as np
 
 from ...engine.dates import NEVER
 from ...engine.shop import Ints, Shop
-from .least_times import LeastTimes, least_by_operation, least_ends
-from .machine_sets import machine_sets
+from .least_times import LeastTimes, least_by_operation
+from .resource_sets import resource_sets, unavoidable
+from .routes import open_routes
 
 _MOST_SETS = 32
 _EFFORT = 100_000  # The most jobs in all relaxations together.
@@ -49,7 +50,7 @@ def charged_from(shop: Shop) -> Ints:
 
 def order_bound(shop: Shop, times: LeastTimes) -> int:
     """No plan has a lower tardiness, greatest tardiness, weight of late orders or flow time."""
-    late_by = np.maximum(np.minimum(least_ends(shop, times), shop.horizon) - charged_from(shop), 0)
+    late_by = np.maximum(np.minimum(times.order_end, shop.horizon) - charged_from(shop), 0)
     alone = shop.dates.weight * (late_by > 0 if shop.objective == "tardy-orders" else late_by)
     relaxations = _busiest_sets(shop, times, alone)
     if shop.objective == "max-tardiness":
@@ -62,25 +63,29 @@ def order_bound(shop: Shop, times: LeastTimes) -> int:
 
 
 def _busiest_sets(shop: Shop, times: LeastTimes, alone: Ints) -> Iterator[tuple[int, _Relaxation]]:
-    head = least_by_operation(shop, times.head - times.setup)
-    work = least_by_operation(shop, shop.duration + times.setup)
-    tail, due = least_by_operation(shop, times.tail), charged_from(shop)
-    sets = [(len(machines), held[due[shop.order[held]] < NEVER]) for machines, held in machine_sets(shop)]
-    sets.sort(key=lambda each: -work[each[1]].sum() / each[0])
+    routes, tail, due = open_routes(shop), least_by_operation(shop, times.tail), charged_from(shop)
+    sets = []
+    for resource, setup in ((shop.machine, times.setup), (shop.worker, 0))[: 2 if shop.worker_count else 1]:
+        head, work = (least_by_operation(shop, each) for each in (times.head - setup, shop.duration + setup))
+        for members, held in resource_sets(shop, resource):
+            sets.append((len(members), held[due[shop.order[held]] < NEVER], head, work))
+    sets.sort(key=lambda each: -each[3][each[1]].sum() / each[0])
     effort = 0
-    for machines, held in sets[:_MOST_SETS]:
+    for machines, held, head, work in sets[:_MOST_SETS]:
         orders, firsts = np.unique(shop.order[held], return_index=True)
         if len(orders) == 0 or effort > _EFFORT:
             return
         effort += len(orders)
         jobs = _Relaxation(
             head=np.minimum.reduceat(head[held], firsts),
-            work=np.add.reduceat(work[held], firsts),
+            work=unavoidable(shop, routes, held, work)[orders],
             due=due[orders] - np.minimum.reduceat(tail[held], firsts),
             weight=shop.dates.weight[orders],
             alone=alone[orders],
         )
-        yield machines, jobs
+        # An order is no job if one of its routes goes round the set.
+        if (needs_set := unavoidable(shop, routes, held, np.ones_like(work))[orders] > 0).any():
+            yield machines, jobs.only(needs_set)
 
 
 def _levels(values: Ints, count: int) -> list[int]:

@@ -11,7 +11,7 @@ from ...engine.shop import UNLIMITED, Ints, Shop
 from ...problem.features import DATES, OTHER_OBJECTIVES, PAPER
 from ...problem.objectives import WEIGHTED
 from ..bounds.least_times import least_by_operation, least_times
-from ..bounds.quick import machine_idle_times
+from ..bounds.weighted_load import idle_times
 from ..stage import Stage, leave_note
 from ..structure import Structure
 from .solver import Values, run_limits, run_solver
@@ -70,14 +70,14 @@ def raise_assignment_bound(
         return
     model, chosen = built
     bound, best = search.bound, search.best
-    busy, idle_times = shop.duration, np.zeros_like(shop.capacity)
+    busy, idle = shop.duration, np.zeros_like(shop.capacity)
     if shop.objective == "makespan":
         times = least_times(shop)
-        busy, idle_times = busy + times.setup, machine_idle_times(shop, times, bound)
+        busy, idle = busy + times.setup, idle_times(shop, times, bound)
     fullest = model.new_int_var(bound, max(bound, shop.horizon if best is None else best.value), "")
-    for options, idle in zip(structure.options_on, idle_times.tolist(), strict=True):
+    for options, waits in zip(structure.options_on, idle.tolist(), strict=True):
         model.add(
-            fullest >= LinearExpr.weighted_sum([chosen[o] for o in options], busy[options].tolist()) + idle
+            fullest >= LinearExpr.weighted_sum([chosen[o] for o in options], busy[options].tolist()) + waits
         )
     model.minimize(fullest)
 

@@ -13,7 +13,7 @@ from ...engine.plan import Plan, earliest_plan, in_time_order, timed_plan
 from ...engine.search import Search
 from ...engine.shop import Shop
 from ...engine.timing import feed_lags
-from ..bounds.least_times import in_fixed_chain
+from ..bounds.routes import in_fixed_chain
 from ..stage import Stage
 from .solver import run_limits, run_solver
 

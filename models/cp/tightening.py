@@ -7,7 +7,7 @@ from ortools.sat.python.cp_model import LinearExpr
 
 from ...engine.timing import NONE, setup_time
 from ..bounds.least_times import LeastTimes, least_loads
-from ..bounds.quick import machine_idle_times, weighted_load
+from ..bounds.weighted_load import idle_times, weighted_load
 from .variables import Variables
 
 _HEAVIEST_WEIGHT = 32
@@ -38,10 +38,10 @@ def _heads_and_tails(v: Variables, times: LeastTimes) -> None:
 
 def _machine_loads(v: Variables, times: LeastTimes, bound: int) -> None:
     busy = v.shop.duration + times.setup
-    idle_times = machine_idle_times(v.shop, times, bound).tolist()
-    for options, idle in zip(v.structure.options_on, idle_times, strict=True):
+    idle = idle_times(v.shop, times, bound).tolist()
+    for options, waits in zip(v.structure.options_on, idle, strict=True):
         if options:
-            v.model.add(v.makespan >= v.total(options, busy[options].tolist()) + idle)
+            v.model.add(v.makespan >= v.total(options, busy[options].tolist()) + waits)
 
 
 def _mean_load(v: Variables, times: LeastTimes, bound: int) -> None:
@@ -52,7 +52,7 @@ def _mean_load(v: Variables, times: LeastTimes, bound: int) -> None:
     cost = [weight[machine] * time for machine, time in zip(v.structure.machine, busy, strict=True)]
     if sum(cost) + sum(weight) * max(v.horizon, bound) > _LARGEST_SUM:
         return
-    idle = sum(map(mul, weight, machine_idle_times(v.shop, times, bound).tolist()))
+    idle = sum(map(mul, weight, idle_times(v.shop, times, bound).tolist()))
     work = [v.of_choice(options, cost[options.start : options.stop]) for options in v.structure.options]
     v.model.add(sum(weight) * v.makespan >= LinearExpr.sum(work) + idle)
 

@@ -6,7 +6,7 @@ from ...engine.arrays import Ints
 from ...engine.search import Search
 from ...engine.shop import Shop
 from ..bounds.least_times import least_times
-from ..bounds.quick import weighted_load
+from ..bounds.weighted_load import weighted_load
 from .covering import new_covering, optimise
 from .node import BEFORE, Node, Workspace, opposite
 from .pricing import drop_costly, fill_caps, new_pricer

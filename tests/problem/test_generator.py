@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import pairwise
 
 import pytest
 
@@ -199,7 +200,7 @@ def test_each_route_through_a_chain_is_a_chain():
             arcs = {
                 (a, each.id) for each in order.operations for a in each.after if {a, each.id} <= {*running}
             }
-            assert arcs == set(zip(running, running[1:]))
+            assert arcs == set(pairwise(running))
 
 
 @pytest.mark.parametrize(("shifts", "end"), [(1, "14:00"), (2, "22:00"), (3, "06:00")])
