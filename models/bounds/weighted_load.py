@@ -23,7 +23,7 @@ _MOST_WEIGHTINGS = 1000
 
 
 class _Demands(NamedTuple):
-    """By option: its two resources, and how long it holds each. Without a worker, it holds one for no time."""
+    """By option: its two resources, and how long it holds each. A missing worker is held for no time."""
 
     machine: Ints
     machine_time: Floats

@@ -1,22 +1,24 @@
-"""The assignment of machines without sequences. It settles the capacities, and bounds makespan and load."""
+"""The choice of routes and machines without sequences. It settles capacities, and bounds makespan and load."""
 
 from functools import partial
 
 import numpy as np
-from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
 from ...engine.plan import earliest_plan
 from ...engine.search import Search
 from ...engine.shop import UNLIMITED, Ints, Shop
-from ...problem.features import DATES, OTHER_OBJECTIVES, PAPER
 from ...problem.objectives import WEIGHTED
 from ..bounds.least_times import least_by_operation, least_times
+from ..bounds.routes import open_routes
 from ..bounds.weighted_load import idle_times
 from ..stage import Stage, leave_note
-from ..structure import Structure
+from ..structure import Abandoned
+from .choices import Choices
+from .equations import equation_6_capacity, equations_10_11_one_machine
+from .routes import add_routes
 from .solver import Values, run_limits, run_solver
+from .variables import SUPPORTED
 
-SUPPORTED = PAPER | DATES | OTHER_OBJECTIVES
 # The linear relaxation is nearly integral here, so it should guide the search. Probing only delays it.
 _PARAMETERS = {
     "num_workers": 1,
@@ -28,7 +30,7 @@ _PARAMETERS = {
 
 
 def assign_within_capacities(shop: Shop, search: Search) -> Ints | None:
-    """An option for each operation that keeps equation 6. None if there is none, or time ran out.
+    """Options for one route of each order that keep equation 6. None if there is none, or time ran out.
 
     A proof that there is none goes to `search`. Any such choice can be scheduled, but for deadlines and
     fixed starts.
@@ -36,19 +38,18 @@ def assign_within_capacities(shop: Shop, search: Search) -> Ints | None:
     if not shop.features <= SUPPORTED:
         return None
     usable = np.where(shop.duration <= shop.capacity[shop.machine], shop.duration, UNLIMITED)
-    least_work = least_by_operation(shop, usable).tolist()
-    if max(least_work) == UNLIMITED or sum(least_work) > sum(shop.capacity.tolist()):
+    least_work = least_by_operation(shop, usable)[open_routes(shop).always_runs].tolist()
+    if max(least_work, default=0) == UNLIMITED or sum(least_work) > sum(shop.capacity.tolist()):
         search.prove_infeasible()
         return None
-    if (built := _assignment_model(Structure(shop), search)) is None:
+    if (choices := _assignment_model(shop, search)) is None:
         return None
-    model, chosen = built
     found: list[Ints] = []
     if run_solver(
-        model,
+        choices.model,
         _PARAMETERS | run_limits(search, None) | {"stop_after_first_solution": True},
         ended=lambda: search.finished,
-        on_solution=lambda value: found.append(np.flatnonzero([value(literal) for literal in chosen])),
+        on_solution=lambda value: found.append(choices.options_in(value)),
         on_note=partial(leave_note, search),
     ):
         search.prove_infeasible()
@@ -63,28 +64,26 @@ def raise_assignment_bound(
     This load bounds the makespan, but not the weighted objectives. For `max-load` it is the value itself, so
     each assignment is also offered as a plan.
     """
-    stage, structure = Stage(search, seconds), Structure(shop)
+    stage = Stage(search, seconds)
     if shop.objective in WEIGHTED or not shop.features <= SUPPORTED:
         return
-    if (built := _assignment_model(structure, stage)) is None:
+    if (choices := _assignment_model(shop, stage)) is None:
         return
-    model, chosen = built
-    bound, best = search.bound, search.best
+    model, bound, best = choices.model, search.bound, search.best
     busy, idle = shop.duration, np.zeros_like(shop.capacity)
     if shop.objective == "makespan":
         times = least_times(shop)
-        busy, idle = busy + times.setup, idle_times(shop, times, bound)
+        busy, idle = busy + times.setup, idle_times(shop, times, bound)[: len(shop.plant)]
     fullest = model.new_int_var(bound, max(bound, shop.horizon if best is None else best.value), "")
-    for options, waits in zip(structure.options_on, idle.tolist(), strict=True):
-        model.add(
-            fullest >= LinearExpr.weighted_sum([chosen[o] for o in options], busy[options].tolist()) + waits
-        )
+    for options, waits in zip(choices.structure.options_on, idle.tolist(), strict=True):
+        model.add(fullest >= choices.total(options, busy[options].tolist()) + waits)
     model.minimize(fullest)
 
     def offer(value: Values) -> None:
         if shop.objective == "max-load":
-            option = np.flatnonzero([value(literal) for literal in chosen])
-            search.offer(earliest_plan(shop, shop.topological if best is None else best.sequence, option))
+            # Under other routes, the best plan's sequence may not agree with the arcs.
+            sequence = shop.topological if best is None or choices.runs else best.sequence
+            search.offer(earliest_plan(shop, sequence, choices.options_in(value)))
 
     if run_solver(
         model,
@@ -97,15 +96,12 @@ def raise_assignment_bound(
         search.prove_infeasible()
 
 
-def _assignment_model(structure: Structure, search: Search) -> tuple[CpModel, list[IntVar]] | None:
-    model, chosen = CpModel(), []
-    for options in structure.options:
-        if search.finished:
-            return None
-        chosen += [model.new_bool_var("") for _ in options]
-        model.add_exactly_one(chosen[options.start :])
-    for held, capacity in zip(structure.options_on, structure.shop.capacity.tolist(), strict=True):
-        if held and capacity < UNLIMITED:
-            durations = [structure.duration[option] for option in held]
-            model.add(LinearExpr.weighted_sum([chosen[option] for option in held], durations) <= capacity)
-    return model, chosen
+def _assignment_model(shop: Shop, search: Search) -> Choices | None:
+    try:
+        choices = Choices(shop, None, lambda: search.finished)
+        add_routes(choices)
+        equations_10_11_one_machine(choices)
+        equation_6_capacity(choices)
+    except Abandoned:
+        return None
+    return choices

@@ -4,8 +4,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 from ...engine.search import Search
 from ...engine.shop import Shop
-from ..stage import Stage, seconds_before_ties, seconds_for_ties
+from ..stage import Stage, leave_note, seconds_before_ties, seconds_for_ties
 from .assignment import raise_assignment_bound
+from .limits import CANNOT_MODEL, can_model
 from .method import run_cpsat, secure_a_plan, shorten_makespan, solver_parameters
 
 # With a single worker, this share of the time goes to seeking a better plan, and the rest to the bound.
@@ -22,6 +23,10 @@ def _close_gap(shop: Shop, search: Search) -> None:
     workers = max(1, search.budget.workers - 1)
     search.parameters["cpsat"] = solver_parameters(workers, "proof")
     secure_a_plan(shop, search)
+    if not can_model(shop):
+        raise_assignment_bound(shop, search, seconds=search.remaining)
+        leave_note(search, CANNOT_MODEL)
+        return
     if search.budget.workers == 1:
         run_cpsat(shop, search, workers=1, seconds=_PROOF_SHARE * search.remaining, improve_only=True)
         destructive_lower_bounding(shop, search)

@@ -21,24 +21,24 @@ def _starts(v: Variables) -> None:
     for operation, start in enumerate(v.start):
         v.checkpoint()
         if earliest[operation]:
-            v.model.add(start >= earliest[operation])
+            v.model.add(start >= earliest[operation]).only_enforce_if(v.if_running(operation))
         if fixed[operation] != FREE:
             v.model.add(start <= fixed[operation])
         if release := int(dates.release[v.structure.order[operation]]):
-            v.model.add(v.material_needed(operation) >= release)
+            v.model.add(v.material_needed(operation) >= release).only_enforce_if(v.if_running(operation))
 
 
 def _ends(v: Variables) -> None:
     for order, latest in zip(v.structure.orders, v.latest_ends.tolist(), strict=True):
         if latest < v.horizon:
             for operation in order:
-                v.model.add(v.end(operation) <= latest)
+                v.model.add(v.end(operation) <= latest).only_enforce_if(v.if_running(operation))
 
 
 def _breaks(v: Variables, machine: int) -> None:
-    """Setups go on during a break, so these intervals are the operations alone."""
+    """Where operations avoid breaks, setups go on during them, so these intervals are the operations alone."""
     s = v.structure
-    if not (breaks := s.breaks(machine, v.horizon)):
+    if s.in_working_time[machine] or not (breaks := s.breaks(machine, v.horizon)):
         return
     v.checkpoint()
     # CP-SAT makes order literals itself only among a few intervals, and a calendar of shifts has many.

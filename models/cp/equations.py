@@ -10,6 +10,7 @@ from ortools.sat.python.cp_model import IntVar, LinearExpr, LiteralT
 from ...engine.shop import UNLIMITED, Ints
 from ...engine.timing import NONE
 from ..structure import MachineSetups, Pair
+from .choices import Choices
 from .variables import Variables
 
 Form = Literal["plain", "search", "proof"]
@@ -29,24 +30,36 @@ def add_equations(v: Variables, least_setup: Sequence[int], form: Form) -> None:
         equation_2_machine(v, machine, least_setup, form)
     equation_7_precedence(v)
     for order in v.structure.orders:
-        if v.structure.free_chain[order.start]:
+        if needs_chain(v, order):
             _serial_chain(v, order)
+        elif v.structure.free_chain[order.start]:
+            options = v.structure.options[order.start : order.stop]
+            v.model.add_no_overlap(v.interval(each, v.any_of(each)) for each in options)
+
+
+def needs_chain(v: Variables, order: range) -> bool:
+    """Whether the model must choose the direct neighbours in the order, and not only keep them apart."""
+    matters = not v.structure.transfers_at_once or (v.shop.attached and v.longest_setup > 0)
+    return v.structure.free_chain[order.start] and matters
 
 
 def equation_1_makespan(v: Variables) -> None:
     """The makespan covers every end."""
     for operation in v.structure.operations:
-        v.model.add(v.makespan >= v.end(operation))
+        v.model.add(v.makespan >= v.end(operation)).only_enforce_if(v.if_running(operation))
 
 
-def equations_10_11_one_machine(v: Variables) -> None:
-    """Each operation runs on exactly one of its eligible machines."""
-    for options in v.structure.options:
+def equations_10_11_one_machine(v: Choices) -> None:
+    """Each operation that runs does so on exactly one of its eligible machines, where it fits into a shift."""
+    for operation, options in enumerate(v.structure.options):
         v.checkpoint()
-        v.model.add_exactly_one(v.chosen[option] for option in options)
+        left_out = (~runs for runs in v.if_running(operation))
+        v.model.add_exactly_one([*(v.chosen[option] for option in options), *left_out])
+        if v.shop.is_unfit[options[0]]:
+            v.model.add_bool_and(~v.chosen[option] for option in options)
 
 
-def equation_6_capacity(v: Variables) -> None:
+def equation_6_capacity(v: Choices) -> None:
     """A machine's processing time is at most its capacity."""
     for options, capacity in zip(v.structure.options_on, v.shop.capacity.tolist(), strict=True):
         if options and capacity < UNLIMITED:
@@ -60,9 +73,11 @@ def equation_2_machine(v: Variables, machine: int, least_setup: Sequence[int], f
     if (setups := s.setups(machine)) is None:
         _equation_2_for_intervals(v, machine, least_setup)
         return
-    for option, setup in zip(s.options_on[machine], setups.least_initial.tolist(), strict=True):
+    for (operation, options), setup in zip(
+        s.operations_on[machine].items(), setups.least_initial, strict=True
+    ):
         if setup:
-            v.model.add(v.start[s.operation[option]] >= setup).only_enforce_if(v.chosen[option])
+            v.model.add(v.span(operation, machine)[0] >= int(setup)).only_enforce_if(v.any_of(options))
     pairs_suffice = form != "plain" and setups.pairs_suffice
     without_intervals = form == "proof" and len(setups.direct) <= _MOST_OPTIONS_WITHOUT_INTERVALS
     if not without_intervals:
@@ -75,46 +90,54 @@ def equation_2_machine(v: Variables, machine: int, least_setup: Sequence[int], f
 
 def _equation_2_for_intervals(v: Variables, machine: int, least_setup: Sequence[int]) -> None:
     s = v.structure
+    # A paused operation has a fixed length only in working time.
+    start = {
+        j: v.span(j, machine)[0] if s.pauses_on[machine] else v.start[j] for j in s.operations_on[machine]
+    }
     v.model.add_no_overlap(
         v.model.new_optional_fixed_size_interval_var(
-            v.start[s.operation[o]] - least_setup[o], least_setup[o] + s.duration[o], v.chosen[o], ""
+            start[s.operation[o]] - least_setup[o], least_setup[o] + s.duration[o], v.chosen[o], ""
         )
         for o in s.options_on[machine]
     )
 
 
+def _places(
+    v: Variables, machine: int
+) -> tuple[dict[int, IntVar], dict[int, LinearExpr], dict[int, LinearExpr]]:
+    """By operation: whether it is on the machine, and its start and its end there."""
+    is_here = {j: v.any_of(options) for j, options in v.structure.operations_on[machine].items()}
+    return is_here, {j: v.span(j, machine)[0] for j in is_here}, {j: v.span(j, machine)[1] for j in is_here}
+
+
 def _equation_2_for_pairs(v: Variables, machine: int, setups: Ints) -> None:
-    s = v.structure
-    for (row, first), (column, second) in permutations(enumerate(s.options_on[machine]), 2):
+    is_here, start, end = _places(v, machine)
+    for (row, earlier), (column, later) in permutations(enumerate(is_here), 2):
         v.checkpoint()
-        earlier, later = s.operation[first], s.operation[second]
         if (before := v.before(earlier, later)) is not False:
-            conditions = [before, v.chosen[first], v.chosen[second]]
-            lag = s.duration[first] + int(setups[row, column])
-            v.model.add(v.start[later] >= v.start[earlier] + lag).only_enforce_if(conditions)
+            conditions = [before, is_here[earlier], is_here[later]]
+            v.model.add(start[later] >= end[earlier] + int(setups[row, column])).only_enforce_if(conditions)
             v.keep_ranks(earlier, later, conditions)
 
 
 def _equation_2_for_neighbours(v: Variables, machine: int, setups: MachineSetups) -> None:
-    s = v.structure
-    options = s.options_on[machine]
-    place = {s.operation[option]: index for index, option in enumerate(options)}
-    pairs = s.machine_steps(machine)
+    is_here, start, end = _places(v, machine)
+    place = {operation: index for index, operation in enumerate(is_here)}
+    pairs = v.structure.machine_steps(machine)
     ends = [(NONE, NONE), *((NONE, j) for j in place), *((j, NONE) for j in place)]
-    absent = {s.operation[option]: ~v.chosen[option] for option in options}
+    absent = {operation: ~literal for operation, literal in is_here.items()}
     steps = equations_8_9_sequence(v, [*pairs, *ends], v.incumbent.on_machine[machine], absent)
     v.neighbours[machine] = steps
     for earlier, later in pairs:
         v.checkpoint()
-        step = steps[earlier, later]
-        lag = s.duration[options[place[earlier]]] + int(setups.direct[place[earlier], place[later]])
-        v.model.add(v.start[later] >= v.start[earlier] + lag).only_enforce_if(step)
+        setup = int(setups.direct[place[earlier], place[later]])
+        v.model.add(start[later] >= end[earlier] + setup).only_enforce_if(steps[earlier, later])
     for later, column in place.items():
         incoming = [
             (steps[j, later], setups.direct[row, column]) for j, row in place.items() if (j, later) in steps
         ]
         if initial := int(setups.initial[column]):
-            v.model.add(v.start[later] >= initial).only_enforce_if(steps[NONE, later])
+            v.model.add(start[later] >= initial).only_enforce_if(steps[NONE, later])
             incoming.append((steps[NONE, later], initial))
         v.attach_setup(later, incoming)
 
@@ -125,7 +148,7 @@ def equations_8_9_sequence(
     """Literals for steps that form one sequence from NONE to NONE, through all but the absent operations."""
     taken = set(pairwise([NONE, *hint, NONE]))
     steps = {pair: v.boolean(pair in taken) for pair in candidates}
-    node = {operation: index for index, operation in enumerate(sorted({j for pair in steps for j in pair}))}
+    node = {operation: index for index, operation in enumerate(sorted(set(absent).union(*steps)))}
     loops = [(node[operation], node[operation], literal) for operation, literal in absent.items()]
     v.model.add_circuit([*((node[a], node[b], literal) for (a, b), literal in steps.items()), *loops])
     if (NONE, NONE) in steps:  # Or else operations that take no time could form the circuit among themselves.
@@ -139,19 +162,23 @@ def equations_8_9_sequence(
 def equation_7_precedence(v: Variables) -> None:
     """An operation follows its predecessors. Transport is from them, unless the model chooses the chain."""
     for earlier, later in v.structure.arcs():
-        v.keep_ranks(earlier, later, [])
-        if v.structure.free_chain[later]:
+        both_run: list[LiteralT] = [*v.if_running(earlier, later)]
+        v.keep_ranks(earlier, later, both_run)
+        if needs_chain(v, v.structure.orders[v.structure.order[later]]):
             # Starting together, one that takes no time would come first; only ranks can rule that out.
-            v.model.add(v.start[later] >= v.start[earlier] + int(earlier not in v.rank))
+            v.model.add(v.start[later] >= v.start[earlier] + int(earlier not in v.rank)).only_enforce_if(
+                both_run
+            )
         else:
-            equations_3_4_5_transport(v, earlier, later, [])
+            equations_3_4_5_transport(v, earlier, later, both_run)
 
 
 def _serial_chain(v: Variables, order: range) -> None:
     s = v.structure
     pairs = list(s.chain_steps(order))
     ends = [*((NONE, j) for j in order if s.can_begin(j)), *((j, NONE) for j in order if s.can_end(j))]
-    steps = equations_8_9_sequence(v, [*pairs, *ends], v.incumbent.in_order[s.order[order.start]], {})
+    absent = {j: ~v.runs[j] for j in order if j in v.runs}
+    steps = equations_8_9_sequence(v, [*pairs, *ends], v.incumbent.in_order[s.order[order.start]], absent)
     for feeder, fed in pairs:
         equations_3_4_5_transport(v, feeder, fed, [steps[feeder, fed]])
 
@@ -160,10 +187,16 @@ def equations_3_4_5_transport(v: Variables, feeder: int, fed: int, conditions: l
     """The first transfer batch, or the whole lot, arrives when it is needed, and so does the last batch."""
     v.checkpoint()
     s = v.structure
+    if s.transfers_at_once:
+        v.model.add(v.material_needed(fed) >= v.end(feeder)).only_enforce_if(conditions)
+        return
     lags = np.array([[s.lags(source, target) for target in s.options[fed]] for source in s.options[feeder]])
-    _keep_apart(v, feeder, fed, v.start[fed] - v.start[feeder], lags.max(axis=2), conditions)
+    origin: LinearExpr = v.start[feeder]
+    if feeder in s.pausing:  # Its lot moves whole (see `can_model`), so the lags can count from its end.
+        origin, lags = v.end(feeder), lags - v.shop.duration[s.options[feeder], None, None]
+    _keep_apart(v, feeder, fed, v.start[fed] - origin, lags.max(axis=2), conditions)
     if fed in v.attached_setup:
-        _keep_apart(v, feeder, fed, v.material_needed(fed) - v.start[feeder], lags[:, :, 0], conditions)
+        _keep_apart(v, feeder, fed, v.material_needed(fed) - origin, lags[:, :, 0], conditions)
 
 
 def _keep_apart(

@@ -11,25 +11,31 @@ import numpy as np
 from ...engine.plan import earliest_plan
 from ...engine.search import Search
 from ...engine.shop import Shop
+from ...engine.warming import smallest_shop
 from ..bounds import quick as bounds
 from ..bounds.least_times import least_times
+from ..horizon import horizon_on_calendars
 from ..stage import Stage, leave_note, seconds_before_ties, seconds_for_ties
-from ..structure import Abandoned, check_terms, count_terms, machines_with_setups
+from ..structure import Abandoned
 from .assignment import assign_within_capacities, raise_assignment_bound
 from .dates import add_dates
 from .equations import Form, add_equations
+from .limits import check_size, fits, require_model
 from .objective import add_value
+from .routes import add_routes
 from .solver import SAFE_PARAMETERS, run_limits, run_solver
 from .tightening import tighten
 from .variables import Variables
+from .workers import add_workers
+from .working_time import add_working_time
 
-MOST_TERMS = 1_000_000
 # A cycle of precedences raises its starts by at least the shortest time in each round.
 _MOST_ROUNDS_OF_A_CYCLE = 100_000
 
 
 def solve(shop: Shop, search: Search) -> None:
     """Improve on the best plan so far until it is proved optimal or time is up."""
+    require_model(shop)
     workers = search.budget.workers
     search.parameters["solvers"] = {"ortools": version("ortools")}
     search.parameters["cpsat"] = solver_parameters(workers, "search")
@@ -49,7 +55,7 @@ def secure_a_plan(
         return
     if (option := assign_within_capacities(shop, search)) is None:
         return
-    if not search.offer(earliest_plan(shop, shop.topological, option)) and model_size(shop) <= MOST_TERMS:
+    if not search.offer(earliest_plan(shop, shop.topological, option)) and fits(shop):
         run_cpsat(
             shop,
             search,
@@ -64,16 +70,7 @@ def secure_a_plan(
 def warm_up() -> None:
     """Compile or load the kernels."""
     bounds.warm_up()
-
-
-def model_size(shop: Shop) -> int:
-    """About how many literals and conditions the model holds."""
-    return count_terms(shop, machines_with_setups(shop))
-
-
-def check_size(shop: Shop) -> None:
-    """Raises `LimitError` if the model would not fit in memory."""
-    check_terms("CP-SAT", model_size(shop), MOST_TERMS)
+    horizon_on_calendars(smallest_shop(), 0)
 
 
 def run_cpsat(
@@ -102,7 +99,8 @@ def run_cpsat(
 
     if ended():
         return
-    check_size(shop)
+    require_model(shop)
+    check_size(shop, search.best.value if ceiling is None and search.best is not None else ceiling)
     if shop.objective == "max-load" and not plain and ceiling is None:
         raise_assignment_bound(
             shop, search, seconds=stage.remaining / 2, deterministic_time=deterministic_time
@@ -132,7 +130,7 @@ def run_cpsat(
 def shorten_makespan(shop: Shop, search: Search, *, workers: int, seconds: float) -> None:
     """Seek a shorter makespan at the best value, even if that value is proved. This gives no bound."""
     best, stage = search.best, Stage(search, seconds)
-    if best is None or shop.objective == "makespan" or stage.stopped or model_size(shop) > MOST_TERMS:
+    if best is None or shop.objective == "makespan" or stage.stopped or not fits(shop, best.value):
         return
     try:
         variables = Variables(shop, best.value, best, lambda: stage.stopped)
@@ -152,7 +150,10 @@ def shorten_makespan(shop: Shop, search: Search, *, workers: int, seconds: float
 def _add_constraints(variables: Variables, bound: int, form: Form) -> None:
     shop = variables.shop
     times = None if form == "plain" else least_times(shop)
-    add_equations(variables, [0] * len(variables.chosen) if times is None else times.setup.tolist(), form)
+    add_routes(variables)
+    add_working_time(variables)
+    add_equations(variables, [0] * len(shop.machine) if times is None else times.setup.tolist(), form)
+    add_workers(variables)
     add_dates(variables)
     add_value(variables)
     if times is not None:

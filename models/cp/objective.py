@@ -33,12 +33,12 @@ def _costs(v: Variables) -> list[LinearExpr]:
 def _tardiness(v: Variables, order: int, due: int) -> IntVar:
     tardiness = v.integer(int(v.latest_ends[order]) - due, max(0, v.incumbent.order_end[order] - due))
     for operation in v.structure.orders[order]:
-        v.model.add(tardiness >= v.end(operation) - due)
+        v.model.add(tardiness >= v.end(operation) - due).only_enforce_if(v.if_running(operation))
     return tardiness
 
 
 def _is_late(v: Variables, order: int, due: int) -> IntVar:
     is_late = v.boolean(v.incumbent.order_end[order] > due)
     for operation in v.structure.orders[order]:
-        v.model.add(v.end(operation) <= due).only_enforce_if(~is_late)
+        v.model.add(v.end(operation) <= due).only_enforce_if([~is_late, *v.if_running(operation)])
     return is_late
