@@ -7,7 +7,8 @@ from ..engine.plan import Plan
 from ..engine.search import Search
 from ..engine.shop import Shop
 from ..models.cp.at_bound import is_tight, seek_plan_at_bound
-from ..models.cp.method import model_size, run_cpsat, secure_a_plan
+from ..models.cp.limits import can_model, model_size
+from ..models.cp.method import run_cpsat, secure_a_plan
 from ..models.cp.variables import SUPPORTED
 from ..search.effort import Effort
 
@@ -31,7 +32,8 @@ class ExactTurns:
 
     def __init__(self, shop: Shop, search: Search, effort: Effort, rarity: float = 1.0) -> None:
         self._shop, self._search, self._effort = shop, search, effort
-        self._size = model_size(shop)
+        self._size = model_size(shop, search.best and search.best.value)
+        self._can_prove = can_model(shop) and self._size <= _LARGEST_MODEL
         self._seconds = max(_FIRST_TURN_SECONDS, 3 * self._size / _LITERALS_A_SECOND)
         self._rarity = rarity
         self._last_turn_at = 0
@@ -66,7 +68,7 @@ class ExactTurns:
             secure_a_plan(self._shop, search)
         elif before is None and self._is_earned(1.0):
             self._seek_any_plan()
-        elif before is not None and self._is_earned(self._rarity) and self._size <= _LARGEST_MODEL:
+        elif before is not None and self._is_earned(self._rarity) and self._can_prove:
             self._seek_proof(before)
         else:
             return None

@@ -20,7 +20,7 @@ from ..problem import Instance, Result, Schedule, Time
 from ..verify.proof import Proved
 from .replaying import unchecked_because
 
-CrossCheckAnswer = Literal["confirmed", "timeout", "interrupted", "too large"]
+CrossCheckAnswer = Literal["confirmed", "timeout", "interrupted", "too large", "unsupported"]
 
 _REQUIRED_KEYS = ("instance_hash", "rules", "status", "operations", *RUN_KEYS)
 

@@ -7,7 +7,7 @@ from ..engine.shop import Shop
 from ..models.cp import method as cpsat
 from ..models.mip import method as milp
 from ..models.stage import IndependentStage
-from ..problem import LimitError, SolverError
+from ..problem import InputError, LimitError, SolverError
 from ..problem.times import from_ticks, time_text
 from .certificate import CrossCheck, CrossCheckAnswer
 
@@ -55,6 +55,8 @@ def _ask(name: str, shop: Shop, trial: IndependentStage, bound: int | None) -> C
         _SOLVERS[name](shop, trial, None if bound is None else bound - 1)
     except LimitError:
         return "too large"
+    except InputError:
+        return "unsupported"
     if trial.best is not None and (bound is None or trial.best.value < bound):
         found, least = (
             time_text(from_ticks(each, shop.value_scale)) for each in (trial.best.value, bound or 0)

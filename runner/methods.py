@@ -52,15 +52,15 @@ class Method(NamedTuple):
         return solve
 
 
-_FOR_HEURISTICS = PAPER | DATES | OTHER_OBJECTIVES | WORKERS | ROUTES | CALENDARS
+_ALL_FEATURES = PAPER | DATES | OTHER_OBJECTIVES | WORKERS | ROUTES | CALENDARS
 METHODS = {
-    "hybrid": Method("..hybrid.method", "search", _FOR_HEURISTICS, parallel=True),
+    "hybrid": Method("..hybrid.method", "search", _ALL_FEATURES, parallel=True),
     "moga": Method("..moga.method", "genetic", PAPER),
     "mkg": Method("..baselines.mkg", "genetic", PAPER),
     "mkg-load": Method("..baselines.mkg_load", "genetic", PAPER),
-    "cpsat": Method("..models.cp.method", "exact", PAPER | DATES | OTHER_OBJECTIVES, parallel=True),
+    "cpsat": Method("..models.cp.method", "exact", _ALL_FEATURES, parallel=True),
     "milp": Method("..models.mip.method", "exact", PAPER | DATES | OTHER_OBJECTIVES),
-    "dispatch": Method("..baselines.dispatch", "greedy", _FOR_HEURISTICS),
+    "dispatch": Method("..baselines.dispatch", "greedy", _ALL_FEATURES),
 }
 # What improving methods start from: `dispatch`, with its two repairs in the order that is quickest.
 FIRST_SCHEDULE = METHODS["dispatch"]._replace(module="..search.annealing.repair")

@@ -8,6 +8,7 @@ from typing import Any
 from ..engine.search import Search
 from ..engine.shop import Shop
 from ..hybrid import method as hybrid
+from ..models.cp import limits
 from ..models.cp import method as cpsat
 from ..models.cp.closing import prove
 from ..models.proofs.bounding import DestructiveBounding, warm_up
@@ -33,7 +34,9 @@ class Proving:
         self._instance, self._insist = instance, insist
         self.replayed: tuple[dict[str, Any], Proved] | None = None
         self._record: dict[str, Any] = {}
-        self.method = "hybrid" if len(instance.operations) > _MOST_OPERATIONS_WITHOUT_HYBRID else "cpsat"
+        is_small = len(instance.operations) <= _MOST_OPERATIONS_WITHOUT_HYBRID
+        may_pause = any(machine.break_rule == "pause" for machine in instance.machines)
+        self.method = "cpsat" if is_small and not may_pause else "hybrid"
         advice = "without --proof, certify gives an unverified bound" if insist else ""
         try:
             require_support(instance, PAPER, "a proof", advice=advice)
@@ -54,8 +57,8 @@ class Proving:
         bounding = self._bounding(shop, stage)
         workers = search.budget.workers
         if bounding is None:
-            if not stage.proved:
-                cpsat.check_size(shop)
+            if not stage.proved and limits.can_model(shop):
+                limits.check_size(shop, stage.best and stage.best.value)
             self._solve(shop, stage)
         elif workers == 1:
             self._in_turn(shop, stage, bounding)
@@ -113,7 +116,7 @@ class Proving:
         if self.method == "hybrid":
             # About how long the hybrid goes on improving a schedule of this size.
             enough = 0.1 + (len(shop.order) / 28) ** 4
-            fits = cpsat.model_size(shop) <= cpsat.MOST_TERMS
+            fits = limits.fits(shop, search.best and search.best.value)
             hybrid.solve(
                 shop, Stage(search, min(enough, search.remaining * 2 / 3) if fits else search.remaining)
             )

@@ -1,4 +1,4 @@
-"""The choice of routes and machines without sequences. It settles capacities, and bounds makespan and load."""
+"""The choice of routes and machines without sequences. It settles capacities, and gives bounds."""
 
 from functools import partial
 

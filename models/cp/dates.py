@@ -36,7 +36,7 @@ def _ends(v: Variables) -> None:
 
 
 def _breaks(v: Variables, machine: int) -> None:
-    """Where operations avoid breaks, setups go on during them, so these intervals are the operations alone."""
+    """Setups go on during breaks that operations avoid, so these intervals are the operations alone."""
     s = v.structure
     if s.in_working_time[machine] or not (breaks := s.breaks(machine, v.horizon)):
         return

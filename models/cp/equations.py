@@ -50,7 +50,7 @@ def equation_1_makespan(v: Variables) -> None:
 
 
 def equations_10_11_one_machine(v: Choices) -> None:
-    """Each operation that runs does so on exactly one of its eligible machines, where it fits into a shift."""
+    """An operation that runs has exactly one of its eligible machines, and must fit into a shift there."""
     for operation, options in enumerate(v.structure.options):
         v.checkpoint()
         left_out = (~runs for runs in v.if_running(operation))

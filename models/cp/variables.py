@@ -92,7 +92,7 @@ class Variables(Choices):
         return self._ends[operation]
 
     def interval(self, options: Sequence[int], is_present: IntVar) -> IntervalVar:
-        """An operation from its start to its end, with its pauses. If present, it has one of these options."""
+        """An operation from start to end, with its pauses. If present, it has one of these options."""
         s, operation = self.structure, self.structure.operation[options[0]]
         start, durations = self.start[operation], [s.duration[option] for option in options]
         pauses = any(s.pauses_on[s.machine[option]] for option in options)

@@ -7,7 +7,7 @@ import ortools
 import pytest
 
 from apsbench.formats.instances.loading import load
-from apsbench.models.cp import method as cpsat
+from apsbench.models.cp import limits
 from apsbench.models.mip import method as milp
 from apsbench.problem import ALL_RULES, InputError, Interrupted, LimitError, Rules, SolverError
 from apsbench.problem.fingerprint import fingerprint
@@ -110,7 +110,7 @@ def test_ctrl_c_hands_over_the_certificate_so_far():
 
 
 def test_a_shop_is_refused_only_if_neither_the_model_nor_a_proof_would_fit(monkeypatch):
-    monkeypatch.setattr(cpsat, "MOST_TERMS", 10)
+    monkeypatch.setattr(limits, "MOST_TERMS", 10)
     assert certify(load("zg17"), proof=True).checked_bound == 1102
     monkeypatch.setattr("apsbench.models.proofs.tables._MOST_OPERATIONS", 10)
     with pytest.raises(LimitError, match="hybrid"):
