@@ -257,7 +257,7 @@ class BigM:
                 longest = int(lags.max())
                 terms = [
                     *left,
-                    *zip(self.chosen[targets.start : targets.stop], (-lags).tolist(), strict=True),
+                    *zip(self.chosen[targets[0] : targets[-1] + 1], (-lags).tolist(), strict=True),
                 ]
                 terms.append((self.chosen[source], -longest))
                 big_m = self.horizon + longest + self._longest_setup
