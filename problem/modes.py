@@ -39,7 +39,8 @@ def modes_of(operation: Operation, staff: Staff) -> list[Mode]:
     found = []
     for machine, unit_time in operation.unit_times.items():
         own_times = operation.worker_times.get(machine)
-        for worker in staff.get(machine) or [None]:
+        workers: Sequence[str | None] = staff.get(machine, ())
+        for worker in workers or [None]:
             time = unit_time if own_times is None or worker is None else own_times.get(worker)
             if time is not None:
                 found.append(Mode(machine, worker, cast(Time, time)))

@@ -98,9 +98,9 @@ def runs_of(instance: Instance, schedule: Schedule) -> Iterator[OperationRun]:
         operation, order = entry
         run = new_run(operation, order, machine, workers.get(name), working.get(machine_name))
         if run.unit_time is None and stated_end is not None:
-            run.work = max(0, stated_end - start)  # type: ignore[operator]
+            run.work = max(0, as_time(stated_end) - as_time(start))
         run.stated_end, run.listed = stated_end, listed  # type: ignore[assignment]
-        run.move_to(start)  # type: ignore[arg-type]
+        run.move_to(as_time(start))
         yield run
 
 
@@ -110,7 +110,7 @@ def new_run(
     """A run that has yet to be moved to its start."""
     unit_time: Any = operation.unit_times.get(machine.id)
     if operation.worker_times and (own_times := operation.worker_times.get(machine.id)):
-        unit_time = own_times[worker] if worker in own_times else least_unit_time(operation, machine.id)
+        unit_time = own_times.get(worker or "", least_unit_time(operation, machine.id))
     work = (unit_time or 0) * (1 if operation.per_lot else order.lot_size)
     return OperationRun(operation, order, machine, unit_time, 0, work, None, 0, work, worker, working)
 
