@@ -15,6 +15,7 @@ Jobs = Sequence[Sequence[Operation]]
 # Whether it can hold the other keys of the paper depends on their values: see `_losses`.
 SUPPORTED = PAPER - {"weight"}
 _FEATURES_HELD = ("setups", "machine_setups", "decimal_times")
+_WARNED_OF = ("origin", "time_unit")  # Like labels, these change no schedule.
 
 
 def instance_to_fjs(instance: Instance) -> str:
@@ -44,7 +45,11 @@ def instance_to_fjs(instance: Instance) -> str:
 
 
 def _losses(instance: Instance) -> list[str]:
-    lost = [FEATURE_TITLES[feature] for feature in features(instance) if feature not in _FEATURES_HELD]
+    lost = [
+        FEATURE_TITLES[feature]
+        for feature in features(instance)
+        if feature not in (*_FEATURES_HELD, *_WARNED_OF)
+    ]
     return lost if instance.rules == Rules() else [*lost, f"rules ({instance.rules})"]
 
 

@@ -117,7 +117,12 @@ class HeaderReader:
         for column, title in self._titles.items():
             is_name = is_quoted(self._header.cells[column]) or column in named
             key = None if is_name else key_of(title)
-            if key in ALSO_MACHINES and title in (self._listed or ()):
+            # The template writes such a machine in quotes, beside the column of the key.
+            if (
+                key in ALSO_MACHINES
+                and title in (self._listed or ())
+                and f'"{title}"' not in self._header.cells.values()
+            ):
                 key = None
             if not is_name and title not in (self._listed or ()) and (label := label_in(title)):
                 self._layout.labels[label] = column

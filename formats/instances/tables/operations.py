@@ -374,7 +374,8 @@ class OperationsTable:
             if (steps := [step.name for step in chain]) != _by_number(steps):
                 self._notes.append(
                     f"the rows of {self._context.owner} {shown(name)} are not in the order of their numbers, "
-                    f"so its chain is {listed(steps)}; if that is wrong, sort the rows or add a column `after`"
+                    f"so its chain is {listed(steps)}; "
+                    "if that is wrong, sort the rows or add a column `after`"
                 )
                 return
 
