@@ -17,6 +17,7 @@ from .formats.instances.loading import load, load_all, save_instance
 from .formats.schedules.loading import load_schedule, save_schedule
 from .problem import (
     ApsbenchError,
+    BudgetExhausted,
     Calendar,
     Fixed,
     InputError,
@@ -44,6 +45,7 @@ from .reports.gantt.chart import gantt
 from .runner.bundle import bundle
 from .runner.certificate import Certificate, CrossCheck, load_certificate
 from .runner.certify import certify
+from .runner.decoder import Decoder
 from .runner.freeze import FreezeError, freeze
 from .runner.recorded import best_certificate
 from .runner.solve import solve
@@ -55,10 +57,12 @@ keep_old_paths()
 __all__ = [
     "ApsbenchError",
     "BestKnown",
+    "BudgetExhausted",
     "Calendar",
     "Campaign",
     "Certificate",
     "CrossCheck",
+    "Decoder",
     "Fixed",
     "FreezeError",
     "InputError",

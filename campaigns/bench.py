@@ -1,5 +1,6 @@
 """Campaigns: instances × methods × seeds, verified and stored run by run."""
 
+import functools
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
@@ -10,20 +11,26 @@ from ..formats.files.output import PathLike
 from ..formats.instances.loading import load_all
 from ..problem import FlowRule, InputError, Instance, Objective, SetupRule
 from ..problem.budget import Fitness, check_whole
+from ..problem.errors import did_you_mean
 from ..runner.methods import DEFAULT_METHOD, METHODS
 from .execution import run_campaign
+from .method_text import Configured, split_at_commas, split_label, split_settings
 from .solvers.own_program import Program
 from .solvers.solver import MethodLike, solver_for
 from .sources import Source, best_known_for, named_instances
 from .store import Campaign, Manifest, read_manifest
 from .task import Task, checked_jobs, settings_taken
 
+Methods = MethodLike | Iterable[MethodLike] | Mapping[str, MethodLike | Configured]
+
 _MAX_SEEDS = 10**6
+# The folder's key is not "evaluations", whose absence would say that there is no limit.
+_FOLDER_KEYS = {"time_limit": "time_limit", "workers": "workers", "evaluations": "evaluation_limit"}
 
 
 def bench(
     instances: Source | Iterable[Source],
-    methods: MethodLike | Iterable[MethodLike] | Mapping[str, MethodLike] = DEFAULT_METHOD,
+    methods: Methods = DEFAULT_METHOD,
     *,
     out: PathLike,
     seeds: int | Iterable[int] = 1,
@@ -53,14 +60,18 @@ def bench(
     """Run every method on every instance with every seed. The same call resumes the folder `out`.
 
     Instances are objects, files, folders, bundled names, patterns of those such as `"aps64-*"`, or `"suite"`.
-    A method is a name, `"module:function"`, a function or a `Program`; a mapping gives them labels. `seeds=N`
+    A method is a name, `"module:function"`, a function or a `Program`; a mapping gives them labels. Text may
+    give a method settings of its own, as in `"a=moga(population=50),b=rk:solve(rho=0.6)"`. `seeds=N`
     means the seeds 0 to N − 1. Each run has `workers` threads, and at most `jobs` runs are made at once,
-    never more than the cores allow. `iterations` and the genetic settings go to the methods that take them. A
+    never more than the cores allow. `iterations` and the genetic settings go to the methods that take them,
+    and `evaluations` also to functions that name the keyword `decoder`. A
     run counts as hung after `kill_after` seconds, by default 1.5 times its time limit and 10 more.
     `on_progress` is called with the number of finished runs and the number of all runs.
     `setup`, `flow` and `objective` replace each instance's own.
     """
-    special = {
+    shared = {
+        "time_limit": time_limit,
+        "workers": workers,
         "iterations": iterations,
         "generations": generations,
         "population": population,
@@ -69,7 +80,8 @@ def bench(
         "fitness": fitness,
         "evaluations": evaluations,
     }
-    entries, numbers = _entries(labelled(methods), special), _seed_numbers(seeds)
+    by_label = {label: _configured(method) for label, method in labelled(methods).items()}
+    entries, numbers = _entries(by_label, shared), _seed_numbers(seeds)
 
     def read(source: Source) -> list[Instance]:
         if isinstance(source, Instance):
@@ -92,7 +104,7 @@ def bench(
     known = None if best_known is None else given_best_known(best_known, encoding)
     # Seed by seed, so that a campaign that is cut short has covered every instance and method alike.
     tasks = [
-        Task(instance, seed=seed, name=name, time_limit=time_limit, workers=workers, **entry)
+        Task(instance, seed=seed, name=name, **entry)
         for seed in numbers
         for name, instance in named.items()
         for entry in entries
@@ -105,67 +117,90 @@ def bench(
         best_known=None if known is None else best_known_for(named, known),
         retry_failed=retry_failed,
         kill_after=kill_after,
-        settings=_folder_settings(tasks[: len(entries)]),
+        settings=_folder_settings(tasks[: len(entries)], by_label),
         on_progress=on_progress,
     )
 
 
-def labelled(
-    methods: MethodLike | Iterable[MethodLike] | Mapping[str, MethodLike], programs: Iterable[str] = ()
-) -> dict[str, MethodLike]:
-    """Methods by label. Text is `[LABEL=]METHOD,...`, and each of `programs` is `[LABEL=]COMMAND`."""
-    pairs: list[tuple[str, MethodLike]] = []
+def labelled(methods: Methods, programs: Iterable[str] = ()) -> dict[str, MethodLike | Configured]:
+    """Methods by label. Text is `[LABEL=]METHOD[(SETTINGS)],...`, and a program `[LABEL=]COMMAND`."""
+    pairs: list[tuple[str, MethodLike | Configured]] = []
     if isinstance(methods, Mapping):
         pairs.extend(methods.items())
     else:
         for method in _listed(methods):
-            if isinstance(method, str):
-                pairs.extend(_split(part) for part in method.split(",") if part.strip())
-            else:
-                pairs.append(("", method))
-    commands = [(label, Program(command)) for label, command in map(_split, programs)]
-    # A program's label may stand among the methods too, to give it its place.
-    by_label = {label: program for label, program in commands if label not in (*METHODS, "pyjobshop")}
-    pairs = [(m, by_label[m]) if not label and m in list(by_label) else (label, m) for label, m in pairs]
-    found: dict[str, MethodLike] = {}
-    for given, method in [*pairs, *commands]:
-        label = given or solver_for(method).label
+            pairs.extend(
+                map(split_label, split_at_commas(method)) if isinstance(method, str) else [("", method)]
+            )
+    commands = [(label, Program(command)) for label, command in map(split_label, programs)]
+    # A program's label may stand among the methods too, to give it its place or its settings.
+    by_label = {label: program for label, program in commands if label not in ("", *METHODS, "pyjobshop")}
+    placed = set()
+    found: dict[str, MethodLike | Configured] = {}
+
+    def add(label: str, method: MethodLike | Configured) -> None:
         if found.setdefault(label, method) != method:
             raise InputError(f"two methods have the label {label!r}; give each a label of its own")
+
+    for label, given in pairs:
+        if isinstance(given, str):
+            name, settings = split_settings(given)
+            method = by_label.get(name, name)
+            placed.add((name, method))
+            add(label or given, Configured(method, settings) if settings else method)
+        else:
+            add(label or solver_for(_configured(given).method).label, given)
+    for label, program in commands:
+        if (label, program) not in placed:
+            add(label or solver_for(program).label, program)
     return found
 
 
-def _split(text: str) -> tuple[str, str]:
-    """An equals sign after a blank belongs to the command."""
-    label, sign, rest = text.strip().partition("=")
-    return (label, rest.strip()) if sign and " " not in label else ("", text.strip())
+def _configured(method: MethodLike | Configured) -> Configured:
+    return method if isinstance(method, Configured) else Configured(method, {})
 
 
-def _entries(methods: Mapping[str, MethodLike], special: Mapping[str, Any]) -> list[dict[str, Any]]:
+def _entries(methods: Mapping[str, Configured], shared: Mapping[str, Any]) -> list[dict[str, Any]]:
     """The arguments of `Task` that depend on the method."""
+    from .workers.pool import names_decoder
+
     if not methods:
         raise InputError("a campaign needs at least one method")
-    entries = [
-        {
-            "label": label,
-            "method": method,
-            **{name: special[name] for name in settings_taken(solver_for(method))},
-        }
-        for label, method in methods.items()
-    ]
-    for name, value in special.items():
+    has_decoder = functools.cache(names_decoder)
+    entries = []
+    for label, each in methods.items():
+        solver = solver_for(each.method)
+        taken = ["time_limit", "workers", *settings_taken(solver)]
+        settings = {name: each.settings.get(name, shared[name]) for name in taken}
+        arguments = {name: value for name, value in each.settings.items() if name not in taken}
+        if arguments and solver.kind != "function":
+            name = next(iter(arguments))
+            raise InputError(
+                f"{label}: its settings are {', '.join(taken)}, not {name}{did_you_mean(name, taken)}"
+            )
+        if solver.kind == "function" and settings["evaluations"] is not None and not has_decoder(solver):
+            if "evaluations" in each.settings:
+                raise InputError(
+                    f"{label}: evaluations limits only a function that names the keyword decoder"
+                )
+            del settings["evaluations"]
+        entries.append({"label": label, "method": each.method, "arguments": arguments, **settings})
+    for name, value in shared.items():
         if value is not None and not any(name in entry for entry in entries):
             raise InputError(f"{name} is a setting of none of the methods {', '.join(methods)}")
     return entries
 
 
-def _folder_settings(one_of_each_method: list[Task]) -> dict[str, Any]:
+def _folder_settings(one_of_each_method: list[Task], methods: Mapping[str, Configured]) -> dict[str, Any]:
     """What is held for the whole folder, so that instances and methods added later run alike."""
-    jobs = checked_jobs(one_of_each_method)
-    limits = [job.settings["time_limit"] for job in jobs if job.budget.time_limit is not None]
-    limit = {"time_limit": limits[0]} if limits else {}
-    by_method = {f"method {job.key.method}": job.settings for job in jobs}
-    return {**limit, "workers": int(one_of_each_method[0].workers), **by_method}
+    settings: dict[str, Any] = {}
+    for task, job in zip(one_of_each_method, checked_jobs(one_of_each_method), strict=True):
+        values = job.settings | {"workers": int(task.workers)}
+        for name, key in _FOLDER_KEYS.items():
+            if values.get(name) is not None and name not in methods[job.key.method].settings:
+                settings.setdefault(key, values[name])
+        settings[f"method {job.key.method}"] = job.settings
+    return settings
 
 
 def _seed_numbers(seeds: int | Iterable[int]) -> list[int]:

@@ -38,7 +38,9 @@ def judged(job: Job, answer: Answer) -> Run:
         verdict = _verified(job.instance, answer.schedule)
     except InputError as fault:
         return _rejected(run, answer.schedule, str(fault))
-    schedule = Schedule(verdict.placements, makespan=verdict.makespan, rules=run.rules)
+    schedule = Schedule(
+        verdict.placements, makespan=verdict.makespan, rules=run.rules, workers=answer.schedule.workers
+    )
     value = _value(verdict)
     if run.lower_bound is not None and run.lower_bound > value:
         return _rejected(run, schedule, f"its own schedule refutes its lower bound of {run.lower_bound}")
@@ -72,7 +74,7 @@ def _value(verdict: Verdict) -> Time:
 
 
 def _rejected(run: Run, schedule: Schedule, error: str) -> Run:
-    kept = Schedule(schedule.operations, rules=run.rules)
+    kept = Schedule(schedule.operations, rules=run.rules, workers=schedule.workers)
     return dataclasses.replace(run, outcome="invalid", error=error, schedule=kept, lower_bound=None, trace=())
 
 

@@ -107,7 +107,7 @@ class Run:
             "generations": [list(generation) for generation in self.generations],
             "convergence": [list(point) for point in self.convergence],
             "chromosome": None if self.chromosome is None else self.chromosome.to_dict(),
-            "operations": None if self.schedule is None else [each._asdict() for each in self.schedule],
+            "operations": None if self.schedule is None else self.schedule.rows(),
         }
 
     @classmethod
@@ -121,8 +121,10 @@ class Run:
         if (stored["value"] is None) != (makespan is None):
             raise ValueError(f"the value {stored['value']} does not go with the makespan {makespan}")
         if stored["operations"] is not None:
-            placements = [Placement(**entry) for entry in stored["operations"]]
-            values["schedule"] = Schedule(placements, makespan=makespan, rules=rules)
+            rows = [dict(row) for row in stored["operations"]]
+            workers = {row["operation"]: row.pop("worker") for row in rows if "worker" in row}
+            placements = [Placement(**row) for row in rows]
+            values["schedule"] = Schedule(placements, makespan=makespan, rules=rules, workers=workers)
         if (genes := stored["chromosome"]) is not None:
             values["chromosome"] = Chromosome(tuple(genes["v1"]), tuple(genes["v2"]))
         values |= {

@@ -1,8 +1,8 @@
 """A run that is asked for, and its checked form."""
 
 import dataclasses
-from collections.abc import Iterable
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, NamedTuple
 
 from ..problem import Budget, GeneticSettings, InputError, Instance
@@ -44,6 +44,7 @@ class Task:
     mutation: float | None = None
     fitness: Fitness | None = None
     evaluations: int | None = None
+    arguments: Mapping[str, Any] = field(default_factory=dict)  # further keywords for a user's function
 
 
 class Job(NamedTuple):
@@ -66,7 +67,7 @@ class Job(NamedTuple):
             name: _plain(value) for name, value in numbers.items() if (name, value) not in UNSTORED.items()
         }
         captured = {CAPTURED: dict(self.solver.captured)} if self.solver.captured else {}
-        return {"solver": self.solver.name, **kept, **captured}
+        return {"solver": self.solver.name_with_arguments, **kept, **captured}
 
 
 def _plain(value: Any) -> int | float | str | None:
@@ -78,6 +79,8 @@ def _plain(value: Any) -> int | float | str | None:
 
 def settings_taken(solver: Solver) -> tuple[str, ...]:
     """The settings that a method takes beside the time limit and the workers."""
+    if solver.kind == "function":
+        return ("evaluations",)
     kind = METHODS[solver.name].kind if solver.kind == "built-in" else None
     return GENETIC_SETTINGS if kind == "genetic" else ("iterations",) if kind == "search" else ()
 
@@ -106,6 +109,9 @@ def checked_jobs(tasks: Iterable[Task]) -> list[Job]:
             features[id(instance)] = frozenset(used_features(instance))
         if solver.kind == "built-in":
             solver = dataclasses.replace(solver, features=features[id(instance)])
+        if task.arguments:
+            literals = sorted((name, repr(value)) for name, value in task.arguments.items())
+            solver = dataclasses.replace(solver, arguments=tuple(literals))
         identity = Identity(hashes[id(instance.orders)], instance.rules, instance.objective)
         jobs.append(Job(key, instance, identity, solver, budget))
     return jobs
@@ -116,7 +122,12 @@ def _budget(task: Task, solver: Solver) -> Budget:
     if solver.kind == "built-in":
         return make_budget(solver.name, task.time_limit, task.seed, task.workers, task.iterations, genetic)
     for name in ("iterations", *GENETIC_SETTINGS):
-        if getattr(task, name) is not None:
+        if getattr(task, name) is not None and name not in settings_taken(solver):
             raise InputError(f"{name} is not a setting of {solver.name}")
-    time_limit = DEFAULT_TIME_LIMIT if task.time_limit is None else task.time_limit
-    return Budget(time_limit=time_limit, workers=task.workers, seed=task.seed)
+    is_unlimited = task.time_limit is None and task.evaluations is None
+    return Budget(
+        time_limit=DEFAULT_TIME_LIMIT if is_unlimited else task.time_limit,
+        workers=task.workers,
+        seed=task.seed,
+        genetic=GeneticSettings(evaluations=task.evaluations),
+    )

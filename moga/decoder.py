@@ -9,7 +9,7 @@ from ..engine import timing
 from ..engine.compiled import inline_kernel, inner_kernel, kernel
 from ..engine.plan import Plan, timed_plan
 from ..engine.ready import Ready, new_ready
-from ..engine.shop import Shop
+from ..engine.shop import Ints, Shop
 from ..engine.timing import Timeline, new_timeline, overload
 from .encoding import Genes
 from .sequence import SortingGraph, new_graph, pop_sequence, sort_sequence
@@ -56,7 +56,7 @@ def find_sequence(decoder: ShopDecoder, priority: Genes, sequence: Genes) -> Non
 def evaluate(decoder: ShopDecoder, sequence: Genes, option: Genes) -> tuple[int, int]:
     """Phase 2: the makespan and the overload if each operation in turn starts as early as it can."""
     if len(decoder.tables.options):
-        makespan, load = _look_up(decoder.tables, decoder.clock, sequence, option), decoder.clock.machine_load
+        makespan, load = look_up(decoder.tables, decoder.clock, sequence, option), decoder.clock.machine_load
     else:
         makespan, load = (
             _lay_out(decoder.shop, decoder.timeline, sequence, option),
@@ -83,7 +83,8 @@ def _lay_out(shop: Shop, timeline: Timeline, sequence: Genes, option: Genes) -> 
 
 
 @inner_kernel
-def _look_up(tables: TimeTables, clock: TableTimeline, sequence: Genes, option: Genes) -> int:
+def look_up(tables: TimeTables, clock: TableTimeline, sequence: Genes, option: Genes | Ints) -> int:
+    """The makespan from the tables, which must not be empty."""
     clear(clock)
     for place in range(len(sequence)):
         clock.queue[place] = option[sequence[place]]

@@ -62,8 +62,13 @@ def build_tables(shop: Shop) -> TimeTables:
     count = len(shop.order)
     operation_of = np.repeat(np.arange(count, dtype=np.int64), np.diff(shop.option_start))
     setup_row, setup_column, setup_cells = _square_blocks(shop.machine)
+    # Where operations share few families, the shop's own setup table is smaller, and stays in the cache.
+    by_family = len(shop.setup_keys) == 0 and len(shop.setup_times) < setup_cells
+    if by_family:
+        setup_column, setup_cells = shop.family[operation_of], len(shop.setup_times)
+        setup_row = (shop.setup_table[shop.machine] * shop.family_count + setup_column) * shop.family_count
     lag_row, lag_column, lag_pairs = _square_blocks(shop.order[operation_of])
-    zeros = 2 * len(operation_of)
+    zeros = max(2 * len(operation_of), shop.family_count)
     cells = zeros + setup_cells + 2 * lag_pairs
     feeders = (shop.order, np.full(count, count)) if shop.serial else predecessor_pairs(shop)
     if cells > MOST_CELLS or feeders is None or _longest_cell(shop) >= 2**31:
@@ -78,7 +83,10 @@ def build_tables(shop: Shop) -> TimeTables:
     ):
         options[name] = column
     tables = TimeTables(shop.attached, options, np.zeros(cells, np.int32))
-    _fill(shop, tables, operation_of, np.argsort(shop.machine, kind="stable").astype(np.int64))
+    if by_family:
+        tables.cells[zeros : zeros + setup_cells] = shop.setup_times
+    by_machine = np.argsort(shop.machine, kind="stable").astype(np.int64)
+    _fill(shop, tables, operation_of, by_machine[:0] if by_family else by_machine)
     return tables
 
 
@@ -99,6 +107,7 @@ def _square_blocks(group: Ints) -> tuple[Ints, Ints, int]:
 
 @kernel
 def _fill(shop: Shop, tables: TimeTables, operation_of: Ints, by_machine: Ints) -> None:
+    """The setups after the options that `by_machine` lists, and all lags."""
     for place in range(len(by_machine)):
         source = by_machine[place]
         rows, earlier, machine = tables.options[source], operation_of[source], shop.machine[source]
@@ -108,6 +117,8 @@ def _fill(shop: Shop, tables: TimeTables, operation_of: Ints, by_machine: Ints) 
                 break
             cell = rows["setup_row"] + tables.options[target]["setup_column"]
             tables.cells[cell] = setup_time(shop, machine, earlier, operation_of[target])
+    for source in range(len(operation_of)):
+        rows, earlier = tables.options[source], operation_of[source]
         order = shop.order[earlier]
         for target in range(
             shop.option_start[shop.order_start[order]], shop.option_start[shop.order_start[order + 1]]

@@ -15,7 +15,7 @@ from contextlib import suppress
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
-OFFERED_KEYWORDS = ("time_limit", "seed", "workers", "on_schedule")
+OFFERED_KEYWORDS = ("time_limit", "seed", "workers", "on_schedule", "decoder")
 Scalar = str | int | float | None
 _LONGEST_TEXT = 40
 

@@ -25,6 +25,10 @@ class RunRequest(NamedTuple):
     kill_after: float | None
 
 
+ASK_KEYWORDS = "keywords"
+"""In place of a `RunRequest`: which of the offered keywords does this function take?"""
+
+
 @dataclass(frozen=True)
 class Answer:
     """What a run claims, before the campaign has verified it.

@@ -23,9 +23,9 @@ MethodLike = str | Program | Callable[..., Any]
 class Solver:
     """A method in a form that can be sent to another process.
 
-    `name` and the values that a function has `captured` are stored among the settings, so a change in
-    either makes another method. A function is loaded from `pickled` if there is one, and else imported by
-    its name.
+    `name`, `arguments` and the values that a function has `captured` are stored among the settings, so a
+    change in any makes another method. A function is loaded from `pickled` if there is one, and else
+    imported by its name.
     """
 
     kind: Literal["built-in", "pyjobshop", "function", "program"]
@@ -36,6 +36,11 @@ class Solver:
     globals_digest: str | None = None
     captured: tuple[tuple[str, str], ...] = ()
     features: frozenset[str] = frozenset()  # those of the instance, whose kernels are compiled before any run
+    arguments: tuple[tuple[str, str], ...] = ()  # keywords for a function, with their values as literals
+
+    @property
+    def name_with_arguments(self) -> str:
+        return f"{self.name}({', '.join(map('='.join, self.arguments))})" if self.arguments else self.name
 
     @property
     def is_own(self) -> bool:

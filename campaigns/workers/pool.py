@@ -1,5 +1,6 @@
 """Making runs side by side on this machine, each on cores of its own."""
 
+import dataclasses
 import functools
 import logging
 import pickle
@@ -7,11 +8,12 @@ import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, ThreadPoolExecutor, wait
+from contextlib import closing
 from pathlib import Path
 
 from ...problem import InputError
 from ...problem.budget import available_cores, core_numbers
-from ..solvers.messages import Answer, RunRequest, UserPaths
+from ..solvers.messages import ASK_KEYWORDS, Answer, RunRequest, UserPaths
 from ..solvers.solver import Solver
 from ..task import Job
 from .worker_process import WorkerProcess
@@ -21,7 +23,7 @@ class Slot:
     """A set of cores for one run at a time. Its processes are reused from run to run.
 
     The built-in methods share one, and every other method has its own, so that no method's imports or
-    leftovers can touch another's runs.
+    leftovers can touch another's runs. A function has the same one for all its arguments.
     """
 
     def __init__(self, user_paths: UserPaths, threads: int, cores: Sequence[int]) -> None:
@@ -31,7 +33,7 @@ class Slot:
         self._closed = False
 
     def process_for(self, solver: Solver) -> WorkerProcess:
-        owner = None if solver.kind == "built-in" else solver
+        owner = None if solver.kind == "built-in" else dataclasses.replace(solver, arguments=())
         with self._lock:
             if self._closed:
                 raise CancelledError
@@ -81,13 +83,23 @@ def request_maker(kill_after: float | None) -> Callable[[Job], RunRequest]:
     return request
 
 
+def names_decoder(solver: Solver) -> bool:
+    """Whether a user's function takes a decoder. A process is asked, since its import may crash or hang."""
+    with closing(WorkerProcess(_user_paths(), 1, core_numbers())) as process:
+        return "decoder" in process.load(solver, ASK_KEYWORDS)
+
+
+def _user_paths() -> UserPaths:
+    return UserPaths(str(Path.cwd()), tuple(entry for entry in sys.path if entry))
+
+
 class LocalPool:
     """Runs with the same number of workers are made together, as many at once as the cores allow."""
 
     def __init__(self, most_at_once: int | None, kill_after: float | None) -> None:
         self._most_at_once = most_at_once
         self._request = request_maker(kill_after)
-        self._user_paths = UserPaths(str(Path.cwd()), tuple(entry for entry in sys.path if entry))
+        self._user_paths = _user_paths()
         self._slots: list[Slot] = []
         self._threads = 0
 

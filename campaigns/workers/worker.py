@@ -10,15 +10,15 @@ import sys
 import threading
 import time
 import traceback
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ...problem import Budget, InputError, Instance
 from ...runner.methods import METHODS
 from ...runner.solve import RejectedScheduleError, run_method, warm_up
-from ..solvers.messages import Answer, LoadedMethod, RunRequest, UserPaths
-from ..solvers.own_function import load_function
+from ..solvers.messages import ASK_KEYWORDS, Answer, LoadedMethod, RunRequest, UserPaths
+from ..solvers.own_function import find_function, load_function, offered_keywords
 from ..solvers.own_program import load_program
 from ..solvers.solver import Solver
 from ..versions import hardware, versions_for
@@ -47,8 +47,13 @@ def main(scratch: str, parent_pipe: str) -> None:
         while True:
             solver, user_paths, request = pickle.load(requests)
             try:
+                if request == ASK_KEYWORDS:
+                    _enter_users_folder(solver, user_paths)
+                    send("ready", offered_keywords(find_function(solver)))
+                    continue
                 if solver not in loaded:
-                    loaded[solver] = _load(solver, user_paths, Path(scratch), send)
+                    with _forwarding_notices(send):
+                        loaded[solver] = _load(solver, user_paths, Path(scratch))
             except BaseException as error:
                 send("refused", str(error) if isinstance(error, InputError) else _described(error))
                 continue
@@ -58,36 +63,42 @@ def main(scratch: str, parent_pipe: str) -> None:
                 send("answer", _answer(solver, loaded[solver], request, send))
 
 
-def _load(solver: Solver, user_paths: UserPaths, scratch: Path, send: Callable[..., None]) -> LoadedMethod:
+def _load(solver: Solver, user_paths: UserPaths, scratch: Path) -> LoadedMethod:
     if solver.kind == "built-in":
-        return _load_built_in(solver, send)
+        warm_up(METHODS[solver.name], solver.features)
+        return functools.partial(_run_built_in, solver.name)
     if solver.kind == "pyjobshop":
         from ..solvers.pyjobshop_method import attempt
 
         return attempt
+    _enter_users_folder(solver, user_paths)
+    return load_program(solver.name, scratch) if solver.kind == "program" else load_function(solver)
+
+
+def _enter_users_folder(solver: Solver, user_paths: UserPaths) -> None:
     # Looked up now, before the user's folder can put another module in the place of a standard one.
     versions_for(solver)
     with suppress(OSError):  # A node of a cluster may not have the folder.
         os.chdir(user_paths.folder)
-    if solver.kind == "program":
-        return load_program(solver.name, scratch)
-    sys.path[:0] = [user_paths.folder, *user_paths.import_path]
-    return load_function(solver)
+    if solver.kind == "function":
+        sys.path[:0] = [user_paths.folder, *user_paths.import_path]
 
 
-def _load_built_in(solver: Solver, send: Callable[..., None]) -> LoadedMethod:
+@contextmanager
+def _forwarding_notices(send: Callable[..., None]) -> Iterator[None]:
     class Forward(logging.Handler):
         def emit(self, record: logging.LogRecord) -> None:
             send("log", record.getMessage())
 
     logger, handler = logging.getLogger("apsbench"), Forward()
+    level = logger.level
     logger.setLevel(logging.INFO)
     logger.addHandler(handler)
     try:
-        warm_up(METHODS[solver.name], solver.features)
+        yield
     finally:
         logger.removeHandler(handler)
-    return functools.partial(_run_built_in, solver.name)
+        logger.setLevel(level)
 
 
 def _run_built_in(name: str, instance: Instance, budget: Budget) -> Answer:

@@ -79,7 +79,7 @@ class WorkerProcess:
     def alive(self) -> bool:
         return not self._closed and self._process.poll() is None
 
-    def load(self, solver: Solver, request: RunRequest | None = None) -> None:
+    def load(self, solver: Solver, request: RunRequest | str | None = None) -> Any:
         """Have the method imported and compiled, and the run begun. Raises `InputError` if that fails."""
         assert self._process.stdin is not None
         with suppress(OSError, ValueError):  # A dead process shows in the answer.
@@ -87,12 +87,12 @@ class WorkerProcess:
             self._process.stdin.flush()
         kind, content = self._receive(_LOADING_SECONDS)
         if kind in ("ready", "started"):
-            return
+            return content
         if kind == "silent":
             content = f"it took more than {_LOADING_SECONDS} s"
         elif kind == "ended":
             content = f"{self._ending()}: {self._take_output()[-300:].strip()}".removesuffix(": ")
-        raise InputError(f"the method {solver.name} cannot be loaded: {content}")
+        raise InputError(f"the method {solver.name_with_arguments} cannot be loaded: {content}")
 
     def run(self, solver: Solver, request: RunRequest) -> Answer:
         """The clock for a hang starts only when the run does."""

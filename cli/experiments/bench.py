@@ -17,7 +17,7 @@ from ..console import counter, say, say_json, warn
 
 _METHODS = (
     "Methods, separated by commas: built-in ones, pyjobshop, or your own function as module:function."
-    " LABEL=METHOD gives one a label."
+    " LABEL=METHOD gives one a label, and METHOD(NAME=VALUE, ...) settings of its own."
 )
 _PROGRAM = (
     "A program as a method; may be repeated. The command runs without a shell, with {instance} or {fjs},"
@@ -43,7 +43,9 @@ def command(
     seeds: Annotated[int, typer.Option("--seeds", metavar="N", help="Run the seeds 0 to N - 1.")] = 1,
     time_limit: Annotated[
         float | None,
-        options.time_limit(help="Seconds for each run.", show_default="10; genetic methods: none"),
+        options.time_limit(
+            help="Seconds for each run.", show_default="10; none for genetic methods or --evaluations"
+        ),
     ] = None,
     workers: Annotated[int, options.workers(help="Threads for each run.")] = 1,
     jobs: Annotated[

@@ -14,6 +14,8 @@ from apsbench.problem import Instance, Machine, Operation, Order
 
 THIS = "tests.campaigns.trial_solvers"
 ONE_BY_ONE = f"{THIS}:one_by_one"
+IN_TURN = f"{THIS}:in_turn"
+PRIORITIES = [[0, 1, 2, 3], [2, 3, 0, 1], [0, 2, 1, 3]]  # On `pair`, they give the makespans 10, 10 and 6.
 
 
 def pair(name="pair", time=3):
@@ -31,6 +33,11 @@ def one_by_one(instance, seed=0):
         placements.append((operation.id, machine, clock))
         clock += duration
     return placements
+
+
+def in_turn(instance, decoder, first=0):
+    while True:
+        decoder.evaluate(PRIORITIES[first:], [[0] * 4] * (3 - first))
 
 
 BEHAVIOURS = [
