@@ -15,8 +15,7 @@ def test_the_tutorial_runs(tmp_path, monkeypatch):
     assert listing == (ROOT / "examples" / "rk.py").read_text()
     (tmp_path / "rk.py").write_text(listing)
     monkeypatch.chdir(tmp_path)
-    for drawing in ("campaign_pictures", "box_pictures"):
-        monkeypatch.setattr(files, drawing, lambda *_, **__: [])
+    monkeypatch.setattr(files, "_pictures", lambda *_: {})
 
     shortened = page.replace("\\\n", "").replace(
         "--seeds 10 --evaluations 20000", "--seeds 2 --evaluations 999"

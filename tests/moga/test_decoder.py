@@ -171,7 +171,8 @@ def test_long_times_are_not_cut_short_by_the_tables(kind, long):
 
 
 def test_no_tables_are_built_where_they_would_be_large():
-    shop = build_shop(generate(orders=500, operations=2000, plants=1, machines=3, families=2))
+    operations = [Operation(f"o{number}", {"M": 1}) for number in range(1500)]
+    shop = build_shop(Instance([Machine("M")], [Order("K", operations)]))
     assert len(tables.build_tables(shop).cells) == 0
 
 

@@ -13,6 +13,7 @@ from apsbench import Decoder, InputError, Instance, Machine, Operation, Order, W
 from apsbench.moga.printed import decode
 from apsbench.problem import ALL_RULES, OBJECTIVES
 from apsbench.reports.paper.published import CHROMOSOMES
+from tests.support.floor import floor_brute_force, tiny_floor_instance
 from tests.support.tiny import brute_force, tiny_dated_instance, tiny_instance
 
 COUNT = int(os.environ.get("DECODER_TEST_COUNT", "12"))
@@ -62,18 +63,23 @@ def test_values_and_feasibility_are_the_verifiers(rules):
     seeds = list(zip(range(COUNT), itertools.cycle(OBJECTIVES)))
     instances = [tiny_instance(seed, rules, operations=9) for seed, _ in seeds]
     instances += [tiny_dated_instance(seed, rules, objective) for seed, objective in seeds]
+    instances += [tiny_floor_instance(seed, rules, objective) for seed, objective in seeds]
     assert 0 < sum(map(assert_agrees_with_the_verifier, instances)) < 4 * len(instances)
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
-def test_the_best_of_all_chromosomes_is_the_optimum(objective):
+@pytest.mark.parametrize(
+    ("make", "optimum"), [(tiny_dated_instance, brute_force), (tiny_floor_instance, floor_brute_force)]
+)
+def test_the_best_of_all_chromosomes_is_the_optimum(make, optimum, objective):
     for seed, rules in zip(range(COUNT), itertools.cycle(ALL_RULES)):
-        instance = tiny_dated_instance(seed, rules, objective)
+        instance = make(seed, rules, objective, operations=4)
         decoder = Decoder(instance)
         choices = itertools.product(*(range(len(each)) for each in decoder.options))
-        genes = np.array(list(itertools.product(itertools.permutations(range(5)), choices)))
-        value, violation = decoder.evaluate(genes[:, 0], genes[:, 1])
-        assert min(value[violation == 0], default=None) == brute_force(instance)
+        genes = np.array(list(itertools.product(itertools.permutations(range(4)), choices)))
+        routes = itertools.product(*(range(len(each)) for each in decoder.routes))
+        value, violation = np.hstack([decoder.evaluate(genes[:, 0], genes[:, 1], each) for each in routes])
+        assert min(value[violation == 0], default=None) == optimum(instance), instance.name
 
 
 def test_the_violation_adds_up_what_is_missed():

@@ -13,7 +13,7 @@ from apsbench.campaigns.bench import bench
 from apsbench.campaigns.store import load_campaign
 from apsbench.campaigns.workers import cluster
 from apsbench.problem import InputError
-from tests.campaigns.trial_solvers import ONE_BY_ONE, has_ended, pair, wait_until
+from tests.campaigns.trial_solvers import IN_TURN, ONE_BY_ONE, has_ended, pair, wait_until
 
 distributed = pytest.importorskip("distributed")
 
@@ -87,6 +87,9 @@ def test_a_campaign_outlives_a_worker_refuses_an_old_one_and_reports_a_lost_sche
     assert campaign.runs[5].outcome == "crashed"
     assert sorted(worker.poll() is None for worker in workers.values()) == [False, True]
     wait_until(lambda: has_ended(marker.read_text().split()[1]))
+
+    (run,) = bench(pair(), f"{IN_TURN}(first=1)", evaluations=5, out=tmp_path / "own", scheduler=address).runs
+    assert (run.evaluations, run.convergence) == (5, ((1, 10), (2, 6)))
 
     def swap_in_an_old_worker(done, total):
         if done == 8:  # The workers at hand have passed the check.
