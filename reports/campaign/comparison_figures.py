@@ -83,10 +83,10 @@ def critical_difference_picture(scores: pd.DataFrame, friedman: Friedman) -> Pic
     figure = new_figure(WIDTH, _ROW * (first_row + left_side + 3.5))
     axes = figure.add_subplot()
     end = max(count, 1 + difference)
-    axes.set(xlim=(1, end), ylim=(first_row + left_side - 0.4, 0), xticks=range(1, count + 1), yticks=[])
+    axes.set(xlim=(1, end), ylim=(first_row + left_side - 0.4, -2.8), xticks=range(1, count + 1), yticks=[])
     axes.xaxis.tick_top()
     axes.spines[["left", "bottom"]].set_visible(False)
-    axes.spines["top"].set(visible=True, bounds=(1, count))
+    axes.spines["top"].set(visible=True, bounds=(1, count), position=("data", 0))
     line: dict[str, Any] = {"color": INK, "linewidth": 0.8, "clip_on": False}
     for place, (method, rank) in enumerate(ranks.items()):
         on_left = place < left_side
@@ -99,8 +99,8 @@ def critical_difference_picture(scores: pd.DataFrame, friedman: Friedman) -> Pic
         axes.plot(
             span, [0.6 + 0.45 * number] * 2, color=INK, linewidth=3.5, solid_capstyle="round", clip_on=False
         )
-    axes.plot([1, 1 + difference], [-1.6, -1.6], marker="|", **line)
-    axes.text(1 + difference / 2, -1.9, f"Critical difference: {difference:.2f}", ha="center")
+    axes.plot([1, 1 + difference], [-1.5, -1.5], marker="|", **line)
+    axes.text(1 + difference / 2, -1.8, f"Critical difference: {difference:.2f}", ha="center")
     caption = (
         f"Critical-difference diagram, after Demšar: mean ranks over {counted(len(scores), 'instance')}, the "
         f"best on the left. A bar joins methods that Nemenyi's test cannot tell apart at the {ALPHA:.0%} "

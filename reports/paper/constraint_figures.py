@@ -36,7 +36,9 @@ def tight_pairs(instance: Instance, schedule: Schedule) -> Iterator[TightPair]:
     for run, setup, _, demands in steps(instance, instance.rules, ordered):
         for equation, other, earliest in demands:
             moves = [each for each in every_load if each.transfer[:2] == (other.id, run.id)]
-            if earliest == run.start and (setup if equation == 2 else moves):
+            # At equal speeds, equations 3 and 4 say the same.
+            telling = bool(moves) and (equation == 5 or other.unit_time != run.unit_time)
+            if earliest == run.start and (setup if equation == 2 else telling):
                 yield TightPair(equation, other, run, setup, moves)
 
 

@@ -52,5 +52,5 @@ def test_the_time_charts_show_the_printed_times():
     figure = constraint_figure(example.instance, example.decoded, (3, 4))
     assert [axes.get_title("left") for axes in figure.axes] == [
         "Equation 3: the first load arrives at 0 + 10 × 5 + 19 = 69",
-        "Equation 4: the last load arrives at 440 + 4 and is needed at 494 − 10 × 5",
+        "Equation 4: the last load arrives at 940 + 30 and is needed at 1050 − 10 × 8",
     ]
