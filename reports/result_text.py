@@ -1,23 +1,29 @@
 """A result in words, for the terminal."""
 
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 from operator import attrgetter
 
 from ..formats.files.escape import terminal_text
-from ..problem import LateOrder, Result, Schedule
+from ..problem import Instance, LateOrder, Result, Schedule
 from ..problem.phrases import counted
 from ..problem.times import time_text
 from ..runner.claims import Standing
+from .time_words import TimeWords
 
 _LATE_ORDERS_SHOWN = 30
 
 
-def result_lines(result: Result) -> list[str]:
+def result_lines(instance: Instance, result: Result) -> list[str]:
     """What was found, under which rules, and by what."""
     if result.makespan is not None:
         value = f"{result.objective} {time_text(result.value or 0)}, {result.status}"
-        found = value if result.objective == "makespan" else f"{value}; makespan {time_text(result.makespan)}"
+        words = TimeWords.of(instance)
+        if result.objective != "makespan":
+            found = f"{value}; makespan {words.makespan(result.makespan)}"
+        else:
+            found = value if words.clock is None else f"{value}; ends {words.moment(result.makespan)}"
     elif result.status == "infeasible":
         found = "infeasible: no schedule keeps all capacities, deadlines and fixed operations"
     else:
@@ -39,7 +45,8 @@ def result_lines(result: Result) -> list[str]:
         *(f"  {reason}" for reason in result.reasons),
         f"  {', '.join(facts)}",
         *(f"  note: {note}" for note in notes),
-        *late_lines(result.late_orders, _LATE_ORDERS_SHOWN),
+        *route_lines(result.routes, _LATE_ORDERS_SHOWN),
+        *late_lines(instance, result.late_orders, _LATE_ORDERS_SHOWN),
     ]
 
 
@@ -62,25 +69,39 @@ def standing_lines(standing: Standing, rounded: bool) -> Iterator[str]:
         yield "times were rounded: this concerns the rounded times, and limits widened by the rounding error"
 
 
-def late_lines(orders: Sequence[LateOrder], most: int | None) -> Iterator[str]:
-    """The late orders, the latest first."""
+def route_lines(routes: Mapping[str, str], most: int) -> Iterator[str]:
+    """The route that each order takes, where it has a choice."""
+    if routes:
+        listed = ", ".join(f"{order} takes {route}" for order, route in islice(routes.items(), most))
+        more = f", and {len(routes) - most:,} more; --json lists them" if len(routes) > most else ""
+        yield f"  routes: {listed}{more}"
+
+
+def late_lines(instance: Instance, orders: Sequence[LateOrder], most: int | None) -> Iterator[str]:
+    """The late orders with their labels, the latest first."""
+    words, labels = TimeWords.of(instance), {order.id: order.labels for order in instance.orders}
     if orders:
         yield f"  {counted(len(orders), 'late order')}:"
     for order in sorted(orders, key=attrgetter("tardiness"), reverse=True)[:most]:
-        end, due, by, weight = map(time_text, order[1:])
-        weighing = "" if order.weight == 1 else f", weight {weight}"
-        yield f"    {order.id} is {by} late: due at {due}, ends at {end}{weighing}"
+        end, due, by = words.moment(order.end), words.moment(order.due_date), words.length(order.tardiness)
+        weighing = "" if order.weight == 1 else f", weight {time_text(order.weight)}"
+        about = ", ".join(f"{label}: {text}" for label, text in labels[order.id].items())
+        yield f"    {order.id}{about and f' ({about})'} is {by} late: due at {due}, ends at {end}{weighing}"
     if most is not None and len(orders) > most:
         yield f"    ... and {len(orders) - most:,} more; --json lists them"
 
 
-def schedule_lines(schedule: Schedule | None) -> list[str]:
+def schedule_lines(instance: Instance, schedule: Schedule | None) -> list[str]:
     """The placements in columns, after a blank line."""
     if schedule is None:
         return []
-    rows = [("operation", "machine", "start", "end")]
-    rows += [(name, on, time_text(start), time_text(end or 0)) for name, on, start, end in schedule]
-    return ["", *aligned(rows, ids=2)]
+    moment, has_workers = TimeWords.of(instance).moment, bool(schedule.workers)
+    rows = [("operation", "machine", *["worker"] * has_workers, "start", "end")]
+    rows += [
+        (name, on, *[schedule.workers.get(name, "-")] * has_workers, moment(start), moment(end or 0))
+        for name, on, start, end in schedule
+    ]
+    return ["", *aligned(rows, ids=2 + has_workers)]
 
 
 def aligned(rows: Sequence[Sequence[str]], *, ids: int) -> Iterator[str]:

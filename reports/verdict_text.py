@@ -1,28 +1,31 @@
 """What `verify` prints for a person."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
-from ..problem import Time
+from ..formats.files.escape import terminal_text
+from ..problem import Instance, Time
 from ..problem.phrases import counted
 from ..problem.times import time_text
 from ..runner.verification import Judgement
 from ..verify import Verdict
 from .result_text import aligned, late_lines, standing_lines
+from .time_words import TimeWords
 
 _VIOLATIONS_SHOWN = 200
 _ROWS_SHOWN = 30
 
 
 def judgement_lines(
-    judgement: Judgement, *, summaries: bool, everything: bool, proof: bool = False
+    instance: Instance, judgement: Judgement, *, summaries: bool, everything: bool, proof: bool = False
 ) -> Iterator[str]:
     """The verdict first. Long lists are cut, unless `everything` is wanted."""
-    verdict = judgement.verdict
+    verdict, words = judgement.verdict, TimeWords.of(instance)
     if verdict.feasible:
         value = "" if verdict.objective == "makespan" else f"{verdict.objective} {_time(verdict.value)}, "
-        yield f"{judgement.file} is feasible under {verdict.rules}: {value}makespan {_time(verdict.makespan)}"
+        makespan = _time(verdict.makespan, words.makespan)
+        yield f"{judgement.file} is feasible under {verdict.rules}: {value}makespan {makespan}"
         yield from _comparison(judgement)
-        yield from late_lines(verdict.late_orders, None if everything else _ROWS_SHOWN)
+        yield from late_lines(instance, verdict.late_orders, None if everything else _ROWS_SHOWN)
     elif not judgement.has_schedule and not judgement.false_claims:
         infeasible = judgement.is_certificate and judgement.claims_infeasibility
         what = "a certificate of infeasibility" if infeasible else "without a schedule"
@@ -47,7 +50,9 @@ def judgement_lines(
         yield "  --proof: no claim of an optimum or of infeasibility was checked in full"
     yield from (f"  note: {note}" for note in judgement.notes)
     if verdict.feasible and (summaries or everything):
-        tables = [_machine_rows(verdict), _order_rows(verdict)]
+        tables = [_machine_rows(verdict, words), _order_rows(verdict, words)]
+        if instance.workers:
+            tables.insert(1, _worker_rows(verdict, words))
         if verdict.objective != "makespan" or any(row.due_date is not None for row in verdict.orders):
             values = ((name, _time(value)) for name, value in verdict.objectives.items())
             tables.append([("objective", "value"), *values])
@@ -82,21 +87,34 @@ def _comparison(judgement: Judgement) -> Iterator[str]:
         )
 
 
-def _machine_rows(verdict: Verdict) -> list[Sequence[str]]:
+def _machine_rows(verdict: Verdict, words: TimeWords) -> list[Sequence[str]]:
     rows = (
-        (row.id, str(row.operations), _time(row.busy), _time(row.setup), f"{row.utilisation:.1%}")
+        (row.id, str(row.operations), words.length(row.busy), words.length(row.setup), f"{row.utilisation:.1%}")
         for row in verdict.machines
     )
     return [("machine", "operations", "busy", "setup", "utilisation"), *rows]
 
 
-def _order_rows(verdict: Verdict) -> list[Sequence[str]]:
+def _worker_rows(verdict: Verdict, words: TimeWords) -> list[Sequence[str]]:
     rows = (
-        (row.id, *map(_time, (row.end, row.trips, row.plant_changes, row.due_date, row.lateness)))
+        (row.id, str(row.operations), words.length(row.busy), f"{row.utilisation:.1%}")
+        for row in verdict.workers
+    )
+    return [("worker", "operations", "busy", "utilisation"), *rows]
+
+
+def _order_rows(verdict: Verdict, words: TimeWords) -> list[Sequence[str]]:
+    has_routes = bool(verdict.routes)
+    rows = (
+        (
+            *(row.id, *[terminal_text(verdict.routes.get(row.id, "-"))] * has_routes),
+            *(_time(row.end, words.moment), str(row.trips), str(row.plant_changes)),
+            *(_time(row.due_date, words.moment), _time(row.lateness, words.length)),
+        )
         for row in verdict.orders
     )
-    return [("order", "end", "trips", "plant changes", "due", "lateness"), *rows]
+    return [("order", *["route"] * has_routes, "end", "trips", "plant changes", "due", "lateness"), *rows]
 
 
-def _time(time: Time | None) -> str:
-    return "-" if time is None else time_text(time)
+def _time(time: Time | None, text: Callable[[Time], str] = time_text) -> str:
+    return "-" if time is None else text(time)

@@ -79,9 +79,9 @@ def command(
             say_json(certificate.to_dict())
         else:
             say(
-                *result_lines(certificate),
+                *result_lines(instance, certificate),
                 *_proof_lines(certificate, proof),
-                *schedule_lines(certificate.schedule),
+                *schedule_lines(instance, certificate.schedule),
             )
     if interrupted:
         exit_interrupted()

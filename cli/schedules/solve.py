@@ -75,12 +75,12 @@ def command(
 
     try:
         if output is not None and result.schedule is not None:
-            save_result(result, output)
+            save_result(result, output, instance)
     finally:  # A schedule that could not be saved is still printed, and a closed pipe loses no file.
         if as_json:
             say_json(result.to_dict())
         else:
-            say(*result_lines(result), *schedule_lines(result.schedule))
+            say(*result_lines(instance, result), *schedule_lines(instance, result.schedule))
     if chart is not None and result.schedule is not None:
         gantt(instance, result, chart)
     for unwritten in filter(None, (output, chart) if result.schedule is None else ()):

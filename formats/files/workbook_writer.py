@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -11,17 +11,6 @@ from ...problem.times import exact, time_text
 
 # The format spells a character that XML cannot hold as _x001B_, and so must guard text of that shape.
 _TO_ESCAPE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
-
-
-def workbook_bytes(title: str, rows: Iterable[Sequence[str | Time | None]]) -> bytes:
-    """A workbook of one sheet."""
-
-    def fill(sheet: Any) -> None:
-        sheet.freeze_panes = "A2"
-        for row in rows:
-            sheet.append([safe_cell(sheet, value) for value in row])
-
-    return workbook_of({title: fill})
 
 
 def workbook_of(sheets: Mapping[str, Callable[[Any], None]]) -> bytes:

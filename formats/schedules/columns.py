@@ -42,6 +42,7 @@ _TITLES = {
         "tend timeend enddatetime plannedend scheduledend enddate finishdate 结束时间 et",
     ),
     "job": _titles("job order", _ID, "jobs 工件"),
+    "worker": _titles("worker operator", _ID, "workers assignedworker"),
     "label": ["id", "name", "index", "idx", ""],
     "duration": ["duration", "dur", "processingtime", "proctime"],
     "start day": ["startdate", "date"],
@@ -54,7 +55,7 @@ _TITLES = {
     "present": ["present"],
 }
 _MAIN = ("operation", "job", "machine", "start", "end")
-_EXTRAS = ("duration", "start day", "end day", "makespan")
+_EXTRAS = ("worker", "duration", "start day", "end day", "makespan")
 
 
 class _ScheduleColumns(Columns):

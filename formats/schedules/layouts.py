@@ -124,7 +124,10 @@ def as_written(records: Any) -> NotedSchedule:
     table = table_from_records(records, Columns(COLUMNS.titles, _DEFAULT_COLUMNS[:3]), _DEFAULT_COLUMNS)
     times = number_readings(table, ("start", "end"), "point")[0].columns
     ids = (map(cell_text, table.columns[name]) for name in _DEFAULT_COLUMNS[:2])
-    return NotedSchedule(Schedule([Placement(*row) for row in zip(*ids, *times.values(), strict=True)]), [])
+    placements = [Placement(*row) for row in zip(*ids, *times.values(), strict=True)]
+    named = zip(placements, table.columns.get("worker", ()), strict=False)
+    workers = {placement.operation: cell_text(cell) for placement, cell in named if cell is not None}
+    return NotedSchedule(Schedule(placements, workers=workers), [])
 
 
 def _from_table_with_header(

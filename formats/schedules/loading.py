@@ -10,6 +10,7 @@ from pathlib import Path
 
 from ...problem import InputError, InputWarning, Instance, Schedule
 from ...problem.fingerprint import fingerprint
+from ...problem.instance import require_instance
 from ..files.garbage import garbage_collection_paused
 from ..files.output import PathLike, write_file
 from ..files.table_numbers import DecimalMark
@@ -22,7 +23,7 @@ from .matching.numbering import MismatchError
 from .minizinc import is_minizinc_output
 from .options import DateOrder, MatrixShape, OperationOrder, ReadOptions
 from .placements import NotedSchedule
-from .writers import WRITERS
+from .writing.writers import WRITERS
 
 # PyJobShop's result holds a solution, which holds the tasks.
 _WRAPPERS = ("best", "tasks")
@@ -53,13 +54,14 @@ def load_schedule(
     date_order: DateOrder | None = None,
     matrix: MatrixShape | None = None,
     operations_by: OperationOrder | None = None,
+    workers_from: int | None = None,
 ) -> Schedule:
     """Read a schedule of `instance`, named or numbered, without judging it.
 
     `source` is the path of a CSV, TSV, xlsx or JSON file, or the same content in memory: a DataFrame, or rows
     that are dicts, dataclasses or tuples, or PyJobShop's result. With `sequence`, a table without starts is a
     plan, and is timed at the earliest. Starts that are dates count from `origin`, in `time_unit`, such as
-    `minutes`. The other arguments are needed only when a message asks for one: whether numbers count from 0
+    `minutes`, by default the instance's own. The other arguments are needed only when a message asks for one: whether numbers count from 0
     or 1, the decimal mark (`point` or `comma`), the sheet, the code page, `day-first` or `month-first`,
     which way a matrix of starts runs, and whether operations are numbered by `job` or by `step`. How the
     schedule was read is logged at level INFO.
@@ -77,6 +79,7 @@ def load_schedule(
         date_order=date_order,
         matrix=matrix,
         operations_by=operations_by,
+        workers_from=workers_from,
     )
     read = read_schedule(source, instance, options)
     name = os.fspath(source) if isinstance(source, str | os.PathLike) else "the schedule"
@@ -147,11 +150,17 @@ def check_schedule_suffix(path: PathLike) -> None:
         )
 
 
-def save_schedule(schedule: Schedule, path: PathLike) -> None:
-    """Write a schedule as .csv, .tsv, .xlsx or .json. Only JSON keeps its makespan and rules."""
+def save_schedule(schedule: Schedule, path: PathLike, instance: Instance | None = None) -> None:
+    """Write a schedule as .csv, .tsv, .xlsx or .json. Only JSON keeps its makespan and rules.
+
+    Given its `instance`, a table has that instance's dates, routes and labels, and a workbook also has the
+    late orders and a work list for each machine.
+    """
     if not isinstance(schedule, Schedule):
         raise InputError(f"expected a Schedule first, not {type(schedule).__name__}; a result holds one")
+    if instance is not None:
+        require_instance(instance)
     check_schedule_suffix(path)
     with naming(path):
-        content = WRITERS[Path(path).suffix.lower()](schedule)
+        content = WRITERS[Path(path).suffix.lower()](schedule, instance)
     write_file(path, content)

@@ -13,6 +13,8 @@ from .ambiguity import has_one_fault, other_outcome
 from .blocks import CellBlock, places_of, with_and_without_index
 from .columns import require, table_of_rows
 from .matching.labels import JOB_WORDS, MACHINE_WORDS, STEP_WORDS, counts_with, usual_words
+from .matching.numbering import refuse_routes
+from .matching.workers import refuse_workers
 from .options import MatrixShape, ReadOptions
 from .placements import NotedSchedule, choose_decimal_mark
 
@@ -47,6 +49,8 @@ def read_matrix(block: CellBlock, instance: Instance, options: ReadOptions) -> N
                 break
     if not readings:
         return None
+    refuse_routes(instance, "a matrix of starts")
+    refuse_workers(instance, "a matrix of starts")
     best = min(readings, key=lambda reading: reading.early)
     if options.matrix is None:
         _refuse_other_numbers(best, readings, instance)

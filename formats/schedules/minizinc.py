@@ -7,6 +7,8 @@ from ...problem import InputError, Instance, Time
 from ..files.table import Table
 from ..files.table_numbers import number_in
 from .columns import table_of_rows
+from .matching.numbering import refuse_routes
+from .matching.workers import refuse_workers
 from .matrix import is_job_shop
 
 _ASSIGNS = r'"?\s{0,9}[=:]\s{0,99}'
@@ -27,6 +29,8 @@ def is_minizinc_output(text: str) -> bool:
 
 def read_minizinc_output(text: str, instance: Instance) -> tuple[Table, Time | None, list[str]]:
     """The operations of the last solution, which is the best, the makespan that it claims, and a note."""
+    refuse_routes(instance, "MiniZinc's output")
+    refuse_workers(instance, "MiniZinc's output")
     solutions = [part for part in text.split(_END_OF_A_SOLUTION) if is_minizinc_output(part)]
     solution, operations = solutions[-1] if solutions else text, instance.operations
     options = [(op.id, machine, time) for op in operations for machine, time in op.unit_times.items()]

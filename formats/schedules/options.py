@@ -19,6 +19,7 @@ class ReadOptions:
     jobs_from: int | None = None
     operations_from: int | None = None
     machines_from: int | None = None
+    workers_from: int | None = None
     decimal: DecimalMark | None = None
     sheet: str | None = None
     encoding: str | None = None
@@ -31,7 +32,7 @@ class ReadOptions:
 
     def __post_init__(self) -> None:
         for name, choices in (
-            *((f"{what}_from", (0, 1)) for what in ("jobs", "operations", "machines")),
+            *((f"{what}_from", (0, 1)) for what in ("jobs", "operations", "machines", "workers")),
             ("date_order", get_args(DateOrder)),
             ("matrix", get_args(MatrixShape)),
             ("operations_by", get_args(OperationOrder)),

@@ -16,6 +16,7 @@ from .columns import require
 from .dates import CalendarTimes, from_serial_days, may_be_serial_days, read_dates
 from .matching.numbering import MatchedRows, match_rows
 from .matching.stated_times import Durations, Lengths, StatedTimes, lengths_between, usual_unit, wrong_lengths
+from .matching.workers import match_workers
 from .options import ReadOptions
 from .remarks import conflicting_makespans
 
@@ -69,6 +70,8 @@ def _read(
     found = match_rows(table, instance, stated, options)
     if found.needs_jobs:
         require(table, "job")
+    workers = match_workers(table, instance, found, stated, options)
+    found = found._replace(durations=workers.durations)
     if dated is None and len(times) == 1 and "end" in table.columns:
         _refuse_ends_of_another_meaning(found.durations, starts, times[0].columns["end"])
 
@@ -87,9 +90,8 @@ def _read(
         rows = zip(
             reading.operations, reading.machines, columns["start"], ends or [None] * len(table), strict=True
         )
-        return NotedSchedule(
-            Schedule(list(map(Placement._make, rows))), [*reading.notes, *filter(None, (note, remark))]
-        )
+        schedule = Schedule(list(map(Placement._make, rows)), workers=workers.by_operation(reading.operations))
+        return NotedSchedule(schedule, [*reading.notes, *workers.notes, *filter(None, (note, remark))])
 
     read = listed(found)
     read.notes.extend(
@@ -130,7 +132,10 @@ def _ends_from_durations(
 
 def _refuse_ends_of_another_meaning(durations: Durations, starts: Lengths, ends: Lengths) -> None:
     """Where most ends are wrong in one and the same way, the columns mean something else."""
-    durations, starts, ends = durations[:_ROWS_SAMPLED], starts[:_ROWS_SAMPLED], ends[:_ROWS_SAMPLED]
+    # A row that may pause has no one right length.
+    rows = [row for row, own in enumerate(durations[:_ROWS_SAMPLED]) if own is None or own.longest is None]
+    durations = [durations[row] for row in rows]
+    starts, ends = ([column[row] for row in rows] for column in (starts, ends))
     lengths = lengths_between(starts, ends)
     if len(set(durations)) <= 2 or 2 * wrong_lengths(durations, lengths) <= len(lengths):
         return

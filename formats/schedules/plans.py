@@ -18,6 +18,7 @@ from .matching.ids import cell_text
 from .matching.labels import are_grouped
 from .matching.numbering import MatchedRows, match_rows
 from .matching.stated_times import StatedTimes
+from .matching.workers import match_workers
 from .matrix import is_job_shop
 from .options import ReadOptions
 from .placements import NotedSchedule
@@ -33,16 +34,19 @@ def read_plan(table: Table, instance: Instance, options: ReadOptions) -> NotedSc
     found = match_rows(table, instance, StatedTimes(in_turn=not by_machine), options)
     if found.needs_jobs:
         require(table, "job")
+    workers = match_workers(table, instance, found, StatedTimes(), options)
     if key == "position":
         _refuse_shared_positions(table, found.machines)
     ordering: Ordering = "priority" if key == "priority" else "machines" if by_machine else "rows"
 
     def timed(reading: MatchedRows) -> Schedule:
-        return time_plan(instance, list(zip(reading.operations, reading.machines, strict=True)), ordering)
+        rows = list(zip(reading.operations, reading.machines, strict=True))
+        return time_plan(instance, rows, ordering, workers.by_operation(reading.operations))
 
     schedule = timed(found)
     ambiguities = compare_alternatives(instance, schedule, found, timed)
-    given = "their priorities, the smaller first" if key == "priority" else "each machine's sequence"
+    whose = "each machine's and each worker's" if any(workers.names) else "each machine's"
+    given = "their priorities, the smaller first" if key == "priority" else f"{whose} sequence"
     how = "were to be timed" if isinstance(schedule, Deadlocked) else "were timed"
     notes = [f"the plan has no times, so its operations {how} at the earliest, by {given}"]
     if key == "end":
@@ -52,7 +56,7 @@ def read_plan(table: Table, instance: Instance, options: ReadOptions) -> NotedSc
         notes.append(
             "it is listed by machine, so each order's chain follows the rows only as far as its arcs allow"
         )
-    return NotedSchedule(schedule, [*notes, *found.notes, *ambiguities])
+    return NotedSchedule(schedule, [*notes, *found.notes, *workers.notes, *ambiguities])
 
 
 def _sort(table: Table, key: str, options: ReadOptions) -> None:

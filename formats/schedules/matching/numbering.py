@@ -5,7 +5,6 @@ one, or a real fault could pass as another way of counting.
 """
 
 import dataclasses
-import functools
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from typing import Literal, NamedTuple
@@ -17,7 +16,7 @@ from ..options import ReadOptions
 from .ids import cell_text
 from .labels import are_grouped
 from .readings import FLAGS, JOBS, MACHINES, TASKS, WITHIN_JOB, ColumnReader, ColumnReading
-from .stated_times import Duration, Durations, StatedTimes
+from .stated_times import Durations, DurationTable, StatedTimes
 from .visits import operations_in_turn, operations_visited
 
 # The most that one faulty row adds to a reading's faults: a wrong machine has a wrong end too.
@@ -61,11 +60,16 @@ class _TableReading(NamedTuple):
 
 def match_rows(table: Table, instance: Instance, stated: StatedTimes, options: ReadOptions) -> MatchedRows:
     """Raises `InputError` if no reading matches most rows, or if two numberings fit equally well."""
+    if "operation" not in table.columns:
+        refuse_routes(instance, "a file that names only jobs")
     readings = _table_readings(table, instance, stated, options)
     best = _best(readings, options)
     alternatives = list(_numbered_by_step(table, instance, stated, options, best))
     _refuse_an_ambiguous_row(table, best)
     _refuse_a_poor_fit(table, best)
+    if best.operations.counts_from and best.faults:
+        # The numbers may count only the operations that run, and then a verdict would blame the schedule.
+        refuse_routes(instance, "a numbering that does not fit in every row")
     for other in readings:
         if other.faults <= best.faults + _ONE_ROW and (question := _question(best, other)):
             if other.faults == best.faults and _count_from_0_and_1(best, other):
@@ -74,21 +78,25 @@ def match_rows(table: Table, instance: Instance, stated: StatedTimes, options: R
     return _matched(table, best)._replace(alternatives=alternatives)
 
 
+def refuse_routes(instance: Instance, layout: str) -> None:
+    """Refuse, for an instance with routes, a layout that takes every operation to run."""
+    if any(order.routes for order in instance.orders):
+        raise InputError(
+            f"the instance has routes, and {layout} does not tell which operations run; "
+            "write a table with their ids in a column 'operation'"
+        )
+
+
 def _table_readings(
     table: Table, instance: Instance, stated: StatedTimes, options: ReadOptions
 ) -> list[_TableReading]:
-    known = {op.id: (op.unit_times, order.lot_size) for order in instance.orders for op in order.operations}
-    duration = functools.cache(Duration)
+    known = DurationTable(instance)
     readings: list[_TableReading] = []
     for operations, machines in _pairs(table, instance, stated, ColumnReader(table, instance, options)):
         ids_fit = bool(readings) and readings[0].has_only_ids and not readings[0].faults
         if ids_fit and None in machines.ids:
             break  # Ids that fit need no second reading, unless a machine numbered 0 may be idle.
-        durations: list[Duration | None] = []
-        for name, machine in zip(operations.ids, machines.ids, strict=True):
-            times, lot = known.get(name or "") or ({}, 1)
-            time = times.get(machine or "")
-            durations.append(None if time is None else duration(lot * time, lot))
+        durations = list(map(known.of, operations.ids, machines.ids))
         faults = _coverage_faults(operations, instance) + durations.count(None) + stated.misfits(durations)
         readings.append(_TableReading(faults, operations, machines, durations))
     return readings
@@ -169,9 +177,14 @@ def _near_the_best(
 
 
 def _coverage_faults(reading: ColumnReading, instance: Instance) -> int:
-    """Unknown and repeated rows, and operations left out."""
-    covered = len(set(reading.ids) - {None})
-    return len(reading.ids) - covered + len(instance.operations) - covered
+    """Unknown and repeated rows, operations left out, and those beyond each order's nearest route."""
+    covered = set(reading.ids) - {None}
+    faults = len(reading.ids) - len(covered) + len(instance.operations) - len(covered)
+    for order in instance.orders:
+        if optional := set().union(*order.routes.values()):
+            listed = optional & covered
+            faults += min(len(listed ^ set(route)) for route in order.routes.values()) - len(optional - listed)
+    return faults
 
 
 def _best(readings: Sequence[_TableReading], options: ReadOptions) -> _TableReading:

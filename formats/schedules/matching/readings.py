@@ -16,9 +16,10 @@ FLAGS = {
     "operations within a job": "--operations-from",
     "tasks through the instance": "--operations-from",
     "machines": "--machines-from",
+    "workers": "--workers-from",
 }
 """What a file can number, and the flag that gives the first number."""
-JOBS, WITHIN_JOB, TASKS, MACHINES = FLAGS
+JOBS, WITHIN_JOB, TASKS, MACHINES, WORKERS = FLAGS
 
 Counts = Sequence[int | None]
 
@@ -61,7 +62,9 @@ class ColumnReader:
         self._members = {order.id: order.operations for order in instance.orders}
         given = (options.jobs_from, options.operations_from, options.operations_from, options.machines_from)
         self._given = {
-            what: int(first) for what, first in zip(FLAGS, given, strict=True) if first is not None
+            what: int(first)
+            for what, first in zip(FLAGS, (*given, options.workers_from), strict=True)
+            if first is not None
         }
 
     def jobs(self) -> list[ColumnReading]:
@@ -71,6 +74,11 @@ class ColumnReader:
     def machines(self, *, trust_ids: bool) -> list[ColumnReading]:
         """The column of machines. With `trust_ids`, bare numbers that are all ids are not counted."""
         return self._column("machine", [one.id for one in self._instance.machines], MACHINES, trust_ids)
+
+    def workers(self) -> list[ColumnReading]:
+        """The column of workers, without empty cells. Cells that are all ids are not counted."""
+        readings = self._column("worker", [one.id for one in self._instance.workers], WORKERS)
+        return readings[:1] if readings[0].has_ids and all(readings[0].ids) else readings
 
     def operations(self) -> list[ColumnReading]:
         """The column of operations: ids, steps of a job, labels with job and step, or tasks in one count."""

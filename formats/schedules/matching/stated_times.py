@@ -1,15 +1,18 @@
 """What a table says about time, as far as it helps to tell which operations the rows mean."""
 
+import functools
 from collections import Counter
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from ....problem import Time
+from ....problem import Instance, Time
+from ....verify.runs import as_time
 
 # This only tells readings apart; the verifier judges the ends exactly.
 _SLACK = Decimal("1e-5")
+_ENDLESS = Decimal("Infinity")
 
 Lengths = Sequence[Time | None]
 
@@ -19,13 +22,46 @@ class Duration(NamedTuple):
 
     time: Time
     lot: int = 1
+    longest: Time | None = None
+    """If pauses or the choice of a worker can lengthen it, then `time` is the least, and this the most."""
 
     def is_about(self, length: Time) -> bool:
         """Whether a stated length is this one, apart from rounding error."""
-        return length == self.time or abs(Decimal(length - self.time)) <= self.lot * _SLACK
+        slack = self.lot * _SLACK
+        return length == self.time or self.time - slack <= length <= (self.longest or self.time) + slack
 
 
 Durations = Sequence[Duration | None]
+
+
+class DurationTable:
+    """The durations that an instance allows."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._operations = {
+            op.id: (op, 1 if op.per_lot else order.lot_size)
+            for order in instance.orders
+            for op in order.operations
+        }
+        self._pausing = {
+            machine.id
+            for machine in instance.machines
+            if machine.break_rule == "pause" and (machine.calendar is not None or machine.breaks)
+        }
+        self._shared = functools.cache(Duration)
+
+    def of(self, name: str | None, machine: str | None, worker: str | None = None) -> Duration | None:
+        """With any worker, unless one is given. None if the operation cannot be done so."""
+        operation, lot = self._operations.get(name or "") or (None, 1)
+        if operation is None or machine not in operation.unit_times:
+            return None
+        time, longest = as_time(operation.unit_times[machine]), None
+        if by_worker := operation.worker_times.get(machine):
+            times = [as_time(own) for one, own in by_worker.items() if worker in (None, one)]
+            if not times:
+                return None
+            time, longest = min(times), lot * max(times) if max(times) > min(times) else None
+        return self._shared(lot * time, lot, _ENDLESS if machine in self._pausing else longest)
 
 
 class StatedTimes(NamedTuple):
@@ -48,10 +84,10 @@ class StatedTimes(NamedTuple):
             )
         return min((wrong_lengths(durations, lengths) for lengths in self.lengths), default=0)
 
-    def allows(self, row: int, duration: Time) -> bool:
+    def allows(self, row: int, duration: Duration) -> bool:
         """Whether a row may last so long."""
         stated = [] if self.in_any_unit else [lengths[row] for lengths in self.lengths]
-        return not stated or any(one is None or Duration(duration).is_about(one) for one in stated)
+        return not stated or any(one is None or duration.is_about(one) for one in stated)
 
     def moments(self) -> list[tuple[Time, ...]] | None:
         """Each row's start and length, which sort the rows in time."""

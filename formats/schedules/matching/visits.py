@@ -7,7 +7,7 @@ from itertools import islice, pairwise
 from ....problem import Instance, Operation, Time
 from ....problem.precedence import is_chain, topological_order
 from .readings import ColumnReading
-from .stated_times import StatedTimes
+from .stated_times import DurationTable, StatedTimes
 
 # Elimination takes more than linear time in the size of an order.
 _MOST_TO_ELIMINATE = 100
@@ -26,12 +26,13 @@ def operations_visited(
         rows_of[job].append(row)
     ids: list[str | None] = [None] * len(machines)
     ambiguous, notes = [], []
+    known = DurationTable(instance)
+
+    def fits(row: int, operation: Operation) -> bool:
+        duration = known.of(operation.id, machines[row])
+        return duration is not None and stated.allows(row, duration)
+
     for order in instance.orders:
-
-        def fits(row: int, operation: Operation, lot: int = order.lot_size) -> bool:
-            time = operation.unit_times.get(machines[row] or "")
-            return time is not None and stated.allows(row, lot * time)  # type: ignore[arg-type]
-
         listed = rows_of[order.id]
         in_time = listed if moments is None else sorted(listed, key=moments.__getitem__)
         route = topological_order(order.operations)
