@@ -7,6 +7,7 @@ import typer
 
 from ...formats.files.output import check_output
 from ...formats.instances.loading import instance_path, load
+from ...formats.schedules.dates import time_of
 from ...formats.schedules.loading import load_schedule
 from ...formats.schedules.options import ReadOptions
 from ...reports.gantt.chart import check_chart_suffix, gantt
@@ -28,6 +29,13 @@ def command(
     ] = None,
     critical_path: Annotated[bool, typer.Option(help="Outline the critical path.")] = True,
     moves: Annotated[bool, typer.Option(help="Mark the moves between plants.")] = True,
+    transfers: Annotated[bool, typer.Option("--transfers", help="Draw the trip of each load.")] = False,
+    from_time: Annotated[
+        str | None, typer.Option("--from", metavar="T", help="The first time to show: a number or a date.")
+    ] = None,
+    to_time: Annotated[
+        str | None, typer.Option("--to", metavar="T", help="The last time to show. A day is shown whole.")
+    ] = None,
     tolerance: schedule_options.Tolerance = DEFAULT_TOLERANCE,
     *,
     reading: ReadOptions,
@@ -51,6 +59,9 @@ def command(
         critical_path=critical_path,
         moves=moves,
         tolerance=tolerance,
+        transfers=transfers,
+        from_time=None if from_time is None else time_of(from_time, instance, "--from", reading.date_order),
+        to_time=None if to_time is None else time_of(to_time, instance, "--to", reading.date_order, whole_day=True),
     )
     if as_json:
         say_json({"instance": instance.name, "rules": instance.rules.to_dict(), "output": output})

@@ -1,5 +1,6 @@
 """Gantt charts of one schedule or several, as a figure or a file."""
 
+import datetime
 import os
 from collections.abc import Mapping, Sequence
 from numbers import Real
@@ -7,7 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ...formats.files.output import PathLike, check_output, write_file
-from ...problem import InputError, Instance, Result, Schedule
+from ...formats.schedules.dates import time_of
+from ...problem import InputError, Instance, Number, Result, Schedule
 from ...verify import DEFAULT_TOLERANCE
 from ...verify.checker import schedule_of
 
@@ -33,12 +35,17 @@ def gantt(
     critical_path: bool = True,
     moves: bool = True,
     tolerance: float = DEFAULT_TOLERANCE,
+    transfers: bool = False,
+    from_time: Number | str | datetime.date | None = None,
+    to_time: Number | str | datetime.date | None = None,
 ) -> "Figure":
     """Draw a schedule or a result, a list of them, or a mapping from titles to them, on one time axis.
 
     Each is judged by the instance's rules, and what breaks them is red. `path` may end in .png, .svg, .pdf
     or .html. `width` is in inches, and by default grows with the schedule. `title` defaults to the
-    instance's name and rules. `critical_path` and `moves` (between plants) turn those marks on or off.
+    instance's name and rules. `critical_path` and `moves` (between plants) turn those marks on or off, and
+    `transfers` draws the trip of each load. `from_time` and `to_time` limit the axis. They may be dates if the
+    instance has an origin and a time unit, and `to_time` includes the whole of a day that has no time of day.
     """
     # These load matplotlib, which `import apsbench` must not wait for.
     from ..layout.style import figure_bytes
@@ -52,17 +59,19 @@ def gantt(
         check_chart_suffix(path)
         check_output(path)
     panels = [
-        make_panel(instance, name, schedule, critical_path=critical_path, moves=moves, tolerance=tolerance)
+        make_panel(instance, name, schedule, critical_path=critical_path, moves=moves, with_loads=transfers, tolerance=tolerance)
         for name, schedule in _titled(schedules)
     ]
     heading = f"{instance.name} ({instance.rules})" if title is None else str(title)
-    chart = draw_chart(instance, panels, heading, width)
+    first = None if from_time is None else float(time_of(from_time, instance, "--from"))
+    last = None if to_time is None else float(time_of(to_time, instance, "--to", whole_day=True))
+    chart = draw_chart(instance, panels, heading, width, (first, last))
     if path is not None:
         suffix = Path(path).suffix.lower()
         area = chart.figure.get_figwidth() * chart.figure.get_figheight()
         dpi = min(200, int((_MOST_PIXELS / area) ** 0.5))
         write_file(
-            path, chart_page(chart) if suffix == ".html" else figure_bytes(chart.figure, suffix[1:], dpi=dpi)
+            path, chart_page(instance, chart) if suffix == ".html" else figure_bytes(chart.figure, suffix[1:], dpi=dpi)
         )
     return chart.figure
 

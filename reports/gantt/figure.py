@@ -2,7 +2,7 @@
 
 import math
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
@@ -12,12 +12,13 @@ from matplotlib.transforms import blended_transform_factory
 
 from ...problem import Instance
 from ...problem.phrases import counted
-from ...problem.times import time_text
 from ..layout.style import INK, MUTED, plot_text
-from .layout import LABEL_SIZE, MARGIN, ChartLayout, make_layout
+from ..time_words import TimeWords
+from .layout import LABEL_SIZE, MARGIN, ChartLayout, Window, make_layout
 from .legend import make_keys
 from .marks import draw_marks
 from .panels import Panel
+from .shapes import Shapes, make_shapes, meanings
 from .style import POINTS, PURPLE, RED, ShownFigure, chart_style, text_width
 
 _HEADING, _TITLE, _TICKS, _AXIS_LABEL, _LINE = 0.3, 0.26, 0.3, 0.2, 0.155  # heights in inches
@@ -31,18 +32,23 @@ class Chart(NamedTuple):
     heading: str
     panels: Sequence[Panel]
     layout: ChartLayout
+    shapes: Sequence[Shapes]
+    meanings: Mapping[str, str]
 
 
 @chart_style()
-def draw_chart(instance: Instance, panels: Sequence[Panel], heading: str, width: float | None) -> Chart:
+def draw_chart(instance: Instance, panels: Sequence[Panel], heading: str, width: float | None, window: Window) -> Chart:
     """The places are worked out in inches beforehand, so whether a label fits is known when it is drawn."""
-    layout = make_layout(instance, panels, width)
-    keys = make_keys(instance, panels, layout)
-    listings = [_listing(panel, layout) for panel in panels]
+    layout, words = make_layout(instance, panels, width, window), TimeWords.of(instance)
+    shapes = [make_shapes(panel, layout) for panel in panels]
+    marks = meanings(shapes, layout, words)
+    keys = make_keys(instance, marks, layout)
+    listings = [_wrapped(listing(*pair, words), layout) for pair in zip(panels, shapes, strict=True)]
+    ticks = _TICKS + (0 if layout.axis.clock is None else _LINE)
     height = (
         2 * MARGIN
         + (_HEADING if heading else 0)
-        + sum(_TITLE + layout.panel_height + _TICKS + _LINE * len(lines) for lines in listings)
+        + sum(_TITLE + layout.panel_height + ticks + _LINE * len(lines) for lines in listings)
         + _AXIS_LABEL
         + sum(key.height for key in keys)
     )
@@ -51,21 +57,22 @@ def draw_chart(instance: Instance, panels: Sequence[Panel], heading: str, width:
     if heading:
         _write(figure, layout, level, heading, size=11, weight="bold")
         level -= _HEADING
-    for panel, lines in zip(panels, listings, strict=True):
+    for panel, own, lines in zip(panels, shapes, listings, strict=True):
         _write(figure, layout, level - 0.04, panel.caption, size=9.5, color=RED if panel.faults else INK)
         level -= _TITLE
         for line, colour in lines:
             _write(figure, layout, level + 0.02, line, size=LABEL_SIZE, color=colour)
             level -= _LINE
         level -= layout.panel_height
-        draw_marks(_add_axes(figure, layout, level, panel), panel, layout)
-        level -= _TICKS
-    figure.axes[-1].set_xlabel("Time", size=LABEL_SIZE + 1, labelpad=2)
+        draw_marks(_add_axes(figure, layout, level), own, layout)
+        level -= ticks
+    name = "Time" if words.clock is None else f"Time 0 is {words.moment(0)}"
+    figure.axes[-1].set_xlabel(name, size=LABEL_SIZE + 1, labelpad=2)
     level -= _AXIS_LABEL
     for key in keys:
         key.draw(figure, (layout.left / layout.width, level / height))
         level -= key.height
-    return Chart(figure, heading, panels, layout)
+    return Chart(figure, heading, panels, layout, shapes, marks)
 
 
 def _write(
@@ -79,51 +86,69 @@ def _write(
     figure.text(*place, line, size=size, va="top", **style)
 
 
-def _listing(panel: Panel, layout: ChartLayout) -> list[tuple[str, str]]:
-    """The first violations and the latest orders, as lines that fit, each with its colour."""
-    letters = int(layout.panel_width * POINTS / (0.56 * LABEL_SIZE))
-    lines = [
-        line
-        for fault in panel.faults[:_MOST_VIOLATIONS_LISTED]
-        for line in textwrap.wrap(plot_text(fault, 300), letters, subsequent_indent="    ")
+def listing(panel: Panel, shapes: Shapes, words: TimeWords) -> list[tuple[str, str]]:
+    """The first violations, the latest orders and what is not drawn, each with its colour."""
+    faults = [plot_text(fault, 300) for fault in panel.faults[:_MOST_VIOLATIONS_LISTED]]
+    if (rest := len(panel.faults) - len(faults)) > 0:
+        faults.append(f"and {rest:,} more")
+    return [
+        *((fault, RED) for fault in faults),
+        *([(_late_orders(panel, words), PURPLE)] if panel.late else []),
+        *((f"{omission}; --from and --to choose a shorter time", MUTED) for omission in shapes.omissions),
     ]
-    rest = len(panel.faults) - _MOST_VIOLATIONS_LISTED
-    lines += [f"and {rest:,} more"] if rest > 0 else []
-    late = textwrap.wrap(_late_orders(panel), letters, subsequent_indent="    ", break_on_hyphens=False)
-    return [*((line, RED) for line in lines), *((line, PURPLE) for line in late)]
 
 
-def _late_orders(panel: Panel) -> str:
+def _wrapped(texts: Sequence[tuple[str, str]], layout: ChartLayout) -> list[tuple[str, str]]:
+    letters = int(layout.panel_width * POINTS / (0.56 * LABEL_SIZE))
+    wrapper = textwrap.TextWrapper(letters, subsequent_indent="    ", break_on_hyphens=False)
+    return [(line, colour) for text, colour in texts for line in wrapper.wrap(text)]
+
+
+def _late_orders(panel: Panel, words: TimeWords) -> str:
     listed = [
-        f"{plot_text(order.id, 24)} by {time_text(order.tardiness)}"
+        f"{plot_text(order.id, 24)} by {words.length(order.tardiness)}"
         for order in panel.late[:_MOST_LATE_LISTED]
     ]
     if (rest := len(panel.late) - len(listed)) > 0:
         listed.append(f"and {rest:,} more")
-    return f"{counted(len(panel.late), 'late order')}: {', '.join(listed)}" if listed else ""
+    return f"{counted(len(panel.late), 'late order')}: {', '.join(listed)}"
 
 
-def _add_axes(figure: Figure, layout: ChartLayout, level: float, panel: Panel) -> Axes:
+def _add_axes(figure: Figure, layout: ChartLayout, level: float) -> Axes:
     width, height = figure.get_size_inches()
     place = layout.left / width, level / height, layout.panel_width / width, layout.panel_height / height
     axes = figure.add_axes(place, sharex=figure.axes[0] if figure.axes else None)
+    if layout.breaks.closed:
+        axes.set_xscale("function", functions=(layout.axis.share, layout.axis.time))
     axes.set(xlim=layout.times, ylim=layout.row_span, yticks=[])
-    axes.xaxis.set_major_locator(MaxNLocator(max(3, int(layout.panel_width * 1.4)), steps=[1, 2, 5, 10]))
-    axes.tick_params(axis="x", labelsize=LABEL_SIZE, length=2.5, color=MUTED)
+    _add_ticks(axes, layout)
     axes.grid(axis="x")
     axes.spines["left"].set_visible(False)
     _label_rows(figure, axes, layout)
-    if panel.bars:
-        axes.axvline(max(bar.end for bar in panel.bars), color=MUTED, linewidth=0.8, linestyle=":", zorder=1)
     return axes
 
 
+def _add_ticks(axes: Axes, layout: ChartLayout) -> None:
+    """The days stand in a line of their own, below the hours."""
+    axes.tick_params(axis="x", which="both", labelsize=LABEL_SIZE, length=2.5, color=MUTED)
+    if layout.axis.clock is None and not layout.breaks.closed:
+        axes.xaxis.set_major_locator(MaxNLocator(max(3, int(layout.panel_width * 1.4)), steps=[1, 2, 5, 10]))
+        return
+    ticks = layout.axis.ticks(layout.panel_width)
+    days, others = ({tick.time: tick.text for tick in ticks if tick.is_day == kind} for kind in (True, False))
+    axes.set_xticks(list(others), list(others.values()), minor=bool(days))
+    if days:
+        axes.xaxis.remove_overlapping_locs = False
+        axes.set_xticks(list(days), list(days.values()), ha="left", weight="bold")
+        axes.tick_params(axis="x", which="major", pad=_LINE * POINTS + 3)
+
+
 def _label_rows(figure: Figure, axes: Axes, layout: ChartLayout) -> None:
-    """Name the machines and the plants, leaving out those for which the rows are too low."""
+    """Name the machines, the workers and the plants, leaving out those for which the rows are too low."""
     inches_and_rows = blended_transform_factory(figure.dpi_scale_trans, axes.transData)
     style: dict[str, Any] = {"size": LABEL_SIZE, "ha": "right", "va": "center", "transform": inches_and_rows}
     rows_per_label = 1.15 * LABEL_SIZE / POINTS / layout.row_height
-    for machine, row in list(layout.rows.items())[:: math.ceil(rows_per_label)]:
+    for machine, row in [*layout.rows.items(), *layout.worker_rows.items()][:: math.ceil(rows_per_label)]:
         axes.text(layout.left - 0.05, row, layout.name(machine), **style)
     if len(layout.groups) == 1 and not layout.groups[0].name:
         return

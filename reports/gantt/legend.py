@@ -1,7 +1,7 @@
 """The key to a Gantt chart: its orders, and the marks that it really shows."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
@@ -9,13 +9,13 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ...problem import Instance
-from ...problem.times import time_text
 from ..layout.style import plot_text
 from .layout import LABEL_SIZE, ChartLayout
 from .marks import (
     ARRIVAL,
     ARRIVAL_SIZE,
     BREAK,
+    CLOSED,
     CRITICAL,
     FAULT,
     HATCH_WIDTH,
@@ -23,13 +23,15 @@ from .marks import (
     INSTANT,
     LATE,
     NOW,
+    OFF_SHIFT,
+    PAUSE,
     PIN,
     PIN_SIZE,
     SETUP,
+    TRIP,
     symbol_size,
     symbol_style,
 )
-from .panels import Panel
 from .style import DISTINCT_ORDERS, POINTS, order_look, text_width
 
 _HANDLE, _TEXT_GAP, _COLUMN_GAP, _LINE = 2.0, 0.5, 1.3, 1.6  # in ems
@@ -66,9 +68,10 @@ class Key(NamedTuple):
         )
 
 
-def make_keys(instance: Instance, panels: Sequence[Panel], layout: ChartLayout) -> list[Key]:
+def make_keys(instance: Instance, meanings: Mapping[str, str], layout: ChartLayout) -> list[Key]:
     """The key to the orders, and below it the key to the marks."""
-    groups = _orders(instance), _marks(instance, panels, layout)
+    handles = _handles()
+    groups = _orders(instance), [(handles[name], text) for name, text in meanings.items()]
     return [Key(entries, _columns(entries, layout.panel_width)) for entries in groups if entries]
 
 
@@ -94,22 +97,24 @@ def _swatch(number: int) -> Any:
     return (patch, _marker(symbol_style(look), symbol_size(look))) if look.symbol else patch
 
 
-def _marks(instance: Instance, panels: Sequence[Panel], layout: ChartLayout) -> list[tuple[Any, str]]:
-    bars = [bar for panel in panels for bar in panel.bars]
-    initial = {bar.initial_family is not None for bar in bars if bar.setup}
-    marks = (
-        (False in initial, Patch(**SETUP, hatch_linewidth=HATCH_WIDTH), "setup"),
-        (True in initial, Patch(**INITIAL_SETUP, hatch_linewidth=HATCH_WIDTH), "initial setup"),
-        (bool(layout.breaks), Patch(**BREAK, hatch_linewidth=HATCH_WIDTH), "break"),
-        (layout.now is not None, Line2D([], [], **NOW), f"now, {time_text(instance.now or 0)}"),
-        (any(bar.fixed for bar in bars), _marker(PIN, PIN_SIZE), "fixed"),
-        (any(panel.late for panel in panels), _strip(), "after its order's due date"),
-        (any(bar.critical for bar in bars), Patch(**CRITICAL), "critical path"),
-        (any(bar.moved_from for bar in bars), _marker(ARRIVAL, ARRIVAL_SIZE), "from another plant"),
-        (any(bar.end == bar.start for bar in bars), _marker(INSTANT, 6), "takes no time"),
-        (any(bar.faults for bar in bars), Patch(**FAULT), "violation"),
-    )
-    return [(handle, label) for shown, handle, label in marks if shown]
+def _handles() -> dict[str, Any]:
+    """By the names of the shapes."""
+    return {
+        "setups": Patch(**SETUP, hatch_linewidth=HATCH_WIDTH),
+        "initial-setups": Patch(**INITIAL_SETUP, hatch_linewidth=HATCH_WIDTH),
+        "breaks": Patch(**BREAK, hatch_linewidth=HATCH_WIDTH),
+        "closed": Patch(**CLOSED),
+        "off-shift": Patch(**OFF_SHIFT),
+        "pauses": (_swatch(0), Patch(**PAUSE)),
+        "now": Line2D([], [], **NOW),
+        "fixed": _marker(PIN, PIN_SIZE),
+        "late": _strip(),
+        "critical": Patch(**CRITICAL),
+        "moves": _marker(ARRIVAL, ARRIVAL_SIZE),
+        "transfers": Line2D([], [], **TRIP),
+        "instants": _marker(INSTANT, 6),
+        "violation-marks": Patch(**FAULT),
+    }
 
 
 def _strip() -> Line2D:

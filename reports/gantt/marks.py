@@ -1,8 +1,9 @@
 """One schedule's bars and marks. Each kind is one collection, so that 10,000 operations draw quickly."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Sequence
+from itertools import islice
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,13 +12,18 @@ from matplotlib.path import Path
 
 from ..layout.style import INK, MUTED, plot_text
 from .layout import ChartLayout
-from .panels import Bar, Panel
-from .style import POINTS, PURPLE, RED, Look, order_look, text_width
+from .panels import Bar
+from .shapes import Box, Shapes
+from .style import POINTS, PURPLE, RED, Look, text_width
 
 SETUP: dict[str, Any] = {"facecolor": "white", "edgecolor": MUTED, "hatch": "///////", "linewidth": 0.3}
 INITIAL_SETUP: dict[str, Any] = SETUP | {"hatch": "xxxxxx"}
 BREAK: dict[str, Any] = {"facecolor": "#5F5F5F", "edgecolor": "white", "hatch": "....", "linewidth": 0}
 PAST: dict[str, Any] = {"facecolor": "#F0EEE6", "linewidth": 0}
+CLOSED: dict[str, Any] = {"facecolor": "#E9EDF2", "linewidth": 0}
+OFF_SHIFT: dict[str, Any] = {"facecolor": "#D5DBE3", "linewidth": 0}
+PAUSE: dict[str, Any] = {"facecolor": "white", "alpha": 0.72, "linewidth": 0}
+TRIP: dict[str, Any] = {"color": INK, "linewidth": 0.6}
 NOW: dict[str, Any] = {"color": INK, "linewidth": 1.1, "linestyle": "-."}
 LATE: dict[str, Any] = {"facecolor": PURPLE, "linewidth": 0}
 PIN: dict[str, Any] = {"marker": "v", "facecolor": INK, "edgecolor": "white", "linewidth": 0.5}
@@ -30,74 +36,48 @@ INSTANT: dict[str, Any] = {"marker": "D", "edgecolor": INK, "linewidth": 0.6}
 FAULT_MARK: dict[str, Any] = {"marker": "X", "facecolor": RED, "edgecolor": "white", "linewidth": 0.6}
 HATCH_WIDTH, ARRIVAL_SIZE, PIN_SIZE = 0.5, 8.5, 6.5
 
-_BAR_HEIGHT, _BREAK_HEIGHT, _LATE_HEIGHT = 0.7, 0.94, 0.13
+_LINES: dict[str, dict[str, Any]] = {
+    "makespan": {"color": MUTED, "linewidth": 0.8, "linestyle": ":", "zorder": 1},
+    "move-lines": {"color": INK, "linewidth": 0.7, "linestyle": "--", "zorder": 3},
+    "transfers": TRIP | {"zorder": 3},
+}
 _LABEL_SIZES = (8, 6.5)
 _SYMBOL_ROOM, _PADDING = 0.12, 0.06
-# More lines than this would hide the bars; each move keeps the mark at its arrival.
-_MOST_MOVE_LINES = 16
 
 
-class Box(NamedTuple):
-    """A bar's edges, in time and in rows."""
-
-    left: float
-    right: float
-    top: float
-    bottom: float
-
-    @property
-    def middle(self) -> float:
-        return (self.top + self.bottom) / 2
-
-    @property
-    def corners(self) -> list[tuple[float, float]]:
-        left, right, top, bottom = self
-        return [(left, top), (right, top), (right, bottom), (left, bottom)]
-
-
-def bar_box(bar: Bar, layout: ChartLayout) -> Box:
-    """Operations that overlap on a machine share the height of its row, so that none hides another."""
-    height = _BAR_HEIGHT / bar.lanes
-    top = layout.rows[bar.row.machine] - _BAR_HEIGHT / 2 + bar.lane * height
-    return Box(bar.start, bar.end, top, top + height)
-
-
-def draw_marks(axes: Axes, panel: Panel, layout: ChartLayout) -> None:
+def draw_marks(axes: Axes, shapes: Shapes, layout: ChartLayout) -> None:
     """Draw a schedule on axes whose limits are the layout's."""
-    boxed = [(bar, bar_box(bar, layout)) for bar in panel.bars]
-    lasting = [(bar, box) for bar, box in boxed if bar.end > bar.start]
-    widths = sorted((box.right - box.left) / layout.time_per_inch for _, box in lasting) or [1.0]
+    bars, instants, behind, over, lines, points, _ = shapes
+    widths = sorted(layout.inches(box.right) - layout.inches(box.left) for _, box in bars) or [1.0]
     # Lines and markers shrink with the bars, or they would be all there is to see.
     scale = max(0.25, min(1.0, widths[len(widths) // 2] / 0.3, layout.row_height / 0.25))
 
-    _dates(axes, layout)
-    for name, style, is_initial in (("setups", SETUP, False), ("initial-setups", INITIAL_SETUP, True)):
-        set_up = (
-            (bar, box) for bar, box in boxed if bar.setup and (bar.initial_family is not None) == is_initial
-        )
-        _hatched(
-            axes,
-            name,
-            (box._replace(left=box.left - bar.setup, right=box.left) for bar, box in set_up),
-            style,
-        )
-    colours = [order_look(bar.order_number).colour for bar, _ in lasting]
-    plain = {"facecolor": colours, "edgecolor": "#333333", "linewidth": 0.4 * scale}
-    _rectangles(axes, "operations", (box for _, box in lasting), plain)
-    _rectangles(axes, "violations", (box for bar, box in lasting if bar.faults), FAULT)
+    for name, style in (("past", PAST), ("closed", CLOSED), ("off-shift", OFF_SHIFT)):
+        _in_one_path(axes, name, behind[name], style, level=0)
+    for name, style in (("breaks", BREAK), ("setups", SETUP), ("initial-setups", INITIAL_SETUP)):
+        _in_one_path(axes, name, behind[name], style, level=1.5)
+    for name, on_worker in (("operations", False), ("workers", True)):
+        own = [(bar, box) for bar, box in bars if bar.on_worker == on_worker]
+        plain = {"facecolor": [bar.look.colour for bar, _ in own], "edgecolor": "#333333"}
+        _rectangles(axes, name, (box for _, box in own), plain | {"linewidth": 0.4 * scale})
+    _rectangles(axes, "violations", (box for bar, box in bars if bar.faults), FAULT)
+    _in_one_path(axes, "pauses", over["pauses"], PAUSE, level=2)
     outline = CRITICAL | {"linewidth": CRITICAL["linewidth"] * max(scale, 0.6)}
-    _rectangles(axes, "critical", (box for bar, box in lasting if bar.critical), outline)
+    _rectangles(axes, "critical", over["critical"], outline)
+    _rectangles(axes, "late", over["late"], LATE)
 
-    _rectangles(axes, "late", _past_due_dates(lasting, layout), LATE)
-    pins = [((box.left + box.right) / 2, box.top) for bar, box in boxed if bar.fixed]
-    _markers(axes, "fixed", pins, PIN_SIZE * max(scale, 0.4), PIN)
-
-    crossed = _moves(axes, boxed, scale)
-    _instants(axes, [(bar, box) for bar, box in boxed if bar.end == bar.start], scale)
-    # A bar may be too thin to see, and not every reader sees red.
-    corners = [(box.left, box.top) for bar, box in boxed if bar.faults]
-    _markers(axes, "violation-marks", corners, 9 * max(scale, 0.7), FAULT_MARK)
-    _symbols_and_labels(axes, lasting, layout, crossed or layout.now is not None)
+    for name, style in _LINES.items():
+        if lines[name]:
+            axes.add_collection(LineCollection(lines[name], label=name, **style), autolim=False)
+    for (time, _), _ in lines["now"]:
+        axes.axvline(time, label="now", zorder=3, **NOW)
+    _markers(axes, "arrivals", [end for _, end in lines["transfers"]], 2.5, {"color": INK, "linewidth": 0})
+    _markers(axes, "fixed", points["fixed"], PIN_SIZE * max(scale, 0.4), PIN)
+    _markers(axes, "moves", points["moves"], ARRIVAL_SIZE * scale, ARRIVAL | {"linewidth": 0.7 * scale})
+    _instants(axes, instants, scale)
+    _markers(axes, "violation-marks", points["violation-marks"], 9 * max(scale, 0.7), FAULT_MARK)
+    crossed = any((lines["move-lines"], lines["transfers"], lines["now"], over["pauses"]))
+    _symbols_and_labels(axes, bars, layout, crossed)
 
 
 def _rectangles(axes: Axes, name: str, boxes: Iterable[Box], style: dict[str, Any]) -> None:
@@ -105,30 +85,12 @@ def _rectangles(axes: Axes, name: str, boxes: Iterable[Box], style: dict[str, An
         axes.add_collection(PolyCollection(corners, label=name, zorder=2, **style), autolim=False)
 
 
-def _hatched(axes: Axes, name: str, boxes: Iterable[Box], style: dict[str, Any], level: float = 2) -> None:
-    """All in one path, since the hatching is rendered anew for each."""
+def _in_one_path(axes: Axes, name: str, boxes: Iterable[Box], style: dict[str, Any], level: float) -> None:
+    """A hatching is rendered anew for each path, and a file lists the style of each."""
     if corners := [box.corners for box in boxes]:
         path = Path.make_compound_path_from_polys(np.array(corners))
         collection = PathCollection([path], label=name, zorder=level, hatch_linewidth=HATCH_WIDTH, **style)
         axes.add_collection(collection, autolim=False)
-
-
-def _dates(axes: Axes, layout: ChartLayout) -> None:
-    """A break is taller than a bar, so it shows behind one that runs into it."""
-    rows, half = layout.rows, _BREAK_HEIGHT / 2
-    breaks = (Box(begins, ends, rows[on] - half, rows[on] + half) for on, begins, ends in layout.breaks)
-    _hatched(axes, "breaks", breaks, BREAK, level=1.5)
-    if layout.now is not None:
-        axes.axvspan(layout.times[0], layout.now, zorder=0, **PAST)
-        axes.axvline(layout.now, label="now", zorder=3, **NOW)
-
-
-def _past_due_dates(lasting: Sequence[tuple[Bar, Box]], layout: ChartLayout) -> Iterator[Box]:
-    """A strip under the work that a late order does after its due date."""
-    for bar, box in lasting:
-        if bar.late is not None and bar.row.end > bar.late.due_date:
-            top = layout.rows[bar.row.machine] + _BAR_HEIGHT / 2 + 0.02
-            yield Box(max(box.left, float(bar.late.due_date)), box.right, top, top + _LATE_HEIGHT)
 
 
 def _markers(
@@ -139,23 +101,9 @@ def _markers(
         axes.scatter(times, rows, s=size**2, label=name, zorder=5, clip_on=False, **style)
 
 
-def _moves(axes: Axes, boxed: Sequence[tuple[Bar, Box]], scale: float) -> bool:
-    """Returns whether lines were drawn."""
-    arrivals = [(box.left, box.middle) for bar, box in boxed if bar.moved_from]
-    _markers(axes, "moves", arrivals, ARRIVAL_SIZE * scale, ARRIVAL | {"linewidth": 0.7 * scale})
-    boxes = {bar.row.operation: box for bar, box in boxed}
-    moves = [(boxes[feeder], box) for bar, box in boxed for feeder in bar.moved_from]
-    if not 0 < len(moves) <= _MOST_MOVE_LINES:
-        return False
-    ends = [[(source.right, source.middle), (target.left, target.middle)] for source, target in moves]
-    lines = LineCollection(ends, label="move-lines", color=INK, linewidth=0.7, linestyle="--", zorder=3)
-    axes.add_collection(lines, autolim=False)
-    return True
-
-
 def _instants(axes: Axes, instants: Sequence[tuple[Bar, Box]], scale: float) -> None:
     style = INSTANT | {
-        "facecolor": [RED if bar.faults else order_look(bar.order_number).colour for bar, _ in instants],
+        "facecolor": [bar.look.colour for bar, _ in instants],
         "linewidth": [CRITICAL["linewidth"] if bar.critical else INSTANT["linewidth"] for bar, _ in instants],
     }
     _markers(axes, "instants", [(box.left, box.middle) for _, box in instants], 7 * max(scale, 0.6), style)
@@ -166,21 +114,23 @@ def _symbols_and_labels(
 ) -> None:
     """Write into each bar what fits: first its order's symbol, then its id, backed if lines may cross it."""
     symbols: dict[Look, list[tuple[float, float]]] = defaultdict(list)
-    inch = layout.time_per_inch
     for bar, box in lasting:
         height = (box.bottom - box.top) * layout.row_height * POINTS
         if height < min(_LABEL_SIZES):
             continue
-        look = order_look(bar.order_number)
-        look = look._replace(colour=RED, ink="white") if bar.faults else look
-        left = box.left + (_PADDING * inch if bar.moved_from else 0)
-        if look.symbol and box.right - left >= _SYMBOL_ROOM * inch:
-            symbols[look].append((left + _SYMBOL_ROOM * inch * 0.55, box.middle))
-            left += (_SYMBOL_ROOM - _PADDING / 2) * inch
-        label, room = plot_text(bar.row.operation), (box.right - left) / inch - _PADDING
-        fitting = (size for size in _LABEL_SIZES if size <= height and text_width(label, size) <= room)
-        if size := next(fitting, None):
-            middle = (left + box.right) / 2, box.middle
+        look, right = bar.look, layout.inches(box.right)
+        left = layout.inches(box.left) + (_PADDING if bar.moved_from else 0)
+        if look.symbol and right - left >= _SYMBOL_ROOM:
+            symbols[look].append((layout.time(left + _SYMBOL_ROOM * 0.55), box.middle))
+            left += _SYMBOL_ROOM - _PADDING / 2
+        fitting = (
+            (label, size)
+            for label in map(plot_text, bar.labels)
+            for size in _LABEL_SIZES
+            if size <= height and text_width(label, size) <= right - left - _PADDING
+        )
+        for label, size in islice(fitting, 1):
+            middle = layout.time((left + right) / 2), box.middle
             text = axes.text(*middle, label, size=size, color=look.ink, ha="center", va="center_baseline")
             text.set_zorder(4)
             if crossed and height > 1.6 * size:

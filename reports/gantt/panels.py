@@ -1,7 +1,7 @@
 """What a Gantt chart says about one schedule, all of it taken from the verifier."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from ...problem import Instance, LateOrder, LimitError, Schedule
@@ -9,8 +9,12 @@ from ...problem.phrases import counted
 from ...problem.times import time_text
 from ...verify import Verdict, check
 from ...verify.trace import TracedOperation, trace
+from ..time_words import TimeWords
+from ..transfers import Load, loads, transfers
+from .style import RED, Look, order_look
 
 _MOST_LANES = 4
+_MOST_TRIPS = 500_000
 _FARTHEST = 10**300  # An axis is laid out in floats, with room to spare.
 
 
@@ -34,6 +38,26 @@ class Bar(NamedTuple):
     """What its machine is set up for at first, if it is that machine's first operation."""
     late: LateOrder | None
     """Its order, if that is late."""
+    worker: str | None
+    on_worker: bool = False
+    """Whether it stands in the row of its worker, and not in that of its machine."""
+
+    @property
+    def span(self) -> tuple[float, float]:
+        return self.start, self.end
+
+    @property
+    def look(self) -> Look:
+        look = order_look(self.order_number)
+        return look._replace(colour=RED, ink="white") if self.faults else look
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """What to write into it. The first that fits is taken."""
+        operation, machine = self.row.operation, self.row.machine
+        if self.on_worker:
+            return f"{operation} · {machine}", machine
+        return (operation,) if self.worker is None else (f"{operation} · {self.worker}", operation)
 
 
 class Panel(NamedTuple):
@@ -44,10 +68,13 @@ class Panel(NamedTuple):
     faults: Sequence[str]
     late: Sequence[LateOrder]
     """The latest first."""
+    worker_bars: Sequence[Bar]
+    routes: Mapping[str, str]
+    loads: Sequence[Load]
 
 
 def make_panel(
-    instance: Instance, title: str, schedule: Schedule, *, critical_path: bool, moves: bool, tolerance: float
+    instance: Instance, title: str, schedule: Schedule, *, critical_path: bool, moves: bool, with_loads: bool, tolerance: float
 ) -> Panel:
     """An infeasible or incomplete schedule has a bar for all that can be placed, but no critical path."""
     verdict = check(instance, schedule, tolerance=tolerance)
@@ -61,7 +88,7 @@ def make_panel(
     for number, violation in enumerate(verdict.violations):
         for operation in violation.operations:
             faults[operation].append(number)
-    lanes = _lanes([row for row in rows if row.operation in faults])
+    lanes = _lanes([row for row in rows if row.operation in faults], lambda row: row.machine)
     fixed = {operation.id for operation in instance.operations if operation.fixed is not None}
     families = {machine.id: machine.initial_family for machine in instance.machines}
     # A plan that deadlocks has no makespan, and is not late either.
@@ -80,15 +107,41 @@ def make_panel(
             row.operation in fixed,
             families.pop(row.machine, None),
             late.get(row.order),
+            schedule.workers.get(row.operation),
         )
         for row in rows
     ]
     latest_first = sorted(late.values(), key=lambda order: -order.tardiness)
-    return Panel(_caption(title, verdict), bars, list(map(str, verdict.violations)), latest_first)
+    return Panel(
+        _caption(title, verdict, TimeWords.of(instance)),
+        bars,
+        list(map(str, verdict.violations)),
+        latest_first,
+        _worker_bars(instance, bars),
+        verdict.routes,
+        _loads(instance, schedule) if with_loads else (),
+    )
 
 
-def _caption(title: str, verdict: Verdict) -> str:
-    facts = [] if verdict.makespan is None else [f"makespan {time_text(verdict.makespan)}"]
+def _worker_bars(instance: Instance, bars: Sequence[Bar]) -> list[Bar]:
+    known = {worker.id for worker in instance.workers}
+    staffed = {bar.row.operation: bar for bar in bars if bar.worker in known}
+    lanes = _lanes([bar.row for bar in staffed.values() if bar.faults], lambda row: staffed[row.operation].worker)
+    return [
+        bar._replace(on_worker=True, lane=lane, lanes=count, moved_from=())
+        for name, bar in staffed.items()
+        for lane, count in [lanes.get(name, (0, 1))]
+    ]
+
+
+def _loads(instance: Instance, schedule: Schedule) -> list[Load]:
+    if (trips := sum(transfer.trips for transfer in transfers(instance, schedule))) > _MOST_TRIPS:
+        raise LimitError(f"--transfers: {trips:,} loads are past the limit of {_MOST_TRIPS:,} for a chart")
+    return loads(instance, schedule)
+
+
+def _caption(title: str, verdict: Verdict, words: TimeWords) -> str:
+    facts = [] if verdict.makespan is None else [f"makespan {words.makespan(verdict.makespan)}"]
     if verdict.objective != "makespan" and verdict.value is not None:
         facts.insert(0, f"{verdict.objective} {time_text(verdict.value)}")
     if count := len(verdict.violations):
@@ -99,17 +152,17 @@ def _caption(title: str, verdict: Verdict) -> str:
     return f"{title}: {summary}" if title else summary[0].upper() + summary[1:]
 
 
-def _lanes(rows: Sequence[TracedOperation]) -> dict[str, tuple[int, int]]:
+def _lanes(rows: Sequence[TracedOperation], owner: Callable[[TracedOperation], object]) -> dict[str, tuple[int, int]]:
     """For operations listed by start: the lane of each, and how many its pile of overlaps needs."""
     piles: list[dict[str, int]] = []
-    latest: dict[str, tuple[dict[str, int], list[float]]] = {}
+    latest: dict[object, tuple[dict[str, int], list[float]]] = {}
     for row in rows:
         if row.end == row.start:
             continue
-        if row.machine not in latest or float(row.start) >= max(latest[row.machine][1]):
+        if owner(row) not in latest or float(row.start) >= max(latest[owner(row)][1]):
             piles.append({})
-            latest[row.machine] = piles[-1], []
-        pile, ends = latest[row.machine]
+            latest[owner(row)] = piles[-1], []
+        pile, ends = latest[owner(row)]
         if len(ends) < _MOST_LANES and all(end > float(row.start) for end in ends):
             ends.append(float(row.start))
         lane = pile[row.operation] = ends.index(min(ends))
