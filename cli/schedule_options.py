@@ -34,7 +34,7 @@ _READING_FLAGS = {
             "--origin",
             metavar="DATE",
             help="The date of time 0.",
-            show_default="the earliest start, if the instance has no dates",
+            show_default="the instance's, or else the earliest start",
         ),
     ],
     "time_unit": Annotated[
@@ -43,7 +43,7 @@ _READING_FLAGS = {
             "--time-unit",
             metavar="UNIT",
             help="The instance's unit, for starts that are dates: minutes, hours, 15min.",
-            show_default="from the ends",
+            show_default="the instance's, or else from the ends",
         ),
     ],
     "date_order": Annotated[

@@ -52,7 +52,7 @@ def judgement_lines(
     if verdict.feasible and (summaries or everything):
         tables = [_machine_rows(verdict, words), _order_rows(verdict, words)]
         if instance.workers:
-            tables.insert(1, _worker_rows(verdict, words))
+            tables.insert(1, _worker_rows(instance, verdict, words))
         if verdict.objective != "makespan" or any(row.due_date is not None for row in verdict.orders):
             values = ((name, _time(value)) for name, value in verdict.objectives.items())
             tables.append([("objective", "value"), *values])
@@ -95,12 +95,12 @@ def _machine_rows(verdict: Verdict, words: TimeWords) -> list[Sequence[str]]:
     return [("machine", "operations", "busy", "setup", "utilisation"), *rows]
 
 
-def _worker_rows(verdict: Verdict, words: TimeWords) -> list[Sequence[str]]:
-    rows = (
-        (row.id, str(row.operations), words.length(row.busy), f"{row.utilisation:.1%}")
-        for row in verdict.workers
-    )
-    return [("worker", "operations", "busy", "utilisation"), *rows]
+def _worker_rows(instance: Instance, verdict: Verdict, words: TimeWords) -> list[Sequence[str]]:
+    work: dict[str | None, list[Time]] = {worker.id: [] for worker in instance.workers}
+    for run in verdict._evidence.ordered:
+        work.get(run.worker, []).append(run.work)
+    rows = ((str(name), str(len(times)), words.length(sum(times))) for name, times in work.items())
+    return [("worker", "operations", "busy"), *rows]
 
 
 def _order_rows(verdict: Verdict, words: TimeWords) -> list[Sequence[str]]:

@@ -85,7 +85,7 @@ def load_certificate(path: PathLike) -> Certificate:
         document = parse_json(text)
         stated: dict[str, Any] = {"makespan": None, "lower_bound": None} | stated_in(document)
         stored = fields(document, "top level", _REQUIRED_KEYS, [*CLAIMING_KEYS, "reasons"])
-        schedule = Schedule(stated.pop("operations"), makespan=stated["makespan"], rules=stated["rules"])
+        schedule = replace(stated.pop("operations"), makespan=stated["makespan"], rules=stated["rules"])
         reasons = as_list(stored.get("reasons", []), "reasons")
         versions = as_object(stored["versions"], "versions")
         return Certificate(

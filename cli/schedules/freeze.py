@@ -7,9 +7,10 @@ import typer
 
 from ...formats.files.output import check_output
 from ...formats.instances.loading import instance_path, load, save_instance
+from ...formats.schedules.dates import time_of
 from ...formats.schedules.loading import read_schedule
 from ...formats.schedules.options import ReadOptions
-from ...problem.times import exact, time_text
+from ...reports.time_words import TimeWords
 from ...runner.freeze import FreezeError, freeze
 from ...verify import DEFAULT_TOLERANCE
 from .. import options, schedule_options
@@ -22,7 +23,7 @@ def command(
     schedule: Annotated[
         Path, typer.Argument(metavar="SCHEDULE", help="The schedule that has been followed.")
     ],
-    at: Annotated[float, typer.Option("--at", metavar="T", help="The moment from which to plan again.")],
+    moment: Annotated[str, typer.Option("--at", metavar="T", help="From when to plan again: a number or a date.")],
     output: Annotated[Path, options.output(help="The instance to write: .json or .xlsx.")],
     redo: Annotated[
         list[str] | None,
@@ -39,6 +40,7 @@ def command(
     """Fix what a schedule has started, to plan the rest again."""
     check_output(output, [instance_path(source), schedule])
     instance = load(source, **loading)
+    at, words = time_of(moment, instance, "--at", reading.date_order), TimeWords.of(instance)
     followed = read_schedule(schedule, instance, reading)
     for note in followed.notes:
         warn(f"note: {note}")
@@ -49,11 +51,11 @@ def command(
         faults = error.violations
         if as_json:
             say_json(
-                fields | {"now": exact(at), "output": None, "violations": [each.to_dict() for each in faults]}
+                fields | {"now": at, "output": None, "violations": [each.to_dict() for each in faults]}
             )
         else:
             say(
-                f"nothing was written: the operations fixed at {time_text(at)} "
+                f"nothing was written: the operations fixed at {words.moment(at)} "
                 f"break a rule under {instance.rules}",
                 *(f"  {fault}" for fault in faults),
                 f"  --redo OPERATION leaves one free, such as --redo {faults[0].operations[-1]}",
@@ -65,4 +67,4 @@ def command(
         say_json(fields | {"now": frozen.now, "output": output, "fixed": fixed})
     else:
         counts = f"{len(fixed):,} of {len(frozen.operations):,} operations are fixed"
-        say(f"wrote {output}: now is {time_text(at)}, and {counts} ({frozen.rules})")
+        say(f"wrote {output}: now is {words.moment(at)}, and {counts} ({frozen.rules})")

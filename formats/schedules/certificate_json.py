@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Mapping
 from typing import Any, get_args
 
-from ...problem import OBJECTIVES, InputError, LateOrder, Placement, Rules, Status, Time
+from ...problem import OBJECTIVES, InputError, LateOrder, Placement, Rules, Schedule, Status, Time
 from ...problem.times import exact
 from ..files.json_fields import as_list, as_object, as_text, describe, fields
 from ..files.table import title_key
@@ -73,6 +73,26 @@ def _rows(value: object, place: str, row_type: Any) -> tuple[Any, ...]:
     return tuple(rows)
 
 
+def _schedule(value: object, place: str) -> Schedule:
+    entries, workers = list(as_list(value, place)), {}
+    for number, entry in enumerate(entries):
+        if isinstance(entry, Mapping) and "worker" in entry:
+            entries[number] = {key: cell for key, cell in entry.items() if key != "worker"}
+            if entry["worker"] is not None:
+                workers[number] = as_text(entry["worker"], f"{place}[{number}].worker")
+    placements = _rows(entries, place, Placement)
+    return Schedule(placements, workers={placements[number].operation: name for number, name in workers.items()})
+
+
+def _routes(value: object, place: str) -> dict[str, str]:
+    return {order: as_text(route, f"{place}.{order}") for order, route in as_object(value, place).items()}
+
+
+def schedule_in(stated: Mapping[str, Any]) -> Schedule:
+    """The schedule among what a certificate states, without its claims."""
+    return stated.get("operations") or Schedule(())
+
+
 CLAIMING_KEYS: Mapping[str, Callable[[object, str], object]] = {
     "instance_hash": as_text,
     "rules": lambda value, place: Rules(**fields(value, place, ("setup", "flow"), ())),
@@ -80,7 +100,8 @@ CLAIMING_KEYS: Mapping[str, Callable[[object, str], object]] = {
     "status": lambda value, place: one_of(get_args(Status), value, place),
     **dict.fromkeys(("makespan", "value", "lower_bound", "checked_bound"), as_number),
     **dict.fromkeys(("checked", "rounded"), _boolean),
-    "operations": lambda value, place: _rows(value, place, Placement),
+    "operations": _schedule,
+    "routes": _routes,
     "late_orders": lambda value, place: _rows(value, place, LateOrder),
     "proof": lambda value, _: value,  # The checker of proofs reads it.
 }

@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import NamedTuple, get_args
 
-from ...problem import InputError, Time
-from ...problem.times import exact, time_text
+from ...problem import InputError, Instance, Time
+from ...problem.clock import SECONDS, Clock
+from ...problem.times import exact, exact_at, time_text
 from ..files.calendar_cells import Moment, may_swap, moment_in
 from ..files.table import Table, has_no_value, shown
 from ..files.table_numbers import number_in
@@ -47,10 +48,11 @@ class CalendarTimes(NamedTuple):
     origin_is_guessed: bool = False
 
     def in_units(
-        self, durations: Durations, options: ReadOptions
+        self, durations: Durations, options: ReadOptions, instance: Instance
     ) -> tuple[dict[str, list[Time | None]], str]:
         """The columns in the instance's unit, and a note on it."""
-        unit = _unit(options.time_unit) if options.time_unit is not None else self._unit_from_ends(durations)
+        given = instance.time_unit if options.time_unit is None else options.time_unit
+        unit = self._unit_from_ends(durations) if given is None else _unit(given)
         columns = {
             name: [None if one is None else _divided(one, unit) for one in column]
             for name, column in self.seconds.items()
@@ -71,8 +73,29 @@ class CalendarTimes(NamedTuple):
         )
 
 
-def read_dates(table: Table, options: ReadOptions) -> CalendarTimes | None:
-    """None if the starts are no dates."""
+def time_of(
+    given: object, instance: Instance, name: str, order: DateOrder | None = None, *, whole_day: bool = False
+) -> Time:
+    """The argument `name`: a number, or a date on the instance's clock.
+
+    With `whole_day`, a date without a time of day means the end of that day.
+    """
+    if not isinstance(given, str | dt.date):
+        return exact_at(given, name)
+    if (number := number_in(given)) is not None:
+        return number
+    moment = _one_moment(given, order, name)
+    if not isinstance(moment, dt.datetime):
+        raise InputError(f"{name} {shown(given)} is no number and no date; write it as in '2026-03-02 06:00'")
+    if (clock := Clock.of(instance)) is None:
+        raise InputError(f"{name} {shown(given)} is a date, but the instance lacks an origin or a time_unit")
+    is_day = not isinstance(given, dt.datetime) and ":" not in str(given)
+    rest_of_day = SECONDS["days"] // SECONDS[clock.unit] if whole_day and is_day else 0
+    return clock.time(moment.replace(tzinfo=None)) + rest_of_day
+
+
+def read_dates(table: Table, options: ReadOptions, instance: Instance) -> CalendarTimes | None:
+    """None if the starts are no dates. They count from the instance's origin, unless another is given."""
     if not mostly(_is_moment, table.columns["start"]) and not _are_timestamps(table):
         return None
     moments, order = _moments(table, options.date_order)
@@ -91,12 +114,18 @@ def read_dates(table: Table, options: ReadOptions) -> CalendarTimes | None:
             f"{table.cell_shown(*filled[0])} is a time of day without a date; add the dates, or if all lies "
             "within 24 hours, say when those begin, as in --origin 06:00"
         )
-    origin = _origin(moments["start"], options.origin, order)
+    given = options.origin
+    if given is None and instance.origin is not None and isinstance(model, dt.datetime):
+        # The instance goes by the wall clock, which knows no time zones.
+        given = instance.origin
+        for name, row in filled if model.tzinfo else ():
+            moments[name][row] = moments[name][row].replace(tzinfo=None)  # type: ignore[union-attr]
+    origin = _origin(moments["start"], given, order)
     seconds = {
         name: [None if one is None else _seconds(_since(origin, one)) for one in column]
         for name, column in moments.items()
     }
-    if options.origin is None and isinstance(origin, dt.datetime):
+    if given is None and isinstance(origin, dt.datetime):
         return CalendarTimes(seconds, f"the earliest start, {origin}; --origin sets another", True)
     return CalendarTimes(seconds, str(origin))
 
@@ -215,13 +244,7 @@ def _origin(starts: Sequence[Moment | None], given: object, order: DateOrder | N
     filled = [start for start in starts if start is not None]
     if given is None:
         return dt.timedelta() if isinstance(filled[0], dt.timedelta) else min(filled, key=_at_its_offset)
-    origin, *others = {moment_in(given, one) for one in ([order] if order else get_args(DateOrder))} - {
-        None
-    } or [None]
-    if others:
-        raise InputError(
-            f"--origin {shown(given)} has a day and a month that could be swapped; {_WHICH_ORDER}"
-        )
+    origin = _one_moment(given, order, "--origin")
     if isinstance(origin, dt.datetime) and isinstance(filled[0], dt.datetime):
         if origin.tzinfo is None:
             origin = origin.replace(tzinfo=min(filled).tzinfo)  # type: ignore[union-attr]
@@ -230,6 +253,13 @@ def _origin(starts: Sequence[Moment | None], given: object, order: DateOrder | N
     if _kind(origin) != _kind(filled[0]):
         raise InputError(f"--origin {shown(given)} is {_kind(origin)}, but each start is {_kind(filled[0])}")
     return origin
+
+
+def _one_moment(given: object, order: DateOrder | None, name: str) -> Moment | None:
+    readings = {moment_in(given, one) for one in ([order] if order else get_args(DateOrder))} - {None}
+    if len(readings) > 1:
+        raise InputError(f"{name} {shown(given)} has a day and a month that could be swapped; {_WHICH_ORDER}")
+    return next(iter(readings), None)
 
 
 def _since(origin: Moment, moment: Moment) -> dt.timedelta:

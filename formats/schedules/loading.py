@@ -16,7 +16,7 @@ from ..files.output import PathLike, write_file
 from ..files.table_numbers import DecimalMark
 from ..files.text_file import decode, naming, read_bytes
 from ..files.workbook import is_workbook
-from .certificate_json import is_certificate, stated_in
+from .certificate_json import is_certificate, schedule_in, stated_in
 from .json_parts import Claims, is_json, parse_schedule_json, split_claims
 from .layouts import as_written, from_records, from_text, from_workbook
 from .matching.numbering import MismatchError
@@ -123,7 +123,7 @@ def read_document(document: object, instance: Instance, options: ReadOptions) ->
         stated = stated_in(document)
         keys = ("makespan", "rules", "status", "lower_bound", "instance_hash", "objective")
         claims = Claims(**{key: stated[key] for key in keys if key in stated}, certificate=stated)
-        return _with_claims(NotedSchedule(Schedule(stated.get("operations", ())), []), claims)
+        return _with_claims(NotedSchedule(schedule_in(stated), []), claims)
     operations, claims = split_claims(document, instance.rules)
     # A claim that no schedule exists has no operations, and is judged all the same.
     if isinstance(operations, list) and not operations and claims.status == "infeasible":

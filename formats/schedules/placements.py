@@ -20,7 +20,7 @@ from .matching.workers import match_workers
 from .options import ReadOptions
 from .remarks import conflicting_makespans
 
-_FEATURES_WITH_DATES = ("release_date", "due_date", "deadline", "breaks", "fixed", "now")
+_FEATURES_WITH_DATES = ("release_date", "due_date", "deadline", "breaks", "calendar", "fixed", "now")
 _ROWS_SAMPLED = 1000
 
 
@@ -46,13 +46,13 @@ def read_placements(table: Table, instance: Instance, options: ReadOptions) -> N
     serial = may_be_serial_days(table)
     if not serial or (options.time_unit is None and options.origin is None):
         try:
-            listed = _read(table, instance, options, read_dates(table, options))
+            listed = _read(table, instance, options, read_dates(table, options, instance))
             if not serial or 2 * len(check(instance, listed.schedule).violations) < len(table):
                 return listed
         except InputError:
             if not serial:
                 raise
-    return _read(table, instance, options, read_dates(from_serial_days(table), options))
+    return _read(table, instance, options, read_dates(from_serial_days(table), options, instance))
 
 
 def _read(
@@ -66,7 +66,10 @@ def _read(
     starts = times[0].columns["start"]
     require(table, "start", starts)
     lengths = [_lengths(table, numbers, dated) for numbers in times]
-    stated = StatedTimes(starts, lengths if any(lengths) else (), dated is not None)  # type: ignore[arg-type]
+    if dated is not None and instance.time_unit is not None:
+        lengths = [_lengths(table, Numbers("point", dated.in_units((), options, instance)[0]), dated)]
+    in_any_unit = dated is not None and instance.time_unit is None
+    stated = StatedTimes(starts, lengths if any(lengths) else (), in_any_unit)  # type: ignore[arg-type]
     found = match_rows(table, instance, stated, options)
     if found.needs_jobs:
         require(table, "job")
@@ -78,7 +81,7 @@ def _read(
     def listed(reading: MatchedRows) -> NotedSchedule:
         columns, note = times[0].columns, None
         if dated is not None:
-            columns, note = dated.in_units(found.durations, options)
+            columns, note = dated.in_units(found.durations, options, instance)
         elif len(times) > 1:
             wrong = [wrong_lengths(reading.durations, one) if one else 0 for one in lengths]
             numbers, note = choose_decimal_mark(table, instance, times, wrong)

@@ -129,7 +129,7 @@ def _details(bar: Bar, order: Order, panel: Panel, words: TimeWords) -> dict[str
     row, late = bar.row, bar.late
     facts = [
         *(("Order", order.id), *order.labels.items(), ("Route", panel.routes.get(order.id))),
-        *(("Plant", row.plant), ("Machine", row.machine), ("Worker", bar.worker)),
+        *(("Plant", row.plant), ("Machine", row.machine), ("Worker", row.worker)),
         *(("Start", words.moment(row.start)), ("End", words.moment(row.end))),
         *(("Duration", words.length(row.end - row.start)), ("Setup before", words.length(row.setup))),
         *(("Fed by", _listed(row.feeders)), ("From another plant", _listed(bar.moved_from))),

@@ -38,7 +38,6 @@ class Bar(NamedTuple):
     """What its machine is set up for at first, if it is that machine's first operation."""
     late: LateOrder | None
     """Its order, if that is late."""
-    worker: str | None
     on_worker: bool = False
     """Whether it stands in the row of its worker, and not in that of its machine."""
 
@@ -57,7 +56,7 @@ class Bar(NamedTuple):
         operation, machine = self.row.operation, self.row.machine
         if self.on_worker:
             return f"{operation} · {machine}", machine
-        return (operation,) if self.worker is None else (f"{operation} · {self.worker}", operation)
+        return (operation,) if self.row.worker is None else (f"{operation} · {self.row.worker}", operation)
 
 
 class Panel(NamedTuple):
@@ -107,7 +106,6 @@ def make_panel(
             row.operation in fixed,
             families.pop(row.machine, None),
             late.get(row.order),
-            schedule.workers.get(row.operation),
         )
         for row in rows
     ]
@@ -125,8 +123,8 @@ def make_panel(
 
 def _worker_bars(instance: Instance, bars: Sequence[Bar]) -> list[Bar]:
     known = {worker.id for worker in instance.workers}
-    staffed = {bar.row.operation: bar for bar in bars if bar.worker in known}
-    lanes = _lanes([bar.row for bar in staffed.values() if bar.faults], lambda row: staffed[row.operation].worker)
+    staffed = {bar.row.operation: bar for bar in bars if bar.row.worker in known}
+    lanes = _lanes([bar.row for bar in staffed.values() if bar.faults], lambda row: row.worker)
     return [
         bar._replace(on_worker=True, lane=lane, lanes=count, moved_from=())
         for name, bar in staffed.items()

@@ -133,7 +133,7 @@ def meanings(every: Sequence[Shapes], layout: ChartLayout, words: TimeWords) -> 
 
 def _bar_box(bar: Bar, layout: ChartLayout) -> Box:
     """Operations that overlap in a row share its height, so that none hides another."""
-    row = layout.worker_rows[bar.worker or ""] if bar.on_worker else layout.rows[bar.row.machine]
+    row = layout.worker_rows[bar.row.worker or ""] if bar.on_worker else layout.rows[bar.row.machine]
     height = _BAR_HEIGHT / bar.lanes
     top = row - _BAR_HEIGHT / 2 + bar.lane * height
     return Box(bar.start, bar.end, top, top + height)

@@ -38,11 +38,10 @@ def work_lists(instance: Instance, schedule: Schedule) -> dict[str, list[Row]]:
             next_machines[feeder][row.machine] = None
     rows: dict[str, list[Row]] = {machine.id: [] for machine in instance.machines}
     for row in traced:
-        order, worker = orders[row.order], schedule.workers.get(row.operation)
-        duration = durations.of(row.operation, row.machine, worker)
+        order, duration = orders[row.order], durations.of(row.operation, row.machine, row.worker)
         cells = [
             *(_moment(row.start, clock), _moment(row.end, clock)),
-            *(row.operation, order.id, order.lot_size, worker),
+            *(row.operation, order.id, order.lot_size, row.worker),
             _length(row.setup, clock) if row.setup else None,
             None if duration is None else _length(duration.time, clock),
             ", ".join(next_machines[row.operation]) or None,

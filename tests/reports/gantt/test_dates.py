@@ -45,9 +45,9 @@ def test_the_page_shows_what_is_late_and_what_is_fixed(tmp_path):
     gantt(MONDAY, PLAN, tmp_path / "chart.html")
     with open_page(tmp_path / "chart.html") as (page, errors, requests):
         assert page.locator("td").all_inner_texts() == ["<K2>", "20", "12", "8", "2"]
-        page.locator("#targets rect[aria-label=a]").hover()
+        page.locator(".bars rect[aria-label=a]").hover()
         assert "Fixed yes" in " ".join(page.inner_text("#details").split())
-        page.locator("#targets rect[aria-label=c]").focus()
+        page.locator(".bars rect[aria-label=c]").focus()
         details = " ".join(page.inner_text("#details").split())
         assert "Order is late by 8, due at 12" in details and "Fixed" not in details
     assert errors == requests == []

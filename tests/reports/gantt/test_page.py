@@ -5,7 +5,7 @@ from tests.support.charts import AWKWARD_IDS, one_machine_each, table_7
 
 
 def point_at_label(page, label):
-    """Hover where the figure itself writes the label, which shows that the unseen boxes lie on the bars."""
+    """Hover on a label, which shows that it lies on its own bar."""
     label.scroll_into_view_if_needed()
     box = label.bounding_box()
     page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
@@ -19,12 +19,12 @@ def test_the_page_shows_details_on_hover(tmp_path):
     gantt(instance, {"printed": schedule, "early": early}, tmp_path / "chart.html")
     with open_page(tmp_path / "chart.html") as (page, errors, requests):
         assert page.title() == "zg17 (setup=attached, flow=serial)"
-        assert page.locator("#targets rect").count() == 34
+        assert page.locator(".bars rect").count() == 34
         assert "o12 starts at 210, but o11 ends at 200" in page.inner_text(".violations")
         assert page.is_hidden("#details")
 
         def label(name):
-            return page.locator("svg text").get_by_text(name, exact=True)
+            return page.locator(".labels text").get_by_text(name, exact=True)
 
         assert point_at_label(page, label("o42").first) == {
             **{"id": "o42", "Order": "K4", "Plant": "P1", "Machine": "M2", "Start": "696", "End": "846"},
@@ -42,7 +42,7 @@ def test_the_page_shows_details_on_hover(tmp_path):
 
         page.mouse.move(1, 1)
         assert page.is_hidden("#details")
-        page.locator("#targets rect[aria-label=o31]").first.focus()
+        page.locator(".bars rect[aria-label=o31]").first.focus()
         assert page.inner_text("#details strong") == "o31"
     assert errors == requests == []
 
@@ -53,7 +53,7 @@ def test_markup_in_ids_stays_text(tmp_path):
     gantt(instance, {"<b>title": late}, tmp_path / "chart.html")
     with open_page(tmp_path / "chart.html") as (page, errors, requests):
         for number, name in enumerate(AWKWARD_IDS):
-            page.locator("#targets rect").nth(number).hover()
+            page.locator(".bars rect").nth(number).hover()
             assert page.inner_text("#details strong") == name
             assert name in page.inner_text(".violations")
         assert page.locator("b").count() == 0
