@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 from ..formats.schedules.writing.rows import label_titles
 from ..problem import Instance, LimitError, Number, Result, Schedule, Time
-from ..problem.errors import check_choice
 from ..problem.clock import Clock
+from ..problem.errors import check_choice
 from ..problem.features import PAPER, used_features
 from ..problem.modes import routes_run
 from ..verify.checker import check, schedule_of

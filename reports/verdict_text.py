@@ -89,7 +89,13 @@ def _comparison(judgement: Judgement) -> Iterator[str]:
 
 def _machine_rows(verdict: Verdict, words: TimeWords) -> list[Sequence[str]]:
     rows = (
-        (row.id, str(row.operations), words.length(row.busy), words.length(row.setup), f"{row.utilisation:.1%}")
+        (
+            row.id,
+            str(row.operations),
+            words.length(row.busy),
+            words.length(row.setup),
+            f"{row.utilisation:.1%}",
+        )
         for row in verdict.machines
     )
     return [("machine", "operations", "busy", "setup", "utilisation"), *rows]

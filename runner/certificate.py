@@ -16,7 +16,7 @@ from ..formats.schedules.certificate_json import (
     one_of,
     stated_in,
 )
-from ..problem import Instance, Result, Schedule, Time
+from ..problem import Instance, Result, Time
 from ..verify.proof import Proved
 from .replaying import unchecked_because
 

@@ -23,7 +23,9 @@ def command(
     schedule: Annotated[
         Path, typer.Argument(metavar="SCHEDULE", help="The schedule that has been followed.")
     ],
-    moment: Annotated[str, typer.Option("--at", metavar="T", help="From when to plan again: a number or a date.")],
+    moment: Annotated[
+        str, typer.Option("--at", metavar="T", help="From when to plan again: a number or a date.")
+    ],
     output: Annotated[Path, options.output(help="The instance to write: .json or .xlsx.")],
     redo: Annotated[
         list[str] | None,
@@ -50,9 +52,7 @@ def command(
     except FreezeError as error:
         faults = error.violations
         if as_json:
-            say_json(
-                fields | {"now": at, "output": None, "violations": [each.to_dict() for each in faults]}
-            )
+            say_json(fields | {"now": at, "output": None, "violations": [each.to_dict() for each in faults]})
         else:
             say(
                 f"nothing was written: the operations fixed at {words.moment(at)} "

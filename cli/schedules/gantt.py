@@ -61,7 +61,9 @@ def command(
         tolerance=tolerance,
         transfers=transfers,
         from_time=None if from_time is None else time_of(from_time, instance, "--from", reading.date_order),
-        to_time=None if to_time is None else time_of(to_time, instance, "--to", reading.date_order, whole_day=True),
+        to_time=None
+        if to_time is None
+        else time_of(to_time, instance, "--to", reading.date_order, whole_day=True),
     )
     if as_json:
         say_json({"instance": instance.name, "rules": instance.rules.to_dict(), "output": output})

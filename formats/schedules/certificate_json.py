@@ -81,7 +81,9 @@ def _schedule(value: object, place: str) -> Schedule:
             if entry["worker"] is not None:
                 workers[number] = as_text(entry["worker"], f"{place}[{number}].worker")
     placements = _rows(entries, place, Placement)
-    return Schedule(placements, workers={placements[number].operation: name for number, name in workers.items()})
+    return Schedule(
+        placements, workers={placements[number].operation: name for number, name in workers.items()}
+    )
 
 
 def _routes(value: object, place: str) -> dict[str, str]:

@@ -93,7 +93,9 @@ def _read(
         rows = zip(
             reading.operations, reading.machines, columns["start"], ends or [None] * len(table), strict=True
         )
-        schedule = Schedule(list(map(Placement._make, rows)), workers=workers.by_operation(reading.operations))
+        schedule = Schedule(
+            list(map(Placement._make, rows)), workers=workers.by_operation(reading.operations)
+        )
         return NotedSchedule(schedule, [*reading.notes, *workers.notes, *filter(None, (note, remark))])
 
     read = listed(found)

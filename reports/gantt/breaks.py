@@ -28,7 +28,9 @@ class ChartBreaks:
             for machine in instance.machines
         }
         """Each machine's listed breaks."""
-        on_shifts = {machine.calendar: machine for machine in instance.machines if machine.calendar is not None}
+        on_shifts = {
+            machine.calendar: machine for machine in instance.machines if machine.calendar is not None
+        }
         days = (times[1] - times[0]) * SECONDS[instance.time_unit or "days"] / SECONDS["days"]
         self.omits_shifts = bool(on_shifts) and days > _MOST_DAYS
         self._off_shift: dict[str | None, list[Span]] = {
@@ -64,7 +66,9 @@ class ChartBreaks:
         return merged(chain(*(within(spans, span) for spans in self._lists(machine))))
 
     def _begin_of_break(self, machine: str, moment: float) -> float:
-        last_begun = ((spans, bisect_right(spans, moment, key=itemgetter(0))) for spans in self._lists(machine))
+        last_begun = (
+            (spans, bisect_right(spans, moment, key=itemgetter(0))) for spans in self._lists(machine)
+        )
         return min(spans[at - 1][0] for spans, at in last_begun if at and spans[at - 1][1] >= moment)
 
     def _closed(self, times: Span, bars: Iterable[Bar]) -> list[Span]:

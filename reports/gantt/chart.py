@@ -59,7 +59,15 @@ def gantt(
         check_chart_suffix(path)
         check_output(path)
     panels = [
-        make_panel(instance, name, schedule, critical_path=critical_path, moves=moves, with_loads=transfers, tolerance=tolerance)
+        make_panel(
+            instance,
+            name,
+            schedule,
+            critical_path=critical_path,
+            moves=moves,
+            with_loads=transfers,
+            tolerance=tolerance,
+        )
         for name, schedule in _titled(schedules)
     ]
     heading = f"{instance.name} ({instance.rules})" if title is None else str(title)
@@ -71,7 +79,10 @@ def gantt(
         area = chart.figure.get_figwidth() * chart.figure.get_figheight()
         dpi = min(200, int((_MOST_PIXELS / area) ** 0.5))
         write_file(
-            path, chart_page(instance, chart) if suffix == ".html" else figure_bytes(chart.figure, suffix[1:], dpi=dpi)
+            path,
+            chart_page(instance, chart)
+            if suffix == ".html"
+            else figure_bytes(chart.figure, suffix[1:], dpi=dpi),
         )
     return chart.figure
 

@@ -37,7 +37,9 @@ class Chart(NamedTuple):
 
 
 @chart_style()
-def draw_chart(instance: Instance, panels: Sequence[Panel], heading: str, width: float | None, window: Window) -> Chart:
+def draw_chart(
+    instance: Instance, panels: Sequence[Panel], heading: str, width: float | None, window: Window
+) -> Chart:
     """The places are worked out in inches beforehand, so whether a label fits is known when it is drawn."""
     layout, words = make_layout(instance, panels, width, window), TimeWords.of(instance)
     shapes = [make_shapes(panel, layout) for panel in panels]

@@ -79,7 +79,9 @@ class ChartLayout:
         return _name(text, self.width)
 
 
-def make_layout(instance: Instance, panels: Sequence[Panel], width: float | None, window: Window) -> ChartLayout:
+def make_layout(
+    instance: Instance, panels: Sequence[Panel], width: float | None, window: Window
+) -> ChartLayout:
     """Rows for the machines, plant by plant, then for the workers, and a size at which the bars can be told apart."""
     rows, groups = _rows(instance)
     first = groups[-1].last + 1 + 2 * _PLANT_GAP
@@ -88,13 +90,17 @@ def make_layout(instance: Instance, panels: Sequence[Panel], width: float | None
     now = float(instance.now) if instance.now else None
     times = _times(panels, now or 0, window)
     if width is None:
-        shown = ([bar for bar in panel.bars if bar.end >= times[0] and bar.start <= times[1]] for panel in panels)
+        shown = (
+            [bar for bar in panel.bars if bar.end >= times[0] and bar.start <= times[1]] for panel in panels
+        )
         crowds = (Counter(bar.row.machine for bar in bars).values() for bars in shown)
         busiest = max((count for crowd in crowds for count in crowd), default=0)
         width = min(_WIDEST, max(_NARROWEST, 1 + _WIDTH_PER_BAR * busiest))
     all_rows = (groups[-1].last + 1) * len(panels)
     row_height = min(_ROW_HEIGHT if all_rows < _SNUG_FROM else _SNUG_ROW_HEIGHT, _TALLEST / all_rows)
-    machine_width = max(text_width(_name(machine, width), LABEL_SIZE) for machine in (*rows, *worker_rows)) + 0.1
+    machine_width = (
+        max(text_width(_name(machine, width), LABEL_SIZE) for machine in (*rows, *worker_rows)) + 0.1
+    )
     plant_width = max(text_width(_name(group.name, width), LABEL_SIZE) for group in groups)
     # Plants are set in bold, which runs wider.
     left = MARGIN + machine_width + (1.15 * plant_width + 0.15 if plant_width else 0)

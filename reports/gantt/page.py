@@ -39,7 +39,9 @@ def chart_page(instance: Instance, chart: Chart) -> str:
         title=chart.heading or "Gantt chart",
         heading=chart.heading,
         height=_pixels(layout.row_span[0], layout),
-        rows=[(name, _pixels(row, layout)) for name, row in (*layout.rows.items(), *layout.worker_rows.items())],
+        rows=[
+            (name, _pixels(row, layout)) for name, row in (*layout.rows.items(), *layout.worker_rows.items())
+        ],
         groups=[(name, _pixels(a - 0.4, layout), _pixels(b + 0.4, layout)) for name, a, b in layout.groups],
         panels=[
             _drawing(panel, shapes, layout) | _lists(panel, shapes, orders, label_names, words)
@@ -108,10 +110,7 @@ def _data(panel: Panel, shapes: Shapes, orders: Mapping[str, Order], words: Time
     """For the script. `bars` has an entry for each drawn bar, in their order."""
     bars = [bar for bar, _ in (*shapes.bars, *shapes.instants)]
     return {
-        "bars": [
-            (bar.row.operation, bar.look.ink, _labels(bar))
-            for bar in bars
-        ],
+        "bars": [(bar.row.operation, bar.look.ink, _labels(bar)) for bar in bars],
         "operations": [
             _details(bar, orders[bar.row.order], panel, words) for bar in bars if not bar.on_worker
         ],
@@ -135,7 +134,10 @@ def _details(bar: Bar, order: Order, panel: Panel, words: TimeWords) -> dict[str
         *(("Fed by", _listed(row.feeders)), ("From another plant", _listed(bar.moved_from))),
         *(("Waits for", _listed(row.waits_for)), ("Critical path", bar.critical and "yes")),
         *(("Fixed", bar.fixed and "yes"), ("Initial family", bar.initial_family)),
-        ("Order is late", late and f"by {words.length(late.tardiness)}, due at {words.moment(late.due_date)}"),
+        (
+            "Order is late",
+            late and f"by {words.length(late.tardiness)}, due at {words.moment(late.due_date)}",
+        ),
     ]
     return {
         "id": row.operation,

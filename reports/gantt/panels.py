@@ -73,7 +73,14 @@ class Panel(NamedTuple):
 
 
 def make_panel(
-    instance: Instance, title: str, schedule: Schedule, *, critical_path: bool, moves: bool, with_loads: bool, tolerance: float
+    instance: Instance,
+    title: str,
+    schedule: Schedule,
+    *,
+    critical_path: bool,
+    moves: bool,
+    with_loads: bool,
+    tolerance: float,
 ) -> Panel:
     """An infeasible or incomplete schedule has a bar for all that can be placed, but no critical path."""
     verdict = check(instance, schedule, tolerance=tolerance)
@@ -150,7 +157,9 @@ def _caption(title: str, verdict: Verdict, words: TimeWords) -> str:
     return f"{title}: {summary}" if title else summary[0].upper() + summary[1:]
 
 
-def _lanes(rows: Sequence[TracedOperation], owner: Callable[[TracedOperation], object]) -> dict[str, tuple[int, int]]:
+def _lanes(
+    rows: Sequence[TracedOperation], owner: Callable[[TracedOperation], object]
+) -> dict[str, tuple[int, int]]:
     """For operations listed by start: the lane of each, and how many its pile of overlaps needs."""
     piles: list[dict[str, int]] = []
     latest: dict[object, tuple[dict[str, int], list[float]]] = {}

@@ -87,7 +87,9 @@ def make_shapes(panel: Panel, layout: ChartLayout) -> Shapes:
     on_machines = [(bar, box) for bar, box in boxed if not bar.on_worker]
     shown = [(bar, box) for bar, box in (*bars, *instants) if not bar.on_worker]
     whole = Box(first, last, highest, lowest)
-    rows = {name: Box(0, 0, at - _BREAK_HEIGHT / 2, at + _BREAK_HEIGHT / 2) for name, at in layout.rows.items()}
+    rows = {
+        name: Box(0, 0, at - _BREAK_HEIGHT / 2, at + _BREAK_HEIGHT / 2) for name, at in layout.rows.items()
+    }
 
     def setups(*, initial: bool) -> Iterator[Box]:
         for bar, box in on_machines:
@@ -160,7 +162,9 @@ def _lines(
     trips = []
     for load in panel.loads:
         source, target = boxes[load.transfer.feeder], boxes[load.transfer.operation]
-        leaves, reaches = (source.bottom, target.top) if source.top < target.top else (source.top, target.bottom)
+        leaves, reaches = (
+            (source.bottom, target.top) if source.top < target.top else (source.top, target.bottom)
+        )
         trips.append(((float(load.departure), leaves), (float(load.arrival), reaches)))
     moves = [
         ((boxes[feeder].right, boxes[feeder].middle), (box.left, box.middle))

@@ -6,7 +6,11 @@ from apsbench import Calendar, Instance, Machine, Operation, Order, Schedule, Sh
 
 # Time 0 is Friday 2027-03-26 08:00. Work stops at 16:00 (480), and goes on on Monday at 08:00 (4320).
 WORKSHOP = Instance(
-    [Machine("saw", calendar="days"), Machine("mill", calendar="days"), Machine("oven", calendar="days", on_break="continue")],
+    [
+        Machine("saw", calendar="days"),
+        Machine("mill", calendar="days"),
+        Machine("oven", calendar="days", on_break="continue"),
+    ],
     [
         Order(
             "A",

@@ -183,7 +183,9 @@ def _coverage_faults(reading: ColumnReading, instance: Instance) -> int:
     for order in instance.orders:
         if optional := set().union(*order.routes.values()):
             listed = optional & covered
-            faults += min(len(listed ^ set(route)) for route in order.routes.values()) - len(optional - listed)
+            faults += min(len(listed ^ set(route)) for route in order.routes.values()) - len(
+                optional - listed
+            )
     return faults
 
 

@@ -10,7 +10,7 @@ from ..options import ReadOptions
 from .ids import cell_text
 from .numbering import MatchedRows
 from .readings import FLAGS, WORKERS, ColumnReader, ColumnReading
-from .stated_times import DurationTable, Durations, StatedTimes
+from .stated_times import Durations, DurationTable, StatedTimes
 
 
 class MatchedWorkers(NamedTuple):

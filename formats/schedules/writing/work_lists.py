@@ -49,7 +49,9 @@ def work_lists(instance: Instance, schedule: Schedule) -> dict[str, list[Row]]:
         ]
         rows[row.machine].append([*cells, *map(order.labels.get, titles)])
     header: Row = [*_WORK_TITLES, *titles.values()]
-    used = [at for at in range(len(header)) if any(row[at] is not None for own in rows.values() for row in own)]
+    used = [
+        at for at in range(len(header)) if any(row[at] is not None for own in rows.values() for row in own)
+    ]
     return {
         machine: [[*(header[at] for at in used), "done"], *([row[at] for at in used] for row in own)]
         for machine, own in rows.items()

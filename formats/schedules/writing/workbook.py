@@ -36,7 +36,9 @@ def schedule_workbook(schedule: Schedule, instance: Instance | None) -> bytes:
     lists = work_lists(instance, schedule)
     for machine in instance.machines:
         heading = f"Work list for {machine.id}" + (f" ({machine.plant})" if machine.plant else "")
-        add(machine.id, heading + ("" if lists[machine.id][1:] else ": no work is planned"), lists[machine.id])
+        add(
+            machine.id, heading + ("" if lists[machine.id][1:] else ": no work is planned"), lists[machine.id]
+        )
     return workbook_of(sheets)
 
 

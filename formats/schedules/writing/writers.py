@@ -34,7 +34,8 @@ def _json(schedule: Schedule, _: Instance | None) -> str:
     claims = {"makespan": schedule.makespan, "rules": schedule.rules and schedule.rules.to_dict()}
     head = "".join(f'  "{key}": {dump_json(value)},\n' for key, value in claims.items() if value is not None)
     operations = ",\n".join(
-        "    " + dump_json({key: value for key, value in row.items() if value is not None}) for row in schedule.rows()
+        "    " + dump_json({key: value for key, value in row.items() if value is not None})
+        for row in schedule.rows()
     )
     return f'{{\n{head}  "operations": [\n{operations}\n  ]\n}}\n'
 

@@ -71,7 +71,9 @@ def test_the_workbook_has_the_late_orders_and_work_lists(tmp_path):
     friday, monday, minute = dt.datetime(2027, 3, 26, 8), dt.datetime(2027, 3, 29, 8), dt.timedelta(minutes=1)
     late = ["A", friday + 500 * minute, friday + 550.5 * minute, 50.5 * minute, 1, "=1+1", "soon"]
     assert cells(book["late orders"])[3:] == [late]
-    assert cells(book["mill"])[3:] == [[friday, monday + 120 * minute, "face", "B", 1, "Bob", 600 * minute, "saw"]]
+    assert cells(book["mill"])[3:] == [
+        [friday, monday + 120 * minute, "face", "B", 1, "Bob", 600 * minute, "saw"]
+    ]
     assert [row[2] for row in cells(book["saw"])[2:]] == ["operation", "cut", "trim"]
     assert all(cell.data_type != "f" for sheet in book for row in sheet for cell in row)
 
