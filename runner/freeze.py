@@ -4,16 +4,17 @@ import warnings
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
-from datetime import date, datetime
+from datetime import date
 
+from ..formats.schedules.dates import time_of
 from ..problem import Fixed, InputError, InputWarning, Instance, Number, Placement, Result, Schedule, Time
-from ..problem.clock import Clock, moment_text
+from ..problem.clock import moment_text
 from ..problem.errors import did_you_mean
 from ..problem.features import CALENDARS, DATES, OTHER_OBJECTIVES, PAPER, ROUTES, WORKERS, require_support
 from ..problem.modes import optional_operations
 from ..problem.phrases import listed
 from ..problem.precedence import topological_order
-from ..problem.times import MAX_PLACES, exact_at, from_ticks, time_text, to_ticks
+from ..problem.times import MAX_PLACES, from_ticks, to_ticks
 from ..verify import DEFAULT_TOLERANCE, Verdict, Violation, check
 from ..verify.checker import check_part, schedule_of
 from ..verify.fixed import fixed_faults, fixed_schedule, with_fixed
@@ -43,7 +44,7 @@ def freeze(
     """The instance with `now` at `at`, and every operation fixed that the schedule starts before then.
 
     Each keeps its worker, and its order keeps to the routes that have it. With an origin and a time unit,
-    `at` may be a date, also as ISO text.
+    `at` may be a date, also as text.
 
     The instance may have gained orders and breaks since the schedule was made. The operations in `redo`,
     and all that they feed, are left free. Raises `FreezeError` if the fixed ones break a rule by themselves.
@@ -55,7 +56,9 @@ def freeze(
         raise InputError("the schedule has no operations")
     if isinstance(given, Deadlocked):
         raise InputError(f"the plan has no times to freeze: {given.deadlock.message}")
-    now = _time_of(at, instance)
+    if (now := time_of(at, instance, "at")) < 0:
+        cause = "is negative" if instance.origin is None else f"is before the origin, {instance.origin}"
+        raise InputError(f"at: {moment_text(instance, now)} {cause}")
     started = [placement for placement in given if _to_six_places(placement.start) < _to_six_places(now)]
     _check_ids(instance, given, started)
     free = _fed_by(instance, given, [redo] if isinstance(redo, str) else list(redo))
@@ -76,24 +79,6 @@ def freeze(
     for message in _differences(instance, verdict, past, now):
         warnings.warn(message, InputWarning, stacklevel=3)
     return frozen
-
-
-def _time_of(at: Number | date | str, instance: Instance) -> Time:
-    if not isinstance(at, date | str):
-        if (now := exact_at(at, "at")) < 0:
-            raise InputError(f"at: {time_text(now)} is negative")
-        return now
-    try:
-        moment = datetime.fromisoformat(at if isinstance(at, str) else at.isoformat())
-    except ValueError:
-        raise InputError(f"at: {at!r} is not a number, nor a date such as 2027-03-24T10:00") from None
-    if (clock := Clock.of(instance)) is None:
-        raise InputError(f"at: {at} is a date, which needs an instance with an origin and a time_unit")
-    if moment.tzinfo is not None:
-        raise InputError(f"at: {at} has a time zone; give the local time without one")
-    if moment < clock.origin:
-        raise InputError(f"at: {at} is before the origin, {instance.origin}")
-    return _to_six_places(clock.time(moment))
 
 
 def _to_six_places(time: Number) -> Time:

@@ -9,7 +9,7 @@ from typing import NamedTuple, get_args
 
 from ...problem import InputError, Instance, Time
 from ...problem.clock import SECONDS, Clock
-from ...problem.times import exact, exact_at, time_text
+from ...problem.times import MAX_PLACES, exact, exact_at, time_text
 from ..files.calendar_cells import Moment, may_swap, moment_in
 from ..files.table import Table, has_no_value, shown
 from ..files.table_numbers import number_in
@@ -86,12 +86,16 @@ def time_of(
         return number
     moment = _one_moment(given, order, name)
     if not isinstance(moment, dt.datetime):
-        raise InputError(f"{name} {shown(given)} is no number and no date; write it as in '2026-03-02 06:00'")
+        raise InputError(f"{name} {shown(given)} is not a number, nor a date such as '2026-03-02 06:00'")
     if (clock := Clock.of(instance)) is None:
-        raise InputError(f"{name} {shown(given)} is a date, but the instance lacks an origin or a time_unit")
+        raise InputError(
+            f"{name} {shown(given)} is a date, which needs an instance with an origin and a time_unit"
+        )
+    if moment.tzinfo is not None:
+        raise InputError(f"{name} {shown(given)} has a time zone; give the local time without one")
     is_day = not isinstance(given, dt.datetime) and ":" not in str(given)
     rest_of_day = SECONDS["days"] // SECONDS[clock.unit] if whole_day and is_day else 0
-    return clock.time(moment.replace(tzinfo=None)) + rest_of_day
+    return exact(round(Decimal(clock.time(moment)), MAX_PLACES)) + rest_of_day
 
 
 def read_dates(table: Table, options: ReadOptions, instance: Instance) -> CalendarTimes | None:

@@ -140,8 +140,8 @@ def test_an_argument_may_be_a_number_or_a_date():
     assert time_of("2027-03-26", WORKSHOP, "--to", whole_day=True) == 960
     for text, instance, words in (
         ("01/04/2027", WORKSHOP, "--date-order"),
-        ("soon", WORKSHOP, "no number and no date"),
-        ("2027-03-29", PAIR, "lacks an origin"),
+        ("soon", WORKSHOP, "not a number, nor a date"),
+        ("2027-03-29", PAIR, "with an origin"),
     ):
         with pytest.raises(InputError, match=words):
             time_of(text, instance, "--at")
