@@ -27,8 +27,8 @@ def to_frame(instance: Instance, schedule: Schedule | Result, *, kind: str = "op
     The columns are operation, order, plant, machine, start, end, duration, setup (the one before it),
     lot_size, feeders (a tuple of ids) and critical. Times are integers if all are whole, and else floats.
     An instance with dated keys adds fixed, and its order's release_date, due_date, deadline, weight and
-    tardiness, as floats. Where the instance has them, worker, route and the orders' labels follow, and with an
-    origin and a time unit the dates start_at, end_at and due_at.
+    tardiness, as floats. Where the instance has them, worker, route and the orders' labels follow, and with
+    an origin and a time unit the dates start_at, end_at and due_at.
 
     With `kind="transfers"`, a row for each feeder and operation instead: from, to, order, from_machine,
     to_machine, and the paper's u, v, t and T as unit_load, trips, trip_time and transition_time.

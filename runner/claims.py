@@ -127,6 +127,8 @@ class ClaimChecker:
         repeats_makespan = name == "makespan" and stated == claims.makespan
         if stated is not None and not repeats_makespan and abs(stated - value) > self._tolerance:
             yield f"the stated value is {time_text(stated)}, but the schedule's {name} is {text}"
+        if claims.certificate.get("routes", verdict.routes) != verdict.routes:
+            yield "the stated routes are not those that the schedule takes"
         if bound is None:
             if claims.status == "optimal" and claims.certificate:
                 yield "the status is optimal, but no lower bound is given"

@@ -5,7 +5,7 @@ from dataclasses import fields, is_dataclass
 from typing import Any
 
 from ..formats.schedules.certificate_json import CERTIFICATE_FORMAT
-from ..problem import Instance, LimitError, Rules
+from ..problem import Instance, LimitError, Rules, Schedule
 from ..problem.features import DATES, FEATURES, OTHER_OBJECTIVES, PAPER, refuse_features, require_support
 from ..problem.fingerprint import fingerprint
 from ..problem.times import Rounded
@@ -69,6 +69,8 @@ def _json_data(value: Any) -> Any:
         return {key: each if type(each) is int else _json_data(each) for key, each in value.items()}
     if isinstance(value, list | tuple):
         return _json_data(value._asdict()) if hasattr(value, "_asdict") else list(map(_json_data, value))
+    if isinstance(value, Schedule):
+        return _json_data(value.rows())
     if isinstance(value, Rules):
         return value.to_dict()
     if is_dataclass(value):

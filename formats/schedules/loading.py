@@ -61,10 +61,10 @@ def load_schedule(
     `source` is the path of a CSV, TSV, xlsx or JSON file, or the same content in memory: a DataFrame, or rows
     that are dicts, dataclasses or tuples, or PyJobShop's result. With `sequence`, a table without starts is a
     plan, and is timed at the earliest. Starts that are dates count from `origin`, in `time_unit`, such as
-    `minutes`, by default the instance's own. The other arguments are needed only when a message asks for one: whether numbers count from 0
-    or 1, the decimal mark (`point` or `comma`), the sheet, the code page, `day-first` or `month-first`,
-    which way a matrix of starts runs, and whether operations are numbered by `job` or by `step`. How the
-    schedule was read is logged at level INFO.
+    `minutes`, by default the instance's own. The other arguments are needed only when a message asks for
+    one: whether numbers count from 0 or 1, the decimal mark (`point` or `comma`), the sheet, the code page,
+    `day-first` or `month-first`, which way a matrix of starts runs, and whether operations are numbered by
+    `job` or by `step`. How the schedule was read is logged at level INFO.
     """
     options = ReadOptions(
         jobs_from=jobs_from,

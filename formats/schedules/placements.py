@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from ...problem import InputError, Instance, Placement, Rules, Schedule, Time
+from ...problem.clock import Clock
 from ...problem.features import used_features
 from ...problem.times import time_text
 from ...verify import check
@@ -82,6 +83,8 @@ def _read(
         columns, note = times[0].columns, None
         if dated is not None:
             columns, note = dated.in_units(found.durations, options, instance)
+            is_own_clock = Clock.of(instance) is not None and options.origin is options.time_unit is None
+            note = None if is_own_clock else note
         elif len(times) > 1:
             wrong = [wrong_lengths(reading.durations, one) if one else 0 for one in lengths]
             numbers, note = choose_decimal_mark(table, instance, times, wrong)

@@ -7,7 +7,6 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
-from matplotlib.ticker import MaxNLocator
 
 from ...problem import LimitError
 from ...problem.clock import DAYS, SECONDS, Clock
@@ -54,9 +53,10 @@ class TimeAxis:
     def ticks(self, inches: float) -> list[Tick]:
         """The ticks that have room on an axis of this length. None lies within a closed time."""
         if self.clock is None:
-            count = max(3, int(inches / _NUMBER_ROOM))
-            values = MaxNLocator(count, steps=[1, 2, 5, 10]).tick_values(0, self._length)
-            numbers = [Tick(time, f"{time:.12g}") for time in self._multiples(values[1] - values[0], 0)]
+            least = self._length * _NUMBER_ROOM / inches
+            power = 10.0 ** math.floor(math.log10(least))
+            step = next((factor * power for factor in (1, 2, 5) if factor * power >= least), 10 * power)
+            numbers = [Tick(time, f"{time:.12g}") for time in self._multiples(step, 0)]
             return self._spaced(numbers, 0.9 * _NUMBER_ROOM / inches, math.inf)
         days = self._spaced(list(self._days(self.clock, inches)), _DAY_ROOM / inches, 1)
         return days + self._spaced(list(self._hours(self.clock, inches)), _HOUR_ROOM / inches, math.inf)

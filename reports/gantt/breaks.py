@@ -50,7 +50,7 @@ class ChartBreaks:
         return self._within(machine, span) if self._machines[machine].break_rule == "pause" else []
 
     def setup(self, machine: str, end: float, length: float) -> Iterator[Span]:
-        """The pieces of the latest setup that is over by `end`. Only under `avoid` does it go on in breaks."""
+        """The pieces of the latest setup that is over by `end`. Only under `avoid` it ignores breaks."""
         if self._machines[machine].break_rule != "avoid":
             while length > 0 and (breaks := self._within(machine, (end - length, end))):
                 begins, ends = breaks[-1]

@@ -44,8 +44,8 @@ def gantt(
     Each is judged by the instance's rules, and what breaks them is red. `path` may end in .png, .svg, .pdf
     or .html. `width` is in inches, and by default grows with the schedule. `title` defaults to the
     instance's name and rules. `critical_path` and `moves` (between plants) turn those marks on or off, and
-    `transfers` draws the trip of each load. `from_time` and `to_time` limit the axis. They may be dates if the
-    instance has an origin and a time unit, and `to_time` includes the whole of a day that has no time of day.
+    `transfers` draws the trip of each load. `from_time` and `to_time` limit the axis. They may be dates if
+    the instance has an origin and a time unit. A `to_time` without a time of day includes that whole day.
     """
     # These load matplotlib, which `import apsbench` must not wait for.
     from ..layout.style import figure_bytes

@@ -82,7 +82,7 @@ class ChartLayout:
 def make_layout(
     instance: Instance, panels: Sequence[Panel], width: float | None, window: Window
 ) -> ChartLayout:
-    """Rows for the machines, plant by plant, then for the workers, and a size at which the bars can be told apart."""
+    """Rows for the machines, plant by plant, and for the workers, at a size that keeps the bars apart."""
     rows, groups = _rows(instance)
     first = groups[-1].last + 1 + 2 * _PLANT_GAP
     worker_rows = {worker.id: first + place for place, worker in enumerate(instance.workers)}

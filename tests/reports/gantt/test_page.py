@@ -38,6 +38,7 @@ def test_the_page_shows_details_on_hover(tmp_path):
         before = page.locator("#chart").bounding_box()["width"]
         page.fill("#zoom", "1")
         assert page.locator("#chart").bounding_box()["width"] == 2 * before
+        page.evaluate("document.getElementById('window').scrollLeft = 1e6")
         assert point_at_label(page, label("o45").first)["End"] == "1102"
 
         page.mouse.move(1, 1)
