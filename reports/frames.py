@@ -61,7 +61,7 @@ def to_frame(instance: Instance, schedule: Schedule | Result, *, kind: str = "op
         frame["route"] = [routes.get(row.order) for row in traced]
     orders = {order.id: order for order in instance.orders}
     if (clock := Clock.of(instance)) is not None:
-        moments = {
+        moments: dict[str, list[Number | None]] = {
             "start_at": [row.start for row in traced],
             "end_at": [row.end for row in traced],
             "due_at": [orders[row.order].due_date for row in traced],
@@ -69,7 +69,7 @@ def to_frame(instance: Instance, schedule: Schedule | Result, *, kind: str = "op
         for name, times in moments.items():
             dates = [_date(time, clock) for time in times]
             frame[name] = pd.Series(dates, dtype="datetime64[us]")
-    for label, title in label_titles(instance, list(frame)).items():
+    for label, title in label_titles(instance, list(frame.columns)).items():
         frame[title] = [orders[row.order].labels.get(label) for row in traced]
     return frame
 

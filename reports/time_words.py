@@ -24,7 +24,7 @@ class TimeWords(NamedTuple):
         """Such as "26 h 30 min", to the second. Less than that stays a number, so that it is not 0."""
         if self.clock is None or not time:
             return time_text(time)
-        minutes, seconds = divmod(round(abs(exact(time)) * SECONDS[self.clock.unit]), 60)
+        minutes, seconds = divmod(abs(round(exact(time) * SECONDS[self.clock.unit])), 60)
         parts = zip((*divmod(minutes, 60), seconds), ("h", "min", "s"), strict=True)
         words = " ".join(f"{amount} {unit}" for amount, unit in parts if amount)
         return "-" * (time < 0) + words if words else f"{time_text(time)} {self.clock.unit}"

@@ -16,10 +16,11 @@ _ROWS_SHOWN = 30
 
 
 def judgement_lines(
-    instance: Instance, judgement: Judgement, *, summaries: bool, everything: bool, proof: bool = False
+    judgement: Judgement, *, summaries: bool, everything: bool, proof: bool = False
 ) -> Iterator[str]:
     """The verdict first. Long lists are cut, unless `everything` is wanted."""
-    verdict, words = judgement.verdict, TimeWords.of(instance)
+    verdict, instance = judgement.verdict, judgement.verdict._evidence.instance
+    words = TimeWords.of(instance)
     if verdict.feasible:
         value = "" if verdict.objective == "makespan" else f"{verdict.objective} {_time(verdict.value)}, "
         makespan = _time(verdict.makespan, words.makespan)

@@ -46,8 +46,7 @@ def command(
         if as_json:
             say_json(outcome.to_dict())
         else:
-            alone = len(schedules) == 1
-            say(*judgement_lines(instance, outcome, summaries=alone, everything=everything, proof=proof))
+            say(*judgement_lines(outcome, summaries=len(schedules) == 1, everything=everything, proof=proof))
         return 0 if (outcome.checked if proof else outcome.verdict.feasible) else 1
 
     with garbage_collection_paused():

@@ -53,7 +53,7 @@ class DurationTable:
     def of(self, name: str | None, machine: str | None, worker: str | None = None) -> Duration | None:
         """With any worker, unless one is given. None if the operation cannot be done so."""
         operation, lot = self._operations.get(name or "") or (None, 1)
-        if operation is None or machine not in operation.unit_times:
+        if operation is None or machine is None or machine not in operation.unit_times:
             return None
         time, longest = as_time(operation.unit_times[machine]), None
         if by_worker := operation.worker_times.get(machine):

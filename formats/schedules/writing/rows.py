@@ -38,7 +38,7 @@ def schedule_rows(schedule: Schedule, instance: Instance | None) -> list[Row]:
 def label_titles(instance: Instance, taken: Sequence[str] = ()) -> dict[str, str]:
     """The title of each label's column. One that a reader would take for another column gets a prefix."""
     reserved = {"route", *map(title_key, taken), *(key for keys in COLUMNS.titles.values() for key in keys)}
-    titles = {}
+    titles: dict[str, str] = {}
     for label in dict.fromkeys(label for order in instance.orders for label in order.labels):
         title = label
         while title_key(title) in reserved or title in titles.values():

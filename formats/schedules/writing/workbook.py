@@ -58,8 +58,8 @@ def _fill(rows: Sequence[Row], date_format: str, above: Sequence[str], sheet: An
 
     columns = list(zip_longest(*rows[:_ROWS_MEASURED]))
     for number, cells in enumerate(columns, 1):
-        widest = max(len(date_format if isinstance(one, dt.datetime) else str(one or "")) for one in cells)
-        sheet.column_dimensions[get_column_letter(number)].width = min(widest + 4, _WIDEST_COLUMN)
+        widest = max(len(_number_format(one, date_format) or str(one or "")) for one in cells)
+        sheet.column_dimensions[get_column_letter(number)].width = min(widest + 3, _WIDEST_COLUMN)
     _set_up_pages(sheet, header_row=len(above) + 1)
     for number, line in enumerate(above):
         cell = safe_cell(sheet, line)
@@ -79,6 +79,10 @@ def _fill(rows: Sequence[Row], date_format: str, above: Sequence[str], sheet: An
 def _set_up_pages(sheet: Any, header_row: int) -> None:
     sheet.freeze_panes = f"A{header_row + 1}"
     sheet.print_title_rows = f"1:{header_row}"
+    sheet.row_dimensions[1].height = 26
+    sheet.sheet_format.defaultRowHeight, sheet.sheet_format.customHeight = 20, True
+    sheet.page_margins.left = sheet.page_margins.right = 0.4
+    sheet.page_margins.top = 0.6
     sheet.print_options.gridLines = True
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
@@ -95,6 +99,17 @@ def _cell(sheet: Any, value: Cell, date_format: str) -> Any:
         is_too_fine = date_format == _TO_THE_SECOND and value.microsecond % 1000
         if is_too_fine or value < _FIRST_DATE:
             return safe_cell(sheet, value.isoformat(" "))
-    cell = WriteOnlyCell(sheet, value)
-    cell.number_format = date_format if isinstance(value, dt.datetime) else "[h]:mm"
+    cell = WriteOnlyCell(sheet)
+    cell.value = value
+    cell.number_format = f"{_number_format(value, date_format)}_)"  # The ending leaves a little space.
     return cell
+
+
+def _number_format(value: Cell, date_format: str) -> str | None:
+    return (
+        date_format
+        if isinstance(value, dt.datetime)
+        else "[h]:mm"
+        if isinstance(value, dt.timedelta)
+        else None
+    )
