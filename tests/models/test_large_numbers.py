@@ -115,7 +115,7 @@ def test_beyond_its_trusted_numbers_cpsat_gives_schedules_and_a_note():
     assert (result.status, result.makespan) == ("feasible", times[0] + times[1])
     (note,) = result.parameters["notes"]
     assert "no claim rests on CP-SAT" in note
-    assert f"  note: {note}" in result_lines(result)
+    assert f"  note: {note}" in result_lines(instance, result)
 
 
 def test_sums_that_overflow_give_a_note_and_no_claim():
