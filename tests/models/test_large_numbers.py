@@ -111,7 +111,8 @@ def test_the_known_false_optimum_is_caught_without_the_setting_that_cures_it(mon
 def test_beyond_its_trusted_numbers_cpsat_gives_schedules_and_a_note():
     times = [4 * 10**14 + 2, 9 * 10**14 + 3, 10**15]
     orders = [Order(f"K{n}", [Operation(f"o{n}", {"A": time, "B": time})]) for n, time in enumerate(times)]
-    result = solve(Instance([Machine("A"), Machine("B")], orders), "cpsat", workers=1)
+    instance = Instance([Machine("A"), Machine("B")], orders)
+    result = solve(instance, "cpsat", workers=1)
     assert (result.status, result.makespan) == ("feasible", times[0] + times[1])
     (note,) = result.parameters["notes"]
     assert "no claim rests on CP-SAT" in note
