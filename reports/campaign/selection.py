@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fnmatch import fnmatchcase
 
+from ...campaigns.method_text import split_at_commas
 from ...campaigns.settings import same_settings
 from ...campaigns.store import Campaign, Identity, Manifest, Series
 from ...formats.best_known import BestKnown
@@ -43,7 +44,7 @@ def _chosen(wanted: Names, stored_as: Mapping[str, str], noun: str) -> list[str]
         raise InputError(f"{noun}s must be a name or a list of names, not {wanted!r}")
     chosen = []
     for text in texts:
-        for pattern in [text] if text in stored_as else map(str.strip, text.split(",")):
+        for pattern in [text] if text in stored_as else split_at_commas(text) or [text]:
             found = [name for name, stored in stored_as.items() if pattern in (name, stored)]
             found = found or [name for name in stored_as if fnmatchcase(name, pattern)]
             if not found:

@@ -68,7 +68,7 @@ def test_an_instance_that_differs_is_refused_unless_it_is_left_out(identity, cau
 def test_names_and_patterns_select_in_the_order_given():
     methods = {"a": [1], "f(x=1, y=[2])": [2], "c": [3]}
     campaign = made_campaign(dict.fromkeys(("p-1", "p-2", "q"), methods))
-    found = report(campaign, methods=["c", "f(x=1, y=[2])"], instances=["q", "*-2"])
+    found = report(campaign, methods="c,f(x=1, y=[2])", instances=["q", "*-2"])
     assert bests(found) == [
         [name, *each] for name in ("q", "p-2") for each in (("c", 3), ("f(x=1, y=[2])", 2))
     ]
@@ -80,6 +80,7 @@ def test_names_and_patterns_select_in_the_order_given():
     [
         ({"methods": "a,z"}, "no method matches 'z'; there are a, b"),
         ({"instances": "z*"}, "no instance matches"),
+        ({"methods": ""}, "no method matches ''"),
         ({"methods": []}, "methods must be"),
         ({"instances": 7}, "instances must be"),
         ({"methods": "a", "against": "b"}, "against: expected one of a"),
