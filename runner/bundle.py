@@ -1,7 +1,7 @@
 """Writing a bundle: an instance, its certificate and a copy of the checker, which Python alone can run."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Sequence
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -36,7 +36,8 @@ def bundle(instance: Instance, certificate: Certificate | PathLike, out: PathLik
             inputs, document = [certificate], _for_instance(instance, parse_json(text))
     else:
         raise InputError(f"expected a Certificate or the path of one, not {type(certificate).__name__}")
-    folder = prepare_bundle(instance, out, inputs)
+    check_bundle(instance, out, inputs)
+    folder = prepare_folder(out)
     data = {"instance.json": instance_to_json(instance), "certificate.json": dump_json(document, indent=2)}
     for name, content in (_constant_files() | data).items():
         prepare_folder((folder / name).parent)
@@ -44,7 +45,7 @@ def bundle(instance: Instance, certificate: Certificate | PathLike, out: PathLik
     return folder
 
 
-def prepare_bundle(instance: Instance, out: PathLike, inputs: Iterable[PathLike] = ()) -> Path:
+def check_bundle(instance: Instance, out: PathLike, inputs: Sequence[PathLike]) -> None:
     """Refuse, before any work is done, an instance or a folder that cannot serve for a bundle."""
     require_provable(instance)
     if instance.rounded:
@@ -52,15 +53,14 @@ def prepare_bundle(instance: Instance, out: PathLike, inputs: Iterable[PathLike]
             f"{instance.name}: a bundle cannot hold numbers that were rounded; "
             "give them with at most six decimal places"
         )
-    folder, inputs = prepare_folder(out), list(inputs)
+    folder = Path(out)
     is_earlier_bundle = _begins_as_readme(folder / "README.md")
     for name in ("instance.json", "certificate.json", "apsbench_checker", *_constant_files()):
         path = folder / name
-        if path.is_symlink() or (path.exists() and not is_earlier_bundle):
+        if os.path.islink(path) or (os.path.exists(path) and not is_earlier_bundle):
             raise InputError(f"{path}: is no part of a bundle and will not be overwritten; use a new folder")
-        if path.suffix and path.exists():
+        if path.suffix and os.path.exists(path):
             check_output(path, inputs)
-    return folder
 
 
 def _for_instance(instance: Instance, document: Any) -> dict[str, Any]:

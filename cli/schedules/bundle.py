@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from ...formats.instances.loading import instance_path, load
-from ...runner.bundle import bundle, prepare_bundle
+from ...runner.bundle import bundle, check_bundle
 from .. import options
 from ..console import say, say_json
 
@@ -23,7 +23,7 @@ def command(
 ) -> None:
     """Write a folder in which a referee can check a certificate with nothing but Python."""
     instance = load(source, **loading)
-    prepare_bundle(instance, out, [instance_path(source), certificate])
+    check_bundle(instance, out, [instance_path(source), certificate])
     bundle(instance, certificate, out)
     if as_json:
         problem = {"instance": instance.name, "rules": instance.rules.to_dict()}

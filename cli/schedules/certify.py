@@ -5,13 +5,13 @@ from typing import Annotated, cast
 
 import typer
 
-from ...formats.files.output import check_output
+from ...formats.files.output import check_output, prepare_folder
 from ...formats.instances.loading import instance_path, load
 from ...formats.schedules.loading import load_schedule
 from ...formats.schedules.options import ReadOptions
 from ...problem import InputError, Instance, Interrupted
 from ...reports.result_text import result_lines, schedule_lines, standing_lines
-from ...runner.bundle import bundle, prepare_bundle
+from ...runner.bundle import bundle, check_bundle
 from ...runner.certificate import Certificate
 from ...runner.certify import DEFAULT_TIME_LIMIT, certify
 from ...runner.claims import Standing
@@ -55,7 +55,8 @@ def command(
     instance = load(source, **loading)
     given = None if start is None else load_schedule(start, instance, **vars(reading))
     if folder is not None:
-        prepare_bundle(instance, folder, inputs)
+        check_bundle(instance, folder, inputs)
+        prepare_folder(folder)
     interrupted = False
     try:
         with search_status() as on_progress:

@@ -174,7 +174,7 @@ def test_an_earlier_bundle_is_replaced_but_no_input_and_no_other_file(tmp_path):
 
 def test_another_problem_and_rounded_times_are_refused_before_anything_is_written(tmp_path):
     with pytest.raises(InputError, match="instance_hash"):
-        bundle(load("zg10"), PROVED, tmp_path / "out")
+        invoke("bundle", "zg10", PROVED, "--out", tmp_path / "out")
     with pytest.raises(InputError, match="--setup attached --flow serial"):
         bundle(load("zg17", flow="parallel"), PROVED, tmp_path / "out")
     apsbench.save_instance(dataclasses.replace(THREE, now=Decimal("0.1234567")), tmp_path / "rounded.json")
