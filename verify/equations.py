@@ -75,9 +75,9 @@ def material(instance: Instance, feeder: OperationRun, run: OperationRun, wait: 
 
 def every_load_counts(feeder: OperationRun, run: OperationRun) -> bool:
     """With pauses, the first and the last load do not stand for the others."""
-    if (feeder.pauses is None and run.pauses is None) or run.unit_time is None:
+    if (feeder.working is None and run.working is None) or run.unit_time is None:
         return False
-    return unit_load(feeder, run) < run.order.lot_size
+    return bool(feeder.pauses or run.pauses) and unit_load(feeder, run) < run.order.lot_size
 
 
 def deciding_load(feeder: OperationRun, run: OperationRun, load: int, trip: Time) -> tuple[Time, int]:

@@ -102,6 +102,16 @@ def test_the_keys_of_a_violation():
     assert (violation["equation"], violation["rule"], violation["by"]) == (None, "deadline", 1)
 
 
+def test_the_keys_of_workers_and_routes():
+    case = "{data}/cases/floor/workers-routes-21.json"
+    assert {"workers", "routes"} <= printed(f"info {case}").keys()
+    result = printed(f"solve {case} --method dispatch")
+    assert "worker" in {key for row in result["operations"] for key in row}
+    instance = apsbench.load(case.format(data=DATA))
+    verdict = apsbench.check(instance, apsbench.solve(instance, "dispatch"))
+    assert verdict.to_dict()["routes"] == result["routes"] != {}
+
+
 def test_the_keys_of_table9(monkeypatch):
     monkeypatch.setattr("apsbench.reports.table9.QUICK", Table9Budget(1, 1, 0.05, 60))
     monkeypatch.setattr("apsbench.reports.table9.CASES", CASES[:1])
