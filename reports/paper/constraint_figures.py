@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from ...problem import Instance, Schedule, Time
 from ...problem.times import time_text
 from ...verify import check
-from ...verify.equations import steps
+from ...verify.equations import Equation, steps
 from ...verify.runs import OperationRun
 from ..gantt.marks import HATCH_WIDTH, SETUP
 from ..gantt.style import chart_style, order_look
@@ -22,7 +22,7 @@ _HALF = 0.19  # of a bar's height, in rows
 class TightPair(NamedTuple):
     """Two operations, of which the second could start no earlier because of this equation."""
 
-    equation: int
+    equation: Equation
     first: OperationRun
     second: OperationRun
     setup: Time
@@ -93,4 +93,4 @@ def _arithmetic(pair: TightPair) -> str:
         3: f"the first load arrives at {first.start} + {units} × {first.unit_time} + {trip} = {second.start}",
         4: f"the last load arrives at {first.end} + {trip} and is needed at {needed}",
         5: f"the whole lot of {units} arrives at {first.end} + {trip} = {second.start}",
-    }[pair.equation]
+    }[int(pair.equation)]
