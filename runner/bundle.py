@@ -57,9 +57,9 @@ def check_bundle(instance: Instance, out: PathLike, inputs: Sequence[PathLike]) 
     is_earlier_bundle = _begins_as_readme(folder / "README.md")
     for name in ("instance.json", "certificate.json", "apsbench_checker", *_constant_files()):
         path = folder / name
-        if os.path.islink(path) or (os.path.exists(path) and not is_earlier_bundle):
+        if os.path.lexists(path) and (path.is_symlink() or not is_earlier_bundle):
             raise InputError(f"{path}: is no part of a bundle and will not be overwritten; use a new folder")
-        if path.suffix and os.path.exists(path):
+        if path.suffix and os.path.lexists(path):
             check_output(path, inputs)
 
 

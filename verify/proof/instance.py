@@ -177,7 +177,10 @@ class Instance:
         return {name: self._row(row, place) for name, row in typed(table, dict, place).items()}
 
     def _row(self, row: object, place: str) -> dict[str, Number]:
-        return {name: self._time(time, place) for name, time in typed(row, dict, place).items()}
+        return {  # Tables are large, so the usual whole time takes a short cut.
+            name: time if type(time) is int and 0 <= time < 2**63 else self._time(time, place)
+            for name, time in typed(row, dict, place).items()
+        }
 
     def _time(self, value: object, place: str) -> Number:
         """A time that the scale must make whole."""
