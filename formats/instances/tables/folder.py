@@ -39,6 +39,8 @@ def instance_from_folder(folder: Path, encoding: str | None, request: Request) -
         unread += [files.pop(kind) for kind in ("orders", "routings") if kind in files]
     note_unread([Sheet([], file=path.name) for path in unread], files, request)
     sheets = {kind: _sheet(path, _MAIN.get(kind), encoding) for kind, path in files.items()}
+    empty = (sheet.file for sheet in sheets.values() if not sheet.rows)
+    request.notes.extend(f"{file} is empty" for file in empty)
     return instance_from_sheets({kind: sheet for kind, sheet in sheets.items() if sheet.rows}, request)
 
 

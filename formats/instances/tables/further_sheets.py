@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from itertools import chain, islice
+from itertools import chain, dropwhile, islice
 from typing import Any, get_args
 
 from ....problem import OBJECTIVES, FlowRule, SetupRule, Time, Worker
@@ -228,7 +228,7 @@ def _places_of_rules(sheet: Sheet) -> dict[str, tuple[SheetRow, int]]:
     by_spelling = {title_key(key): key for key in RULE_KEYS} | {"setuprule": "setup", "flowrule": "flow"}
     header = _header(sheet, ("value",))
     places: dict[str, tuple[SheetRow, int]] = {}
-    for row in sheet.below(header) if header else sheet.rows:
+    for row in sheet.below(header) if header else dropwhile(_is_heading, sheet.rows):
         column = _keys(header, ("value",))["value"] - 1 if header else min(row.cells)
         title = sheet.text(row, column) or ""
         if (key := by_spelling.get(title_key(title))) is None or key in places:
@@ -238,6 +238,12 @@ def _places_of_rules(sheet: Sheet) -> dict[str, tuple[SheetRow, int]]:
             raise sheet.fault(row, column + 1, "a value with a comma in it needs quotation marks")
         places[key] = row, column + 1
     return places
+
+
+def _is_heading(row: SheetRow) -> bool:
+    """A single cell above the rules, unless it may be a key and its value in one."""
+    [first, *others] = row.cells.values()
+    return not others and not title_key(str(first)).startswith(tuple(map(title_key, RULE_KEYS)))
 
 
 def _rule(sheet: Sheet, row: SheetRow, column: int, key: str, times: TimeCells) -> Time | str | None:

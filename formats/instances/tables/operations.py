@@ -64,6 +64,12 @@ class OperationsTable:
             named, name = (sheet.name(row, self._column[key]) for key in ("order", "operation"))
             if (name is None and is_total(named)) or (named is None and is_total(name)):
                 continue
+            if (
+                self._context.owner == "product"
+                and is_total(named)
+                and self._column.get("machine", 0) not in row.cells
+            ):
+                continue
             if None in (named, name) and title_key(named or name or "") == "capacity":
                 raise sheet.fault(
                     row, None, 'capacities belong on a sheet "Machines", in a column `capacity`'
@@ -157,6 +163,10 @@ class OperationsTable:
             cause = "a row has a `time` or a `time per lot`, not both; clear one, or make two operations"
             raise self._sheet.fault(row, self._column["time per lot"], cause)
         if for_unit is None and for_lot is None:
+            if self._context.owner == "product" and self._sheet.name(row, self._column["machine"]):
+                self._cells.note(
+                    self._sheet, row, self._column["machine"], "has no time here, so it is no option"
+                )
             return {}, None
         machines = machines_named(self._sheet, row, self._column["machine"], self._context.machines)
         if not machines:

@@ -58,6 +58,8 @@ def orders_in(sheet: Sheet, routings: OperationsTable, times: TimeCells, notes: 
             for title, feature in columns_of("order").items()
             if (value := cell_reader(feature, times)(sheet, row, columns.get(title))) is not None
         }
+        if "lot size" in columns and "lot_size" not in values:
+            times.note(sheet, row, columns["lot size"], "is no quantity, so the order has one unit")
         texts = {title: text for title, column in labels.items() if (text := _label(sheet, row, column))}
         product = sheet.known_name(row, columns["product"], routings.lots, "product")
         order = routings.order(name, routings.lots[product], labels=texts, **values)

@@ -134,9 +134,8 @@ class TimeCells:
             readings = {order: readings[order] for order in self._orders_needed}
         date = next(iter(readings.values()), None)
         if date is None:
-            raise self._fault(
-                sheet, row, column, "is not a number, or no date; write one as 2027-03-22 06:00"
-            )
+            cause = "is no date" if is_number(cell) else "is not a number or a date"
+            raise self._fault(sheet, row, column, f"{cause}; write a date as in 2027-03-22 06:00")
         if date.tzinfo is not None:
             raise self._fault(sheet, row, column, "has a time zone; give the local time without one")
         return date

@@ -14,6 +14,7 @@ import apsbench
 from apsbench import Calendar, Fixed, Instance, Machine, Operation, Order, Shift, Worker
 from apsbench.campaigns.sources import named_instances
 from apsbench.formats.files.output import check_output
+from apsbench.formats.instances.own_json import instance_to_json
 from apsbench.problem import InputError, InputWarning
 from apsbench.problem.fingerprint import fingerprint
 from tests.support.layouts import load_content, load_noting, workbook
@@ -149,7 +150,7 @@ def test_another_date_shows_the_order_of_day_and_month(tmp_path):
             "line 2, column 6: .* 04 May or 05 April; write the year first",
         ),
         ("orders", "2027-03-24", "2027-03-20", "line 2, column 6: .* before the origin.*`now`"),
-        ("orders", "2027-03-24", "2027-02-30", "line 2, column 6: .* no date"),
+        ("orders", "2027-03-24", "2027-02-30", "line 2, column 6: .* not a number or a date"),
         ("orders", "2027-03-24", "2027-03-24 10:00Z", "has a time zone"),
         ("orders", "K2,pin", "K2,pins", "orders.csv, line 3, column 2: unknown product 'pins'"),
         ("orders", "K2,pin", "K1,pin", "the order 'K1' is repeated"),
@@ -233,6 +234,7 @@ def test_the_template_holds_every_key(tmp_path):
     for shop in (SHOP, replace(SHOP, orders=orders, machines=machines, workers=workers, now=0.0005)):
         apsbench.save_instance(shop, tmp_path / "shop.xlsx")
         copy = apsbench.load(tmp_path / "shop.xlsx")
+        assert instance_to_json(copy) == instance_to_json(shop)
         assert (copy, fingerprint(copy)) == (shop, fingerprint(shop))
     rules = {row[0]: row[1] for row in openpyxl.load_workbook(tmp_path / "shop.xlsx")["Rules"].values}
     assert rules["origin"] == "2027-03-22 06:00"
