@@ -62,7 +62,9 @@ class OperationsTable:
         sheet, lots, order, count = self._sheet, dict[str, OrderRows](), None, 0
         for row in sheet.rows:
             named, name = (sheet.name(row, self._column[key]) for key in ("order", "operation"))
-            if (name is None and is_total(named)) or (named is None and is_total(name)):
+            if (name is None and is_total(named) and not self._routes(row)) or (
+                named is None and is_total(name)
+            ):
                 continue
             if (
                 self._context.owner == "product"
@@ -127,6 +129,8 @@ class OperationsTable:
         step.rows.append(row)
         for machine, time in times.items():
             step.times.setdefault(machine, {})[worker] = time
+        if worker is not None and self._layout.machines:  # The machines keep the order of their columns.
+            step.times = {name: step.times[name] for name in self.machines if name in step.times}
 
     def _worker(self, row: SheetRow, column: int | None) -> str | None:
         if column is None or _optional_name(self._sheet, row, column) is None:

@@ -113,7 +113,7 @@ def _operations(instance: Instance, clock: Clock | None) -> StyledTable:
         # A route that is empty, or is the only one, needs a row without an operation.
         for route, members in order.routes.items():
             if not members or len(order.routes) == 1:
-                yield line({"order": quoted(order.id, always=is_total(order.id)), "route": list_entry(route)})
+                yield line({"order": quoted(order.id), "route": list_entry(route)})
         for operation in order.operations:
             names = {
                 "order": quoted(order.id),

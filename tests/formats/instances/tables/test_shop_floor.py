@@ -14,7 +14,6 @@ import apsbench
 from apsbench import Calendar, Fixed, Instance, Machine, Operation, Order, Shift, Worker
 from apsbench.campaigns.sources import named_instances
 from apsbench.formats.files.output import check_output
-from apsbench.formats.instances.own_json import instance_to_json
 from apsbench.problem import InputError, InputWarning
 from apsbench.problem.fingerprint import fingerprint
 from tests.support.layouts import load_content, load_noting, workbook
@@ -87,6 +86,11 @@ def as_a_spreadsheet_stores(text):
 
 def test_a_folder(tmp_path):
     assert apsbench.load(folder_of(tmp_path)) == SHOP
+
+
+def test_a_heading_above_the_rules_and_a_total_below_the_routings(tmp_path):
+    changed = {"rules": "Week 12\n\n" + FILES["rules"], "routings": FILES["routings"] + "Total,,90,,183,2\n"}
+    assert apsbench.load(folder_of(tmp_path, **changed)) == SHOP
 
 
 def test_a_folder_saved_by_a_german_spreadsheet(tmp_path):
@@ -178,14 +182,16 @@ def test_a_date_needs_an_origin(tmp_path):
 
 
 def test_doubtful_files_get_a_note(tmp_path):
-    orders = FILES["orders"].replace("2027-03-24", "46470")
-    folder = folder_of(tmp_path, machines="machine\nSaw\nMill\nOven\n", orders=orders, plan="a,b\n")
+    orders = FILES["orders"].replace("2027-03-24", "46470").replace(",5,", ",,")
+    folder = folder_of(tmp_path, machines="machine\nSaw\nMill\nOven\n", orders=orders, trips="", plan="a,b\n")
     with pytest.warns(InputWarning) as caught:
         apsbench.load(folder)
     notes = "\n".join(str(each.message) for each in caught)
     for words in (
         "no machine has the calendar 'day'",
         "plan.csv is not read",
+        "trips.csv is empty",
+        "is no quantity",
         "if it is a date",
         "'customer'",
     ):
@@ -234,7 +240,9 @@ def test_the_template_holds_every_key(tmp_path):
     for shop in (SHOP, replace(SHOP, orders=orders, machines=machines, workers=workers, now=0.0005)):
         apsbench.save_instance(shop, tmp_path / "shop.xlsx")
         copy = apsbench.load(tmp_path / "shop.xlsx")
-        assert instance_to_json(copy) == instance_to_json(shop)
+        assert [list(op.unit_times) for op in copy.operations] == [
+            list(op.unit_times) for op in shop.operations
+        ]
         assert (copy, fingerprint(copy)) == (shop, fingerprint(shop))
     rules = {row[0]: row[1] for row in openpyxl.load_workbook(tmp_path / "shop.xlsx")["Rules"].values}
     assert rules["origin"] == "2027-03-22 06:00"
