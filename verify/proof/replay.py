@@ -3,10 +3,12 @@
 import re
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
+from itertools import chain, islice
 from typing import Any
 
 from .case import ProofCase, split_on_disuse, split_on_order, split_on_use
 from .claim import Proved
+from .clauses import replay_clauses
 from .facts import Facts
 from .limits import MAX_DEPTH, MAX_WAITING_SIZE, Cache, ProofError, TryCounter, check_limit
 from .packing import lines_of
@@ -36,7 +38,9 @@ def replay(facts: Facts, proof: object, checkpoint: Callable[[], None] = lambda:
     Raises `ProofError`, naming the step, if it does not hold, and `ProofLimitError` if it is too large.
     """
     ceiling, lines = _parts(facts, proof)
-    _replay_tree(facts, ceiling, lines, checkpoint)
+    first = list(islice(lines, 1))
+    learns_clauses = any(line.startswith(("L", "R")) for line in first)
+    (replay_clauses if learns_clauses else _replay_tree)(facts, ceiling, chain(first, lines), checkpoint)
     is_infeasible = ceiling >= facts.worst_value()
     return Proved(None if is_infeasible else decimal(Fraction(ceiling + 1, facts.value_scale)))
 
