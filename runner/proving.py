@@ -11,13 +11,13 @@ from ..hybrid import method as hybrid
 from ..models.cp import limits
 from ..models.cp import method as cpsat
 from ..models.cp.closing import prove
-from ..models.proofs.bounding import DestructiveBounding, warm_up
+from ..models.proofs.bounding import DestructiveBounding
+from ..models.proofs.provers import Provers
 from ..models.stage import Stage, leave_note
 from ..problem import InputError, Instance, LimitError, SolverError
-from ..problem.features import PAPER, require_support
 from ..problem.times import exact_arithmetic
-from ..verify.proof import ProofError, Proved
-from .replaying import replay
+from ..verify.proof import ProofError, Proved, packed
+from .replaying import facts_of, replay, require_provable
 
 # Up to this size the exact searches find the optimum at once, and the hybrid need not be compiled.
 _MOST_OPERATIONS_WITHOUT_HYBRID = 20
@@ -34,12 +34,14 @@ class Proving:
         self._instance, self._insist = instance, insist
         self.replayed: tuple[dict[str, Any], Proved] | None = None
         self._record: dict[str, Any] = {}
+        self._provers = Provers(instance, lambda: facts_of(instance))
+        self._is_too_large = False
         is_small = len(instance.operations) <= _MOST_OPERATIONS_WITHOUT_HYBRID
         may_pause = any(machine.break_rule == "pause" for machine in instance.machines)
         self.method = "cpsat" if is_small and not may_pause else "hybrid"
         advice = "without --proof, certify gives an unverified bound" if insist else ""
         try:
-            require_support(instance, PAPER, "a proof", advice=advice)
+            require_provable(instance, advice)
         except InputError as error:
             if insist:
                 raise
@@ -47,8 +49,7 @@ class Proving:
 
     def warm_up(self) -> None:
         if "notes" not in self._record:
-            operations = self._instance.operations
-            warm_up(len(operations), sum(len(operation.unit_times) for operation in operations))
+            self._provers.warm_up()
 
     def run(self, shop: Shop, search: Search, seconds: float) -> None:
         search.parameters["proof"] = self._record
@@ -60,6 +61,11 @@ class Proving:
             if not stage.proved and limits.can_model(shop):
                 limits.check_size(shop, stage.best and stage.best.value)
             self._solve(shop, stage)
+            if self._is_too_large and stage.best is not None and stage.best.value == 0:
+                # No objective has a value below 0, which takes no step to prove.
+                self._replay(
+                    {"scale": shop.scale, "ceiling": -1, "lines": [""]}, lambda: False, stage.elapsed
+                )
         elif workers == 1:
             self._in_turn(shop, stage, bounding)
         else:
@@ -69,10 +75,12 @@ class Proving:
         if "notes" in self._record:
             return None
         try:
-            return DestructiveBounding(shop, search, self._replay, self._insist)
+            self._provers.prepare(shop, search.bound)
         except LimitError as error:
             self._record["notes"] = [str(error)]
+            self._is_too_large = True
             return None
+        return DestructiveBounding(self._provers, search, self._replay, self._insist)
 
     def _in_turn(self, shop: Shop, stage: Stage, bounding: DestructiveBounding) -> None:
         """Either the proof search or the solvers may be far quicker, so each first gets a short turn."""
@@ -135,7 +143,7 @@ class Proving:
             if stopped():
                 raise _OutOfTime
 
-        began = time.monotonic()
+        began, proof = time.monotonic(), packed(proof)
         try:
             proved = replay(self._instance, proof, checkpoint)
         except _OutOfTime:

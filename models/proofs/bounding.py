@@ -1,8 +1,8 @@
-"""Destructive lower bounding: refuting ever higher trial makespans, which a proof calls its ceiling.
+"""Destructive lower bounding: refuting ever higher trial values, which a proof calls its ceiling.
 
 So a run that cannot close the gap still ends with a close bound. Bisection finds the highest ceiling that is
-refuted without branching. Above it, the size of a tree grows about as a power of the distance, so a few short
-trials predict the highest ceiling that one long trial can refute.
+refuted without branching. Above it, the time for a proof grows about as a power of the distance, so a few
+short trials predict the highest ceiling that one long trial can refute.
 """
 
 import math
@@ -10,14 +10,8 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from ...engine.search import Search
-from ...engine.shop import Shop
-from ...engine.warming import smallest_shop
-from ...problem import Budget
 from ..stage import Stage
-from . import weights
-from .node import new_workspace, open_node
-from .tables import build_tables
-from .tree import Tree
+from .provers import Attempt, Provers, Race
 
 Replay = Callable[[dict[str, Any], Callable[[], bool], float], bool]
 """Given a proof, a test for giving up and the seconds until it was found: whether it was replayed."""
@@ -27,7 +21,7 @@ _LEAST_GOAL_SECONDS = 0.2
 _QUICK_SHARE = 1 / 12  # of the spare time, for each trial before the long one
 _LONG_SHARE = 0.6
 _POWER = 5
-# Trees grow more slowly near the optimum, so it is tried even if predicted to take this many times too long.
+# Proofs grow more slowly near the optimum, so it is tried even if predicted to take this many times too long.
 _OPTIMISM = 30
 _REPLAY_COST = 1.5  # as a multiple of the time that the trial took
 _SLICE_SECONDS = 0.05
@@ -40,27 +34,16 @@ class _Refutation(NamedTuple):
     seconds: float
 
 
-def warm_up(operations: int, options: int) -> None:
-    """Compile or load the kernels that a shop of this size needs."""
-    shop = smallest_shop()
-    tables = build_tables(shop)
-    Tree(shop, tables, weights.WeightBound(shop, tables, 0), Search(Budget()), shop.horizon).grow(0)
-    if weights.uses_weights(operations, options):
-        weights.warm_up(tables, open_node(tables), new_workspace(tables))
-
-
 class DestructiveBounding:
-    def __init__(self, shop: Shop, run: Search, replay: Replay, insist: bool) -> None:
-        """With `insist`, time is kept for replaying every bound. Raises `LimitError` for too large a shop."""
-        self._shop, self._run, self._replay, self._insist = shop, run, replay, insist
-        self._tables = build_tables(shop)
-        self._weights = weights.WeightBound(shop, self._tables, run.bound)
+    def __init__(self, provers: Provers, run: Search, replay: Replay, insist: bool) -> None:
+        """With `insist`, time is kept for replaying every bound."""
+        self._provers, self._run, self._replay, self._insist = provers, run, replay, insist
         self._last = _Refutation(-2, 0.0)
         self._root = 0  # about the highest ceiling that is refuted without branching
         self._spent_on_top = 0.0  # the seconds given to the last failed trial of the highest ceiling
         self._step = 0  # the most by which the ceiling may rise next; 0 until the bisection is done
-        self._can_split = True
-        self._unreplayed: Tree | None = None
+        self._can_split = provers.can_branch
+        self._unreplayed: Attempt | None = None
         self._found_after = 0.0
         self._has_replayed = False
 
@@ -83,43 +66,42 @@ class DestructiveBounding:
     def _top(self) -> int:
         """The ceiling whose refutation proves the best schedule optimal, or that there is none."""
         best = self._run.best
-        return self._shop.horizon if best is None else best.makespan - 1
+        return self._provers.worst_value if best is None else best.value - 1
 
     def _is_at_top(self) -> bool:
         return self._last.ceiling >= self._top()
 
-    def _tree(self, search: Search, ceiling: int) -> Tree:
+    def _race(self, search: Search, ceiling: int) -> Race:
         stage = Stage(search, search.remaining - self._reserve())
-        return Tree(self._shop, self._tables, self._weights, stage, min(ceiling, self._top()))
+        return self._provers.race(stage, min(ceiling, self._top()))
 
     def _seek_any_plan(self, search: Search) -> None:
-        tree = self._tree(search, self._top())
-        while self._run.best is None and not (tree.refuted or tree.stuck) and self._has_time(search):
-            tree.grow(0)
-        self._record(tree)
+        race = self._race(search, self._top())
+        while self._run.best is None and not race.is_over and self._has_time(search):
+            race.grow(0)
+        self._record(race)
 
     def _bisect_at_root(self, search: Search) -> None:
         """It begins at the known bound, and doubles its steps away from it until the answer changes."""
         too_high, ceiling = math.inf, self._run.bound - 1
         stride = max(1, ceiling // 64)
         while not self._is_at_top() and self._has_time(search):
-            tree = self._tree(search, ceiling)
-            tree.grow(0)
-            if not self._record(tree):
-                too_high = tree.ceiling
-            if too_high - self._last.ceiling <= max(1, ceiling // _FINEST_STEP * tree.may_split):
-                self._can_split = tree.may_split
+            race = self._race(search, ceiling)
+            race.grow(0)
+            if not self._record(race):
+                too_high = race.ceiling
+            if too_high - self._last.ceiling <= max(1, ceiling // _FINEST_STEP * self._can_split):
                 break
             middle = (self._last.ceiling + min(too_high, 3 * self._top())) // 2
             ceiling = int(
-                min(middle, tree.ceiling + stride) if tree.refuted else max(middle, tree.ceiling - stride)
+                min(middle, race.ceiling + stride) if race.winner else max(middle, race.ceiling - stride)
             )
             ceiling, stride = max(ceiling, self._last.ceiling + 1), 2 * stride
         self._step = max(1, self._last.ceiling // _FIRST_STEP)
         self._root = self._last.ceiling - max(1, self._step // 4)
 
     def _reach(self, seconds: float) -> int:
-        """By how much the ceiling can rise if the next tree may take so many seconds."""
+        """By how much the ceiling can rise if the next trial may take so many seconds."""
         height = self._last.ceiling - self._root
         return max(1, int(height * ((seconds / (self._last.seconds + 1e-6)) ** (1 / _POWER) - 1)))
 
@@ -130,9 +112,9 @@ class DestructiveBounding:
         allowed = search.remaining * (0.55 if self._insist else 0.75)
         in_reach = self._last.ceiling + self._reach(_OPTIMISM * allowed) >= self._top()
         if in_reach and allowed > max(self._last.seconds, 2 * self._spent_on_top):
-            tree = self._tree(Stage(search, allowed), self._top())
-            tree.grow(allowed)
-            if not self._record(tree):
+            race = self._race(Stage(search, allowed), self._top())
+            race.grow(allowed)
+            if not self._record(race):
                 self._spent_on_top = allowed
                 self._step = max(1, min(self._step, (self._top() - self._last.ceiling) // 2))
         elif spare > 1.5 * self._last.seconds:
@@ -144,17 +126,17 @@ class DestructiveBounding:
     def _trial(self, search: Search, goal: float) -> None:
         step = min(self._step, self._reach(goal))
         near_top = self._last.ceiling + 4 * step // 3 >= self._top()
-        tree = self._tree(search, self._top() if near_top else self._last.ceiling + step)
-        finest = step <= max(1, tree.ceiling // _FINEST_STEP)
-        while not (tree.refuted or tree.stuck) and self._has_time(search):
-            tree.grow(_SLICE_SECONDS)
-            overdue = tree.seconds > 3 * goal and tree.seconds * (1 - tree.done) > 3 * goal * tree.done
+        race = self._race(search, self._top() if near_top else self._last.ceiling + step)
+        finest = step <= max(1, race.ceiling // _FINEST_STEP)
+        while not race.is_over and self._has_time(search):
+            race.grow(_SLICE_SECONDS)
+            overdue = race.seconds > 3 * goal and race.seconds * (1 - race.done) > 3 * goal * race.done
             if overdue and not finest:
                 break
-        if self._record(tree):
+        if self._record(race):
             self._step = 4 * step
         else:
-            self._step, self._can_split = max(1, step // 2), not (tree.stuck and finest)
+            self._step, self._can_split = max(1, step // 2), not (race.stuck and finest)
 
     def _has_time(self, search: Search) -> bool:
         return search.remaining > self._reserve()
@@ -164,20 +146,20 @@ class DestructiveBounding:
         wanted = self._unreplayed is not None and (self._insist or not self._has_replayed)
         return 0.3 + _REPLAY_COST * self._last.seconds if wanted else 0.0
 
-    def _record(self, tree: Tree) -> bool:
-        """Returns whether the tree has refuted its ceiling."""
-        if not tree.refuted or tree.ceiling <= self._last.ceiling:
-            return tree.refuted
-        self._last = _Refutation(tree.ceiling, tree.seconds)
-        self._unreplayed, self._found_after = tree, self._run.elapsed
-        if tree.ceiling >= self._shop.horizon:
+    def _record(self, race: Race) -> bool:
+        """Returns whether the race has refuted its ceiling."""
+        if race.winner is None or race.ceiling <= self._last.ceiling:
+            return race.winner is not None
+        self._last = _Refutation(race.ceiling, race.seconds)
+        self._unreplayed, self._found_after = race.winner, self._run.elapsed
+        if race.ceiling >= self._provers.worst_value:
             self._run.prove_infeasible()
         else:
-            self._run.raise_bound(tree.ceiling + 1)
+            self._run.raise_bound(race.ceiling + 1)
         return True
 
     def _replay_last(self, search: Search) -> None:
-        tree = self._unreplayed
-        if tree is not None and not search.stopped and (proof := tree.proof()) is not None:
+        attempt = self._unreplayed
+        if attempt is not None and not search.stopped and (proof := attempt.proof()) is not None:
             self._unreplayed = None
             self._has_replayed |= self._replay(proof, lambda: search.stopped, self._found_after)

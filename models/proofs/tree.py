@@ -5,8 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...engine.objectives import overload_of
-from ...engine.plan import earliest_plan
+from ...engine.plan import earliest_plan, excess
 from ...engine.search import Search
 from ...engine.shop import Shop
 from . import branching
@@ -17,7 +16,7 @@ from .weights import WeightBound
 from .writer import ProofWriter
 
 # Past this size, trying every split takes too long, so there is no branching.
-_MOST_OPERATIONS_TO_SPLIT = 500
+MOST_OPERATIONS_TO_SPLIT = 500
 _DEEPEST = 900  # Within the checker's limit.
 
 Split = tuple[int, int, int]
@@ -54,7 +53,7 @@ class Tree:
 
     @property
     def may_split(self) -> bool:
-        return len(self._shop.order) <= _MOST_OPERATIONS_TO_SPLIT
+        return len(self._shop.order) <= MOST_OPERATIONS_TO_SPLIT
 
     def proof(self) -> dict[str, Any] | None:
         return self._writer.proof(self._shop.scale, self.ceiling)
@@ -119,7 +118,7 @@ class Tree:
             if sequence is by_time and (place[self._shop.predecessors] > fed).any():
                 continue  # Propagation was cut short.
             plan = earliest_plan(self._shop, sequence, option)
-            if plan.makespan <= self.ceiling and overload_of(self._shop, option) == 0:
+            if plan.makespan <= self.ceiling and excess(self._shop, plan) == 0:
                 self._search.offer(plan)
                 self.ceiling = plan.makespan - 1
                 return True

@@ -22,7 +22,9 @@ Row = tuple[list[tuple[int, int]], int]  # The sum of view × weight is at most 
 
 def pair_count(facts: Facts) -> int:
     """About the size of the encoding: pairs of options of a machine or an order, and options by breaks."""
-    count = sum(len(on) * (len(on) + len(breaks)) for on, breaks in zip(facts.options_on, facts.breaks, strict=True))
+    count = sum(
+        len(on) * (len(on) + len(breaks)) for on, breaks in zip(facts.options_on, facts.breaks, strict=True)
+    )
     sizes = [len(options) for options in facts.options_of]
     if facts.serial:
         return count + sum(sum(sizes[j] for j in members) ** 2 for members in facts.members)
@@ -76,8 +78,10 @@ class Encoding:
         if FALSE not in literals:
             self.differences.append((tuple(each for each in literals if each != TRUE), source, target, lag))
 
-    def _delay_by_choice(self, literal: int, source: int, target: int, lags: Mapping[tuple[int, int], int]) -> None:
-        """If `literal` holds, so does one of these pairs of literals, with its lag. Either gives a least lag."""
+    def _delay_by_choice(
+        self, literal: int, source: int, target: int, lags: Mapping[tuple[int, int], int]
+    ) -> None:
+        """If `literal` holds, so does one of these pairs of choices, with its lag, and no other choice."""
         least = min(lags.values())
         least_with: dict[int, int] = {}
         for pair, lag in lags.items():
@@ -132,7 +136,10 @@ class Encoding:
             self._forbid([forward, backward])
             for a, b in pairs:
                 self._forbid([self.used[a], self.used[b], forward ^ 1, backward ^ 1])
-        for h, k, literal, ordered in ((i, j, forward, pairs), (j, i, backward, [pair[::-1] for pair in pairs])):
+        for h, k, literal, ordered in (
+            (i, j, forward, pairs),
+            (j, i, backward, [pair[::-1] for pair in pairs]),
+        ):
             self.before[h, k] = literal
             lags = {(self.used[a], self.used[b]): a.duration + a.gap_to[b.family] for a, b in ordered}
             self._delay_by_choice(literal, self.start[h], self.start[k], lags)
@@ -174,7 +181,9 @@ class Encoding:
                     self._delay([directly[i, j]], self.start[i], self.start[j], option[i].duration + setup)
             if self.facts.attached:
                 if self._arrival[j] == self.start[j]:
-                    self._arrival[j] = self._variable(self.facts.release[self.facts.order_of[j]], self._horizon)
+                    self._arrival[j] = self._variable(
+                        self.facts.release[self.facts.order_of[j]], self._horizon
+                    )
                     self._delay([], self._arrival[j], self.start[j], 0)
                 lags = {(directly[i, j], directly[-1, j] ^ 1): setup for i, setup in setups.items()}
                 lags[directly[-1, j], directly[-1, j]] = b.first_setup
@@ -185,7 +194,9 @@ class Encoding:
         lags = {(self.used[a], self.used[b]): self.facts.lags(a, b, feeds) for a, b in pairs}
         self._delay_by_choice(literal, self.start[i], self.start[j], {p: max(lag) for p, lag in lags.items()})
         if feeds and self._arrival[j] != self.start[j]:
-            self._delay_by_choice(literal, self.start[i], self._arrival[j], {p: lag[0] for p, lag in lags.items()})
+            self._delay_by_choice(
+                literal, self.start[i], self._arrival[j], {p: lag[0] for p, lag in lags.items()}
+            )
         self._add_ranks(literal, i, j)
 
     def _add_arcs(self, members: range) -> None:

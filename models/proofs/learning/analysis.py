@@ -36,7 +36,7 @@ def learn(state: State) -> bool:
 
 @inner_kernel
 def _resolve(state: State) -> int:
-    """Explain bounds of the highest level until one is left. It comes first in `learnt`. Returns the count."""
+    """Explain bounds of the highest level until one is left, which leads `learnt`. Returns its length."""
     counts, trail, marks = state.counts[0], state.trail, state.marks
     conflict, place = counts.conflicts, counts.size - 1
     opposite = trail[place].on ^ 1
@@ -133,7 +133,7 @@ def _is_implied(state: State, place: int, value: int) -> bool:
         if not (is_known or (depth > 0 and _is_assumed(state, place, value))):
             has_failed = mark.failed_in == conflict and mark.failed <= value
             is_apart = entry.kind == ASSUMED or state.levels[entry.level].seen_in != conflict
-            if has_failed or is_apart or depth == DEEPEST_MINIMISATION - counts.t4:
+            if has_failed or is_apart or depth == DEEPEST_MINIMISATION:
                 for index in range(depth):
                     failed = marks[frames[index].entry]
                     failed.failed_in, failed.failed = conflict, frames[index].value
@@ -159,13 +159,12 @@ def _cite_derivations(state: State, begin: int, end: int) -> None:
         end -= 1
         place = state.learnt[end]
         for index in range(explain(state, place, marks[place].implied, wide(0))):
-            cause = state.causes[index].entry
+            cause, value = state.causes[index].entry, state.causes[index].value
             if cause < counts.root_size:
                 _cite_root(state, cause)
-            elif marks[cause].cited_in != counts.conflicts:
-                if not _is_assumed(state, cause, state.causes[index].value):
-                    marks[cause].cited_in, state.learnt[end] = counts.conflicts, cause
-                    end += 1
+            elif marks[cause].cited_in != counts.conflicts and not _is_assumed(state, cause, value):
+                marks[cause].cited_in, state.learnt[end] = counts.conflicts, cause
+                end += 1
 
 
 @inner_kernel

@@ -18,14 +18,12 @@ def explain(state: State, place: int, needed: int, top: int) -> int:
         edge = state.fixed.edges[entry.reason]
         source, opposite = wide(edge.source), wide(edge.target ^ 1)
         slack = entry.detail + edge.lag + _low_before(state, opposite, place) - 1
-        mode = state.counts[0].t2
-        share = slack // 2 if mode == 0 else slack if mode == 1 else 0
-        least = entry.detail - share
-        if state.counts[0].t3 == 0:
-            if entry.detail - slack <= state.root_low[source]:
-                least = min(entry.detail, state.root_low[source])
-            elif 1 - edge.lag - entry.detail <= state.root_low[opposite]:
-                least = max(entry.detail - slack, 1 - edge.lag - state.root_low[opposite])
+        # The two bounds share the slack, unless it lets one of them hold without any decision.
+        least = entry.detail - slack // 2
+        if entry.detail - slack <= state.root_low[source]:
+            least = min(entry.detail, state.root_low[source])
+        elif 1 - edge.lag - entry.detail <= state.root_low[opposite]:
+            least = max(entry.detail - slack, 1 - edge.lag - state.root_low[opposite])
         top = add_cause(state, source, least, place, top)
         top = add_cause(state, opposite, 1 - edge.lag - least, place, top)
         top = _add_conditions(state, entry.reason, place, top)
@@ -50,7 +48,9 @@ def explain(state: State, place: int, needed: int, top: int) -> int:
 def next_on_cycle(state: State, cycle: int, link: int) -> int:
     """The entry that raised the source of this one's difference, or -1 once the cycle is closed."""
     parent = state.trail[link].detail
-    return -1 if state.trail[parent].on == state.fixed.edges[state.trail[cycle].reason].target else int(parent)
+    return (
+        -1 if state.trail[parent].on == state.fixed.edges[state.trail[cycle].reason].target else int(parent)
+    )
 
 
 @inner_kernel
@@ -117,13 +117,14 @@ def _explain_last(state: State, place: int, needed: int, top: int) -> int:
         top = add_cause(state, last.on ^ 1, 1 - (begin + work + last.offset), place, top)
     else:
         top = _add_literal(state, last.used, place, top)
-    if sets[header + LEAST_BEGIN] > -INFINITY // 2:  # Some member is not known to come earlier.
+    are_earlier = sets[header + LEAST_BEGIN] == -INFINITY
+    if not are_earlier:
         top = add_cause(state, last.on, begin + last.offset, place, top)
     for index in range(header + HEADER, header + HEADER + sets[header + COUNT]):
-        task = tasks[sets[index] >> 1]
+        task = tasks[sets[index]]
         top = _add_literal(state, task.used, place, top)
         top = add_cause(state, task.on, begin + task.offset, place, top)
-        if sets[index] & 1:
+        if are_earlier:
             top = _add_literal(state, state.fixed.follows[last.row + task.column], place, top)
         else:
             end = begin + work + last.length - 1

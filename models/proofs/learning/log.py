@@ -58,7 +58,7 @@ def write_hint(state: State, place: int) -> None:
     elif entry.kind == MACHINE:
         write_number(state, _MACHINE, entry.reason)
         for index in range(state.sets[entry.detail + COUNT]):
-            write_number(state, COMMA, state.sets[entry.detail + HEADER + index] >> 2)
+            write_number(state, COMMA, state.sets[entry.detail + HEADER + index] >> 1)
     else:
         link = place
         while link >= 0:

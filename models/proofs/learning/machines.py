@@ -1,7 +1,7 @@
 """Two rules for one machine, in both directions of time: the work of known predecessors, and edge finding.
 
 Both find a task that must be the last of a set. The set goes into `State.sets` for the explanation: a header,
-and then each member's task, doubled, plus 1 if it is known to come earlier.
+and then the members' tasks.
 """
 
 from ....engine.arrays import wide
@@ -9,8 +9,8 @@ from ....engine.compiled import inline_kernel, inner_kernel
 from .state import INFINITY, MACHINE, State
 from .trail import holds, push
 
-# The header: the members' count and work, the least begin at which none of them could be last, and the bound
-# on the task's opposite view.
+# The header: the members' count and work, the least begin at which none of them could be last (-INFINITY if
+# they are known to come earlier), and the bound on the task's opposite view.
 COUNT, WORK, LEAST_BEGIN, OPPOSITE, HEADER = range(5)
 
 
@@ -22,7 +22,7 @@ def propagate_machine(state: State, machine: int) -> None:
         counts.effort += count * count
         size = counts.size
         _follow_predecessors(state, count)
-        if counts.size == size and counts.t0 == 0:
+        if counts.size == size:
             _find_edges(state, count)
         if counts.in_conflict:
             return
@@ -89,9 +89,9 @@ def _find_edges(state: State, count: int) -> None:
             block = blocks[place]
             if block.begin + block.work_from > done:
                 done, first = block.begin + block.work_from, place
-            if (done + block.length > deadline) & (block.begin + block.length <= deadline):
-                if not _is_due(state, place, limiting):
-                    _put_last(state, place, first, count, limiting, done)
+            is_pushed = (done + block.length > deadline) & (block.begin + block.length <= deadline)
+            if is_pushed and not _is_due(state, place, limiting):
+                _put_last(state, place, first, count, limiting, done)
 
 
 @inline_kernel
@@ -116,12 +116,11 @@ def _put_last(state: State, last: int, first: int, count: int, limiting: int, do
         block = state.blocks[place]
         is_earlier = holds(state, state.fixed.follows[task.row + block.column])
         if block.work > 0 and (is_earlier if limiting < 0 else _is_due(state, place, limiting)):
-            is_earlier = is_earlier and (limiting < 0 or counts.t1 == 0)
-            sets[top] = 2 * block.task + is_earlier
+            sets[top] = block.task
             top, work = top + 1, work + block.work
-            latest_end = max(latest_end, -INFINITY if is_earlier else block.end)
+            latest_end = max(latest_end, block.end)
     sets[header + COUNT], sets[header + WORK] = top - header - HEADER, work
-    sets[header + LEAST_BEGIN] = latest_end + 1 - work - task.length
+    sets[header + LEAST_BEGIN] = -INFINITY if limiting < 0 else latest_end + 1 - work - task.length
     sets[header + OPPOSITE], counts.sets = state.low[task.on ^ 1], top
     if is_used:
         push(state, task.on, value, MACHINE, number, header)

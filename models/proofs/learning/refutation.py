@@ -9,9 +9,10 @@ from ....engine.arrays import Ints, ints
 from ....engine.plan import Plan, earliest_plan, excess
 from ....engine.search import Search
 from ....engine.shop import Shop
-from ....problem import SolverError
+from ....engine.warming import smallest_shop
+from ....problem import Budget, LimitError, SolverError
+from ....verify.proof import Facts, Instance, ProofLimitError
 from ....verify.proof.encoding import Encoding
-from ....verify.proof.facts import Facts
 from ...bounds.least_times import operation_of_option
 from . import search as kernel
 from .state import LEARNT_CLAUSES, build_constraints, new_state
@@ -20,23 +21,32 @@ _SLICE_EFFORT = 3_000_000  # about 20 ms
 _FIRST_CLAUSES, _MORE_CLAUSES = 4000, 300  # learnt clauses before the first reduction, and more after each
 _FEW_LEVELS = 3  # A clause over so few decision levels is kept longest.
 _MOST_LOG_BYTES = 1_000_000_000
-TUNE = dict(t0=0, t1=0, t2=0, t3=0, t4=0, t5=100, decay=0.97, guide=1, first=4000, more=300)
+
+
+def warm_up() -> None:
+    operation = {"id": "o", "unit_times": {"M": 1}}
+    parts = {"machines": [{"id": "M"}], "orders": [{"id": "K", "operations": [operation]}]}
+    facts = Facts(Instance({"format": "apsbench-instance/1", **parts}))
+    ClauseSearch(ClauseModel(smallest_shop(), facts), Search(Budget()), 0).grow(0)
 
 
 class ClauseModel:
-    """What all attempts on one instance share. Raises `LimitError` if its numbers are too large."""
+    """What all attempts on one instance share. Raises `LimitError` if it or its numbers are too large."""
 
     def __init__(self, shop: Shop, facts: Facts) -> None:
-        self.shop, self.encoding = shop, Encoding(facts)
+        try:
+            self.shop, self.encoding = shop, Encoding(facts)
+        except ProofLimitError as error:
+            raise LimitError(f"a proof would be too large: {error}") from None
         self.constraints = build_constraints(self.encoding)
         encoding, operation = self.encoding, operation_of_option(shop)
-        options = (facts.options_of[j][m] for j, m in zip(operation.tolist(), shop.machine.tolist(), strict=True))
+        options = (
+            facts.options_of[j][m] for j, m in zip(operation.tolist(), shop.machine.tolist(), strict=True)
+        )
         self._used = ints(map(encoding.used.__getitem__, options))
         self._start = ints(encoding.start)
         self._rank = ints(encoding.rank.get(j, 0) for j in range(len(shop.order)))
         self._pairs = np.array([(*pair, literal) for pair, literal in encoding.before.items()], np.int64)
-        self.activity = np.zeros(len(encoding.low) // 2)
-        """Where the last attempt found its conflicts, which is where the next one begins."""
 
     def plan(self, low: Ints) -> Plan:
         """The plan of a solution, whose least starts keep all constraints."""
@@ -60,16 +70,12 @@ class ClauseSearch:
     """
 
     done = 0.0  # Unlike a tree, it cannot tell how far it has come.
-    may_split = True
 
     def __init__(self, model: ClauseModel, search: Search, ceiling: int) -> None:
         self._model, self._search = model, search
         self._state = new_state(model.encoding, model.constraints)
         self._counts = self._state.counts[0]
-        for k, v in TUNE.items():
-            if k in self._state.counts.dtype.names:
-                self._counts[k] = v
-        self._counts["most_clauses"] = self._counts["given"] + TUNE["first"]
+        self._counts["most_clauses"] = self._counts["given"] + _FIRST_CLAUSES
         self.ceiling, self.seconds = ceiling, 0.0
         self.refuted = self.stuck = False
         self._guide: Plan | None = None
@@ -101,13 +107,13 @@ class ClauseSearch:
         if (best := self._search.best) is not self._guide and best is not None:
             self._guide, self.ceiling = best, min(self.ceiling, best.value - 1)
             literals = self._model.literals(best)
-            self._state.phase[literals // 2] = literals % 2
-            if TUNE["guide"]:
-                self._state.guide[literals // 2] = literals % 2
+            self._state.guide[literals // 2] = self._state.phase[literals // 2] = literals % 2
 
     def _offer(self, plan: Plan) -> None:
         if plan.value > self.ceiling or excess(self._model.shop, plan) > 0:
-            raise SolverError("a solution of the proof's constraints is no schedule; please report this instance")
+            raise SolverError(
+                "a solution of the proof's constraints is no schedule; please report this instance"
+            )
         self._search.offer(plan)
         self.ceiling = plan.value - 1
 
@@ -126,7 +132,7 @@ class ClauseSearch:
         state.watch_lists[:] = 0
         counts["clauses"], counts["bounds"] = given + len(kept), first + len(places)
         counts["attached"] = counts["watches"] = 0
-        counts["most_clauses"] = min(counts["most_clauses"] + TUNE["more"], given + LEARNT_CLAUSES // 2)
+        counts["most_clauses"] = min(counts["most_clauses"] + _MORE_CLAUSES, given + LEARNT_CLAUSES // 2)
 
     def _collect(self) -> None:
         state, counts = self._state, self._counts

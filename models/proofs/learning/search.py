@@ -10,12 +10,13 @@ from .trail import backtrack, most_active, push
 
 # A search is CROWDED when clauses must be dropped before it goes on, and FULL when it cannot go on.
 PAUSED, CROWDED, SOLVED, REFUTED, FULL = range(5)
-_RESTART_UNIT = 100  # conflicts
+_RESTART_UNIT = 50  # conflicts
+_DECAY = 0.97  # of the activities, at each conflict
 
 
 @kernel
 def search(state: State, ceiling: int, effort: int) -> int:
-    """Go on until `effort` is spent, which counts about the constraints visited. The ceiling may only fall."""
+    """Go on until `effort` is spent, which counts the constraints visited. The ceiling may only fall."""
     counts, minus_value, none = state.counts[0], state.fixed.value ^ 1, wide(0)
     if -ceiling > state.root_low[minus_value]:
         backtrack(state, none)
@@ -37,7 +38,7 @@ def search(state: State, ceiling: int, effort: int) -> int:
                 return FULL
             if not learn(state):
                 return FULL if counts.is_full else REFUTED
-            counts.bump /= counts.decay
+            counts.bump /= _DECAY
         elif counts.clauses > counts.most_clauses or len(state.bounds) - counts.bounds < LEARNT_BOUNDS // 4:
             backtrack(state, none)
             return CROWDED
@@ -64,7 +65,7 @@ def _restart(state: State) -> None:
     index, run = counts.restarts, 1
     while index != 2 * run - 1:
         index, run = (index, 2 * run) if index > 2 * run - 1 else (index - run + 1, 1)
-    counts.next_restart = counts.conflicts + counts.t5 * run
+    counts.next_restart = counts.conflicts + _RESTART_UNIT * run
     for variable in range(len(state.phase)):
         if state.guide[variable] >= 0:
             state.phase[variable] = state.guide[variable]

@@ -10,7 +10,7 @@ from ....engine.references import Table
 from ....problem import LimitError
 from ....verify.proof.encoding import FALSE, TRUE, Encoding
 
-# Why a bound is on the trail. A DIFFERENCE raised its target, and a CONDITION is a literal that one ruled out.
+# Why a bound is on the trail. A DIFFERENCE raised its target, and a CONDITION is a literal that one denied.
 ASSUMED, DIFFERENCE, CONDITION, CYCLE, CLAUSE, ROW, MACHINE = map(np.int64, range(7))
 DEEPEST_MINIMISATION = 16
 INFINITY = 2**62
@@ -122,7 +122,9 @@ def _edges(encoding: Encoding) -> tuple[Ints, Records]:
     start, rising = _by_view(triggers[number, column], len(encoding.low))
     number = number[rising]
     edges = records(
-        len(number), lag=np.int64, **dict.fromkeys(("source", "target", "first", "second", "third", "number"), np.int32)
+        len(number),
+        lag=np.int64,
+        **dict.fromkeys(("source", "target", "first", "second", "third", "number"), np.int32),
     )
     for place, name in enumerate(("source", "target", "lag", "first", "second", "third")):
         edges[name] = both[number, place]
@@ -166,21 +168,24 @@ def new_state(encoding: Encoding, fixed: Constraints) -> State:
     counts = records(
         1,
         bump=np.float64,
-        decay=np.float64,
         **dict.fromkeys(
             [
                 *("size", "propagated", "root_size", "level", "sets", "queue_begin", "queued", "heap"),
                 *("clauses", "attached", "given", "most_clauses", "bounds", "watches"),
                 *("conflicts", "restarts", "next_restart", "effort"),
                 *("label", "text", "premises", "lines"),
-                *("t0", "t1", "t2", "t3", "t4", "t5"),
             ],
             np.int64,
         ),
         in_conflict=np.bool_,
         is_full=np.bool_,
     )
-    counts["bump"], counts["heap"], counts["queued"], counts["bounds"] = 1, len(booleans), propagators, starts[-1]
+    counts["bump"], counts["heap"], counts["queued"], counts["bounds"] = (
+        1,
+        len(booleans),
+        propagators,
+        starts[-1],
+    )
     counts["clauses"] = counts["given"] = counts["label"] = given
     longest_explanation = 3 * views + 4 * options + len(fixed.terms) + 8
     return State(
@@ -198,7 +203,11 @@ def new_state(encoding: Encoding, fixed: Constraints) -> State:
         bounds=bounds,
         watch_lists=_table(views, "begin size room"),
         watches=records(
-            4 * (len(bounds) + 2 * views), value=np.int64, other_value=np.int64, other=np.int32, clause=np.int32
+            4 * (len(bounds) + 2 * views),
+            value=np.int64,
+            other_value=np.int64,
+            other=np.int32,
+            clause=np.int32,
         ),
         by_begin=np.concatenate([2 * np.arange(options), 2 * np.arange(options) + 1]),
         blocks=_table(options, "task begin end length work column deadline work_from"),
