@@ -4,10 +4,20 @@ import gc
 import json
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 
-from apsbench import InputError, check_certificate, load, load_certificate, save_schedule, solve
+from apsbench import (
+    InputError,
+    Worker,
+    check_certificate,
+    load,
+    load_certificate,
+    save_instance,
+    save_schedule,
+    solve,
+)
 from apsbench.formats.best_known import BestKnown
 from apsbench.runner.replaying import replay
 from tests.support.command import invoke
@@ -171,11 +181,18 @@ def test_infeasibility_is_proved_and_reported_as_that(tmp_path):
     assert done.exit_code == 1 and "infeasibility under setup=anticipatory, flow=parallel" in done.stdout
 
 
-def test_where_only_the_proof_cannot_express_a_key_the_solver_answers(tmp_path):
+def test_another_objective_with_dates_is_proved_and_replayed(tmp_path):
     source, path = DATA / "cases" / "dated" / "dated-1.json", tmp_path / "dated.json"
-    done = invoke("certify", source, "--objective", "flow-time", "-o", path)
+    assert invoke("certify", source, "--objective", "flow-time", "--proof", "-o", path).exit_code == 0
+    assert invoke("verify", source, path, "--objective", "flow-time", "--proof").exit_code == 0
+    done = invoke("verify", source, path, "--proof")
+    assert done.exit_code == 1 and "concern the flow-time" in done.stdout
+
+
+def test_where_only_the_proof_cannot_express_a_key_the_solver_answers(tmp_path):
+    source, shop = tmp_path / "staffed.json", load("zg10")
+    save_instance(replace(shop, workers=[Worker("Ann", [shop.machines[0].id])]), source)
+    done = invoke("certify", source)
     assert done.exit_code == 0 and WORD in done.stdout and "a proof cannot express" in done.stdout
-    done = invoke("verify", source, path)
-    assert done.exit_code == 0 and "concern the flow-time" in done.stdout
-    with pytest.raises(InputError, match="a proof cannot express"):
+    with pytest.raises(InputError, match="a proof cannot express the instance's workers"):
         invoke("certify", source, "--proof")
