@@ -18,13 +18,13 @@ def test_the_tutorial_runs(tmp_path, monkeypatch):
     monkeypatch.setattr(files, "_pictures", lambda *_: {})
 
     shortened = page.replace("\\\n", "").replace(
-        "--seeds 10 --evaluations 20000", "--seeds 2 --evaluations 999"
+        "--seeds 10 --evaluations 20000", "--seeds 4 --evaluations 999"
     )
     for command in re.findall(r"^\$ apsbench (.*)", shortened, re.MULTILINE):
         done = invoke(*shlex.split(command))
         assert done.exit_code == 0, done.output
 
     runs = [*apsbench.load_campaign("tuning").runs, *apsbench.load_campaign("final").runs]
-    assert [(run.outcome, run.evaluations) for run in runs] == [("solved", 999)] * 42
+    assert [(run.outcome, run.evaluations) for run in runs] == [("solved", 999)] * 84
     table = (tmp_path / re.search(r"\\input\{(.*)\}", page)[1]).read_text(encoding="utf-8")
     assert "instance & moga & ranked & rk" in table and r"\label{tab:rank_sums}" in table
