@@ -79,6 +79,26 @@ def test_a_plan_without_times_gets_the_earliest_starts():
     assert timed > len(SEEDS) / 3
 
 
+def test_every_load_counts_between_two_machines_with_many_breaks():
+    for seed in range(2 * SEEDS.start, 2 * SEEDS.stop):
+        rng = random.Random(seed)
+        machines = [
+            apsbench.Machine(
+                name,
+                breaks=[(begins, begins + rng.randint(1, 25)) for begins in rng.sample(range(150), 5)],
+                on_break=rng.choice(["pause", "pause", "pause", "continue"]),
+            )
+            for name in "MN"
+        ]
+        first = apsbench.Operation("a", {"M": rng.randint(0, 3)})
+        second = apsbench.Operation("b", {"N": rng.randint(0, 3)}, after=["a"])
+        order = apsbench.Order("K", [first, second], lot_size=rng.randint(5, 40), unit_load=rng.randint(1, 4))
+        transport = apsbench.Transport(times={"M": {"N": rng.randint(0, 5)}})
+        shop = Simulation(apsbench.Instance(machines, [order], transport=transport))
+        expected = shop.schedule(random_plan(shop, rng))
+        assert time_plan(shop.instance, [("a", "M"), ("b", "N")], "rows") == expected, seed
+
+
 def test_the_listed_breaks_are_the_ticks_without_work():
     for seed in SEEDS[::4]:
         shop = simulated(seed)
