@@ -63,7 +63,7 @@ def instance_from_sheets(sheets: Mapping[str, Sheet], request: Request) -> Insta
         name=rules.get("name", request.name),
         workers=workers,
         calendars=calendars,
-        time_unit=times.unit,
+        time_unit=rules.get("time unit"),
         **{key: rules[key] for key in ("description", "now", "objective", "origin") if key in rules},
     )
     warn_of_lookalikes(

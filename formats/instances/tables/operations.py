@@ -223,6 +223,9 @@ class OperationsTable:
                 raise self._sheet.fault(step.rows[0], None, f"{shown(step.name)} has a time on no machine")
             named = (other for each in self._after(step, lot.by_name) for other in lot.meant_by(each, step))
             loads = self._loads(step, lot.by_name)
+            optional = self._optional(step.rows, "operation")
+            if step.per_lot:
+                optional["per_lot"] = True
             operations.append(
                 Operation(
                     ids[step],
@@ -233,7 +236,7 @@ class OperationsTable:
                     },
                     fixed=self._fixed(step),
                     worker_times=step.worker_times(),
-                    **self._optional(step.rows, "operation") | ({"per_lot": True} if step.per_lot else {}),
+                    **optional,
                 )
             )
         routes = {route: [ids[step] for step in steps] for route, steps in lot.routes().items()}

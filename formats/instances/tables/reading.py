@@ -79,7 +79,7 @@ def parts_of_workbook(data: bytes) -> list[Part]:
 def _orders_and_routings(sheets: Sequence[Sheet]) -> dict[str, Sheet]:
     """Both or neither. A sheet of either title that is itself a table of operations does not count."""
     by_kind = {kind_of_sheet(sheet.title): sheet for sheet in reversed(sheets)}
-    pair = {kind: by_kind[kind] for kind in ("orders", "routings") if kind in by_kind}
+    pair: dict[str, Sheet] = {kind: by_kind[kind] for kind in ("orders", "routings") if kind in by_kind}
     if len(pair) < 2 or any(sheet.header(HEADER) for sheet in pair.values()):
         return {}
     return (
