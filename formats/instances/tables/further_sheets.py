@@ -84,7 +84,8 @@ def workers_in(sheet: Sheet, machines: Collection[str] | None, times: TimeCells)
 
 def machines_named(sheet: Sheet, row: SheetRow, column: int, known: Collection[str] | None) -> list[str]:
     """The machines that a cell lists. If `known` is None, any name is allowed."""
-    names = list(map(unquoted, entries(sheet.text(row, column) or ""))) if sheet.name(row, column) else []
+    text = sheet.text(row, column)
+    names = [] if text in (None, "-", "–", "—") else list(map(unquoted, entries(text or "")))
     for name in names:
         if known is not None and name not in known:
             raise sheet.fault(row, column, f"unknown machine {shown(name)}{did_you_mean(name, known)}")

@@ -102,7 +102,9 @@ class OperationsTable:
         return lots
 
     def _routes(self, row: SheetRow) -> tuple[str, ...]:
-        texts = (self._sheet.text(row, column) for column in self._layout.keys.get("route", ()))
+        if "route" not in self._column:
+            return ()
+        texts = (self._sheet.text(row, column) for column in self._layout.keys["route"])
         names = (unquoted(entry) for text in texts if not has_no_value(text) for entry in entries(text or ""))
         return tuple(dict.fromkeys(names))
 
