@@ -79,7 +79,8 @@ def reads_schedules(command: Command) -> Command:
     """As `reads_instances`, with the flags for a schedule too, in place of the parameter `reading`."""
 
     def gather(values: dict[str, Any], others: dict[str, Any]) -> ReadOptions:
-        if "start" in others and others["start"] is None:  # The command was given no schedule to read.
+        # Was the command given no schedule to read?
+        if "start" in others and others["start"] is None and others.get("previous") is None:
             for name in (name for name, value in values.items() if value != getattr(ReadOptions, name)):
                 flag = f"--{name.replace('_', '-')}"
                 warn(f"warning: {flag} has no effect without --start: it says how to read that schedule")

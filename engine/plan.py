@@ -94,7 +94,7 @@ def options_in(instance: Instance, shop: Shop, schedule: Schedule) -> tuple[Ints
     machine[listed] = [machines.get(name, NONE) for name in rows.values()]
     worker[listed] = [workers.get(schedule.workers.get(name, ""), NONE) for name in rows]
     owner = np.repeat(np.arange(len(numbers)), np.diff(shop.option_start))
-    is_staffed_alike = (shop.worker == worker[owner]) | (shop.worker == NONE)
+    is_staffed_alike = (shop.worker == worker[owner]) | (shop.worker == NONE) | (worker[owner] == NONE)
     matches = np.flatnonzero((shop.machine == machine[owner]) & is_staffed_alike)
     option = np.full(len(numbers), NONE)
     option[owner[matches]] = matches

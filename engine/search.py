@@ -3,12 +3,15 @@
 import math
 import threading
 import time
+from collections.abc import Callable
+from operator import attrgetter
 from typing import Any
 
 from ..problem.budget import Budget
 from ..problem.result import Generation, Progress
 from ..problem.times import from_ticks
 from .plan import Plan
+from .previous import Previous
 
 
 class Search:
@@ -23,6 +26,9 @@ class Search:
         self.best: Plan | None = None
         self.nearest: Plan | None = None
         """While there is no schedule: a plan that misses its dates and capacities by little."""
+        self.previous: Previous | None = None
+        self.ranking: Callable[[Plan], tuple[float, ...]] = attrgetter("rank")
+        """Lower is better. With a previous plan, it counts the changes too."""
         self.bound = 0
         self.infeasible = False
         self.trace: list[Progress] = []
@@ -73,10 +79,10 @@ class Search:
         """
         with self._lock:
             before = self.best
-            if plan.breach > 0 or (before is not None and plan.rank >= before.rank):
+            if plan.breach > 0 or (before is not None and self.ranking(plan) >= self.ranking(before)):
                 return False
             self.best = plan
-            if before is None or plan.value < before.value:
+            if before is None or plan.value != before.value:
                 self.trace.append(self.progress())
             return True
 

@@ -9,7 +9,6 @@ from ..engine.shop import Shop
 from ..models.cp.at_bound import is_tight, seek_plan_at_bound
 from ..models.cp.limits import can_model, model_size
 from ..models.cp.method import run_cpsat, secure_a_plan
-from ..models.cp.variables import SUPPORTED
 from ..search.effort import Effort
 
 _FIRST_TURN_SECONDS = 0.5
@@ -62,7 +61,7 @@ class ExactTurns:
         """Run CP-SAT if it is due. Returns a better plan if one was found meanwhile."""
         search, effort = self._search, self._effort
         before = search.best
-        if effort.finished or not self._shop.features <= SUPPORTED:
+        if effort.finished:
             return None
         if before is None and not has_limits(self._shop.dates):
             secure_a_plan(self._shop, search)

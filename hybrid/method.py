@@ -1,10 +1,10 @@
 """Method `hybrid`: the search that suits the shop runs on all workers, and one of them gives CP-SAT turns."""
 
-from collections.abc import Callable, Set
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Set
 
 import numpy as np
 
+from ..engine.previous import warm_up as warm_up_previous
 from ..engine.randomness import new_random
 from ..engine.search import Search
 from ..engine.shop import Shop
@@ -21,6 +21,8 @@ from ..search.effort import Effort
 from ..search.population.annealing_memetic import AnnealingMemetic, suits_population
 from ..search.population.tabu_memetic import TabuMemetic
 from .exact_turns import ExactTurns
+from .replan import replan
+from .threads import on_all_workers
 
 _FOR_TABU_SEARCH = PAPER | DATES  # Any other feature, such as another objective, is left to annealing.
 # How many times as many fruitless moves as usual earn CP-SAT a turn beside the tabu search.
@@ -36,8 +38,13 @@ def solve(shop: Shop, search: Search) -> None:
     """Improve on the best plan so far until the budget is spent or the plan meets the bound."""
     search.parameters["iterations"] = 0
     if not search.stopped and not search.infeasible:
-        effort = (_tabu_search if shop.features <= _FOR_TABU_SEARCH else _anneal)(shop, search)
-        search.parameters["iterations"] = effort.moves
+        previous = search.previous
+        moves = _search(shop, search) if previous is None else replan(shop, search, previous, _search)
+        search.parameters["iterations"] = moves
+
+
+def _search(shop: Shop, search: Search) -> int:
+    return (_tabu_search if shop.features <= _FOR_TABU_SEARCH else _anneal)(shop, search).moves
 
 
 def warm_up() -> None:
@@ -45,13 +52,16 @@ def warm_up() -> None:
 
 
 def warm_up_for(features: Set[str]) -> None:
-    if features <= _FOR_TABU_SEARCH:
+    """The features may include "previous", for a run that starts from a previous plan."""
+    if features - {"previous"} <= _FOR_TABU_SEARCH:
         shop, rng = smallest_shop(), np.random.default_rng(0)
         TabuMemetic(shop, Search(Budget(iterations=3000)), None).work(Dispatcher(shop), rng, lambda: None)
-    else:
+    if not features <= _FOR_TABU_SEARCH:
         shop, search = smallest_dated_shop(), Search(Budget(iterations=100))
         memetic = AnnealingMemetic(shop, search, repair.nearest_plan(shop, search))
         memetic.work(Annealer(shop, new_random(0)), lambda: None)
+    if "previous" in features:
+        warm_up_previous()
 
 
 def _tabu_search(shop: Shop, search: Search) -> Effort:
@@ -69,7 +79,7 @@ def _tabu_search(shop: Shop, search: Search) -> Effort:
             turns.test_the_bound()
         memetic.work(dispatcher, rng, turns.take_turn if number == 0 else lambda: None)
 
-    _on_all_workers(search, work)
+    on_all_workers(search, work)
     return memetic
 
 
@@ -93,19 +103,5 @@ def _anneal(shop: Shop, search: Search) -> Effort:
             if run.is_over:
                 break
 
-    _on_all_workers(search, work)
+    on_all_workers(search, work)
     return run
-
-
-def _on_all_workers(search: Search, work: Callable[[int], None]) -> None:
-    """Call `work` with each worker's number, in a thread of its own."""
-
-    def guarded(number: int) -> None:
-        try:
-            work(number)
-        except BaseException:
-            search.stop()  # So that the other threads end, and the fault shows at once.
-            raise
-
-    with ThreadPoolExecutor(search.budget.workers, thread_name_prefix="apsbench-hybrid") as pool:
-        list(pool.map(guarded, range(search.budget.workers)))

@@ -81,6 +81,8 @@ class Result:
     chromosome: Chromosome | None = field(default=None, repr=False)
     routes: Mapping[str, str] = field(default_factory=dict, repr=False)
     """The route that the schedule takes, for each order that has routes."""
+    changes: tuple[str, ...] | None = field(default=None, repr=False)
+    """The operations that differ from a previous plan, if one was given."""
 
     def __post_init__(self) -> None:
         if self.objective == "makespan":
@@ -112,6 +114,8 @@ class Result:
         }
         if self.routes:
             fields["routes"] = dict(self.routes)
+        if self.changes is not None:
+            fields["changes"] = list(self.changes)
         if self.late_orders or self.objective in NEED_DUE_DATES:
             fields["late_orders"] = [order._asdict() for order in self.late_orders]
         if self.reasons:

@@ -1,5 +1,6 @@
 """A result in words, for the terminal."""
 
+import textwrap
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
@@ -45,9 +46,18 @@ def result_lines(instance: Instance, result: Result) -> list[str]:
         *(f"  {reason}" for reason in result.reasons),
         f"  {', '.join(facts)}",
         *(f"  note: {note}" for note in notes),
+        *_change_lines(result.changes),
         *route_lines(result.routes, _LATE_ORDERS_SHOWN),
         *late_lines(instance, result.late_orders, _LATE_ORDERS_SHOWN),
     ]
+
+
+def _change_lines(changes: Sequence[str] | None) -> list[str]:
+    if not changes:
+        return [] if changes is None else ["  no change to the previous plan"]
+    listing = textwrap.wrap(", ".join(map(terminal_text, changes)), 100, break_on_hyphens=False)
+    heading = f"  {counted(len(changes), 'operation')} changed in machine, worker, predecessor or route:"
+    return [heading, *(f"    {line}" for line in listing)]
 
 
 def standing_lines(standing: Standing, rounded: bool) -> Iterator[str]:

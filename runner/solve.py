@@ -24,7 +24,7 @@ from ..problem.budget import Fitness, available_cores
 from ..problem.features import used_features
 from ..problem.instance import require_instance
 from ..problem.modes import routes_run
-from ..problem.times import exact_arithmetic, from_ticks
+from ..problem.times import Number, exact_arithmetic, from_ticks
 from ..verify import Verdict, check
 from ..verify.enforced import as_enforced, at_fixed_starts
 from .diagnosis import Diagnosis
@@ -37,6 +37,7 @@ from .methods import (
     method_named,
     require_method_support,
 )
+from .replanning import Replan, changes_of, replanning_from
 from .watch import watch
 
 if TYPE_CHECKING:
@@ -69,6 +70,8 @@ def solve(
     mutation: float | None = None,
     fitness: Fitness | None = None,
     evaluations: int | None = None,
+    previous: Schedule | None = None,
+    change_penalty: Number | None = None,
     on_progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     """Solve an instance under its rules, and return a result whose schedule the verifier has passed.
@@ -77,8 +80,12 @@ def solve(
     Without `time_limit`, a run takes at most 10 s, unless it counts iterations, generations or evaluations.
     `workers` defaults to all cores. The result is never worse than a feasible `start`. `on_progress` is
     called about ten times a second. Ctrl-C raises `Interrupted`, which holds the result so far.
+
+    `previous` is an earlier plan, which need not fit any more. Among equal values, fewer changes to it are
+    preferred, and `change_penalty` adds so much for each change to what the search minimises.
     """
     require_instance(instance)
+    replanning = replanning_from(method, previous, change_penalty)
     genetic = {
         "generations": generations,
         "population": population,
@@ -88,7 +95,9 @@ def solve(
         "evaluations": evaluations,
     }
     budget = make_budget(method, time_limit, seed, workers, iterations, genetic)
-    return run_method(instance.with_objective(objective), method, budget, start, on_progress)
+    return run_method(
+        instance.with_objective(objective), method, budget, start, on_progress, replanning=replanning
+    )
 
 
 def make_budget(
@@ -128,6 +137,7 @@ def run_method(
     *,
     solver: "Callable[[Shop, Search], None] | None" = None,
     warm_up_solver: Callable[[], None] = lambda: None,
+    replanning: Replan | None = None,
 ) -> Result:
     """Run a method within its budget, and verify what it finds.
 
@@ -142,13 +152,16 @@ def run_method(
     method = method_named(name)
     require_method_support(name, instance)
     ordered_start = None if start is None else _ordered_start(instance, name, start)
-    solvers = warm_up(method, frozenset(used_features(instance)), warm_up_solver)
+    features = frozenset([*used_features(instance), *(["previous"] if replanning else [])])
+    solvers = warm_up(method, features, warm_up_solver)
     if solver is not None:
         solvers[-1] = solver
     search = Search(budget)
     enforced = as_enforced(instance)
     shop = build_shop(enforced)
     search.scale = shop.value_scale
+    if replanning is not None:
+        replanning.prepare(instance, shop, search)
     most_finishing = _MOST_FINISHING_SECONDS_AN_OPERATION * len(instance.operations)
     search.reserve(min(_FINISHING_COST * search.elapsed, most_finishing))
     if ordered_start is not None and not search.offer(from_schedule(instance, shop, ordered_start)):
@@ -248,6 +261,7 @@ def _verified_result(
         value=None if verdict is None else verdict.value,
         late_orders=() if verdict is None else verdict.late_orders,
         reasons=diagnosis.reasons,
+        changes=None if schedule is None else changes_of(instance, shop, search),
         routes=routes_run(instance, (row.operation for row in schedule)) if schedule else {},
         lower_bound=None if infeasible else lower_bound,
         seconds=search.elapsed,

@@ -40,6 +40,16 @@ def command(
     start: Annotated[
         Path | None, options.start(help="A feasible schedule to improve on (hybrid, cpsat, milp).")
     ] = None,
+    previous: Annotated[
+        Path | None,
+        typer.Option(
+            "--previous", help="An earlier plan to change little. It need not fit any more (hybrid)."
+        ),
+    ] = None,
+    change_penalty: Annotated[
+        float | None,
+        typer.Option("--change-penalty", help="What each change to --previous adds to the objective."),
+    ] = None,
     *,
     genetic: options.Genetic,
     reading: ReadOptions,
@@ -47,7 +57,7 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Find a good schedule, and verify it."""
-    inputs = [instance_path(source), *([] if start is None else [start])]
+    inputs = [instance_path(source), *filter(None, (start, previous))]
     for path, check_suffix in ((output, check_schedule_suffix), (chart, check_chart_suffix)):
         if path is not None:
             check_output(path, inputs)
@@ -56,6 +66,7 @@ def command(
         warn(f"warning: --workers has no effect: {method} runs on one core")
     instance = load(source, **loading)
     given = None if start is None else load_schedule(start, instance, **vars(reading))
+    earlier = None if previous is None else load_schedule(previous, instance, **vars(reading))
     interrupted = False
     try:
         with search_status() as on_progress:
@@ -67,6 +78,8 @@ def command(
                 workers=workers,
                 iterations=iterations,
                 start=given,
+                previous=earlier,
+                change_penalty=change_penalty,
                 **genetic,
                 on_progress=on_progress,
             )

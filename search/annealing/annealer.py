@@ -8,6 +8,7 @@ from ...engine.arrays import NONE, Ints
 from ...engine.compiled import kernel
 from ...engine.dates import FREE
 from ...engine.plan import Plan, earliest_plan
+from ...engine.previous import Previous
 from ...engine.randomness import Random
 from ...engine.shop import Shop
 from .loop import Goal, Walk, begin_walk, cool, new_walk
@@ -17,25 +18,39 @@ ANY_VALUE, NO_VALUE = 2**62, -1  # Targets that every schedule meets, and none.
 
 def moves_a_second(shop: Shop) -> float:
     """Roughly, on one core. Plans are made from this and not from the clock, so that they repeat."""
-    return 1e6 / (1 + np.count_nonzero(shop.dates.fixed_start == FREE) / 120 + len(shop.order) / 2000)
+    free = np.count_nonzero(shop.dates.fixed_start == FREE) * (2 if shop.calendars.is_used else 1)
+    return 1e6 / (1 + free / 120 + len(shop.order) / 2000)
 
 
 class Annealer:
     """Temperatures are in mean durations of an operation."""
 
-    def __init__(self, shop: Shop, random: Random) -> None:
+    def __init__(self, shop: Shop, random: Random, previous: Previous | None = None) -> None:
         self._shop = shop
-        self.slice_moves = max(1, int(moves_a_second(shop) / 50))
-        self.walk = new_walk(shop, random)
+        self.moves_a_second = moves_a_second(shop)
+        self.slice_moves = max(1, int(self.moves_a_second / 50))
+        self.walk = new_walk(shop, random, previous)
 
-    def begin(self, plan: Plan, work_weight: float, goal: Goal = Goal.VALUE) -> None:
+    def begin(
+        self, plan: Plan, work_weight: float, goal: Goal = Goal.VALUE, change_price: float = 0.0
+    ) -> None:
         """Start from a plan. `work_weight` is the price of a tick of processing or setup."""
         walk = self.walk
         walk.state["goal"] = goal
+        walk.changes.state["price"] = change_price * walk.energy.mean_duration
         by_start = plan.sequence[
             np.argsort((plan.start - (plan.option == NONE))[plan.sequence], kind="stable")
         ]
         _begin_walk(self._shop, walk, by_start, plan.option, float(work_weight))
+
+    def worth_of(self, value: float) -> float:
+        """About what so much of a plan's value weighs in annealing, in mean durations."""
+        energy = self.walk.energy
+        return (
+            value
+            / energy.mean_weight
+            / (1 if self._shop.objective == "tardy-orders" else energy.mean_duration)
+        )
 
     def cool(self, moves: int, hot: float, cold: float, target: int) -> int:
         """Try up to this many moves, or fewer if a schedule's value meets `target`. Returns how many."""

@@ -63,17 +63,19 @@ def new_mover(shop: Shop, network: Network, random: Random, mean_duration: float
 def propose(shop: Shop, network: Network, mover: Mover) -> bool:
     """Draft a move. Returns False if it is empty or breaks an arc."""
     kind, counts = mover.kinds[below(mover.random, len(mover.kinds))], mover.critical.counts[0]
+    # Where no start costs anything, only the loads can.
+    if counts.critical == 0 and kind != REROUTE and _chance(mover, 0.95):
+        kind = REASSIGN
+    if kind in (OVERTAKE, EXCHANGE) and counts.queued > 0:
+        later = mover.critical.queued[below(mover.random, counts.queued)]
+        _overtake(shop, network, mover, later, kind == EXCHANGE)
+        return mover.draft.size[0] > 0 and respects_arcs(shop, network, mover.draft)
     operation = _any_operation(network, mover)
     if network.nodes[operation].option == NONE:
         return False
     if kind == REROUTE:
         return reroute(shop, network, mover.draft, mover.fitting, mover.random, shop.order[operation])
-    if counts.critical == 0 and _chance(mover, 0.95):  # Where no start costs anything, only the loads can.
-        kind = REASSIGN
-    if kind in (OVERTAKE, EXCHANGE) and counts.queued > 0:
-        later = mover.critical.queued[below(mover.random, counts.queued)]
-        _overtake(shop, network, mover, later, kind == EXCHANGE)
-    elif kind == REFIT:
+    if kind == REFIT:
         _refit(shop, network, mover, operation)
     elif kind == REASSIGN:
         _reassign(shop, network, mover, operation)

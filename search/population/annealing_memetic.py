@@ -10,6 +10,7 @@ from ...engine.plan import Plan, earliest_plan, excess
 from ...engine.search import Search
 from ...engine.shop import Shop
 from ..annealing.annealer import Annealer
+from ..annealing.insertion import suits_insertion
 from ..annealing.run import AnnealingRun
 from ..effort import Turn
 from .crossover import make_offspring
@@ -21,6 +22,7 @@ from .swaps import suits_swaps
 # long annealing than a job shop does, so it also needs this many moves for each pair of its operations.
 _LEAST_CHILDREN = 300
 _LEAST_MOVES_A_PAIR = 1500
+_LEAST_LONG_CHILDREN = 80  # where insertion gives each child a long search
 _TINY_SHOP = 20  # operations
 _MEMBERS_A_ROOT = 0.3  # times the square root of the number of children
 _MOST_MEMBERS = 200
@@ -31,13 +33,15 @@ _FIRST_WORK_WEIGHT = 0.2
 
 def suits_population(shop: Shop, moves: float) -> bool:
     count, free = len(shop.order), np.count_nonzero(shop.dates.fixed_start == FREE)
+    if suits_insertion(shop):
+        return count <= _TINY_SHOP or moves >= _LEAST_LONG_CHILDREN * _child_moves(shop)
     for_flexibility = _LEAST_MOVES_A_PAIR * free**2 if len(shop.machine) > count else 0
     return count <= _TINY_SHOP or bool(moves >= max(_LEAST_CHILDREN * _child_moves(shop), for_flexibility))
 
 
 def _child_moves(shop: Shop) -> int:
     """About what one child takes."""
-    return 20 + len(shop.order) * (1 if suits_swaps(shop) else 5)
+    return 20 + len(shop.order) * (1 if suits_swaps(shop) else 60 if suits_insertion(shop) else 5)
 
 
 class AnnealingMemetic(AnnealingRun):
