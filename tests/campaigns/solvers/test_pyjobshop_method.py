@@ -12,6 +12,7 @@ from apsbench.formats.instances.loading import load
 from apsbench.problem import ALL_RULES, OBJECTIVES, Budget, Instance, Machine, Transport
 from apsbench.verify import check
 from tests.campaigns.trial_solvers import pair
+from tests.support.floor import floor_brute_force, tiny_floor_instance
 from tests.support.paths import DATA, edge_cases
 from tests.support.tiny import brute_force, tiny_dated_instance, tiny_instance
 
@@ -31,16 +32,20 @@ def agrees(instance, optimum):
     return True
 
 
-def without_logistics(instance):
-    machines = [Machine(each.id, capacity=each.capacity, setups=each.setups) for each in instance.machines]
-    orders = [
+def without_loads(orders):
+    return [
         dataclasses.replace(
             order,
             unit_load=None,
             operations=[dataclasses.replace(each, unit_load_from={}) for each in order.operations],
         )
-        for order in instance.orders
+        for order in orders
     ]
+
+
+def without_logistics(instance):
+    machines = [Machine(each.id, capacity=each.capacity, setups=each.setups) for each in instance.machines]
+    orders = without_loads(instance.orders)
     return Instance(machines, orders, setups=instance.setups, rules=instance.rules, transport=Transport())
 
 
@@ -99,3 +104,29 @@ def test_in_a_campaign(tmp_path):
     solved, paper = bench([pair(), "zg17"], "pyjobshop", time_limit=60, out=tmp_path, jobs=1).runs
     assert (solved.makespan, solved.optimal, "pyjobshop" in solved.versions) == (6, True, True)
     assert (paper.outcome, paper.failed) == ("unsupported", False)
+
+
+@pytest.mark.parametrize(
+    "keys", [("workers", "routes", "per_lot"), ("workers", "routes", "pauses", "calendars")]
+)
+def test_it_equals_enumeration_with_workers_routes_and_pauses(keys):
+    def simplified(instance):
+        rule = "pause" if "pauses" in keys else None
+        machines = [
+            dataclasses.replace(
+                each,
+                setups=None,
+                initial_family=None,
+                breaks=[(a, b) for a, b in each.breaks if a < b],
+                on_break=rule,
+            )
+            for each in instance.machines
+        ]
+        orders = without_loads(instance.orders) if rule else instance.orders
+        return dataclasses.replace(instance, machines=machines, orders=orders, setups={})
+
+    instances = [
+        simplified(tiny_floor_instance(seed, ALL_RULES[seed % 4], keys=keys, operations=4, zero_times=False))
+        for seed in range(24)
+    ]
+    assert sum(agrees(instance, floor_brute_force(instance)) for instance in instances) >= 12
