@@ -196,7 +196,8 @@ def _arcs(structure: Structure) -> list[Pair]:
     pairs = list(structure.arcs())
     if not structure.shop.serial or structure.transfers_at_once:
         return pairs
-    arcs, steps = set(pairs), []
+    arcs = set(pairs)
+    steps: list[Pair] = []
     for routes in structure.routes:
         of_order = dict.fromkeys(chain.from_iterable(map(pairwise, routes)))
         if not of_order.keys() <= arcs:

@@ -7,7 +7,6 @@ import pytest
 
 import apsbench
 from apsbench import (
-    ALL_RULES,
     Calendar,
     InputError,
     Instance,
@@ -21,7 +20,7 @@ from apsbench import (
 from apsbench.engine.shop import build_shop
 from apsbench.models.bounds.quick import lower_bound
 from apsbench.models.cp.limits import can_model, model_size
-from apsbench.problem import OBJECTIVES
+from apsbench.problem import ALL_RULES, OBJECTIVES
 from tests.support.exact import for_proofs, from_below, outcome, plain, tightened
 from tests.support.floor import ALL_KEYS, floor_brute_force, floor_cases, tiny_floor_instance
 
@@ -116,7 +115,8 @@ def test_the_size_counts_the_shifts_until_the_ceiling():
 def test_certify_gives_an_unverified_bound_and_cross_checks_it():
     instance, optima = case("workers-batches-1")
     certificate = apsbench.certify(instance, cross_check=True, time_limit=300, workers=1)
-    assert (certificate.optimal, certificate.value, certificate.checked) == (True, optima["makespan"], False)
+    assert (certificate.status, certificate.value) == ("optimal", optima["makespan"])
+    assert not certificate.checked
     assert [check.answer for check in certificate.cross_checks] == ["confirmed", "unsupported"]
     with pytest.raises(InputError, match=r"proof cannot express.*workers"):
         apsbench.certify(instance, proof=True)
