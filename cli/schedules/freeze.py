@@ -16,6 +16,8 @@ from ...verify import DEFAULT_TOLERANCE
 from .. import options, schedule_options
 from ..console import say, say_json, warn
 
+_AT = "--at"
+
 
 @schedule_options.reads_schedules
 def command(
@@ -24,7 +26,7 @@ def command(
         Path, typer.Argument(metavar="SCHEDULE", help="The schedule that has been followed.")
     ],
     moment: Annotated[
-        str, typer.Option("--at", metavar="T", help="From when to plan again: a number or a date.")
+        str, typer.Option(_AT, metavar="T", help="From when to plan again: a number or a date.")
     ],
     output: Annotated[Path, options.output(help="The instance to write: .json or .xlsx.")],
     redo: Annotated[
@@ -42,7 +44,7 @@ def command(
     """Fix what a schedule has started, to plan the rest again."""
     check_output(output, [instance_path(source), schedule])
     instance = load(source, **loading)
-    at, words = time_of(moment, instance, "--at", reading.date_order), TimeWords.of(instance)
+    at, words = time_of(moment, instance, _AT, reading.date_order), TimeWords.of(instance)
     followed = read_schedule(schedule, instance, reading)
     for note in followed.notes:
         warn(f"note: {note}")

@@ -4,10 +4,12 @@ from xml.etree import ElementTree
 
 import pytest
 
+from apsbench import save_instance, save_schedule
 from apsbench.problem import InputError
 from tests.support.command import invoke, run
 from tests.support.paths import DATA
 from tests.support.schedules import TABLE_7
+from tests.support.workshop import PLAN, WORKSHOP
 
 
 @pytest.fixture(autouse=True)
@@ -82,3 +84,12 @@ def test_bad_input_is_refused_and_nothing_is_written(arguments, words, tmp_path)
     with pytest.raises(InputError, match=words):
         invoke("gantt", "zg17", *arguments)
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [TABLE_7.read_bytes()]
+
+
+def test_dates_limit_a_chart_and_freeze_a_plan():
+    save_instance(WORKSHOP, "shop.json")
+    save_schedule(PLAN, "plan.xlsx", WORKSHOP)
+    texts = drawn("shop.json", "plan.xlsx", "--from", "2027-03-29", "--to", "2027-03-29", "--transfers")
+    assert {"Mon 29 Mar", "trip of a load"} <= set(texts) and "Fri 26 Mar" not in texts
+    frozen = invoke("freeze", "shop.json", "plan.xlsx", "--at", "26.03.2027 09:00", "-o", "now.json")
+    assert "now is Fri 2027-03-26 09:00, and 2 of 5 operations are fixed" in frozen.output

@@ -8,6 +8,7 @@ import openpyxl
 import pytest
 
 from apsbench import (
+    Certificate,
     InputError,
     Instance,
     Machine,
@@ -16,11 +17,14 @@ from apsbench import (
     Schedule,
     Worker,
     check,
+    check_certificate,
+    load_certificate,
     load_schedule,
     save_schedule,
     to_frame,
 )
 from apsbench.formats.schedules.dates import time_of
+from apsbench.problem.fingerprint import fingerprint
 from tests.support.workshop import PLAN, WORKSHOP
 
 PAIR = Instance(
@@ -145,3 +149,14 @@ def test_an_argument_may_be_a_number_or_a_date():
     ):
         with pytest.raises(InputError, match=words):
             time_of(text, instance, "--at")
+
+
+def test_a_certificate_keeps_its_workers_and_its_routes_are_checked(tmp_path):
+    facts = {"status": "feasible", "makespan": 4470, "lower_bound": None, "seconds": 0, "seed": 0}
+    ties = {"instance": "workshop", "instance_hash": fingerprint(WORKSHOP), "rules": WORKSHOP.rules}
+    for route, holds in (("hot", True), ("cold", False)):
+        made = Certificate(**facts, **ties, method="cpsat", versions={}, schedule=PLAN, routes={"A": route})
+        made.save(tmp_path / "certificate.json")
+        stored = load_certificate(tmp_path / "certificate.json")
+        assert (stored.schedule.workers, stored.routes) == (PLAN.workers, {"A": route})
+        assert check_certificate(WORKSHOP, stored).verdict.feasible == holds
