@@ -21,6 +21,7 @@ start = partial(typer.Option, "--start")
 proof = partial(typer.Option, "--proof")
 time_limit = partial(typer.Option, "--time-limit")
 workers = partial(typer.Option, "--workers")
+FROM, TO = "--from", "--to"
 
 InstanceArgument = Annotated[
     str,

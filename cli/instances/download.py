@@ -19,7 +19,7 @@ def command(
     source: Annotated[
         str | None,
         typer.Option(
-            "--from",
+            options.FROM,
             metavar="PLACE",
             help=f"A URL, or a folder that holds a copy of the repository {REPOSITORY}.",
             show_default="GitHub",

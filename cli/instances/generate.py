@@ -67,9 +67,7 @@ class VariationFlags(TypedDict):
         typer.Option("--releases", help="Release orders within this share of the estimated makespan."),
     ]
     breaks: Annotated[int | None, typer.Option("--breaks", help="The breaks of each machine.")]
-    workers: Annotated[
-        int | None, typer.Option("--workers", help="The workers who run the machines, in all plants.")
-    ]
+    workers: Annotated[int | None, options.workers(help="The workers who run the machines, in all plants.")]
     routes: Annotated[
         int | None, typer.Option("--routes", help="The alternative routes through each order's operations.")
     ]

@@ -15,8 +15,6 @@ from ...verify import DEFAULT_TOLERANCE
 from .. import options, schedule_options
 from ..console import say, say_json
 
-_FROM, _TO = "--from", "--to"
-
 
 @schedule_options.reads_schedules
 def command(
@@ -33,10 +31,11 @@ def command(
     moves: Annotated[bool, typer.Option(help="Mark the moves between plants.")] = True,
     transfers: Annotated[bool, typer.Option("--transfers", help="Draw the trip of each load.")] = False,
     from_time: Annotated[
-        str | None, typer.Option(_FROM, metavar="T", help="The first time to show: a number or a date.")
+        str | None,
+        typer.Option(options.FROM, metavar="T", help="The first time to show: a number or a date."),
     ] = None,
     to_time: Annotated[
-        str | None, typer.Option(_TO, metavar="T", help="The last time to show. A day is shown whole.")
+        str | None, typer.Option(options.TO, metavar="T", help="The last time to show. A day is shown whole.")
     ] = None,
     tolerance: schedule_options.Tolerance = DEFAULT_TOLERANCE,
     *,
@@ -62,10 +61,12 @@ def command(
         moves=moves,
         tolerance=tolerance,
         transfers=transfers,
-        from_time=None if from_time is None else time_of(from_time, instance, _FROM, reading.date_order),
+        from_time=None
+        if from_time is None
+        else time_of(from_time, instance, options.FROM, reading.date_order),
         to_time=None
         if to_time is None
-        else time_of(to_time, instance, _TO, reading.date_order, whole_day=True),
+        else time_of(to_time, instance, options.TO, reading.date_order, whole_day=True),
     )
     if as_json:
         say_json({"instance": instance.name, "rules": instance.rules.to_dict(), "output": output})
