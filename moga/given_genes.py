@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..engine.compiled import kernel
 from ..engine.shop import Ints, Shop
 from ..problem import InputError, Instance
 from .random_keys import Chromosomes, Floats
@@ -21,8 +22,8 @@ class GeneChecker:
     def __init__(self, instance: Instance, shop: Shop) -> None:
         self._operations = [f"operation {each.id!r}" for each in instance.operations]
         self._orders = [f"order {each.id!r}" for each in instance.orders]
-        self._option_counts = np.diff(shop.option_start).astype(np.uint64)
-        self._route_counts = np.maximum(np.diff(shop.routes.order_start), 1).astype(np.uint64)
+        self._option_counts = np.diff(shop.option_start)
+        self._route_counts = np.maximum(np.diff(shop.routes.order_start), 1)
         self._has_routes = len(shop.routes.members) > 0
 
     def checked(self, priorities: Any, choices: Any, routes: Any) -> tuple[Chromosomes, bool]:
@@ -78,19 +79,25 @@ def _sort_keys(priorities: NDArray[Any], names: Sequence[str]) -> Floats:
     return _for_kernels(priorities, np.float64)
 
 
-def _indices(name: str, given: NDArray[Any], counts: NDArray[np.uint64], names: Sequence[str]) -> Ints:
-    if given.dtype.kind in "biu":
-        indices = _for_kernels(given, np.int64)
-        is_wrong = indices.view(np.uint64) >= counts  # A negative index is a huge one without its sign.
-    else:
-        numbers = (given.clip(-1, _EXACT_IN_A_FLOAT) if given.dtype.kind == "O" else given).astype(np.float64)
-        is_wrong = ~((numbers >= 0) & (numbers < counts) & (numbers == np.floor(numbers)))
-        indices = _for_kernels(np.where(is_wrong, 0, numbers), np.int64)
+def _indices(name: str, given: NDArray[Any], counts: Ints, names: Sequence[str]) -> Ints:
+    if given.dtype.kind in "biu" and _count_outside(indices := _for_kernels(given, np.int64), counts) == 0:
+        return indices
+    numbers = (given.clip(-1, _EXACT_IN_A_FLOAT) if given.dtype.kind == "O" else given).astype(np.float64)
+    is_wrong = ~((numbers >= 0) & (numbers < counts) & (numbers == np.floor(numbers)))
     if is_wrong.any():
         row, column = np.argwhere(is_wrong)[0]
         place, most = _place(names[column], row, len(given)), counts[column] - 1
         raise InputError(f"{name}: {place} needs a whole number from 0 to {most}, not {given[row, column]}")
-    return indices
+    return _for_kernels(numbers, np.int64)
+
+
+@kernel
+def _count_outside(indices: Ints, counts: Ints) -> int:
+    outside = 0
+    for row in range(len(indices)):
+        for column in range(len(counts)):
+            outside += (indices[row, column] < 0) | (indices[row, column] >= counts[column])
+    return outside
 
 
 def _for_kernels(array: NDArray[Any], dtype: type[np.generic]) -> NDArray[Any]:

@@ -125,16 +125,18 @@ def _evaluate(
             value[row] = _value(shop, work.order_end, decoder.timeline.machine_load)
 
 
-@inner_kernel
+@inline_kernel
 def _rank(priority: Floats, keys: Ints, index_mask: int, rank: Genes) -> None:
     """Finish the sort, for priorities that differ only in the bits which the keys lack, and invert it."""
-    for place in range(1, len(keys)):
+    close_pairs = 0
+    for place in range(len(keys) - 1):  # A loop without branches, which compiles to vector instructions.
+        close_pairs += (keys[place] ^ keys[place + 1]) & ~index_mask == 0
+    for place in range(1, len(keys) if close_pairs else 0):
         key, at = keys[place], place
-        if (key ^ keys[place - 1]) & ~index_mask == 0:
-            while at > 0 and priority[keys[at - 1] & index_mask] > priority[key & index_mask]:
-                keys[at] = keys[at - 1]
-                at -= 1
-            keys[at] = key
+        while at > 0 and priority[keys[at - 1] & index_mask] > priority[key & index_mask]:
+            keys[at] = keys[at - 1]
+            at -= 1
+        keys[at] = key
     for place in range(len(keys)):
         rank[np.uint32(keys[place] & index_mask)] = place
 

@@ -1,5 +1,6 @@
 """The decoder that a campaign gives to a user's function."""
 
+import copy
 import math
 import time
 from typing import TYPE_CHECKING, Any, NoReturn, Self
@@ -42,7 +43,7 @@ class RunDecoder(Decoder):
         for row in ((value < self._best_value) & (violation == 0)).nonzero()[0].tolist():
             if value[row] < self._best_value:
                 self._best_value = int(value[row])
-                self._best = genes._make(each.copy() for each in genes.rows(row, row + 1))
+                self._best = copy.deepcopy(genes.rows(row, row + 1))
                 self._improvements.append((time.monotonic() - self.began, before + row + 1, self._best_value))
         if len(fitting.priorities) < len(genes.priorities):
             raise BudgetExhausted(f"the run's limit of {self._most_evaluations:,} evaluations is reached")

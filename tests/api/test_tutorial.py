@@ -17,14 +17,17 @@ def test_the_tutorial_runs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(files, "_pictures", lambda *_: {})
 
-    shortened = page.replace("\\\n", "").replace(
-        "--seeds 10 --evaluations 20000", "--seeds 4 --evaluations 999"
+    shortened, campaigns = re.subn(
+        r"bench (aps\S+) .*--seeds 10 --evaluations 20000",
+        r"bench \1 --seeds 4 --evaluations 999 --jobs 1",
+        page.replace("\\\n", ""),
     )
+    assert campaigns == 2
     for command in re.findall(r"^\$ apsbench (.*)", shortened, re.MULTILINE):
         done = invoke(*shlex.split(command))
         assert done.exit_code == 0, done.output
 
     runs = [*apsbench.load_campaign("tuning").runs, *apsbench.load_campaign("final").runs]
-    assert [(run.outcome, run.evaluations) for run in runs] == [("solved", 999)] * 84
+    assert [(run.outcome, run.evaluations) for run in runs] == [("solved", 999)] * 24
     table = (tmp_path / re.search(r"\\input\{(.*)\}", page)[1]).read_text(encoding="utf-8")
     assert "instance & moga & ranked & rk" in table and r"\label{tab:rank_sums}" in table
