@@ -154,8 +154,8 @@ def earliest_start(tables: TimeTables, clock: TableTimeline, _operation: int, op
     machine = chosen["machine"]
     setup = tables.cells[clock.row[machine] + chosen["setup_column"]]
     start = max(clock.time[machine] + setup, _fed_start(tables, clock, chosen["first"], chosen, setup))
-    if chosen["second"] != len(clock.time) - 1:
-        start = max(start, _fed_start(tables, clock, chosen["second"], chosen, setup))
+    # Reading the entry for no feeder is quicker than a branch that the processor cannot foresee.
+    start = max(start, _fed_start(tables, clock, chosen["second"], chosen, setup))
     return int(start), int(setup)
 
 
