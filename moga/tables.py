@@ -62,10 +62,11 @@ def build_tables(shop: Shop) -> TimeTables:
     count = len(shop.order)
     operation_of = np.repeat(np.arange(count, dtype=np.int64), np.diff(shop.option_start))
     setup_row, setup_column, setup_cells = _square_blocks(shop.machine)
+    has_setups = shop.family_count > 1  # `mkg-load` switches them off by this number alone.
     # Where operations share few families, the shop's own setup table is smaller, and stays in the cache.
     by_family = len(shop.setup_keys) == 0 and len(shop.setup_times) < setup_cells
     if by_family:
-        setup_column, setup_cells = shop.family[operation_of], len(shop.setup_times)
+        setup_column, setup_cells = shop.family[operation_of] * has_setups, len(shop.setup_times)
         setup_row = (shop.setup_table[shop.machine] * shop.family_count + setup_column) * shop.family_count
     lag_row, lag_column, lag_pairs = _square_blocks(shop.order[operation_of])
     zeros = max(2 * len(operation_of), shop.family_count)
@@ -83,7 +84,7 @@ def build_tables(shop: Shop) -> TimeTables:
     ):
         options[name] = column
     tables = TimeTables(shop.attached, options, np.zeros(cells, np.int32))
-    if by_family:
+    if by_family and has_setups:
         tables.cells[zeros : zeros + setup_cells] = shop.setup_times
     by_machine = np.argsort(shop.machine, kind="stable").astype(np.int64)
     _fill(shop, tables, operation_of, by_machine[:0] if by_family else by_machine)
