@@ -15,11 +15,12 @@ from pathlib import Path
 from statistics import mean
 from typing import Any
 
+from dated_variants import with_due_dates
 from hybrid_quality import WORKERS, listed, show
 from public_data import DEFAULT_FOLDER, named_files
 
 import apsbench
-from apsbench import Campaign, Instance, Order
+from apsbench import Campaign
 from apsbench.problem import ALL_RULES, OBJECTIVES
 
 LAWRENCE = [f"la{number:02}" for number in (1, 6, 16, 17, 18, 21, 22, 23, 26, 27, 31, 36)]
@@ -30,18 +31,6 @@ def values(campaign: Campaign, instance: str, method: str) -> list[float]:
     """A run without a schedule counts as infinitely bad."""
     runs = [run for run in campaign.runs if (run.instance, run.method) == (instance, method)]
     return [float("inf" if run.value is None else run.value) for run in runs]
-
-
-def with_due_dates(shop: Instance) -> Instance:
-    """A job is due at 1.3 times its work. The first fifth of the jobs weigh 4, the last 1, and the rest 2."""
-    fifth = len(shop.orders) // 5
-
-    def dated(number: int, job: Order) -> Order:
-        work = sum(int(time) for operation in job.operations for time in operation.unit_times.values())
-        weight = 4 if number < fifth else 1 if number >= len(shop.orders) - fifth else 2
-        return replace(job, due_date=13 * work // 10, weight=weight)
-
-    return replace(shop, orders=[dated(*each) for each in enumerate(shop.orders)], objective="tardiness")
 
 
 def tardiness(options: argparse.Namespace) -> None:

@@ -3,7 +3,7 @@
 import random
 from dataclasses import replace
 
-from apsbench import Instance, Machine, Operation
+from apsbench import Instance, Machine, Operation, Order
 
 
 def _releases(shop: Instance, length: int) -> list[int]:
@@ -47,3 +47,15 @@ def with_breaks(shop: Instance, length: int) -> Instance:
         begins = [part * third + dice.randrange(third - pause) for part in range(3)]
         machines.append(replace(machine, breaks=[(begin, begin + pause) for begin in begins]))
     return replace(shop, machines=machines)
+
+
+def with_due_dates(shop: Instance) -> Instance:
+    """A job is due at 1.3 times its work. The first fifth of the jobs weigh 4, the last 1, and the rest 2."""
+    fifth = len(shop.orders) // 5
+
+    def dated(number: int, job: Order) -> Order:
+        work = sum(int(time) for operation in job.operations for time in operation.unit_times.values())
+        weight = 4 if number < fifth else 1 if number >= len(shop.orders) - fifth else 2
+        return replace(job, due_date=13 * work // 10, weight=weight)
+
+    return replace(shop, orders=[dated(*each) for each in enumerate(shop.orders)], objective="tardiness")

@@ -14,6 +14,7 @@ from statistics import mean
 from typing import NamedTuple
 from unittest import mock
 
+from best_known import keep
 from dated_variants import with_breaks, with_loose_limits, with_release_dates, with_waiting_operations
 from public_data import DEFAULT_FOLDER, named_files, set_files
 from tabulate import tabulate
@@ -25,7 +26,6 @@ from apsbench.problem import ALL_RULES
 from apsbench.search.population.population import Solutions
 
 WORKERS = 2
-KEPT = Path("results/below-best-known")
 HARD = ("ta22js", "ta42js", "dmu42", "dmu57", "dmu77", "swv07", "yn2")
 LOADED = ("ta63js", "ta72js", "ta76js", "bel01", "tai_1000_100_2")
 FULL = ("dct-long-100-10000-2", "dct-short-100-10000-2", "dct-short-1000-100000-2")
@@ -85,13 +85,6 @@ def show(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     print(tabulate(rows, headers, tablefmt="github", disable_numparse=True), end="\n\n", flush=True)
 
 
-def keep(result: Result, name: str) -> None:
-    """Save a schedule that beats the best known, since a timed run cannot be repeated."""
-    assert result.schedule is not None
-    KEPT.mkdir(parents=True, exist_ok=True)
-    apsbench.save_schedule(result.schedule, KEPT / f"{name}-{result.makespan}-seed{result.seed}.csv")
-
-
 def against_best_known(setting: Setting, files: list[Path], seconds: float) -> None:
     """Negative gaps are set to zero."""
     if not files:
@@ -99,13 +92,11 @@ def against_best_known(setting: Setting, files: list[Path], seconds: float) -> N
     known = apsbench.load_best_known(setting.data / "best-known.csv")
     rows, gaps = [], []
     for path in files:
-        best, results = (
-            float(known[path.stem].upper_bound or "nan"),
-            solved(setting, apsbench.load(path), seconds),
-        )
+        instance, best = apsbench.load(path), float(known[path.stem].upper_bound or "nan")
+        results = solved(setting, instance, seconds)
         found = makespans(results)
-        if min(found) < best:
-            keep(results[found.index(min(found))], path.stem)
+        for result in results:
+            keep(path.stem, instance, result, best)
         gaps.append(mean(max(0.0, makespan / best - 1) for makespan in found))
         proved, slowest = (
             sum(each.status == "optimal" for each in results),

@@ -22,7 +22,7 @@ _SELECTIONS = {
         *("dct-long-100-10000-2", "dct-short-100-10000-2", "dct-short-1000-100000-2"),
     ],
 }
-_SUFFIXES = (".txt", ".fjs")
+_SUFFIXES = (".txt", ".fjs", ".ipps")
 
 
 def set_files(data: Path, *sets: str) -> list[Path]:

@@ -57,6 +57,7 @@ def warm_up_for(features: Set[str]) -> None:
         shop, rng = smallest_shop(), np.random.default_rng(0)
         TabuMemetic(shop, Search(Budget(iterations=3000)), None).work(Dispatcher(shop), rng, lambda: None)
     if not features <= _FOR_TABU_SEARCH:
+        repair.warm_up_annealing()
         shop, search = smallest_dated_shop(), Search(Budget(iterations=100))
         memetic = AnnealingMemetic(shop, search, repair.nearest_plan(shop, search))
         memetic.work(Annealer(shop, new_random(0)), lambda: None)

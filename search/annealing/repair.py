@@ -12,7 +12,7 @@ from ...engine.randomness import new_random
 from ...engine.search import Search
 from ...engine.shop import Shop
 from ...engine.warming import smallest_dated_shop, smallest_shop
-from ...problem.features import PAPER
+from ...problem.features import CALENDARS, PAPER
 from ..construction.greedy import greedy_plan
 from ..construction.rule import HARD_DATE_RULES, rule_for
 from ..construction.rule_search import MOST_PASSES, PASS_SECONDS_AN_OPERATION, RuleSearch
@@ -41,8 +41,14 @@ def warm_up() -> None:
 
 
 def warm_up_for(features: Set[str]) -> None:
-    if features <= PAPER or features.isdisjoint({"deadline", "fixed", "capacity"}):
-        return
+    if features & CALENDARS:
+        shop = smallest_shop()
+        greedy_plan(shop._replace(calendars=shop.calendars._replace(is_used=True)), rule_for(shop))
+    if not features <= PAPER and features & {"deadline", "fixed", "capacity"}:
+        warm_up_annealing()
+
+
+def warm_up_annealing() -> None:
     shop = smallest_dated_shop()
     annealer = Annealer(shop, new_random(0))
     annealer.begin(greedy_plan(shop, rule_for(shop)), 0.0)

@@ -12,6 +12,7 @@ from .annealer import NO_VALUE, Annealer, moves_a_second
 from .loop import Goal
 
 _HOTTEST = 0.7  # the highest first temperature
+_CALENDAR_HEAT = 4  # On shifts, a small delay can cost a whole night.
 _MOVES_AN_OPERATION = 3000  # that it takes to cool from there
 
 
@@ -53,4 +54,8 @@ class AnnealingRun(Effort, ABC):
 def hot_for(shop: Shop, moves: float) -> float:
     """The temperature from which this many moves can still cool a plan well."""
     free = max(1, int(np.count_nonzero(shop.dates.fixed_start == FREE)))
-    return _HOTTEST * min(1.0, max(1.0, moves) / free / _MOVES_AN_OPERATION)
+    return (
+        _HOTTEST
+        * (_CALENDAR_HEAT if shop.calendars.is_used else 1)
+        * min(1.0, max(1.0, moves) / free / _MOVES_AN_OPERATION)
+    )

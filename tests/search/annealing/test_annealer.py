@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -6,10 +8,12 @@ from apsbench.engine.plan import earliest_plan
 from apsbench.engine.randomness import new_random
 from apsbench.engine.shop import build_shop
 from apsbench.problem import ALL_RULES, OBJECTIVES
+from apsbench.problem.generator import generate
 from apsbench.search.annealing.annealer import NO_VALUE, Annealer
 from apsbench.search.annealing.loop import Goal
 from apsbench.search.construction.routing import choose_routes
 from tests.support.dated import monday
+from tests.support.floor import floor_cases, tiny_floor_instance
 from tests.support.tiny import tiny_dated_instance
 
 
@@ -51,3 +55,31 @@ def test_incremental_evaluation_equals_evaluation_from_scratch(rules):
         )
     for seed, objective in enumerate(OBJECTIVES):
         assert walk_and_compare(monday(rules, orders=40).with_objective(objective), seed) > 4
+
+
+@pytest.mark.parametrize("rules", ALL_RULES, ids=str)
+def test_the_same_with_workers_routes_and_calendars(rules):
+    for seed in range(60):
+        instance = tiny_floor_instance(seed, rules, OBJECTIVES[seed % 6], operations=6 + seed % 10)
+        if is_feasible_but_for_dates(build_shop(instance)):
+            walk_and_compare(instance, seed)
+    for seed, (instance, _) in enumerate(floor_cases()):
+        if instance.rules == rules:
+            assert walk_and_compare(instance, seed) > 1
+
+
+def is_feasible_but_for_dates(shop):
+    """Annealing does not count an operation that fits into no shift, since no move could cure that."""
+    option = first_plan(shop).option
+    return not shop.is_unfit[option[option >= 0]].any()
+
+
+@pytest.mark.parametrize("rules", ALL_RULES, ids=str)
+@pytest.mark.parametrize("routes", [None, 3])
+def test_the_same_for_insertions(rules, routes):
+    instance = generate(orders=8, operations=40, plants=2, machines=6, workers=4, routes=routes)
+    instance = replace(
+        instance, rules=rules, machines=[replace(machine, capacity=None) for machine in instance.machines]
+    )
+    assert Annealer(build_shop(instance), new_random(0)).walk.insertion.share > 0
+    assert walk_and_compare(instance, 0) > 4
