@@ -31,6 +31,7 @@ class Entry(NamedTuple):
     source: str
     value: str
     seconds: str
+    threads: str
     seed: str
 
 
@@ -70,8 +71,8 @@ def keep(name: str, instance: Instance, result: Result, listed: float) -> None:
         writer.writeheader()
         writer.writerows(schedule.rows())
     source = before.source if before and float(before.listed) == listed else source_of(instance)
-    limit = f"{result.parameters['time_limit']:g}"
-    entries[name] = Entry(name, file, f"{listed:.0f}", source, str(result.value), limit, str(result.seed))
+    run = f"{result.parameters['time_limit']:g}", str(result.parameters["workers"]), str(result.seed)
+    entries[name] = Entry(name, file, f"{listed:.0f}", source, str(result.value), *run)
     with INDEX.open("w", newline="") as out:
         csv.writer(out, lineterminator="\n").writerows(
             [Entry._fields, *sorted(entries.values(), key=_natural)]
@@ -119,12 +120,10 @@ def check(options: argparse.Namespace) -> None:
                 instance, apsbench.load_schedule(FOLDER / entry.file, instance), tolerance=0
             )
             if verdict.feasible and str(verdict.value) == entry.value:
-                rows.append(
-                    [entry.instance, entry.listed, entry.source, entry.value, entry.seconds, entry.seed]
-                )
+                rows.append([entry.instance, *entry[2:]])
             else:
                 faults.append(f"{entry.file} is not a schedule of value {entry.value}")
-    headers = ["instance", "listed", "source and date", "ours", "limit in s", "seed"]
+    headers = ["instance", "listed", "source and date", "ours", "limit in s", "threads", "seed"]
     print(tabulate(rows, headers, tablefmt="github", disable_numparse=True))
     print(f"\n{len(rows)} of {len(stored())} schedules were checked. The lists may have moved since.")
     if faults or not rows:

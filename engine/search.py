@@ -8,7 +8,7 @@ from operator import attrgetter
 from typing import Any
 
 from ..problem.budget import Budget
-from ..problem.result import Generation, Progress
+from ..problem.result import Chromosome, Generation, Improvement, Progress
 from ..problem.times import from_ticks
 from .plan import Plan
 from .previous import Previous
@@ -34,6 +34,8 @@ class Search:
         self.trace: list[Progress] = []
         self.evaluations: int | None = None
         self.generations: list[Generation] = []
+        self.convergence: list[Improvement] = []
+        self.chromosome: Chromosome | None = None
         self.parameters: dict[str, Any] = {}
         """Settings, versions and counts that the method wants on record; JSON values only."""
         self.scale = scale

@@ -81,7 +81,7 @@ def _report(shop: Shop, search: Search, run: RunState) -> None:
         Generation(from_ticks(best, shop.scale), mean / shop.scale) if feasible else Generation(None, None)
         for best, mean, feasible in run.history[len(search.generations) : ended].tolist()
     )
-    search.parameters.setdefault("convergence", []).extend(
+    search.convergence.extend(
         Improvement(evaluations, from_ticks(makespan, shop.scale))
         for evaluations, makespan in run.improvements[: cursor["improvements"]].tolist()
     )
@@ -90,4 +90,4 @@ def _report(shop: Shop, search: Search, run: RunState) -> None:
     if pool.overload[best] == 0 and (search.best is None or pool.makespan[best] < search.best.makespan):
         search.offer(to_plan(shop, pool.priority[best], pool.option[best]))
         genes = (pool.priority[best] + 1, shop.machine[pool.option[best]] + 1)
-        search.parameters["chromosome"] = Chromosome(*(tuple(each.tolist()) for each in genes))
+        search.chromosome = Chromosome(*(tuple(each.tolist()) for each in genes))

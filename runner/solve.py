@@ -250,7 +250,6 @@ def _verified_result(
         search.parameters.setdefault("notes", []).append(note)
     trace = (each._replace(lower_bound=min(each.lower_bound or 0, lower_bound)) for each in search.trace)
     budget = search.budget
-    convergence, chromosome = (search.parameters.pop(key, None) for key in ("convergence", "chromosome"))
     return Result(
         instance=instance.name,
         method=name,
@@ -271,6 +270,6 @@ def _verified_result(
         parameters={"time_limit": budget.time_limit, "workers": budget.workers, **search.parameters},
         trace=tuple(trace),
         generations=tuple(search.generations),
-        convergence=tuple(convergence or ()),
-        chromosome=chromosome,
+        convergence=tuple(search.convergence),
+        chromosome=search.chromosome,
     )
