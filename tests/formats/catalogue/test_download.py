@@ -10,8 +10,9 @@ import pytest
 
 from apsbench import BestKnown, InputError, InputWarning, download, list_sets, load, load_best_known
 from apsbench.formats.catalogue import fetching, public_sets
-from apsbench.formats.catalogue.public_bounds import merged_bounds
+from apsbench.formats.catalogue.public_bounds import NEWER, merged_bounds
 from tests.support.command import invoke
+from tests.support.paths import ROOT
 
 
 def listing(**bounds):
@@ -107,7 +108,7 @@ def test_from_a_folder_with_credit_and_progress(copy, tmp_path):
     printed = json.loads(invoke("download", "kacem", "--out", out, "--from", copy, "--json").stdout)
     assert printed.keys() == {"name", "problem", "authors", "licence", "instances", "folder"}
     known = load_best_known(out / "best-known.csv")
-    assert [known[name] for name in ("k2", "f1", "mk13")] == [(None, 6), (7, 7), (382, 383)]
+    assert [known[name] for name in ("k2", "f1", "mk13")] == [(None, 6), (7, 7), (383, 383)]
 
 
 @pytest.mark.parametrize(
@@ -200,3 +201,24 @@ def test_newer_values_only_tighten_and_contradictions_are_left_out():
         merged = merged_bounds([listing(dpp07a=(2216, 2240), odd=(9, 8), blank=("?", None))])
     assert merged["dpp07a"] == BestKnown(2216, 2240)
     assert not {"odd", "blank"} & merged.keys()
+
+
+def test_a_newer_value_tightens_only_its_own_bound_of_its_own_instance():
+    merged = merged_bounds([listing(behnke16=(380, 412), la21=(1046, 1046), la21_rdata=(809, 825))])
+    assert [merged[name] for name in ("behnke16", "la21", "la21_rdata")] == [
+        (392, 412),
+        (1046, 1046),
+        (809, 824),
+    ]
+
+
+def test_newer_values_bear_the_names_of_downloaded_instances():
+    assert NEWER.keys() - {name for each in list_sets() for name in each.instances} == {"sdst-la10"}
+
+
+def test_the_manual_lists_the_newer_values_with_their_sources():
+    rows = "".join(
+        f"| {name} | {low or '-'} | {high or '-'} | {source} | {date} |\n"
+        for name, ((low, high), source, date) in NEWER.items()
+    )
+    assert f"---|\n{rows}\n" in (ROOT / "docs" / "suite.md").read_text(encoding="utf-8")
