@@ -87,7 +87,7 @@ def campaign(options: argparse.Namespace) -> None:
     tables = campaign_tables(report)
     parts = [tables[stem].markdown().strip() for stem in ("methods", "pairs") if stem in tables]
     settings, seeds = stored.manifest.settings, len({key.seed for key in stored.planned})
-    terms = f"Seconds a run: {settings.get('time_limit')}. Workers: {settings['workers']}. Seeds: {seeds}."
+    terms = f"Seconds a run: {settings.get('time_limit')}. Threads: {settings['workers']}. Seeds: {seeds}."
     _write_section("campaign", "\n\n".join([terms, *parts, *report.alerts]))
 
 

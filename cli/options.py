@@ -35,7 +35,9 @@ Flow = Annotated[FlowRule | None, typer.Option("--flow", help="Override the inst
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object a line.")]
 Quick = Annotated[bool, typer.Option("--quick", help="Take 3 seeds instead of 30, and shorter time limits.")]
 Seed = Annotated[int, typer.Option("--seed", help="The seed of the random choices.")]
-Workers = Annotated[int | None, workers(help="Threads to use.", show_default="all cores")]
+Workers = Annotated[
+    int | None, workers(help="CPU threads to use, not the shop's workers.", show_default="all cores")
+]
 BestKnown = Annotated[
     Path | None, typer.Option("--best-known", help="A CSV or JSON file of best-known values and bounds.")
 ]

@@ -65,7 +65,7 @@ _READING_FLAGS = {
         ),
     ],
     "machines_from": Annotated[int | None, _counted_from("--machines-from", "numbered machines")],
-    "workers_from": Annotated[int | None, _counted_from("--workers-from", "numbered workers")],
+    "workers_from": Annotated[int | None, _counted_from("--workers-from", "the shop's numbered workers")],
     "decimal": Annotated[
         DecimalMark | None, typer.Option("--decimal", help="A schedule's decimal mark, where it is unclear.")
     ],

@@ -78,8 +78,9 @@ def solve(
 
     `objective` overrides the instance's.
     Without `time_limit`, a run takes at most 10 s, unless it counts iterations, generations or evaluations.
-    `workers` defaults to all cores. The result is never worse than a feasible `start`. `on_progress` is
-    called about ten times a second. Ctrl-C raises `Interrupted`, which holds the result so far.
+    `workers` is the number of threads, by default one for each core. The result is never worse than a
+    feasible `start`. `on_progress` is called about ten times a second. Ctrl-C raises `Interrupted`, which
+    holds the result so far.
 
     `previous` is an earlier plan, which need not fit any more. Among equal values, fewer changes to it are
     preferred, and `change_penalty` adds so much for each change to what the search minimises.

@@ -62,7 +62,7 @@ def core_shares(threads: int, most: int | None = None) -> list[tuple[int, ...]]:
     cores, usable = core_numbers(), available_cores()
     if threads > usable:
         limit = "that the CPU quota allows" if usable < len(cores) else "at hand"
-        raise InputError(f"{threads} workers for a run are more than the {usable} cores {limit}")
+        raise InputError(f"{threads} threads for a run (--workers) are more than the {usable} cores {limit}")
     count = min(usable // threads, most or usable)
     width = len(cores) // count
     return [tuple(cores[n * width :][:width]) for n in range(count)]

@@ -47,9 +47,9 @@ def command(
             help="Seconds for each run.", show_default="10; none for genetic methods or --evaluations"
         ),
     ] = None,
-    workers: Annotated[int, options.workers(help="Threads for each run.")] = 1,
+    workers: Annotated[int, options.workers(help="CPU threads for each run, not the shop's workers.")] = 1,
     jobs: Annotated[
-        int | None, typer.Option("--jobs", help="The most runs at once.", show_default="cores / workers")
+        int | None, typer.Option("--jobs", help="The most runs at once.", show_default="cores / threads")
     ] = None,
     scheduler: Annotated[
         str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler.")

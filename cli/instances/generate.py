@@ -67,7 +67,9 @@ class VariationFlags(TypedDict):
         typer.Option("--releases", help="Release orders within this share of the estimated makespan."),
     ]
     breaks: Annotated[int | None, typer.Option("--breaks", help="The breaks of each machine.")]
-    workers: Annotated[int | None, options.workers(help="The workers who run the machines, in all plants.")]
+    workers: Annotated[
+        int | None, options.workers(help="The people who run the machines, in all plants; not CPU threads.")
+    ]
     routes: Annotated[
         int | None, typer.Option("--routes", help="The alternative routes through each order's operations.")
     ]
