@@ -52,6 +52,8 @@ from .runner.solve import solve
 from .runner.verification import Judgement, check_certificate
 from .verify import Verdict, Violation, check
 
+__version__ = "1.2.0"
+
 keep_old_paths()
 
 __all__ = [

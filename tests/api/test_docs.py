@@ -69,9 +69,10 @@ def test_the_plan_in_the_architecture_shows_every_folder():
     assert set(re.findall(r"(\w+)/", plan)) == folders
 
 
-def test_the_citation_has_the_packages_version():
+def test_the_citation_and_the_library_have_the_packages_version():
     version = tomllib.loads(text_of(ROOT / "pyproject.toml"))["project"]["version"]
     assert f"\nversion: {version}\n" in text_of(ROOT / "CITATION.cff")
+    assert apsbench.__version__ == version
 
 
 def anchors(page):

@@ -34,6 +34,7 @@ WRITTEN = "instance rules output"
 KEYS = {
     "solve zg10 --method moga --generations 1": f"{RESULT} evaluations generations convergence chromosome",
     "solve {data}/stored-dated.json --method dispatch": f"{RESULT} late_orders",
+    "solve aps20-base --previous best.csv --iterations 10 --workers 1": f"{RESULT} changes",
     "certify zg10": CERTIFICATE,
     "verify zg10 {data}/zg10-as-printed.csv": f"{VERDICT} feasible_under",
     "verify zg17 {data}/stored-proof-zg17.json": f"{FEASIBLE} status lower_bound checked checked_bound",
@@ -110,6 +111,24 @@ def test_the_keys_of_workers_and_routes():
     instance = apsbench.load(case.format(data=DATA))
     verdict = apsbench.check(instance, apsbench.solve(instance, "dispatch"))
     assert verdict.to_dict()["routes"] == result["routes"] != {}
+
+
+def test_the_keys_of_a_calendar_shop():
+    added = set(printed("info {data}/third-release/instance.json")) - set(KEYS["info zg10"].split())
+    assert added == {"workers", "routes", "calendars", "origin", "time_unit"}
+
+
+def test_the_keys_of_a_certificate_with_workers_and_routes():
+    certificate = printed("certify {data}/third-release/instance.json --workers 1")
+    assert set(certificate) == {*CERTIFICATE.split(), "routes", "late_orders"}
+    assert set(certificate["operations"][0]) == {"operation", "machine", "start", "end", "worker"}
+
+
+def test_the_keys_within_a_genetic_result():
+    result = printed("solve zg10 --method moga --generations 1")
+    assert set(result["generations"][0]) == {"best", "mean"}
+    assert set(result["convergence"][0]) == {"evaluations", "value"}
+    assert set(result["chromosome"]) == {"v1", "v2"}
 
 
 def test_the_keys_of_table9(monkeypatch):

@@ -1,10 +1,11 @@
-"""What releases 1.0 and 1.1 stored opens whole, and what they began can be carried on."""
+"""What each release stored opens whole, and what it began can be carried on."""
 
 import json
 import pickle
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -12,16 +13,16 @@ import pytest
 import apsbench
 from apsbench.campaigns.store import run_path
 from apsbench.problem.fingerprint import fingerprint
-from tests.api import first_release, second_release
+from tests.api import first_release, second_release, third_release
 from tests.api.first_release import SEEDED, described, seeded_schedules
 from tests.api.test_interface import interface_lines
 from tests.support.command import COMMAND
 from tests.support.paths import DATA, ROOT
 from tests.support.programs import require_program
 
-FIRST, SECOND = DATA / "first-release", DATA / "second-release"
-WRITERS = {"1.0": first_release, "1.1": second_release}
-FOLDERS = {"1.0": FIRST, "1.1": SECOND}
+FIRST, SECOND, THIRD = DATA / "first-release", DATA / "second-release", DATA / "third-release"
+WRITERS = {"1.0": first_release, "1.1": second_release, "1.2": third_release}
+FOLDERS = {"1.0": FIRST, "1.1": SECOND, "1.2": THIRD}
 SEEN = {release: json.loads((folder / "seen.json").read_text()) for release, folder in FOLDERS.items()}
 PICKLES = [
     (release, path.name.removesuffix(".pickle"))
@@ -89,9 +90,7 @@ def test_pickled_objects_can_be_worked_with(release):
     assert fingerprint(instance) == fingerprint(WRITERS[release].built()["Instance"])
     assert apsbench.check(instance.with_rules("anticipatory"), result.schedule)
     assert list(apsbench.to_frame(instance, result)["operation"]) == ["cut", "trim", "bake"]
-    assert (
-        apsbench.Instance(instance.machines, [unpickled(release, "Order")]).operations == instance.operations
-    )
+    assert replace(instance, orders=[unpickled(release, "Order")]).operations == instance.operations
     assert unpickled(release, "Campaign").manifest == apsbench.load_campaign("campaign").manifest
     assert "function" in str(unpickled(release, "Report"))
     then = SEEN[release]["Report"]
@@ -107,7 +106,9 @@ def test_a_certificate_opens_and_can_be_saved_again(release):
     assert apsbench.load_certificate("again.json") == certificate
 
 
-@pytest.mark.parametrize(("release", "makespans"), [("1.0", [5, 5, 6, 6]), ("1.1", [7, 6, 6])])
+@pytest.mark.parametrize(
+    ("release", "makespans"), [("1.0", [5, 5, 6, 6]), ("1.1", [7, 6, 6]), ("1.2", [5, 7])]
+)
 @pytest.mark.filterwarnings("ignore:.*stored runs were made with")
 def test_a_campaign_is_resumed_with_every_kind_of_method(release, makespans):
     begun = apsbench.load_campaign("campaign")
@@ -126,9 +127,9 @@ def test_a_seed_gives_the_schedule_that_it_gave(method):
     assert seeded_schedules(method, **SEEDED[method]) == stored[method]
 
 
-def test_every_class_of_release_1_1_has_a_pickle():
-    named = {line.partition(" ")[0].partition(".")[0].partition("(")[0] for line in released_interface()}
-    assert {name for name in named if name[0].isupper()} == {each["class"] for each in SEEN["1.1"].values()}
+def test_every_public_class_of_data_has_a_pickle():
+    classes = {name for name in apsbench.__all__ if name[0].isupper()} - {"Decoder"}
+    assert classes == {each["class"] for seen in SEEN.values() for each in seen.values()}
 
 
 def released_interface():
@@ -139,22 +140,24 @@ def test_the_names_arguments_and_flags_of_release_1_1_are_all_there():
     assert released_interface() - set(interface_lines()) == set()
 
 
+@pytest.mark.parametrize("release", ["1.1", "1.2"])
 @pytest.mark.parametrize("suffix", ["json", "xlsx"])
-def test_an_instance_with_dates_is_read_whole(suffix):
-    assert apsbench.load(SECOND / f"instance.{suffix}") == second_release.built()["Instance"]
+def test_an_instance_with_every_key_is_read_whole(release, suffix):
+    assert apsbench.load(FOLDERS[release] / f"instance.{suffix}") == WRITERS[release].built()["Instance"]
 
 
 def test_an_instance_is_written_as_it_was():
-    for path in [SECOND / "instance.json", *(SECOND / "tiny").iterdir()]:
+    for path in [SECOND / "instance.json", THIRD / "instance.json", *(SECOND / "tiny").iterdir()]:
         apsbench.save_instance(apsbench.load(path), "again.json")
         assert Path("again.json").read_text() == path.read_text()
 
 
+@pytest.mark.parametrize("release", ["1.1", "1.2"])
 @pytest.mark.parametrize("suffix", ["json", "csv", "xlsx"])
-def test_a_schedule_is_read_whole(suffix):
-    built = second_release.built()
-    schedule = apsbench.load_schedule(SECOND / f"schedule.{suffix}", built["Instance"])
-    assert list(schedule) == list(built["Schedule"])
+def test_a_schedule_is_read_whole(release, suffix):
+    built = WRITERS[release].built()
+    schedule = apsbench.load_schedule(FOLDERS[release] / f"schedule.{suffix}", built["Instance"])
+    assert (list(schedule), schedule.workers) == (list(built["Schedule"]), built["Schedule"].workers)
     assert apsbench.check(built["Instance"], schedule).feasible
 
 
@@ -172,6 +175,24 @@ def test_a_certificate_of_release_1_1_opens_whole_and_its_proof_replays(name):
     judgement = apsbench.check_certificate(instance, path)
     assert judgement.checked == (name != "dated")
     assert name == "infeasible" or judgement.verdict.feasible
+
+
+def test_the_fingerprints_are_those_of_release_1_2():
+    now = {
+        "built": fingerprint(third_release.built()["Instance"]),
+        "small": fingerprint(third_release.small()),
+    }
+    assert now == json.loads((THIRD / "fingerprints.json").read_text())
+
+
+@pytest.mark.parametrize(("name", "value", "checked_bound"), [("tardiness", 3, 3), ("routes", 5, None)])
+def test_a_certificate_of_release_1_2_opens_whole_and_its_proof_replays(name, value, checked_bound):
+    path = THIRD / f"certificate-{name}.json"
+    stored = described(json.loads(path.read_text()))
+    assert without_additions(described(apsbench.load_certificate(path).to_dict()), stored) == stored
+    judgement = apsbench.check_certificate(third_release.certified()[name], path)
+    assert judgement.verdict.feasible and judgement.verdict.value == value
+    assert (judgement.checked, judgement.checked_bound) == (checked_bound is not None, checked_bound)
 
 
 def test_a_pickled_certificate_still_proves_its_optimum():
