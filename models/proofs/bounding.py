@@ -113,7 +113,8 @@ class DestructiveBounding:
         in_reach = self._last.ceiling + self._reach(_OPTIMISM * allowed) >= self._top()
         if in_reach and allowed > max(self._last.seconds, 2 * self._spent_on_top):
             race = self._race(Stage(search, allowed), self._top())
-            race.grow(allowed)
+            while self._goes_on(race, search):
+                race.grow(_SLICE_SECONDS)
             if not self._record(race):
                 self._spent_on_top = allowed
                 self._step = max(1, min(self._step, (self._top() - self._last.ceiling) // 2))
@@ -128,7 +129,7 @@ class DestructiveBounding:
         near_top = self._last.ceiling + 4 * step // 3 >= self._top()
         race = self._race(search, self._top() if near_top else self._last.ceiling + step)
         finest = step <= max(1, race.ceiling // _FINEST_STEP)
-        while not race.is_over and self._has_time(search):
+        while self._goes_on(race, search):
             race.grow(_SLICE_SECONDS)
             overdue = race.seconds > 3 * goal and race.seconds * (1 - race.done) > 3 * goal * race.done
             if overdue and not finest:
@@ -137,6 +138,10 @@ class DestructiveBounding:
             self._step = 4 * step
         else:
             self._step, self._can_split = max(1, step // 2), not (race.stuck and finest)
+
+    def _goes_on(self, race: Race, search: Search) -> bool:
+        """A better schedule may have made an earlier refutation the whole proof."""
+        return not race.is_over and not self._is_at_top() and self._has_time(search)
 
     def _has_time(self, search: Search) -> bool:
         return search.remaining > self._reserve()

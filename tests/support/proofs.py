@@ -7,10 +7,14 @@ from apsbench.engine.search import Search
 from apsbench.engine.shop import build_shop
 from apsbench.formats.files.json_text import parse_json
 from apsbench.formats.instances.own_json import instance_from_document, instance_to_json
+from apsbench.models.proofs.learning.refutation import ClauseModel, ClauseSearch
 from apsbench.models.proofs.tables import build_tables
 from apsbench.models.proofs.tree import Tree
 from apsbench.models.proofs.weights import WeightBound
-from apsbench.problem import Budget, Instance, Machine, Operation, Order
+from apsbench.problem import ALL_RULES, Budget, Instance, Machine, Operation, Order
+from apsbench.problem.objectives import OBJECTIVES
+from apsbench.runner.replaying import facts_of
+from tests.support.tiny import tiny_dated_instance
 
 
 def tree_proof(instance, ceiling=None):
@@ -66,3 +70,24 @@ def in_decimals(instance, rng):
 
     share = rng.choice([0.02, 0.2])
     return instance_from_document(raised(parse_json(instance_to_json(instance))), name=instance.name)
+
+
+def clause_search(instance, ceiling=None):
+    """A search that has yet to run. It begins at the ceiling, or else with any schedule allowed."""
+    facts = facts_of(instance)
+    model = ClauseModel(build_shop(instance), facts)
+    return ClauseSearch(model, Search(Budget()), facts.worst_value() if ceiling is None else ceiling)
+
+
+def clause_proof(instance, ceiling=None):
+    """As `tree_proof`, by learning clauses."""
+    search = clause_search(instance, ceiling)
+    search.grow(600)
+    assert search.refuted
+    return search.proof()
+
+
+def any_tiny_instance(seed, operations=5):
+    """Each objective under each rule set in turn, with all dated keys."""
+    objective = OBJECTIVES[seed // 4 % len(OBJECTIVES)]
+    return tiny_dated_instance(seed, ALL_RULES[seed % 4], objective, operations=operations)
