@@ -35,7 +35,6 @@ class Proving:
         self.replayed: tuple[dict[str, Any], Proved] | None = None
         self._record: dict[str, Any] = {}
         self._provers = Provers(instance, lambda: facts_of(instance))
-        self._is_too_large = False
         is_small = len(instance.operations) <= _MOST_OPERATIONS_WITHOUT_HYBRID
         may_pause = any(machine.break_rule == "pause" for machine in instance.machines)
         self.method = "cpsat" if is_small and not may_pause else "hybrid"
@@ -46,9 +45,10 @@ class Proving:
             if insist:
                 raise
             self._record["notes"] = [str(error)]
+        self._is_provable = "notes" not in self._record
 
     def warm_up(self) -> None:
-        if "notes" not in self._record:
+        if self._is_provable:
             self._provers.warm_up()
 
     def run(self, shop: Shop, search: Search, seconds: float) -> None:
@@ -61,24 +61,24 @@ class Proving:
             if not stage.proved and limits.can_model(shop):
                 limits.check_size(shop, stage.best and stage.best.value)
             self._solve(shop, stage)
-            if self._is_too_large and stage.best is not None and stage.best.value == 0:
-                # No objective has a value below 0, which takes no step to prove.
-                self._replay(
-                    {"scale": shop.scale, "ceiling": -1, "lines": [""]}, lambda: False, stage.elapsed
-                )
         elif workers == 1:
             self._in_turn(shop, stage, bounding)
         else:
             self._in_parallel(shop, stage, bounding)
+        if self._is_provable and self.replayed is None:
+            if stage.best is not None and stage.best.value == 0:  # No value is lower, which takes no step.
+                proof = {"scale": shop.scale, "ceiling": -1, "lines": [""]}
+                self._replay(proof, lambda: False, stage.elapsed)
+            elif self._provers.refusal is not None:
+                self._record.setdefault("notes", [self._provers.refusal])
 
     def _bounding(self, shop: Shop, search: Search) -> DestructiveBounding | None:
-        if "notes" in self._record:
+        if not self._is_provable:
             return None
         try:
-            self._provers.prepare(shop, search.bound)
+            self._provers.prepare(shop, search)
         except LimitError as error:
             self._record["notes"] = [str(error)]
-            self._is_too_large = True
             return None
         return DestructiveBounding(self._provers, search, self._replay, self._insist)
 

@@ -24,7 +24,6 @@ _POWER = 5
 # Proofs grow more slowly near the optimum, so it is tried even if predicted to take this many times too long.
 _OPTIMISM = 30
 _REPLAY_COST = 1.5  # as a multiple of the time that the trial took
-_SLICE_SECONDS = 0.05
 # The bound divided by these gives the first increase of the ceiling, and the smallest that is worth a trial.
 _FIRST_STEP, _FINEST_STEP = 200, 2000
 
@@ -73,12 +72,12 @@ class DestructiveBounding:
 
     def _race(self, search: Search, ceiling: int) -> Race:
         stage = Stage(search, search.remaining - self._reserve())
-        return self._provers.race(stage, min(ceiling, self._top()))
+        return Race(self._provers, stage, min(ceiling, self._top()))
 
     def _seek_any_plan(self, search: Search) -> None:
         race = self._race(search, self._top())
         while self._run.best is None and not race.is_over and self._has_time(search):
-            race.grow(0)
+            race.step()
         self._record(race)
 
     def _bisect_at_root(self, search: Search) -> None:
@@ -87,10 +86,11 @@ class DestructiveBounding:
         stride = max(1, ceiling // 64)
         while not self._is_at_top() and self._has_time(search):
             race = self._race(search, ceiling)
-            race.grow(0)
+            race.step()
             if not self._record(race):
                 too_high = race.ceiling
-            if too_high - self._last.ceiling <= max(1, ceiling // _FINEST_STEP * self._can_split):
+            precision = 1 if self._provers.is_large else max(1, ceiling // _FINEST_STEP)
+            if too_high - self._last.ceiling <= precision:
                 break
             middle = (self._last.ceiling + min(too_high, 3 * self._top())) // 2
             ceiling = int(
@@ -114,7 +114,7 @@ class DestructiveBounding:
         if in_reach and allowed > max(self._last.seconds, 2 * self._spent_on_top):
             race = self._race(Stage(search, allowed), self._top())
             while self._goes_on(race, search):
-                race.grow(_SLICE_SECONDS)
+                race.step()
             if not self._record(race):
                 self._spent_on_top = allowed
                 self._step = max(1, min(self._step, (self._top() - self._last.ceiling) // 2))
@@ -130,7 +130,7 @@ class DestructiveBounding:
         race = self._race(search, self._top() if near_top else self._last.ceiling + step)
         finest = step <= max(1, race.ceiling // _FINEST_STEP)
         while self._goes_on(race, search):
-            race.grow(_SLICE_SECONDS)
+            race.step()
             overdue = race.seconds > 3 * goal and race.seconds * (1 - race.done) > 3 * goal * race.done
             if overdue and not finest:
                 break
@@ -149,7 +149,7 @@ class DestructiveBounding:
     def _reserve(self) -> float:
         """The seconds to keep for replaying the last proof, if that is wanted."""
         wanted = self._unreplayed is not None and (self._insist or not self._has_replayed)
-        return 0.3 + _REPLAY_COST * self._last.seconds if wanted else 0.0
+        return 0.3 + self._provers.encoding_seconds + _REPLAY_COST * self._last.seconds if wanted else 0.0
 
     def _record(self, race: Race) -> bool:
         """Returns whether the race has refuted its ceiling."""

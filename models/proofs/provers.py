@@ -1,10 +1,8 @@
 """The two ways to refute a ceiling, and the race that finds out which of them suits a shop."""
 
-import functools
-import time
 from collections import Counter
 from collections.abc import Callable
-from contextlib import suppress
+from functools import cache, partial
 from typing import Any, Protocol
 
 from ...engine.search import Search
@@ -21,11 +19,11 @@ from .tree import MOST_OPERATIONS_TO_SPLIT, Tree
 # Up to this size the tree refutes any makespan without dates at once, and no clauses are needed.
 _MOST_OPERATIONS_FOR_THE_TREE_ALONE = 20
 _MOST_PAIRS = 400_000  # of options that share a machine
-_SECONDS_A_PAIR = 10e-6  # to encode them
+_SECONDS_A_PAIR = 12e-6  # to encode them
+_ENCODINGS = 4  # Clauses need the time for so many: their own, the replay's, and some search.
 _HEAD_START_SECONDS = 0.1
-_SLICE_SECONDS = 0.02
-# The time that the rival gets for each second of the favourite's, after so many defeats in a row.
-_SHARES = (1, 1 / 8, 1 / 32)
+_FIRST_CREDIT_SECONDS = 0.3
+_RIVALS_SHARE = 1 / 12  # the credit that the rival earns for each second of the favourite's
 
 
 class Attempt(Protocol):
@@ -48,10 +46,10 @@ Prover = Callable[[Search, int], Attempt]
 
 
 class Provers:
-    """The tree for the makespan, learnt clauses for any objective, or both, with the favourite first."""
+    """The tree for the makespan, learnt clauses for any objective, or both."""
 
     def __init__(self, instance: Instance, facts: Callable[[], Facts]) -> None:
-        self._instance, self._facts = instance, functools.cache(facts)
+        self._instance, self._facts = instance, cache(facts)
         operations = instance.operations
         options_on = Counter(machine for operation in operations for machine in operation.unit_times)
         self._options, self._pairs = options_on.total(), sum(count**2 for count in options_on.values())
@@ -59,9 +57,15 @@ class Provers:
         self._uses_tree = instance.objective == "makespan"
         is_easy = not self._is_dated and len(operations) <= _MOST_OPERATIONS_FOR_THE_TREE_ALONE
         self._uses_clauses = self._pairs <= _MOST_PAIRS and not is_easy
-        self.can_branch = self._uses_clauses or len(operations) <= MOST_OPERATIONS_TO_SPLIT
-        self._provers: list[Prover] = []
-        self._defeats = 0
+        self.is_large = len(operations) > MOST_OPERATIONS_TO_SPLIT
+        self.can_branch = self._uses_clauses or not self.is_large
+        self.encoding_seconds = _SECONDS_A_PAIR * self._pairs * self._uses_clauses
+        self.ranked: list[Prover] = []
+        """The favourite, and then its rival. Clauses lead at first if there are dates, which the tree ignores."""
+        self.credit = _FIRST_CREDIT_SECONDS - (0 if self._is_dated else self.encoding_seconds)
+        """The seconds that the rival may still spend."""
+        self.refusal: str | None = None
+        """Why a prover had to withdraw."""
         self.worst_value = 0
         """If this ceiling is refuted, there is no schedule."""
 
@@ -78,65 +82,46 @@ class Provers:
 
             warm_up()
 
-    def prepare(self, shop: Shop, bound: int) -> None:
+    def prepare(self, shop: Shop, run: Search) -> None:
         """Raises `LimitError` if the shop is too large for a proof."""
         if self._uses_tree:
             tables = build_tables(shop)
-            self._provers.append(
-                functools.partial(Tree, shop, tables, weights.WeightBound(shop, tables, bound))
-            )
+            self.ranked.append(partial(Tree, shop, tables, weights.WeightBound(shop, tables, run.bound)))
         elif not self._uses_clauses:
             raise LimitError(
                 f"a proof would cover {self._pairs:,} pairs of options, past the limit of {_MOST_PAIRS:,}"
             )
         if self._uses_clauses:
-            from .learning.refutation import ClauseModel, ClauseSearch
-
-            model = functools.cache(lambda: ClauseModel(shop, self._facts()))
-            self._provers.append(lambda search, ceiling: ClauseSearch(model(), search, ceiling))
-            if not self._uses_tree:
-                model()
-            elif self._is_dated:  # The tree ignores dates.
-                self._provers.reverse()
+            self.ranked.insert(0 if self._is_dated else 1, self._clause_prover(shop, run))
         self.worst_value = shop.horizon if self._uses_tree else self._facts().worst_value()
 
-    def race(self, search: Search, ceiling: int) -> "Race":
-        share = _SHARES[min(self._defeats, len(_SHARES) - 1)]
-        head_start = _HEAD_START_SECONDS + _SECONDS_A_PAIR * self._pairs
-        return Race(self._provers, search, ceiling, share, head_start, self._judge)
+    def _clause_prover(self, shop: Shop, run: Search) -> Prover:
+        from .learning.refutation import ClauseModel, ClauseSearch
 
-    def _judge(self, winner: Prover) -> None:
-        if winner is self._provers[0]:
-            self._defeats += 1
-        else:
-            self._provers.reverse()
-            self._defeats = 1
+        @cache
+        def model() -> ClauseModel:
+            if run.remaining < _ENCODINGS * self.encoding_seconds:
+                raise LimitError("the time limit is too short for a proof of this size")
+            return ClauseModel(shop, self._facts())
+
+        return lambda search, ceiling: ClauseSearch(model(), search, ceiling)
 
 
 class Race:
-    """Attempts on one ceiling that take turns, until one of them refutes it.
+    """Attempts on one ceiling that take turns, until one refutes it. Its prover is the next favourite.
 
-    The second prover begins after the first one's `head_start`, and then gets `share` times its seconds.
+    The rival runs while it has credit, and never for longer than the favourite has after its head start.
     """
 
-    def __init__(
-        self,
-        provers: list[Prover],
-        search: Search,
-        ceiling: int,
-        share: float,
-        head_start: float,
-        judge: Callable[[Prover], None],
-    ) -> None:
-        self._waiting, self._search, self.ceiling = list(provers), search, ceiling
-        self._share, self._head_start, self._judge = share, head_start, judge
-        self._attempts: list[tuple[Prover, Attempt]] = []
+    def __init__(self, provers: Provers, search: Search, ceiling: int) -> None:
+        self._provers, self._search, self.ceiling = provers, search, ceiling
+        self._attempts: dict[Prover, Attempt] = {}
         self.winner: Attempt | None = None
         self.seconds = 0.0
 
     @property
     def stuck(self) -> bool:
-        return not self._waiting and all(attempt.stuck for _, attempt in self._attempts)
+        return not self._able()
 
     @property
     def is_over(self) -> bool:
@@ -144,29 +129,37 @@ class Race:
 
     @property
     def done(self) -> float:
-        return max((attempt.done for _, attempt in self._attempts), default=0.0)
+        return max((attempt.done for attempt in self._attempts.values()), default=0.0)
 
-    def grow(self, seconds: float) -> None:
-        """Go on for about so long, and for at least one step."""
-        end = self.seconds + seconds
-        while not self.is_over:
-            running = [(prover, attempt) for prover, attempt in self._attempts if not attempt.stuck]
-            earned = self._share * (running[0][1].seconds - self._head_start) if running else 0.0
-            if self._waiting and (not running or earned > 0):
-                self._enter(self._waiting.pop(0))
-                continue
-            prover, attempt = running[-1] if running[-1][1].seconds < earned else running[0]
-            began = time.monotonic()
-            attempt.grow(min(seconds, _SLICE_SECONDS))
-            self.seconds += time.monotonic() - began
-            self.ceiling = attempt.ceiling
-            if attempt.refuted:
-                self.winner = attempt
-                if len(self._attempts) > 1:
-                    self._judge(prover)
-            if self.seconds >= end:
-                break
+    def _able(self) -> list[Prover]:
+        attempts = self._attempts
+        return [each for each in self._provers.ranked if each not in attempts or not attempts[each].stuck]
 
-    def _enter(self, prover: Prover) -> None:
-        with suppress(LimitError):  # The other prover may still serve.
-            self._attempts.append((prover, prover(self._search, self.ceiling)))
+    def _seconds_of(self, prover: Prover) -> float:
+        return self._attempts[prover].seconds if prover in self._attempts else 0.0
+
+    def step(self) -> None:
+        """Let one prover work for a moment."""
+        provers = self._provers
+        if self.is_over:
+            return
+        favourite, *rivals = self._able()
+        lead = self._seconds_of(favourite) - _HEAD_START_SECONDS
+        is_rivals_turn = rivals and provers.credit > 0 and self._seconds_of(rivals[0]) < lead
+        prover = rivals[0] if is_rivals_turn else favourite
+        if prover not in self._attempts:
+            try:
+                self._attempts[prover] = prover(self._search, self.ceiling)
+            except LimitError as error:
+                provers.ranked.remove(prover)
+                provers.refusal = str(error)
+                return
+        attempt, before = self._attempts[prover], self._seconds_of(prover)
+        attempt.grow(0)
+        self.ceiling, self.seconds = attempt.ceiling, self.seconds + attempt.seconds - before
+        provers.credit += (attempt.seconds - before) * (-1 if is_rivals_turn else _RIVALS_SHARE)
+        if attempt.refuted:
+            self.winner = attempt
+            if prover is not provers.ranked[0]:
+                provers.ranked.reverse()
+                provers.credit = _FIRST_CREDIT_SECONDS

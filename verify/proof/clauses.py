@@ -11,7 +11,6 @@ from .limits import Cache, ProofError, check_limit
 
 MAX_TERMS = 50_000_000  # of clauses and rows, that hints may visit at first
 TERMS_EARNED_BY_A_CHARACTER = 20
-MAX_LINE = 20_000_000  # characters
 _HEAD = re.compile(r"R|L[0-9]{1,18}(?:,[0-9]{1,18},-?[0-9]{1,19})*+")
 _HINT = re.compile(r"([kr]?)([0-9]{1,18})|([ey])([0-9]{1,18}(?:,[0-9]{1,18})++)")
 
@@ -48,7 +47,6 @@ class _Replay:
 
     def follow(self, line: str) -> None:
         """An R line tightens the bounds for good. An L line proves a clause, and leaves them as they were."""
-        check_limit("characters in a line", len(line), MAX_LINE)
         self._most_terms += TERMS_EARNED_BY_A_CHARACTER * len(line)
         head, *hints = line.split(" ")
         if not _HEAD.fullmatch(head):

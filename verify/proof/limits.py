@@ -12,7 +12,7 @@ MAX_TABLE_EFFORT = 50_000_000  # entries visited to work out the gaps on all mac
 MAX_SET = 200  # operations in a set that must be searched
 MAX_TRIES = 2_000_000  # sets and sequences that one step may try
 TRIES_EARNED_BY_A_STEP = 5_000  # what each step adds to the tries that the whole proof is allowed
-MAX_CACHE_BYTES = 64_000_000  # for each of the five kinds of result that are kept to spare work
+MAX_CACHE_BYTES = 64_000_000  # for each of the six kinds of result that are kept to spare work
 
 
 class ProofError(Exception):

@@ -117,6 +117,13 @@ def test_a_shop_that_is_too_large_gets_a_note_unless_its_value_is_zero(monkeypat
     assert certify(Instance([Machine("M")], orders[:2], objective="tardiness"), proof=True, workers=1).checked
 
 
+def test_the_encoding_is_not_begun_if_it_would_outlast_the_time_limit(monkeypatch):
+    monkeypatch.setattr(provers, "_SECONDS_A_PAIR", 100)
+    found = certify(job_shop(3, 3).with_objective("flow-time"), proof=True, workers=2)
+    assert (found.status, found.checked) == ("optimal", False)
+    assert "time limit is too short" in found.parameters["proof"]["notes"][0]
+
+
 def test_routes_are_refused_by_name():
     order = Order("K", [Operation("a", {"M": 1}), Operation("b", {"M": 2})], routes={"x": ["a"], "y": ["b"]})
     with pytest.raises(InputError, match="a proof cannot express the instance's routes"):
@@ -127,11 +134,12 @@ def test_the_prover_that_wins_a_race_leads_the_next(monkeypatch):
     monkeypatch.setattr(provers.Tree, "_take_step", lambda tree: None)
     instance, search = job_shop(6, 6), Search(Budget())
     both = provers.Provers(instance, lambda: facts_of(instance))
-    both.prepare(build_shop(instance), 0)
-    first = both.race(search, 100)
-    first.grow(600)
-    second = both.race(search, 101)
-    second.grow(0)
+    both.prepare(build_shop(instance), search)
+    first = provers.Race(both, search, 100)
+    while not first.is_over:
+        first.step()
+    second = provers.Race(both, search, 101)
+    second.step()
     assert isinstance(first.winner, refutation.ClauseSearch)
     assert isinstance(second.winner, refutation.ClauseSearch)
 
