@@ -61,7 +61,7 @@ class Provers:
         self.can_branch = self._uses_clauses or not self.is_large
         self.encoding_seconds = _SECONDS_A_PAIR * self._pairs * self._uses_clauses
         self.ranked: list[Prover] = []
-        """The favourite, and then its rival. Clauses lead at first if there are dates, which the tree ignores."""
+        """The favourite, then its rival. With dates, which the tree ignores, clauses lead at first."""
         self.credit = _FIRST_CREDIT_SECONDS - (0 if self._is_dated else self.encoding_seconds)
         """The seconds that the rival may still spend."""
         self.refusal: str | None = None

@@ -11,6 +11,8 @@ from .limits import Cache, ProofError, check_limit
 
 MAX_TERMS = 50_000_000  # of clauses and rows, that hints may visit at first
 TERMS_EARNED_BY_A_CHARACTER = 20
+MAX_LINE = 5_000_000  # characters
+MAX_CLAUSE_BYTES = 2_000_000_000
 _HEAD = re.compile(r"R|L[0-9]{1,18}(?:,[0-9]{1,18},-?[0-9]{1,19})*+")
 _HINT = re.compile(r"([kr]?)([0-9]{1,18})|([ey])([0-9]{1,18}(?:,[0-9]{1,18})++)")
 
@@ -43,10 +45,11 @@ class _Replay:
         self._clauses = dict(enumerate(encoding.clauses))
         self._undo: list[tuple[int, int]] = []
         self._hints = Cache()
-        self._terms, self._most_terms = 0, MAX_TERMS
+        self._bytes, self._terms, self._most_terms = 0, 0, MAX_TERMS
 
     def follow(self, line: str) -> None:
         """An R line tightens the bounds for good. An L line proves a clause, and leaves them as they were."""
+        check_limit("characters in a line", len(line), MAX_LINE)
         self._most_terms += TERMS_EARNED_BY_A_CHARACTER * len(line)
         head, *hints = line.split(" ")
         if not _HEAD.fullmatch(head):
@@ -57,6 +60,8 @@ class _Replay:
             return
         numbers = array("q", map(int, head[1:].split(",")))
         views, values = numbers[1::2], numbers[2::2]
+        self._bytes += 300 + 16 * len(views)
+        check_limit("bytes of learnt clauses", self._bytes, MAX_CLAUSE_BYTES)
         try:
             for view, value in zip(views, values, strict=True):
                 self.raise_to(view, value)

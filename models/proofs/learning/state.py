@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....engine.arrays import Ints, Records, ints, records, run_starts
+from ....engine.arrays import Ints, Records, ints, records, run_starts, wide
 from ....engine.references import Table
 from ....problem import LimitError
 from ....verify.proof.encoding import FALSE, TRUE, Encoding
 
 # Why a bound is on the trail. A DIFFERENCE raised its target, and a CONDITION is a literal that one denied.
-ASSUMED, DIFFERENCE, CONDITION, CYCLE, CLAUSE, ROW, MACHINE = map(np.int64, range(7))
+ASSUMED, DIFFERENCE, CONDITION, CYCLE, CLAUSE, ROW, MACHINE = map(wide, range(7))
 DEEPEST_MINIMISATION = 16
 INFINITY = 2**62
 LEARNT_CLAUSES, LEARNT_BOUNDS = 100_000, 2_000_000  # room for so many at a time

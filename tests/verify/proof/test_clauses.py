@@ -194,6 +194,11 @@ def test_the_effort_is_limited(monkeypatch):
     monkeypatch.setattr(clauses, "MAX_TERMS", 0)
     with pytest.raises(LimitError, match="terms of clauses and rows"):
         of_pair("L9" + ",1,0" * 1000, "R" + " k9" * 1000)
+    monkeypatch.setattr(clauses, "MAX_CLAUSE_BYTES", 1000)
+    with pytest.raises(LimitError, match="line 4: bytes of learnt clauses"):
+        of_pair(*["L9,1,0"] * 4)
+    with pytest.raises(LimitError, match="characters in a line"):
+        of_pair("R" + " 0" * 3_000_000)
     monkeypatch.setattr(encoding, "MAX_PAIRS", 3)
     with pytest.raises(LimitError, match="pairs of options"):
         of_pair("R")
