@@ -195,6 +195,11 @@ def test_a_certificate_of_release_1_2_opens_whole_and_its_proof_replays(name, va
     assert (judgement.checked, judgement.checked_bound) == (checked_bound is not None, checked_bound)
 
 
+def test_a_pickled_decoder_still_evaluates():
+    decoder = pickle.loads((THIRD / "decoder.pickle").read_bytes())
+    assert decoder.evaluate([0, 1, 2, 3], [0, 0, 0, 0], routes=[0, 1]) == (7, 0)
+
+
 def test_a_pickled_certificate_still_proves_its_optimum():
     judgement = apsbench.check_certificate(apsbench.load("zg10"), unpickled("1.1", "Certificate"))
     assert (judgement.checked, judgement.checked_bound) == (True, 974)

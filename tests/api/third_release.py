@@ -5,6 +5,7 @@ folder. Never write them again with a later one: users hold files like these.
 """
 
 import json
+import pickle
 from dataclasses import replace
 from pathlib import Path
 
@@ -104,6 +105,7 @@ def _write():
         apsbench.save_schedule(objects["Schedule"], f"schedule.{suffix}", objects["Instance"])
     objects["Certificate"].save("certificate-routes.json")
     apsbench.certify(certified()["tardiness"], workers=1, proof=True).save("certificate-tardiness.json")
+    Path("decoder.pickle").write_bytes(pickle.dumps(apsbench.Decoder(small())))
     hashes = {"built": fingerprint(objects["Instance"]), "small": fingerprint(small())}
     Path("fingerprints.json").write_text(json.dumps(hashes, indent=1) + "\n")
 
