@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..formats.best_known import BestKnown, find_best_known
-from ..formats.catalogue.records import bundled_instance, suite_values_of
+from ..formats.catalogue.records import bundled_instance, recorded_values
 from ..formats.files.folder import is_folder_of_tables
 from ..formats.files.output import PathLike
 from ..formats.files.text_file import read_bytes
@@ -169,6 +169,9 @@ def _looks_like_an_instance(path: Path) -> bool:
 def best_known_for(instances: Mapping[str, Instance], known: Mapping[str, BestKnown]) -> dict[str, BestKnown]:
     """The values by the campaign's names. Instances with equal names got longer ones, and share no value."""
     found = {name: value for name in instances if (value := find_best_known(known, name))}
-    if absent := [name for name in instances if name not in found and not suite_values_of(instances[name])]:
+    others = ((name, each) for name, each in instances.items() if name not in found)
+    if absent := [
+        name for name, each in others if not recorded_values(fingerprint(each), each.rules, each.objective)
+    ]:
         warnings.warn(f"there is no best-known value for {listed(absent)}", InputWarning, stacklevel=2)
     return found

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..formats.best_known import BestKnown
-from ..formats.catalogue.records import suite_values
+from ..formats.catalogue.records import recorded_values
 from ..formats.files.json_text import dump_json, parse_json, with_floats
 from ..formats.files.output import PathLike, write_file
 from ..formats.files.text_file import read_text
@@ -92,9 +92,9 @@ class Campaign:
 
     @property
     def best_known(self) -> Mapping[str, BestKnown]:
-        """The best-known values by instance name: those that were given, or else the suite's own."""
-        of_the_suite = {name: suite_values(*identity) for name, identity in self.manifest.instances.items()}
-        return {name: known for name, known in of_the_suite.items() if known} | dict(self.manifest.best_known)
+        """The best-known values by instance name: those that were given, or else the package's own."""
+        recorded = {name: recorded_values(*identity) for name, identity in self.manifest.instances.items()}
+        return {name: known for name, known in recorded.items() if known} | dict(self.manifest.best_known)
 
     @cached_property
     def instances(self) -> Mapping[str, Instance]:

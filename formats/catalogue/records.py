@@ -92,22 +92,22 @@ def _bundled_name(name: str) -> str:
     return name.lower()
 
 
-def suite_values(instance_hash: str, rules: Rules, objective: str) -> BestKnown | None:
-    """The bounds of the suite's instance with this content, whatever its name, if they apply."""
-    return _suite_values().get((instance_hash, rules)) if objective == "makespan" else None
+def recorded_values(instance_hash: str, rules: Rules, objective: str) -> BestKnown | None:
+    """The bounds of the bundled instance with this content, whatever its name, if they apply."""
+    return _recorded_values().get((instance_hash, rules)) if objective == "makespan" else None
 
 
 def suite_values_of(instance: Instance) -> BestKnown | None:
-    """The same for an instance, which is hashed only if one of the suite has its size."""
+    """The same for an instance of the suite. Any other is hashed only if one of the suite has its size."""
     size = {key: len(getattr(instance, key)) for key in ("orders", "operations", "machines")}
     if not any(size.items() <= arguments.items() for arguments in SUITE.values()):
         return None
-    return suite_values(fingerprint(instance), instance.rules, instance.objective)
+    return recorded_values(fingerprint(instance), instance.rules, instance.objective)
 
 
 @functools.cache
-def _suite_values() -> dict[tuple[str, Rules], BestKnown]:
-    records = (read_record(record_path(name)) for name in SUITE)
+def _recorded_values() -> dict[tuple[str, Rules], BestKnown]:
+    records = list_instances()
     return {
         (each.instance_hash, each.rules): BestKnown(each.lower_bound, each.upper_bound) for each in records
     }

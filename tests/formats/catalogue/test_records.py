@@ -91,6 +91,11 @@ def test_a_campaign_knows_the_values_unless_it_is_given_others(tmp_path):
     assert list(report(tmp_path).instances["reference"])[:2] == [record.upper_bound, 2]
 
 
+def test_a_report_takes_its_gaps_to_the_optimum_of_the_papers_instance(tmp_path):
+    bench("zg17", "moga", out=tmp_path, generations=1, seeds=1, jobs=1)
+    assert list(report(tmp_path).instances["reference"]) == [RECORDS["zg17"].lower_bound]
+
+
 def test_no_solver_can_read_a_record():
     solvers = ("problem", "engine", "models", "moga", "baselines", "hybrid")
     sources = [path for folder in solvers for path in (ROOT / folder).rglob("*.py")]
