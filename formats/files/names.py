@@ -41,6 +41,11 @@ def unquoted(text: str) -> str:
     return unicodedata.normalize("NFC", text.strip())
 
 
+def without_zero_fraction(name: str) -> str:
+    """Some exports write the number 10 as 10.0, which a workbook would hold as 10."""
+    return re.sub(r"^(\d+)[.,]0$", r"\1", name)
+
+
 def entries(text: str) -> list[str]:
     """The entries of a list in one cell, with their quotes."""
     return [entry.strip() for entry in _ENTRY.findall(text) if not entry.isspace()]

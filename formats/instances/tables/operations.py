@@ -12,7 +12,7 @@ from ....problem.features import Owner, columns_of
 from ....problem.limits import check_size
 from ....problem.phrases import listed
 from ...files.json_text import JSON_STRING
-from ...files.names import entries, is_quoted, unquoted
+from ...files.names import entries, is_quoted, unquoted, without_zero_fraction
 from ...files.sheet import Sheet, SheetRow
 from ...files.table import has_no_value, shown, title_key
 from ...files.text_file import naming
@@ -90,7 +90,7 @@ class OperationsTable:
                     raise sheet.fault(row, self._column["operation"], "the operation is missing")
                 lot.stated_routes += self._routes(row)
                 continue
-            step = lot.step(name, self._routes(row))
+            step = lot.step(self._id_part(name), self._routes(row))
             count += not step.rows
             self._check_namesakes(row, step, lot)
             self._add_row(step, row, order, times, per_lot)
@@ -106,7 +106,10 @@ class OperationsTable:
             return ()
         texts = (self._sheet.text(row, column) for column in self._layout.keys["route"])
         names = (unquoted(entry) for text in texts if not has_no_value(text) for entry in entries(text or ""))
-        return tuple(dict.fromkeys(names))
+        return tuple(dict.fromkeys(map(self._id_part, names)))
+
+    def _id_part(self, name: str) -> str:
+        return without_zero_fraction(name) if self._context.owner == "product" else name
 
     def _check_namesakes(self, row: SheetRow, step: OperationRows, lot: OrderRows) -> None:
         for other in lot.by_name[step.name]:

@@ -7,6 +7,7 @@ from ....problem import Order
 from ....problem.features import columns_of
 from ....problem.limits import check_size
 from ....problem.phrases import listed
+from ...files.names import without_zero_fraction
 from ...files.sheet import Sheet, SheetRow, is_decoration
 from ...files.table import Columns, has_no_value, shown, title_key
 from ...files.text_file import naming
@@ -49,6 +50,7 @@ def orders_in(sheet: Sheet, routings: OperationsTable, times: TimeCells, notes: 
         name, product = (sheet.name(row, columns[key]) for key in ORDERS.required)
         if (product is None and is_total(name)) or all(map(has_no_value, row.cells.values())):
             continue
+        name = name and without_zero_fraction(name)
         if name is None or name in seen:
             cause = "the order is missing" if name is None else f"the order {shown(name)} is repeated"
             raise sheet.fault(row, columns["order"], cause)

@@ -269,3 +269,14 @@ def test_no_table_of_the_folder_is_overwritten(tmp_path):
     check_output(folder / "plan.csv", [folder])
     with pytest.raises(InputError, match="is an input"):
         check_output(folder / "orders.csv", [folder])
+
+
+def test_whole_numbers_that_an_export_wrote_with_a_fraction_give_plain_ids(tmp_path):
+    orders = "order,product,quantity\n7.0,gear,1\n"
+    routings = (
+        "product,route,operation,machine,time\n"
+        "gear,,10.0,Saw,1\ngear,,10,Mill,1\ngear,1.0,20.0,Oven,1\ngear,2.0,20.10,Mill,1\n"
+    )
+    [order] = apsbench.load(folder_of(tmp_path, orders=orders, routings=routings)).orders
+    assert [each.id for each in order.operations] == ["7-10", "7-1-20", "7-2-20.10"]
+    assert (order.id, list(order.routes)) == ("7", ["1", "2"])
