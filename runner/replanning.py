@@ -1,9 +1,10 @@
 """The settings and the result of a run that plans again."""
 
 import functools
+import warnings
 from typing import TYPE_CHECKING, NamedTuple
 
-from ..problem import InputError, Instance, Schedule
+from ..problem import InputError, InputWarning, Instance, Schedule
 from ..problem.limits import MAX_HORIZON
 from ..problem.times import Number, exact_at
 
@@ -22,6 +23,9 @@ class Replan(NamedTuple):
         from ..search.annealing.replanning import ranking
 
         search.previous = build_previous(instance, shop, self.previous, self.change_penalty)
+        if not search.previous.operations["is_listed"].any():
+            message = "the previous plan has none of the instance's operations, so nothing counts as a change"
+            warnings.warn(message, InputWarning, stacklevel=2)
         search.ranking = functools.partial(ranking, shop, search.previous)
 
 

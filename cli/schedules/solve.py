@@ -1,5 +1,6 @@
 """`apsbench solve`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -66,7 +67,8 @@ def command(
         warn(f"warning: --workers has no effect: {method} runs on one core")
     instance = load(source, **loading)
     given = None if start is None else load_schedule(start, instance, **vars(reading))
-    earlier = None if previous is None else load_schedule(previous, instance, **vars(reading))
+    as_outdated = vars(replace(reading, outdated=True))
+    earlier = None if previous is None else load_schedule(previous, instance, **as_outdated)
     interrupted = False
     try:
         with search_status() as on_progress:

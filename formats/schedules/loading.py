@@ -55,6 +55,7 @@ def load_schedule(
     matrix: MatrixShape | None = None,
     operations_by: OperationOrder | None = None,
     workers_from: int | None = None,
+    outdated: bool = False,
 ) -> Schedule:
     """Read a schedule of `instance`, named or numbered, without judging it.
 
@@ -65,6 +66,9 @@ def load_schedule(
     one: whether numbers count from 0 or 1, the decimal mark (`point` or `comma`), the sheet, the code page,
     `day-first` or `month-first`, which way a matrix of starts runs, and whether operations are numbered by
     `job` or by `step`. How the schedule was read is logged at level INFO.
+
+    `outdated` says that the instance has changed since the schedule was made, as for `solve(previous=...)`.
+    Names are then read only as ids, however many of them the instance no longer has.
     """
     options = ReadOptions(
         jobs_from=jobs_from,
@@ -80,12 +84,13 @@ def load_schedule(
         matrix=matrix,
         operations_by=operations_by,
         workers_from=workers_from,
+        outdated=outdated,
     )
     read = read_schedule(source, instance, options)
     name = os.fspath(source) if isinstance(source, str | os.PathLike) else "the schedule"
     for note in read.notes:
         logging.getLogger("apsbench").info("%s: %s", name, note)
-    if read.claims.instance_hash and read.claims.instance_hash != fingerprint(instance):
+    if not outdated and read.claims.instance_hash and read.claims.instance_hash != fingerprint(instance):
         warnings.warn(
             f"{name} was made for another instance than {instance.name}", InputWarning, stacklevel=3
         )

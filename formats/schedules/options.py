@@ -29,6 +29,7 @@ class ReadOptions:
     date_order: DateOrder | None = None
     matrix: MatrixShape | None = None
     operations_by: OperationOrder | None = None
+    outdated: bool = False
 
     def __post_init__(self) -> None:
         for name, choices in (

@@ -76,7 +76,7 @@ def _read(
         require(table, "job")
     workers = match_workers(table, instance, found, stated, options)
     found = found._replace(durations=workers.durations)
-    if dated is None and len(times) == 1 and "end" in table.columns:
+    if dated is None and len(times) == 1 and "end" in table.columns and not options.outdated:
         _refuse_ends_of_another_meaning(found.durations, starts, times[0].columns["end"])
 
     def listed(reading: MatchedRows) -> NotedSchedule:

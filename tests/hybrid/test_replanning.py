@@ -104,3 +104,47 @@ def test_the_command_lists_the_changes(tmp_path):
     arguments = ["solve", tmp_path / "shop.json", "--previous", tmp_path / "plan.csv", "--workers", 1]
     assert json.loads(invoke(*arguments, "--json").stdout)["changes"] in (["d", "a"], ["d", "c"])
     assert "2 operations changed" in invoke(*arguments).stdout
+
+
+def numbered_shop(jobs, machines, workers, time=10):
+    """Every job fits every machine and worker, so a plan would also fit if its names were counted."""
+    names = [f"M{number}" for number in machines]
+    orders = [
+        Order(f"J{job}", [Operation(f"J{job}-{step}", dict.fromkeys(names, time * job)) for step in (1, 2)])
+        for job in jobs
+    ]
+    staff = [apsbench.Worker(f"W{number}", names) for number in workers]
+    return Instance([Machine(name) for name in names], orders, workers=staff)
+
+
+@pytest.mark.parametrize("suffix", ["csv", "json", "xlsx"])
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"jobs": [4]},
+        {"jobs": [3, 4, 5, 6]},
+        {"machines": [1, 4, 5]},
+        {"machines": [4, 5, 6]},
+        {"workers": [2, 3, 4]},
+        {"workers": [4, 5, 6]},
+        {"time": 20},
+    ],
+    ids=str,
+)
+def test_an_outdated_plan_is_read_as_it_was_written(tmp_path, suffix, change):
+    then = {"jobs": [1, 2, 3, 4], "machines": [1, 2, 3], "workers": [1, 2, 3]}
+    plan, path = solve(numbered_shop(**then), "dispatch").schedule, tmp_path / f"plan.{suffix}"
+    apsbench.save_schedule(plan, path)
+    read = apsbench.load_schedule(path, numbered_shop(**then | change), outdated=True)
+    assert read.rows() == plan.rows()
+
+
+def test_the_command_takes_a_plan_of_which_little_is_left_but_not_one_of_another_shop(tmp_path):
+    shop, plan = tmp_path / "shop.json", tmp_path / "plan.csv"
+    apsbench.save_schedule(IN_TURN, plan)
+    apsbench.save_instance(one_machine(d=20), shop)
+    assert "no change" in invoke("solve", shop, "--previous", plan, "--workers", 1).stdout
+    with pytest.raises(InputError, match="is it a schedule of this instance"):
+        apsbench.load_schedule(plan, one_machine(x=20), outdated=True)
+    with pytest.warns(apsbench.InputWarning, match="none of the instance's operations"):
+        solve(one_machine(x=20), previous=IN_TURN, **QUICKLY)

@@ -66,7 +66,8 @@ def match_rows(table: Table, instance: Instance, stated: StatedTimes, options: R
     best = _best(readings, options)
     alternatives = list(_numbered_by_step(table, instance, stated, options, best))
     _refuse_an_ambiguous_row(table, best)
-    _refuse_a_poor_fit(table, best)
+    if not (options.outdated and best.operations.has_ids and any(best.operations.ids)):
+        _refuse_a_poor_fit(table, best)
     if best.operations.counts_from and best.faults:
         # The numbers may count only the operations that run, and then a verdict would blame the schedule.
         refuse_routes(instance, "a numbering that does not fit in every row")

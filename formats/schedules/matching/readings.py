@@ -59,6 +59,7 @@ class ColumnReader:
 
     def __init__(self, table: Table, instance: Instance, options: ReadOptions) -> None:
         self._table, self._instance, self._by = table, instance, options.operations_by
+        self._outdated = options.outdated
         self._members = {order.id: order.operations for order in instance.orders}
         given = (options.jobs_from, options.operations_from, options.operations_from, options.machines_from)
         self._given = {
@@ -85,7 +86,7 @@ class ColumnReader:
         cells = self._table.columns["operation"]
         as_tasks = self._column("operation", tasks_in_turn(self._instance, self._by), TASKS)
         as_ids = [one for one in as_tasks if one.has_ids]
-        if as_ids and self._needs_no_other_reading(as_ids[0], TASKS):
+        if as_ids and self._needs_no_other_reading(as_ids[0], "operation", TASKS):
             return as_ids
         steps, from_labels = self._numbers(cells, WITHIN_JOB)
         by_job = [] if steps is None or "job" not in self._table.columns else self._by_job(self.jobs(), steps)
@@ -97,10 +98,17 @@ class ColumnReader:
     def _firsts(self, what: str) -> Sequence[int]:
         return [self._given[what]] if what in self._given else (0, 1)
 
-    def _needs_no_other_reading(self, as_ids: ColumnReading, what: str) -> bool:
-        """Whether each row has the id of another operation, and no flag says that they are numbers."""
+    def _needs_no_other_reading(self, as_ids: ColumnReading, name: str, what: str) -> bool:
+        """Whether each row has the id of another operation, and no flag says that they are numbers.
+
+        How well an outdated plan fits tells nothing: if J2 is gone, the second job is another one.
+        """
         ids = as_ids.ids
-        return what == TASKS and what not in self._given and all(ids) and len(set(ids)) == len(ids)
+        if what in self._given:
+            return False
+        if self._outdated:
+            return any(ids) or not mostly(is_count, self._table.columns[name])
+        return what == TASKS and all(ids) and len(set(ids)) == len(ids)
 
     def _by_job(self, jobs: Sequence[ColumnReading], steps: Counts) -> list[ColumnReading]:
         def operation(job: str | None, step: int | None, first: int) -> str | None:
@@ -164,7 +172,7 @@ class ColumnReader:
         ):  # The flag says that these are numbers, even if they are ids.
             return [_counted(ids, list(map(_number_or_label, cells)), what, self._given[what])]
         as_ids = ColumnReading(Ids(ids, name).column(self._table, name), {})
-        if self._needs_no_other_reading(as_ids, what):
+        if self._needs_no_other_reading(as_ids, name, what):
             return [as_ids]
         numbers, from_labels = self._numbers(cells, what)
         if numbers is None:

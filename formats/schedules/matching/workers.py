@@ -54,7 +54,7 @@ def match_workers(
 
     readings = ColumnReader(filled, instance, options).workers()
     best, *others = sorted(readings, key=faults)
-    if len(rows) > 1 and not any(best.ids):
+    if len(rows) > 1 and not any(best.ids) and not options.outdated:
         raise InputError(f"{filled.cell_shown('worker', 0)} is no worker of the instance, nor is any other")
     is_tied = any(one.ids != best.ids and faults(one) == faults(best) for one in others)
     overrules_ids = readings[0].has_ids and any(readings[0].ids)
