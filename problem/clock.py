@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from decimal import Decimal
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from .errors import LimitError
 from .times import Number, Time, exact, exact_arithmetic, time_text
@@ -56,10 +56,36 @@ class Clock:
         return f"{DAYS[moment.weekday()]} {moment.isoformat(' ', 'seconds').removesuffix(':00')}"
 
 
+class TimeWords(NamedTuple):
+    """Times for people: dates, hours and minutes where the instance has a clock, and otherwise numbers."""
+
+    clock: Clock | None
+
+    @classmethod
+    def of(cls, instance: Any) -> Self:
+        return cls(Clock.of(instance))
+
+    def moment(self, time: Number) -> str:
+        """Such as "Mon 2027-03-22 06:00"."""
+        return time_text(time) if self.clock is None else self.clock.text(time)
+
+    def length(self, time: Number) -> str:
+        """Such as "26 h 30 min", to the second. Less than that stays a number, so that it is not 0."""
+        if self.clock is None or not time:
+            return time_text(time)
+        minutes, seconds = divmod(abs(round(exact(time) * SECONDS[self.clock.unit])), 60)
+        parts = zip((*divmod(minutes, 60), seconds), ("h", "min", "s"), strict=True)
+        words = " ".join(f"{amount} {unit}" for amount, unit in parts if amount)
+        return "-" * (time < 0) + words if words else f"{time_text(time)} {self.clock.unit}"
+
+    def makespan(self, time: Number) -> str:
+        """The number, as in JSON, and the date on which the schedule ends."""
+        return time_text(time) + ("" if self.clock is None else f" (ends {self.moment(time)})")
+
+
 def moment_text(instance: Any, time: Number) -> str:
     """A moment for a message: a date if the instance has a clock, and otherwise a number."""
-    clock = Clock.of(instance)
-    return time_text(time) if clock is None else clock.text(time)
+    return TimeWords.of(instance).moment(time)
 
 
 def seconds_of_day(text: str) -> int:

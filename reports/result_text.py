@@ -8,10 +8,10 @@ from operator import attrgetter
 
 from ..formats.files.escape import terminal_text
 from ..problem import Instance, LateOrder, Result, Schedule
+from ..problem.clock import TimeWords
 from ..problem.phrases import counted
 from ..problem.times import time_text
 from ..runner.claims import Standing
-from .time_words import TimeWords
 
 _LATE_ORDERS_SHOWN = 30
 
@@ -26,7 +26,8 @@ def result_lines(instance: Instance, result: Result) -> list[str]:
         else:
             found = value if words.clock is None else f"{value}; ends {words.moment(result.makespan)}"
     elif result.status == "infeasible":
-        found = "infeasible: no schedule keeps all capacities, deadlines and fixed operations"
+        shifts = "shifts, " * bool(instance.calendars)
+        found = f"infeasible: no schedule keeps all {shifts}capacities, deadlines and fixed operations"
     else:
         found = "unknown: no schedule was found within the capacities, deadlines and fixed operations"
         found += "; allow more time with --time-limit, or give hybrid a feasible schedule with --start"

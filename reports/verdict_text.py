@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterator, Sequence
 
 from ..formats.files.escape import terminal_text
 from ..problem import Instance, Time
+from ..problem.clock import TimeWords
 from ..problem.phrases import counted
 from ..problem.times import time_text
 from ..runner.verification import Judgement
 from ..verify import Verdict
 from .result_text import aligned, late_lines, standing_lines
-from .time_words import TimeWords
 
 _VIOLATIONS_SHOWN = 200
 _ROWS_SHOWN = 30

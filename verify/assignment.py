@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from ..problem import Instance, Schedule, Time
-from ..problem.clock import moment_text
+from ..problem.clock import TimeWords
 from ..problem.errors import did_you_mean
 from ..problem.modes import optional_operations, staff_of
 from ..problem.phrases import listed
@@ -69,11 +69,11 @@ def eligible_and_ended(instance: Instance, runs: Runs, tolerance: Tolerance) -> 
         elif run.stated_end is not None and run.stated_end != run.end and not run.is_time_open:
             error = _distance(run.stated_end, run.end)
             if error > tolerance.noise + tolerance.length_error(run):
-                times = (run.stated_end, run.start, run.end)
-                stated, start, end = (moment_text(instance, tolerance.tidy(time)) for time in times)
-                length = time_text(tolerance.tidy(run.work))
+                words, times = TimeWords.of(instance), (run.stated_end, run.start, run.end)
+                stated, start, end = (words.moment(tolerance.tidy(time)) for time in times)
+                length = words.length(tolerance.tidy(run.work))
                 if paused := run.end - run.start - run.work:
-                    length += f" and pauses for {time_text(tolerance.tidy(paused))}"
+                    length += f" and pauses for {words.length(tolerance.tidy(paused))}"
                 message = (
                     f"{run.machine.id}: {run.id} is said to end at {stated}, "
                     f"but it starts at {start} and takes {length}, so it ends at {end}"
@@ -98,10 +98,8 @@ def capacities(instance: Instance, runs: Runs, tolerance: Tolerance) -> Iterator
         load = sum(run.work for run in members[name])
         excess = load - capacity
         if load > enforced:
-            message = (
-                f"{name}: its operations take {time_text(load)}, "
-                f"but its capacity is {time_text(capacity)} ({time_text(excess)} too much)"
-            )
+            takes, holds, over = map(TimeWords.of(instance).length, (load, capacity, excess))
+            message = f"{name}: its operations take {takes}, but its capacity is {holds} ({over} too much)"
             yield Violation(6, tuple(run.id for run in members[name]), message, exact(excess))
 
 

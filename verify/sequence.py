@@ -7,7 +7,6 @@ from itertools import islice
 from ..problem import Instance, Rules, Time
 from ..problem.features import PAPER, used_features
 from ..problem.rounding import rounding_error
-from ..problem.times import time_text
 from .dates import Breaks, Rule, waits
 from .equations import Equation, Step, equation_error, steps
 from .runs import OperationRun, Runs, as_time
@@ -175,14 +174,15 @@ class SequenceCheck:
         if shortfall <= self._tolerance.noise:
             early = self.early_by.get(other, 0)
             shortfall += early
-            cause += f"; {other.id} is itself {time_text(early)} early, and the tolerance does not add up"
+            itself = self._words.text(early)
+            cause += f"; {other.id} is itself {itself} early, and the tolerance does not add up"
         return self._violation(equation, (other.id, run.id), cause, shortfall)
 
     def _violation(
         self, broken: int | Rule, names: tuple[str, ...], cause: str, amount: Time, way: str = "early"
     ) -> Violation:
         by = self._tolerance.tidy(amount)
-        message = f"{cause} ({time_text(by)} too {way})"
+        message = f"{cause} ({self._words.text(by)} too {way})"
         if isinstance(broken, int):
             return Violation(broken, names, message, by)
         return Violation(None, names, message, by, broken)

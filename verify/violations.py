@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..problem import Fixed, Instance, Rules, Time
-from ..problem.clock import moment_text
+from ..problem.clock import TimeWords, moment_text
 from ..problem.pickling import with_later_fields
-from ..problem.times import time_text
 from .dates import Rule
 from .equations import Equation, Step, deciding_load, every_load_counts, trip_time, unit_load
 from .runs import OperationRun, as_time
@@ -49,7 +48,7 @@ class ViolationText:
 
     def text(self, length: Time) -> str:
         """A length of time."""
-        return time_text(self.tidy(length))
+        return TimeWords.of(self.instance).length(self.tidy(length))
 
     def at(self, time: Time) -> str:
         """A moment."""

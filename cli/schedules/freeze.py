@@ -10,7 +10,7 @@ from ...formats.instances.loading import instance_path, load, save_instance
 from ...formats.schedules.dates import time_of
 from ...formats.schedules.loading import read_schedule
 from ...formats.schedules.options import ReadOptions
-from ...reports.time_words import TimeWords
+from ...problem.clock import TimeWords
 from ...runner.freeze import FreezeError, freeze
 from ...verify import DEFAULT_TOLERANCE
 from .. import options, schedule_options

@@ -11,9 +11,9 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import blended_transform_factory
 
 from ...problem import Instance
+from ...problem.clock import TimeWords
 from ...problem.phrases import counted
 from ..layout.style import INK, MUTED, plot_text
-from ..time_words import TimeWords
 from .layout import LABEL_SIZE, MARGIN, ChartLayout, Window, make_layout
 from .legend import make_keys
 from .marks import draw_marks

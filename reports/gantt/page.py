@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...problem import Instance, Order
+from ...problem.clock import TimeWords
 from ...problem.times import time_text
 from ..layout.page import render_template
-from ..time_words import TimeWords
 from .figure import Chart, listing
 from .layout import ChartLayout
 from .panels import Bar, Panel

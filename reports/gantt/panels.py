@@ -5,11 +5,11 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from ...problem import Instance, LateOrder, LimitError, Schedule
+from ...problem.clock import TimeWords
 from ...problem.phrases import counted
 from ...problem.times import time_text
 from ...verify import Verdict, check
 from ...verify.trace import TracedOperation, trace
-from ..time_words import TimeWords
 from ..transfers import Load, loads, transfers
 from .style import RED, Look, order_look
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from ..time_words import TimeWords
+from ...problem.clock import TimeWords
 from .breaks import Span
 from .layout import ChartLayout
 from .panels import Bar, Panel

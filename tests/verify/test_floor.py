@@ -100,8 +100,16 @@ def test_a_start_outside_the_shifts_is_named_by_its_date():
     shop = Instance([Machine("M", calendar="day")], [Order("K", STEPS[:1])], **WEEKDAYS)
     assert faults(shop, [("a", "M", 104)]) == [
         "break  M: a starts at Fri 2027-03-26 14:00, "
-        "in a break that ends at Mon 2027-03-29 06:00 (64 too early)"
+        "in a break that ends at Mon 2027-03-29 06:00 (64 h too early)"
     ]
+
+
+def test_lengths_beside_dates_have_their_unit():
+    machines = [Machine("M", calendar="day", capacity=8.5)]
+    shop = Instance(machines, [Order("K", [Operation("a", {"M": 10})])], **WEEKDAYS)
+    text = " ".join(faults(shop, [("a", "M", 0, 10)]))
+    assert "takes 10 h and pauses for 16 h" in text
+    assert "take 10 h, but its capacity is 8 h 30 min (1 h 30 min too much)" in text
 
 
 def test_a_load_in_the_middle_can_decide():
