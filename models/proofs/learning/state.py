@@ -43,6 +43,8 @@ class State(NamedTuple):
     low: Table  # by view
     root_low: Table  # by view: what holds without any decision
     latest: Table  # by view: its last entry on the trail, or -1
+    # An entry raises the view `on` from `old` to `value`. Its `reason` is an edge, clause, row or task, by
+    # its `kind`. Its `detail` is the source's entry or, for a CONDITION, bound; or else a term or a set.
     trail: Table
     levels: Table  # where each decision's part of `trail` and `sets` begins
     sets: Table  # the sets of tasks that edge finding has used
@@ -150,6 +152,30 @@ def _machines(encoding: Encoding) -> tuple[Records, Ints, list[tuple[int, int, i
     return _filled("on offset length used row column", tasks), ints(follows), wakes
 
 
+def _new_counts() -> Records:
+    whole = [
+        *("size", "propagated", "root_size"),  # entries of the trail: all, propagated, and logged as certain
+        *("level", "conflicts", "restarts", "next_restart", "effort"),
+        *("given", "attached", "most_clauses"),  # clauses: the encoding's, the watched, and the most to keep
+        *("label", "lines"),  # the next line's label, and the lines since the last collection
+        *("queue_begin", "queued"),
+        *(
+            "sets",
+            "heap",
+            "clauses",
+            "bounds",
+            "watches",
+            "text",
+            "premises",
+        ),  # the part in use of each array
+    ]
+    counts = records(
+        1, **dict.fromkeys(whole, np.int64), bump=np.float64, in_conflict=np.bool_, is_full=np.bool_
+    )
+    counts["bump"] = 1
+    return counts
+
+
 def new_state(encoding: Encoding, fixed: Constraints) -> State:
     """Most of this memory is never touched."""
     views, options = len(fixed.initial), len(fixed.tasks) // 2
@@ -165,27 +191,8 @@ def new_state(encoding: Encoding, fixed: Constraints) -> State:
     booleans = np.flatnonzero(fixed.is_boolean)
     heap_place = np.full(views // 2, -1)
     heap_place[booleans] = np.arange(len(booleans))
-    counts = records(
-        1,
-        bump=np.float64,
-        **dict.fromkeys(
-            [
-                *("size", "propagated", "root_size", "level", "sets", "queue_begin", "queued", "heap"),
-                *("clauses", "attached", "given", "most_clauses", "bounds", "watches"),
-                *("conflicts", "restarts", "next_restart", "effort"),
-                *("label", "text", "premises", "lines"),
-            ],
-            np.int64,
-        ),
-        in_conflict=np.bool_,
-        is_full=np.bool_,
-    )
-    counts["bump"], counts["heap"], counts["queued"], counts["bounds"] = (
-        1,
-        len(booleans),
-        propagators,
-        starts[-1],
-    )
+    counts = _new_counts()
+    counts["heap"], counts["queued"], counts["bounds"] = len(booleans), propagators, starts[-1]
     counts["clauses"] = counts["given"] = counts["label"] = given
     longest_explanation = 3 * views + 4 * options + len(fixed.terms) + 8
     return State(

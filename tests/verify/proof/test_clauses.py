@@ -158,11 +158,17 @@ def test_the_manuals_example():
     assert of_pair("R 5 7 e0,1") == 4
 
 
-def test_only_a_cycle_whose_literals_all_hold_is_a_contradiction():
+def test_only_a_cycle_of_positive_length_whose_literals_all_hold_is_a_contradiction():
+    def follow(duration, line):
+        orders = [Order(name, [Operation(name.lower(), {"M": duration})]) for name in "ABC"]
+        replay(Instance([Machine("M")], orders), {"scale": 1, "ceiling": 100, "lines": [line]})
+
+    with pytest.raises(ProofError, match="line 2 is missing"):
+        follow(2, "L99,10,1,14,1,13,0 y6,8,0")  # a before b, b before c, and c before a
     with pytest.raises(ProofError, match="line 1: its hints lead to no contradiction"):
-        of_pair("L9,8,1 y0,2", ceiling=4)
-    with pytest.raises(ProofError, match="line 1: 'y0,4' is no cycle"):
-        of_pair("L9,8,1 y0,4", ceiling=4)
+        follow(2, "L99,10,1,14,1 y6,8,0")
+    with pytest.raises(ProofError, match="no cycle of positive length"):
+        follow(0, "R y0,4")
 
 
 @pytest.mark.parametrize(
