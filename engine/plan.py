@@ -12,6 +12,8 @@ from .objectives import breach_of, overload_of, value_of
 from .shop import Ints, Shop
 from .timing import NONE, ends_of, lay_out, new_timeline
 
+UNKNOWN = -2
+
 
 class Plan(NamedTuple):
     """`sequence` lists the operations in an order that every arc, machine, worker and chain agrees with.
@@ -79,23 +81,31 @@ def to_schedule(instance: Instance, shop: Shop, plan: Plan) -> Schedule:
 
 def from_schedule(instance: Instance, shop: Shop, ordered: Schedule) -> Plan:
     """The earliest plan with the options of a verified schedule, whose rows are in the order of time."""
-    listed, option = options_in(instance, shop, ordered)
+    listed, machine, worker = resources_in(instance, ordered)
+    option = options_with(shop, machine, worker)
     return earliest_plan(shop, np.concatenate((np.flatnonzero(option == NONE), listed)), option)
 
 
-def options_in(instance: Instance, shop: Shop, schedule: Schedule) -> tuple[Ints, Ints]:
-    """The shop's operations that a schedule lists, and by operation its option there, or else NONE."""
+def resources_in(instance: Instance, schedule: Schedule) -> tuple[Ints, Ints, Ints]:
+    """The operations that a schedule lists, and by operation its machine and its worker there.
+
+    These are NONE where the schedule names none, and `UNKNOWN` where the instance lacks the one named.
+    """
     numbers = {each.id: index for index, each in enumerate(instance.operations)}
     machines = {each.id: index for index, each in enumerate(instance.machines)}
-    workers = {each.id: index for index, each in enumerate(instance.workers)}
-    rows = {row.operation: row.machine for row in schedule if row.operation in numbers}
-    listed = ints(map(numbers.__getitem__, rows))
+    workers = {None: NONE} | {each.id: index for index, each in enumerate(instance.workers)}
+    listed = ints(numbers[row.operation] for row in schedule)
     machine, worker = np.full((2, len(numbers)), NONE)
-    machine[listed] = [machines.get(name, NONE) for name in rows.values()]
-    worker[listed] = [workers.get(schedule.workers.get(name, ""), NONE) for name in rows]
-    owner = np.repeat(np.arange(len(numbers)), np.diff(shop.option_start))
-    is_staffed_alike = (shop.worker == worker[owner]) | (shop.worker == NONE) | (worker[owner] == NONE)
+    machine[listed] = [machines.get(row.machine, UNKNOWN) for row in schedule]
+    worker[listed] = [workers.get(schedule.workers.get(row.operation), UNKNOWN) for row in schedule]
+    return listed, machine, worker
+
+
+def options_with(shop: Shop, machine: Ints, worker: Ints) -> Ints:
+    """By operation: its option with that machine and, if it needs one, that worker. NONE if it has none."""
+    owner = np.repeat(np.arange(len(machine)), np.diff(shop.option_start))
+    is_staffed_alike = (shop.worker == worker[owner]) | (shop.worker == NONE)
     matches = np.flatnonzero((shop.machine == machine[owner]) & is_staffed_alike)
-    option = np.full(len(numbers), NONE)
+    option = np.full(len(machine), NONE)
     option[owner[matches]] = matches
-    return listed, option
+    return option

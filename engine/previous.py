@@ -12,7 +12,7 @@ from ..problem.times import to_ticks
 from .arrays import NONE, Ints, records
 from .compiled import inner_kernel, kernel
 from .dates import FREE
-from .plan import Plan, earliest_plan, options_in
+from .plan import Plan, earliest_plan, options_with, resources_in
 from .references import Table
 from .routes import running
 from .shop import Shop
@@ -35,7 +35,9 @@ def _rows(count: int) -> Table:
         count,
         is_listed=np.bool_,
         is_off_route=np.bool_,  # not listed, because its order took another route
-        option=whole,  # NONE if it is not listed, or its machine or worker is no longer open to it
+        machine=whole,
+        worker=whole,  # NONE if the plan names none, and then no worker is a change
+        option=whole,  # NONE if it is not listed, or its machine is no longer open to it
         start=whole,
         turn=whole,  # its place in the order of time
         before=whole,  # its predecessor on its machine, or NONE
@@ -47,9 +49,12 @@ def build_previous(instance: Instance, shop: Shop, schedule: Schedule, penalty: 
     names = {operation.id for operation in instance.operations}
     known = {row.operation: row for row in schedule if row.operation in names}
     placements = sorted(known.values(), key=lambda row: (row.start, row.end or row.start))
-    listed, option = options_in(instance, shop, Schedule(placements, workers=schedule.workers))
-    rows, last = _rows(len(option)), dict[str, int]()
-    rows["option"], rows["before"] = option, NONE
+    listed, machine, worker = resources_in(instance, Schedule(placements, workers=schedule.workers))
+    rows, last = _rows(len(machine)), dict[str, int]()
+    rows["machine"], rows["worker"], rows["before"] = machine, worker, NONE
+    rows["option"] = options_with(shop, machine, worker)
+    if shop.worker_count > 0:
+        _find_workers(shop, rows, listed, [to_ticks(row.end or row.start, shop.scale) for row in placements])
     rows["is_listed"][listed], rows["turn"][listed] = True, np.arange(len(listed))
     rows["start"][listed] = [min(max(0, to_ticks(row.start, shop.scale)), shop.horizon) for row in placements]
     for operation, row in zip(listed.tolist(), placements, strict=True):
@@ -61,6 +66,19 @@ def build_previous(instance: Instance, shop: Shop, schedule: Schedule, penalty: 
     rows["is_off_route"] = (routes != NONE)[shop.order] & shop.routes.is_optional & ~rows["is_listed"]
     routes[~np.append(shop.routes.is_usable, False)[routes]] = NONE
     return Previous(rows, routes, penalty * shop.value_scale)
+
+
+def _find_workers(shop: Shop, rows: Table, listed: Ints, ends: list[int]) -> None:
+    """An operation that can keep only its machine gets the worker who was free soonest."""
+    free = dict.fromkeys(range(NONE, shop.worker_count), 0)
+    for operation, end in zip(listed.tolist(), ends, strict=True):
+        row = rows[operation]
+        if row["option"] == NONE:
+            options = range(shop.option_start[operation], shop.option_start[operation + 1])
+            there = (option for option in options if shop.machine[option] == row["machine"])
+            row["option"] = min(there, key=lambda option: free[shop.worker[option]], default=NONE)
+        if row["option"] != NONE:
+            free[shop.worker[row["option"]]] = end
 
 
 def warm_up() -> None:
@@ -97,7 +115,9 @@ def count_changes(
             machine, before = shop.machine[option[operation]], row.before
             while before != NONE and option[before] == NONE:
                 before = rows[before].before
-            marks[operation] = option[operation] != row.option or last[machine] != before
+            worker = shop.worker[option[operation]]
+            has_other_worker = worker != row.worker and worker != NONE and row.worker != NONE
+            marks[operation] = machine != row.machine or has_other_worker or last[machine] != before
             last[machine] = operation
         count += marks[operation]
     return count

@@ -69,6 +69,16 @@ def test_operations_that_come_or_go_change_no_other():
     assert result.changes == ()
 
 
+@pytest.mark.parametrize(("named", "changes"), [({}, ()), ({"a": "Gone", "b": "Y"}, ("a",))])
+def test_a_worker_who_has_left_is_a_change_but_one_who_was_not_named_is_none(named, changes):
+    orders = [Order(name, [Operation(name, {name.upper(): 10})]) for name in "ab"]
+    workers = [apsbench.Worker(name, ["A", "B"]) for name in "XY"]
+    instance = Instance([Machine("A"), Machine("B")], orders, workers=workers)
+    previous = Schedule([("a", "A", 0, 10), ("b", "B", 0, 10)], workers=named)
+    result = solve(instance, previous=previous, **QUICKLY)
+    assert (result.makespan, result.changes) == (10, changes)
+
+
 def test_a_plan_that_misses_a_new_deadline_is_repaired():
     instance = one_machine(a=40, b=40, c=40, d=40)
     instance = replace(instance, orders=[*instance.orders[:3], replace(instance.orders[3], deadline=30)])
