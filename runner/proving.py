@@ -83,9 +83,11 @@ class Proving:
         return DestructiveBounding(self._provers, search, self._replay, self._insist)
 
     def _in_turn(self, shop: Shop, stage: Stage, bounding: DestructiveBounding) -> None:
-        """Either the proof search or the solvers may be far quicker, so each first gets a short turn."""
-        self._find_schedule(shop, Stage(stage, stage.remaining / 3))
-        for proof_share, solver_share in ((1 / 20, 1 / 8), (1 if self._insist else 1 / 2, 1)):
+        """Any of the three may be far quicker than the others, so each first gets a short turn."""
+        short_turns, long_turns = (1 / 30, 1 / 12, 1 / 10), (1 / 3, 1 if self._insist else 1 / 2, 1)
+        for hybrid_share, proof_share, solver_share in (short_turns, long_turns):
+            if not stage.proved:
+                self._find_schedule(shop, Stage(stage, hybrid_share * stage.remaining))
             if not stage.proved:
                 bounding.run(Stage(stage, proof_share * stage.remaining))
             self._close_gap(shop, Stage(stage, solver_share * stage.remaining))

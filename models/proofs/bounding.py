@@ -149,7 +149,7 @@ class DestructiveBounding:
     def _reserve(self) -> float:
         """The seconds to keep for replaying the last proof, if that is wanted."""
         wanted = self._unreplayed is not None and (self._insist or not self._has_replayed)
-        return 0.3 + self._provers.encoding_seconds + _REPLAY_COST * self._last.seconds if wanted else 0.0
+        return 0.3 + _REPLAY_COST * (self._provers.encoding_seconds + self._last.seconds) if wanted else 0.0
 
     def _record(self, race: Race) -> bool:
         """Returns whether the race has refuted its ceiling."""

@@ -60,8 +60,9 @@ class Provers:
         self.is_large = len(operations) > MOST_OPERATIONS_TO_SPLIT
         self.can_branch = self._uses_clauses or not self.is_large
         self.encoding_seconds = _SECONDS_A_PAIR * self._pairs * self._uses_clauses
+        """Estimated at first, and then measured. The replay needs them again."""
         self.ranked: list[Prover] = []
-        """The favourite, then its rival. With dates, which the tree ignores, clauses lead at first."""
+        """The favourite, then its rival. Clauses lead at first with dates, as the tree knows few."""
         self.credit = _FIRST_CREDIT_SECONDS - (0 if self._is_dated else self.encoding_seconds)
         """The seconds that the rival may still spend."""
         self.refusal: str | None = None
@@ -102,7 +103,9 @@ class Provers:
         def model() -> ClauseModel:
             if run.remaining < _ENCODINGS * self.encoding_seconds:
                 raise LimitError("the time limit is too short for a proof of this size")
-            return ClauseModel(shop, self._facts())
+            began, built = run.elapsed, ClauseModel(shop, self._facts())
+            self.encoding_seconds = run.elapsed - began
+            return built
 
         return lambda search, ceiling: ClauseSearch(model(), search, ceiling)
 

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...engine.dates import FREE
 from ...engine.plan import earliest_plan, excess
 from ...engine.search import Search
 from ...engine.shop import Shop
@@ -44,7 +45,10 @@ class Tree:
         self.stuck = False  # whether an open case cannot be split, or lies too deep
         self._work, self._trial = new_workspace(tables), open_node(tables)
         self._writer = ProofWriter(tables, self._work)
-        self._waiting = [_Waiting(open_node(tables), _NO_SPLIT, 1.0)]
+        root, dates = open_node(tables), shop.dates
+        earliest = np.where(dates.fixed_start == FREE, dates.now, dates.fixed_start)
+        root.early[:] = np.maximum(earliest, dates.release[shop.order])[tables.options["operation"]]
+        self._waiting = [_Waiting(root, _NO_SPLIT, 1.0)]
         self._padding = 1 + float(np.mean(shop.duration)) / 4
 
     @property

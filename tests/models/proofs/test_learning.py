@@ -150,3 +150,9 @@ def test_the_papers_instance_is_certified_without_these_kernels():
         "assert not [name for name in sys.modules if '.learning' in name]"
     )
     subprocess.run([sys.executable, "-c", program], check=True, timeout=600)
+
+
+def test_the_tree_begins_at_the_release_dates():
+    orders = [Order(f"K{n}", [Operation(f"o{n}", {"M": 2})], release_date=5 + n) for n in range(3)]
+    instance = Instance([Machine("M")], orders)
+    assert replay(instance, tree_proof(instance)).bound == 11
