@@ -13,8 +13,8 @@ MAX_TERMS = 50_000_000  # of clauses and rows, that hints may visit at first
 TERMS_EARNED_BY_A_CHARACTER = 20
 MAX_LINE = 5_000_000  # characters
 MAX_CLAUSE_BYTES = 2_000_000_000
-_HEAD = re.compile(r"R|L[0-9]{1,18}(?:,[0-9]{1,18},-?[0-9]{1,19})*+")
-_HINT = re.compile(r"([kr]?)([0-9]{1,18})|([ey])([0-9]{1,18}(?:,[0-9]{1,18})++)")
+_HEAD = re.compile(r"R|L[0-9]{1,18}(?>,[0-9]{1,18},-?[0-9]{1,19})*+")
+_HINT = re.compile(r"([kr]?)([0-9]{1,18})|([ey])([0-9]{1,18}(?>,[0-9]{1,18})++)")
 
 
 class _Contradiction(Exception):
