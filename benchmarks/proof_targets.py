@@ -21,7 +21,8 @@ from dataclasses import replace
 from fnmatch import fnmatch
 from pathlib import Path
 
-from dated_quality import DATES, with_due_dates
+from dated_quality import DATES
+from dated_variants import with_due_dates
 from public_data import DEFAULT_FOLDER, named_files, set_files
 
 import apsbench

@@ -76,9 +76,9 @@ def _find_workers(shop: Shop, rows: Table, listed: Ints, ends: list[int]) -> Non
         if row["option"] == NONE:
             options = range(shop.option_start[operation], shop.option_start[operation + 1])
             there = (option for option in options if shop.machine[option] == row["machine"])
-            row["option"] = min(there, key=lambda option: free[shop.worker[option]], default=NONE)
+            row["option"] = min(there, key=lambda option: free[int(shop.worker[option])], default=NONE)
         if row["option"] != NONE:
-            free[shop.worker[row["option"]]] = end
+            free[int(shop.worker[row["option"]])] = end
 
 
 def warm_up() -> None:
