@@ -14,7 +14,7 @@ from ..problem.clock import SECONDS
 from ..problem.entities import Calendar
 from ..problem.instance import Instance
 from .arrays import NONE, Ints, ints, records, run_starts
-from .compiled import inline_kernel, inner_kernel
+from .compiled import inline_kernel, inner_kernel, rare_kernel
 from .dates import Dates, merged
 from .references import Table
 
@@ -164,7 +164,7 @@ def _last_up_to(rising: Ints, first: int, end: int, value: int) -> int:
     return low - 1 if low > first else NONE
 
 
-@inner_kernel
+@rare_kernel
 def worked_by(calendars: Calendars, dates: Dates, machine: int, moment: int) -> int:
     """The machine's working time up to a moment, counted from some fixed moment."""
     row, worked = calendars.machines[machine], moment
@@ -180,7 +180,7 @@ def worked_by(calendars: Calendars, dates: Dates, machine: int, moment: int) -> 
     return int(max(calendars.worked_before_break[last], worked - calendars.lost_through_break[last]))
 
 
-@inner_kernel
+@rare_kernel
 def resumes_after(calendars: Calendars, dates: Dates, machine: int, worked: int) -> int:
     """The inverse: the moment within working time at which so much has been worked."""
     row, first, end = calendars.machines[machine], dates.break_start[machine], dates.break_start[machine + 1]
@@ -196,7 +196,7 @@ def resumes_after(calendars: Calendars, dates: Dates, machine: int, worked: int)
     return int(row.phase + weeks * calendars.week + in_week)
 
 
-@inner_kernel
+@rare_kernel
 def after_work(calendars: Calendars, dates: Dates, machine: int, begin: int, work: int) -> int:
     """When work is done that begins at a moment and stops for every break."""
     if work == 0:

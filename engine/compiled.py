@@ -68,6 +68,11 @@ def inline_kernel(function: Function) -> Function:
     return _for_kernels(function, forceinline=True)
 
 
+def rare_kernel(function: Function) -> Function:
+    """A long inner kernel that most shops do not reach. Others are inlined if an inline kernel calls them."""
+    return _for_kernels(function, forceinline=False)
+
+
 def _for_kernels(function: Function, **options: bool) -> Function:
     # Kernels that meet the function see the compiled form. `register_jitable` does the same, but compiles
     # the function again for each kind of caller.

@@ -10,7 +10,7 @@ import numpy as np
 from .arrays import NONE as NONE
 from .arrays import wide
 from .calendars import AVOID, PAUSE, after_work, resumes_after, within_shift, worked_by
-from .compiled import inline_kernel, inner_kernel, kernel
+from .compiled import inline_kernel, inner_kernel, kernel, rare_kernel
 from .dates import FREE
 from .shop import Ints, Shop
 
@@ -150,7 +150,7 @@ def first_start(shop: Shop, option: int, ready: int) -> int:
     return between_breaks(shop, shop.machine[option], ready, shop.duration[option])[0]
 
 
-@inner_kernel
+@rare_kernel
 def _start_on_calendar(shop: Shop, machine: int, ready: int, duration: int) -> int:
     calendars, dates = shop.calendars, shop.dates
     if calendars.machines[machine].rule != AVOID:
@@ -196,7 +196,7 @@ def _find_ends(shop: Shop, option: Ints, start: Ints, end: Ints) -> None:
             end[operation] = end_of(shop, option[operation], start[operation])
 
 
-@inner_kernel
+@rare_kernel
 def _after_processing(shop: Shop, machine: int, start: int, work: int) -> int:
     if shop.calendars.machines[machine].rule == PAUSE:
         return after_work(shop.calendars, shop.dates, machine, start, work)
@@ -232,7 +232,7 @@ def fed_start(
     return began + material_start(shop, arrival, last_load, setup)
 
 
-@inner_kernel
+@rare_kernel
 def _fed_on_calendar(
     shop: Shop, feeder: int, feeder_option: int, began: int, fed: int, option: int, setup: int
 ) -> int:

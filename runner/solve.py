@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable, Set
 from typing import TYPE_CHECKING, Any
 
+from ..formats.files.garbage import garbage_collection_paused
 from ..problem import (
     Budget,
     GeneticSettings,
@@ -198,7 +199,7 @@ def warm_up(
     from ..engine.compiled import announcing_compilation
     from ..models.bounds import quick as bounds
 
-    with announcing_compilation():
+    with announcing_compilation(), garbage_collection_paused():  # Collecting takes a tenth of the time.
         bounds.warm_up()
         also()
         in_turn = [FIRST_SCHEDULE, method] if method.improves_a_start else [method]
