@@ -19,7 +19,7 @@ from .population import Population, Solutions, new_solutions, write_first
 # The population grows for this share of the budget, so a long run or a small shop gets a larger one.
 _GROWTH_SHARE = 0.1
 _MOST_MEMBERS = 30
-_FIRST_SPACING = 0.2  # of the initial solutions' mean distance
+_FIRST_SPACING = 0.8  # of the initial solutions' mean distance
 # No tabu search takes more than this share. One that is cut short while it leads is continued.
 _SEARCH_SHARE = 0.04
 # A search's last slice counts as at least this many moves, or a shop with no move open would never stall.
