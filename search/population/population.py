@@ -72,8 +72,7 @@ class Population:
 
         `progress` runs from 0 to 1 over the run.
         """
-        # A population that had no time to fill will have few offspring too, so it must converge sooner.
-        least_distance = self._spacing * self.size / self.room * self._initial_distance * (1 - progress)
+        least_distance = self._spacing * self._initial_distance * (1 - progress)
         return _admit(self.members, self.size, offspring, least_distance, self._reassigned)
 
 

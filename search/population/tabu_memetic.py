@@ -19,7 +19,9 @@ from .population import Population, Solutions, new_solutions, write_first
 # The population grows for this share of the budget, so a long run or a small shop gets a larger one.
 _GROWTH_SHARE = 0.1
 _MOST_MEMBERS = 30
-_FIRST_SPACING = 0.8  # of the initial solutions' mean distance
+# The first least distance of members is this over the operations, as a share of the initial solutions' mean
+# distance, within these limits. A large shop has time for few offspring, so it must converge sooner.
+_SPACING_OPERATIONS, _SPACINGS = 50, (0.15, 0.8)
 # No tabu search takes more than this share. One that is cut short while it leads is continued.
 _SEARCH_SHARE = 0.04
 # A search's last slice counts as at least this many moves, or a shop with no move open would never stall.
@@ -47,7 +49,8 @@ class TabuMemetic(Effort):
     def __init__(self, shop: Shop, search: Search, first: Plan | None) -> None:
         super().__init__(shop, search)
         self._first = first
-        self._population = Population(shop, _MOST_MEMBERS, _FIRST_SPACING)
+        spacing = float(np.clip(_SPACING_OPERATIONS / len(shop.order), *_SPACINGS))
+        self._population = Population(shop, _MOST_MEMBERS, spacing)
         self._rule = TunedWeights()
         self._lock = threading.Lock()
         self._has_converged = False  # whether the last child only found a member again
