@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..problem.clock import SECONDS
+from ..problem.clock import DAYS, SECONDS, seconds_of_day, shift_seconds
 from ..problem.entities import Calendar
 from ..problem.instance import Instance
 from .arrays import NONE, Ints, ints, records, run_starts
@@ -20,7 +20,6 @@ from .references import Table
 
 AVOID, PAUSE, CONTINUE = range(3)
 _RULES = ("avoid", "pause", "continue")
-_DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 Spans = list[list[int]]  # pairs (from, to), in ticks
 
@@ -61,9 +60,10 @@ class WeeklyShifts:
     def _shifts(self, calendar: Calendar, days: Iterable[date]) -> Spans:
         spans = []
         for day in days:
-            for shift in (each for each in calendar.shifts if _DAYS[day.weekday()] in each.days):
-                begin, end = (datetime.combine(day, _time_of_day(text)) for text in (shift.begin, shift.end))
-                spans.append((self._ticks(begin), self._ticks(end + timedelta(days=end <= begin))))
+            for shift in (each for each in calendar.shifts if DAYS[day.weekday()] in each.days):
+                begin = datetime.combine(day, time()) + timedelta(seconds=seconds_of_day(shift.begin))
+                end = begin + timedelta(seconds=shift_seconds(shift.begin, shift.end))
+                spans.append((self._ticks(begin), self._ticks(end)))
         return merged(spans, touching=True)
 
     def _pattern(self, calendar: Calendar) -> Spans:
@@ -83,10 +83,6 @@ class WeeklyShifts:
             gaps = zip(edges[::2], edges[1::2], strict=True)
             breaks += [(begin, end) for begin, end in gaps if begin <= midnights[10] and end >= midnights[8]]
         return [(begin, end) for begin, end in breaks if end > max(begin, 0)]
-
-
-def _time_of_day(text: str) -> time:
-    return time() if text.startswith("24") else time.fromisoformat(text)
 
 
 def _days_around(day: date, count: int) -> list[date]:
